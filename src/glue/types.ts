@@ -1,0 +1,89 @@
+import type { ContextData, FrameData } from '../model/dump.js';
+
+/** Teaches taskscope about a library. Every hook returns `undefined` for "not mine". */
+export interface Glue {
+  /** Glue that is registered later replaces glue of the same name. */
+  readonly name: string;
+  /** Turns an item into the item, or the items in order, that its stack is made of. */
+  readonly unwrap?: (item: unknown) => unknown;
+  /** Changes how a frame is shown. */
+  readonly elaborateFrame?: (frame: FrameData) => FrameChange | undefined;
+  /** Says what a wait means, and who holds it up. */
+  readonly describeLeaf?: (wait: Wait) => WaitMeaning | undefined;
+  /** Turns a context's object into the generator, or other item, behind it. */
+  readonly unwrapContext?: (object: unknown) => unknown;
+  /** Changes how a context is shown. */
+  readonly elaborateContext?: (context: ContextData) => ContextChange | undefined;
+}
+
+export interface FrameChange {
+  /** Hide the frame. */
+  readonly hide?: boolean;
+  /** Show the frame without its source line. */
+  readonly hideLine?: boolean;
+  /** Hide all that the frame calls. */
+  readonly prune?: boolean;
+  /** Show the frame under this name. */
+  readonly functionName?: string;
+}
+
+export interface ContextChange {
+  /** Leave the context out. */
+  readonly hide?: boolean;
+  readonly description?: string;
+}
+
+/** A promise at the end of a chain, or a handle that no task waits on. */
+export interface Wait {
+  /** Undefined for a bare handle, and once the promise was collected or when it is in another process. */
+  readonly promise: object | undefined;
+  /** The calls that made the promise or the handle, outermost first, hidden ones included. */
+  readonly origin: readonly FrameData[];
+  /** The task that waits. It has no frames when the wait is a bare handle. */
+  readonly task: TaskView;
+  /** The open resources that were started for the promise, in order; or the bare handle. */
+  readonly resources: readonly ResourceView[];
+  /** Who holds the promise's resolvers, when the heap was read. */
+  readonly holders: readonly string[];
+  /** Whether the user asked for values. Without it, a description must hold none. */
+  readonly locals: boolean;
+  /** Every task of the thread, oldest first. It is the same array for every wait of one extraction. */
+  readonly tasks: readonly TaskView[];
+}
+
+/** A task, as glue sees it. */
+export interface TaskView {
+  /** Outermost first, hidden ones included. */
+  readonly frames: readonly FrameData[];
+  /** The calls that started it, outermost first. */
+  readonly origin: readonly FrameData[];
+  /** The calls that made the promise at its end, outermost first. */
+  readonly leafOrigin: readonly FrameData[];
+  /** The origins of the last few promises that the frame at this index awaited before, latest first. */
+  earlier(frameIndex: number): readonly (readonly FrameData[])[];
+}
+
+export interface ResourceView {
+  /** The `async_hooks` type, such as `Timeout` or `TCPWRAP`. */
+  readonly type: string;
+  readonly object: object | undefined;
+  /** Outermost first. */
+  readonly origin: readonly FrameData[];
+  /** Whether it holds the process open. */
+  readonly referenced: boolean;
+}
+
+export interface WaitMeaning {
+  /** The leaf's kind. Default: `promise`. */
+  readonly kind?: string;
+  readonly description: string;
+  /**
+   * Who holds the wait up: promises, or members of `wait.tasks`. Any one of them can end the wait by finishing.
+   * When all of them wait for this task in turn, that is a deadlock.
+   */
+  readonly waitsOn?: readonly object[];
+  /** Set it when something outside `waitsOn`, such as a time limit, can end the wait too. */
+  readonly mayEndAnyway?: boolean;
+  /** The worker thread that it waits on. */
+  readonly threadId?: number;
+}

@@ -1,0 +1,65 @@
+import type { Site } from './site.js';
+
+export interface TrackOptions {
+  /** `full` captures every call site. `sampled` captures whole tasks within `budget`. Default: `full`. */
+  readonly mode?: 'full' | 'sampled';
+  /** In sampled mode, the share of the time that capturing may take, above 0 and up to 1. Default: 0.01. */
+  readonly budget?: number;
+  /** How many synchronous calls an origin keeps. Default: 6. */
+  readonly originDepth?: number;
+}
+
+export interface SnapshotOptions {
+  /** Also read V8's heap. That pauses the thread, and needs no tracker. */
+  readonly deep?: boolean;
+  /** Add previews of variables, which may hold secrets. */
+  readonly locals?: boolean;
+  /** Keep the tasks and handles that have none of the program's code in them. */
+  readonly all?: boolean;
+}
+
+export interface ExtractOptions extends Pick<SnapshotOptions, 'deep' | 'locals'> {
+  /** List what each frame holds open. Default: true. */
+  readonly contexts?: boolean;
+  /** Extract the tasks that the stack waits on or started. Default: true. */
+  readonly children?: boolean;
+}
+
+export interface FormatOptions {
+  /** Draw with ASCII characters only. */
+  readonly ascii?: boolean;
+  /** Add terminal colours. Default: false. */
+  readonly color?: boolean;
+  /** Show what frames hold open. Default: true. */
+  readonly contexts?: boolean;
+  /** Show hidden frames. Default: false. */
+  readonly hidden?: boolean;
+  /** Fold alike tasks and recursion. Default: true. */
+  readonly group?: boolean;
+}
+
+/**
+ * Why a dump is taken, which decides what it can prove.
+ * - `drained`: the event loop ran dry, so whatever waits now waits for ever.
+ * - `exit`: `process.exit()` or an uncaught error cut the program short.
+ * - `timeout`, `interrupt`, `test-end`: someone asks why the program has not ended.
+ */
+export type Reason =
+  | 'request'
+  | 'drained'
+  | 'exit'
+  | 'timeout'
+  | 'interrupt'
+  | 'signal'
+  | 'attach'
+  | 'watchdog'
+  | 'test-timeout'
+  | 'test-end'
+  | 'file';
+
+/** All that decides a dump's contents. It is plain data, and can cross threads and processes. */
+export interface DumpRequest extends SnapshotOptions {
+  readonly reason: Reason;
+  /** The synchronous calls that hold the event loop, innermost first. Give it only when the loop is blocked. */
+  readonly blockedAt?: readonly Site[];
+}

@@ -1,0 +1,105 @@
+import type { ContextData, FrameKind } from './dump.js';
+import type { Site } from './site.js';
+
+/** What one thread waits for. The tracker and the heap reader both fill it. */
+export interface WaitGraph {
+  /** Every node, those that other nodes point to included. Edges may form rings. */
+  readonly nodes: readonly WaitNode[];
+  /** The open timers, sockets and other resources, whether or not a task waits on them. */
+  readonly resources: readonly Resource[];
+  readonly notes: readonly string[];
+}
+
+/** One pending promise or suspended generator, and the reason that it has not finished. */
+export type WaitNode = StepNode | CombinatorNode | EndNode;
+
+interface NodeBase {
+  /** Positive, and unique among the nodes and resources of a graph. Later work has a higher id. */
+  readonly id: number;
+  /** The synchronous calls that made it, innermost first. For an async call, the first is its caller. */
+  readonly origin: readonly Site[];
+  /** The time since it last moved. */
+  readonly waitingMs: number | null;
+  readonly task: TaskIdentity | null;
+  /** The nearest pending call that started it. */
+  readonly startedBy: WaitNode | null;
+  /** The promise or generator, when it is in this thread and can still be reached. */
+  readonly object: object | undefined;
+  /** The proof, where there is one, that nothing can settle this very promise. */
+  readonly proof: 'collected' | 'no-resolver' | null;
+  /** Whether it is a member of a `race` or an `any` that has finished. */
+  readonly lostRace: boolean;
+}
+
+/** Goes on when one other node settles: a suspended call, a callback, or a promise resolved with another. */
+export interface StepNode extends NodeBase {
+  readonly type: 'step';
+  /** Null when the promise only follows its target, with no code in between. */
+  readonly frame: StepFrame | null;
+  /** Null when it waits on nothing: a generator at a `yield`, or a call that is about to resume. */
+  readonly target: WaitNode | null;
+}
+
+export interface StepFrame {
+  readonly kind: FrameKind;
+  /** Where it is suspended. For `then`, the call of `.then`; for `return`, the start of the function. */
+  readonly site: Site;
+  /** Set when the site is only the start of the function. */
+  readonly approximate?: true;
+  /** Set for a callback that only handles a rejection. */
+  readonly catchOnly?: true;
+  /** Previews of the variables, from the heap reader. */
+  readonly locals?: Readonly<Record<string, string>>;
+  /** Contexts that the source knows better than the syntax can tell. */
+  readonly contexts?: readonly ContextData[];
+  /** The origins of the last few promises that the same call awaited before this one, latest first. */
+  readonly earlier?: readonly (readonly Site[])[];
+}
+
+export type Combinator = 'all' | 'allSettled' | 'any' | 'race';
+
+export interface CombinatorNode extends NodeBase {
+  readonly type: 'combinator';
+  readonly combinator: Combinator;
+  /** The members that are still pending. */
+  readonly members: readonly WaitNode[];
+  /** How many members it was given, where that is known. */
+  readonly total: number | null;
+}
+
+/** The end of a chain: a promise that only a call of its resolvers can settle. */
+export interface EndNode extends NodeBase {
+  readonly type: 'end';
+  /** The resources that were started for it. One of them is likely to settle it. */
+  readonly resources: readonly Resource[];
+  /** The tasks that were started for it, as in `new Promise((resolve) => work().then(resolve))`. Not a proof. */
+  readonly settlers: readonly WaitNode[];
+  /** Who holds its resolvers, as paths such as `pool.waiters[0]`. */
+  readonly holders: readonly string[];
+  /** What the source itself can say about the wait. Glue that knows more comes first. */
+  readonly meaning: { readonly kind: string; readonly description: string } | null;
+}
+
+/** A timer, handle or request of the runtime, or an object that glue noted. */
+export interface Resource {
+  readonly id: number;
+  /** The `async_hooks` type, such as `Timeout` or `TCPWRAP`, or the type that glue gave it. */
+  readonly type: string;
+  readonly object: object | undefined;
+  /** Innermost first. */
+  readonly origin: readonly Site[];
+  /** Whether it holds the process open. */
+  readonly referenced: boolean;
+  readonly waitingMs: number | null;
+  readonly task: TaskIdentity | null;
+  readonly startedBy: WaitNode | null;
+}
+
+/** What `task()` was told. One object stands for one call of `task()`. */
+export interface TaskIdentity {
+  readonly name: string | null;
+  /** Its own labels over those that it inherits. */
+  readonly labels: Readonly<Record<string, string>>;
+  /** The call of `task()` that this one ran inside. */
+  readonly parent: TaskIdentity | null;
+}

@@ -1,0 +1,24 @@
+import { defineConfig } from 'vitest/config';
+
+const shared = {
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  // Tests load the build as Node does, so that they see the call sites and the modules that users get.
+  server: { deps: { external: [/\/dist\//] } },
+};
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: 'unit',
+          include: ['test/**/*.test.mjs'],
+          exclude: ['test/system/**', 'test/fixtures/**'],
+        },
+      },
+      { test: { ...shared, name: 'system', include: ['test/system/*.test.mjs'] } },
+    ],
+  },
+});
