@@ -32,9 +32,9 @@ export class Inspector {
 
   /** The program's value behind one of the inspector's. */
   valueOf(remote: Runtime.RemoteObject): unknown {
-    const { objectId, value, unserializableValue } = remote as Runtime.RemoteObject & { value?: unknown };
+    const { objectId, unserializableValue } = remote;
     const box: { value?: unknown } = {};
-    if (objectId === undefined && unserializableValue === undefined) return value;
+    if (objectId === undefined && unserializableValue === undefined) return remote.value;
     this.post('Runtime.callFunctionOn', {
       objectId: this.idOf(box),
       functionDeclaration: 'function (value) { this.value = value; }',

@@ -8,6 +8,8 @@ export type Format = (typeof FORMATS)[number];
 
 /** The contents of one file, or one printout, for the dumps of one or more processes. */
 export function render(dumps: readonly Dump[], format: Format, options: FormatOptions = {}): string | Uint8Array {
-  const one = { tree: formatTree, flat: formatFlat }[format as string] ?? ((dump: Dump) => JSON.stringify(dump));
+  const one =
+    { tree: formatTree, flat: formatFlat }[format as string] ??
+    ((dump: Dump, _: FormatOptions) => JSON.stringify(dump));
   return dumps.map((dump) => `${one(dump, options)}\n`).join('');
 }
