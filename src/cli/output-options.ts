@@ -1,0 +1,87 @@
+import { resolve } from 'node:path';
+import { isatty } from 'node:tty';
+import { FORMATS, render, type Format } from '../format/render.js';
+import type { Dump } from '../model/dump.js';
+import type { FormatOptions } from '../model/options.js';
+import { wantsColor } from '../report/color.js';
+import { checkWritable, descriptorOf, OutputError, writeOutput } from '../report/write-output.js';
+import { CommandError, UsageError } from './command.js';
+
+/** The `parseArgs` options of every command that prints a dump. */
+export const OUTPUT_OPTIONS = {
+  format: { type: 'string' },
+  output: { type: 'string', short: 'o' },
+  locals: { type: 'boolean' },
+  all: { type: 'boolean' },
+  ascii: { type: 'boolean' },
+} as const;
+
+/** Their lines for `--help`, with no newline at the end. */
+export const OUTPUT_HELP = `\
+  --format FORMAT     tree (the default), flat, json, html or pprof
+  -o, --output FILE   write to FILE; a name that ends in .json, .html or .pprof sets the format
+  --locals            show the values of variables, which may hold secrets
+  --all               also show Node's own tasks and the hidden frames
+  --ascii             draw with ASCII characters only`;
+
+/** What `parseArgs` gives for `OUTPUT_OPTIONS`. */
+export interface OutputValues {
+  readonly format?: string;
+  readonly output?: string;
+  readonly locals?: boolean;
+  readonly all?: boolean;
+  readonly ascii?: boolean;
+}
+
+/** The checked options. They are plain data, and can be sent to another process. */
+export interface Output {
+  readonly format: Format;
+  /** An absolute path, or a file descriptor. */
+  readonly target: string | number;
+  readonly locals: boolean;
+  readonly all: boolean;
+  readonly formatOptions: FormatOptions;
+}
+
+/** Checks the options before any work starts. `defaultFd` is where the dump goes without `--output`. */
+export function checkOutput(values: OutputValues, defaultFd = 1): Output {
+  const { output, locals = false, all = false, ascii = false } = values;
+  if (output === '') throw new UsageError('--output needs the name of a file');
+  const format = formatOf(values);
+  const target = output === undefined ? defaultFd : (descriptorOf(output) ?? resolve(output));
+  if (output !== undefined) failingAs(UsageError, () => checkWritable(output));
+  if (format === 'pprof' && typeof target === 'number' && isatty(target)) {
+    throw new UsageError('a pprof profile is binary: give --output FILE, or redirect the output');
+  }
+  const color = typeof target === 'number' && wantsColor(target);
+  return { format, target, locals, all, formatOptions: { ascii, color, hidden: all } };
+}
+
+/** Prints the dumps as the options say. */
+export function printDumps(dumps: readonly Dump[], output: Output): void {
+  print(render(dumps, output.format, output.formatOptions), output.target);
+}
+
+/** Writes to stdout, or to another target. A failure becomes the command's one line of error. */
+export function print(contents: string | Uint8Array, target: Output['target'] = 1): void {
+  failingAs(CommandError, () => writeOutput(target, contents));
+}
+
+function formatOf({ format, output = '' }: OutputValues): Format {
+  if (format === undefined) {
+    if (/\.json$/i.test(output)) return 'json';
+    if (/\.html?$/i.test(output)) return 'html';
+    return /\.(pprof|pb\.gz)$/i.test(output) ? 'pprof' : 'tree';
+  }
+  const known = FORMATS.find((name) => name === format);
+  if (!known) throw new UsageError(`--format must be one of ${FORMATS.join(', ')}, not ${JSON.stringify(format)}`);
+  return known;
+}
+
+function failingAs(Failure: typeof CommandError, action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    throw error instanceof OutputError ? new Failure(error.message, { cause: error }) : error;
+  }
+}

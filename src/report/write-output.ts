@@ -1,0 +1,130 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+
+/** A failure to write, whose message is one line that names the file and the cause. */
+export class OutputError extends Error {}
+
+/**
+ * Writes to a file descriptor or a path. It is synchronous, so it works in an `exit` handler and in a worker.
+ * A file is replaced whole or not at all, and only its owner can read it. A reader that has gone is no error.
+ */
+export function writeOutput(target: number | string, contents: string | Uint8Array): void {
+  const bytes = typeof contents === 'string' ? Buffer.from(contents) : contents;
+  explaining(target, () => {
+    const place = locate(target);
+    if (place.type === 'descriptor') writeAll(place.fd, bytes);
+    else if (place.type === 'device') writeOpened(place.path, 'w', bytes);
+    else replaceFile(place.path, bytes);
+  });
+}
+
+/** Throws the `OutputError` that `writeOutput` would, as far as that can be known without changing the file. */
+export function checkWritable(path: string): void {
+  explaining(path, () => {
+    const place = locate(path);
+    if (place.type === 'descriptor') fs.fstatSync(place.fd);
+    // Opening a FIFO would block, and closing it would end its reader.
+    else if (place.type === 'device') fs.accessSync(place.path, fs.constants.W_OK);
+    else withDraft(place.path, (draft) => writeOpened(draft, 'wx', new Uint8Array()));
+  });
+}
+
+/** The open file descriptor that a name such as `-` or `/dev/stderr` stands for. */
+export function descriptorOf(path: string): number | undefined {
+  if (path === '-' || path === '/dev/stdout') return 1;
+  if (path === '/dev/stderr') return 2;
+  const fd = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path)?.[1];
+  return fd === undefined ? undefined : Number(fd);
+}
+
+type Place = { type: 'descriptor'; fd: number } | { type: 'device' | 'file'; path: string };
+
+/** Follows links one at a time: the last may lead nowhere yet, and any may lead to `/dev/stdout`. */
+function locate(target: number | string): Place {
+  if (typeof target === 'number') return { type: 'descriptor', fd: target };
+  const fd = descriptorOf(target);
+  if (fd !== undefined) return { type: 'descriptor', fd };
+  // A ring of links throws here.
+  const stats = fs.statSync(target, { throwIfNoEntry: false });
+  if (stats?.isDirectory() || /[\\/]$/.test(target)) throw Object.assign(new Error(), { code: 'EISDIR' });
+  if (stats && !stats.isFile()) return { type: 'device', path: target };
+  if (!fs.lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) return { type: 'file', path: target };
+  return locate(resolve(fs.realpathSync(dirname(target)), fs.readlinkSync(target)));
+}
+
+function replaceFile(path: string, bytes: Uint8Array): void {
+  withDraft(path, (draft) => {
+    writeOpened(draft, 'wx', bytes);
+    try {
+      fs.renameSync(draft, path);
+    } catch (error) {
+      // A file that is mounted into a container can be written, but not replaced.
+      if (codeOf(error) !== 'EBUSY') throw error;
+      writeOpened(path, 'w', bytes);
+    }
+  });
+}
+
+function withDraft(path: string, use: (draft: string) => void): void {
+  // A rename would replace even a file that its owner has made read-only.
+  if (fs.existsSync(path)) fs.accessSync(path, fs.constants.W_OK);
+  const draft = join(dirname(path), `.${basename(path).slice(0, 40)}.${randomBytes(6).toString('hex')}.tmp`);
+  try {
+    use(draft);
+  } finally {
+    if (fs.existsSync(draft)) fs.unlinkSync(draft);
+  }
+}
+
+function writeOpened(path: string, flags: string, bytes: Uint8Array): void {
+  const fd = fs.openSync(path, flags, 0o600);
+  try {
+    writeAll(fd, bytes);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function writeAll(fd: number, bytes: Uint8Array): void {
+  for (let offset = 0; offset < bytes.length;) {
+    try {
+      offset += fs.writeSync(fd, bytes, offset);
+    } catch (error) {
+      const code = codeOf(error);
+      if (code === 'EPIPE' || code === 'EOF' || code === 'ECONNRESET') return;
+      if (code !== 'EAGAIN') throw error;
+      // Node makes a pipe non-blocking, and has no synchronous way to wait until it has room.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    }
+  }
+}
+
+const CAUSES: Readonly<Record<string, string>> = {
+  EACCES: 'permission denied',
+  EBADF: 'it is not open for writing',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file would be too large',
+  EISDIR: 'it is a folder',
+  ELOOP: 'its links form a ring',
+  ENAMETOOLONG: 'the name is too long',
+  ENOENT: 'its folder does not exist',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'a part of its path is not a folder',
+  EPERM: 'permission denied',
+  EROFS: 'the file system is read-only',
+};
+
+function explaining(target: number | string, action: () => void): void {
+  try {
+    action();
+  } catch (cause) {
+    const name = typeof target === 'string' ? target : (['stdin', 'stdout', 'stderr'][target] ?? `fd ${target}`);
+    const reason = CAUSES[codeOf(cause)] ?? (cause as Error).message;
+    throw new OutputError(`cannot write to ${name}: ${reason}`, { cause });
+  }
+}
+
+function codeOf(error: unknown): string {
+  return (error as NodeJS.ErrnoException).code ?? '';
+}
