@@ -1,0 +1,102 @@
+import type { Debugger, Runtime } from 'node:inspector';
+import { createRequire } from 'node:module';
+import { types } from 'node:util';
+import type { Site } from '../model/site.js';
+import { codeOf, startOf } from './function-code.js';
+import { withInspector, type Inspector } from './inspector.js';
+import { offsetIn, placeIn, scriptTexts } from './script-text.js';
+
+/** An async generator that waits at an `await` is `suspended` too. */
+export type GeneratorState = 'created' | 'running' | 'suspended' | 'closed';
+
+/** A generator at one moment. */
+export interface GeneratorView {
+  readonly state: GeneratorState;
+  readonly isAsync: boolean;
+  /** Where it is suspended. In any other state, the start of its function. */
+  readonly site: Site;
+  readonly generatorFunction: object;
+  /** Its `this`. */
+  readonly receiver: unknown;
+  /** The parameters and variables in scope, outermost first. An inner one hides an outer one of the same name. */
+  readonly variables: ReadonlyMap<string, unknown>;
+  /** The same, block by block and outermost first. */
+  readonly blocks: readonly ReadonlyMap<string, unknown>[];
+}
+
+/** Whether the value is a native sync or async generator. Runs none of its code. */
+export function isGenerator(value: unknown): value is Generator | AsyncGenerator {
+  return types.isGeneratorObject(value);
+}
+
+/** Reads a generator without resuming it. Throws where the inspector is denied or not built in. */
+export function readGenerator(generator: object): GeneratorView {
+  if (!isGenerator(generator)) throw new TypeError('Expected a generator object');
+  return withInspector((inspector) => {
+    const properties = inspector.propertiesOf(inspector.idOf(generator));
+    const remoteFunction = properties.get('[[GeneratorFunction]]');
+    const code = remoteFunction?.objectId === undefined ? undefined : codeOf(inspector, remoteFunction.objectId);
+    const script = code && scriptTexts(inspector, [code.location.scriptId]).get(code.location.scriptId);
+    if (!remoteFunction || !code || !script) throw new Error('The inspector could not find the code of the generator');
+
+    const generatorFunction = inspector.valueOf(remoteFunction) as object;
+    const receiver = properties.get('[[GeneratorReceiver]]');
+    const start = startOf(code, script);
+    const location = properties.get('[[GeneratorLocation]]')?.value as Debugger.Location | undefined;
+    const offset = offsetIn(script, location ?? code.location);
+    const parameters = offsetIn(script, code.location);
+    let state = properties.get('[[GeneratorState]]')?.value as GeneratorState;
+    const rest = script.source.slice(parameters, start + code.text.length);
+    if (state === 'suspended' && offset <= parameters + bodyStartIn(rest)) state = 'created';
+
+    const functionPlace = placeIn(script, start);
+    const site: Site = {
+      script: script.name,
+      ...(state === 'suspended' ? placeIn(script, offset) : functionPlace),
+      functionName: nameOf(generatorFunction),
+      functionLine: functionPlace.line,
+      functionColumn: functionPlace.column,
+    };
+    return {
+      state,
+      isAsync: types.isAsyncFunction(generatorFunction),
+      site,
+      generatorFunction,
+      receiver: receiver && inspector.valueOf(receiver),
+      ...scopesOf(inspector, properties.get('[[Scopes]]')),
+    };
+  });
+}
+
+/** V8 says "suspended" of a generator that has not started too, and places it at or before its opening brace. */
+function bodyStartIn(parametersAndBody: string): number {
+  const plain = /^\([^()'"`/]*\)\s*(?=\{)/.exec(parametersAndBody);
+  if (plain) return plain[0].length;
+  const { parseExpression } = createRequire(import.meta.url)('@babel/parser') as typeof import('@babel/parser');
+  const head = 'async function*';
+  const parsed = parseExpression(head + parametersAndBody, { errorRecovery: true });
+  return parsed.type === 'FunctionExpression' ? (parsed.body.start ?? 0) - head.length : 0;
+}
+
+function nameOf(fn: object): string | null {
+  const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value;
+  return typeof name === 'string' && name !== '' ? name : null;
+}
+
+// The list is taken over whole. Listing it through the protocol would describe each value, which reads an error's stack.
+function scopesOf(
+  inspector: Inspector,
+  remote: Runtime.RemoteObject | undefined,
+): Pick<GeneratorView, 'variables' | 'blocks'> {
+  type Listed = readonly { description: string; object: object }[];
+  // The list has no prototype.
+  const listed = remote ? Array.from(inspector.valueOf(remote) as Listed) : [];
+  const own = listed.slice(0, listed.findIndex(({ description }) => description.startsWith('Local')) + 1);
+  const declared = own.filter(({ description }) => !description.startsWith('With'));
+  const blocks = declared.reverse().map(({ object }) => {
+    const descriptors = Object.entries(Object.getOwnPropertyDescriptors(object));
+    // A variable that is not yet initialised, or that the optimiser dropped, is an accessor or is absent.
+    return new Map(descriptors.flatMap(([name, held]) => ('value' in held ? [[name, held.value as unknown]] : [])));
+  });
+  return { blocks, variables: new Map(blocks.flatMap((block) => [...block])) };
+}
