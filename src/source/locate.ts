@@ -1,10 +1,83 @@
-import { fileURLToPath } from 'node:url';
 import type { Position } from '../model/dump.js';
 import type { Site } from '../model/site.js';
+import { fileOfScript } from './files.js';
+import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js';
+import { originalText } from './original.js';
+import { nodesAt } from './parse.js';
+import { scriptOf } from './script.js';
+import { setRunningSource } from './syntax.js';
+import type { SourceText } from './text.js';
+
+const located = new WeakMap<Site, Position>();
 
 /** Finds a site in the original source. Never throws: what can't be read falls back to what V8 said. */
 export function locate(site: Site): Position {
-  const { script, line, column, functionName } = site;
-  const file = script?.startsWith('file:') ? fileURLToPath(script) : script;
-  return { functionName, className: null, file, line, column, source: null };
+  let position = located.get(site);
+  if (position) return position;
+  try {
+    position = find(site);
+  } catch {
+    // The stack is nearly full, for example. The next call may do better, so this answer is not kept.
+    return asReported(site);
+  }
+  located.set(site, position);
+  return position;
+}
+
+function find(site: Site): Position {
+  const reported = asReported(site);
+  const { script: name, line, column } = site;
+  const { file } = reported;
+  if (name === null || file === null || line === null || name === '<anonymous>' || name.startsWith('node:'))
+    return reported;
+
+  const script = scriptOf(name, site);
+  const mapped = script.map?.originalOf(line, column ?? 1);
+  if (mapped) {
+    const start = script.map?.originalOf(site.functionLine ?? 0, site.functionColumn ?? 1);
+    const source = originalText(script, mapped, site);
+    const functionName = reported.functionName && (start?.name ?? reported.functionName);
+    const position = { ...reported, functionName, file: mapped.file, line: mapped.line, column: mapped.column };
+    // A compiler may have made V8's name up, so the syntax has the last word.
+    return describe(position, source, site, null);
+  }
+  if (script.compiledInMemory) return { ...reported, line: null, column: null };
+
+  // CommonJS hands the byte-order mark to V8, which counts it as a column.
+  const shift = line === 1 && script.source?.hadByteOrderMark && !name.startsWith('file:') ? 1 : 0;
+  const position = { ...reported, column: column && Math.max(1, column - shift) };
+  return describe(position, script.source, site, script.map ? null : reported.functionName);
+}
+
+function describe(position: Position, source: SourceText | null, site: Site, unnamed: string | null): Position {
+  const { file, line, column } = position;
+  if (file === null || line === null) return position;
+  setRunningSource(file, source);
+  if (!source) return position;
+
+  const text = source.excerpt(line, column ?? 1);
+  const path = column === null ? null : nodesAt(source, line, column);
+  if (!path) return { ...position, source: text };
+
+  const isAtStart = site.line === site.functionLine && site.column === site.functionColumn;
+  // The top level starts at 1:1, and so may a function. V8 gives only the function a name.
+  if (isAtStart && site.line === 1 && site.column === 1 && !site.functionName) return { ...position, source: text };
+  const last = path.at(-1);
+  const exported = isAtStart && last && 'declaration' in last ? (last.declaration ?? undefined) : undefined;
+  const functionName = isFunctionNode(exported)
+    ? nameOf([...path, exported], path.length)
+    : functionNameAt(path, source.offsetOf(line, column ?? 1) ?? 0);
+  const isInFunction = path.some(isFunctionNode);
+  return {
+    ...position,
+    functionName: functionName ?? (isInFunction && !unnamed?.includes('.') ? unnamed : null),
+    className: classNameIn(path),
+    source: text,
+  };
+}
+
+function asReported({ script, line, column, functionName }: Site): Position {
+  // V8 writes the names of the functions that it makes up in angle brackets.
+  const name = !functionName || functionName.startsWith('<') ? null : functionName;
+  return { functionName: name, className: null, file: script && fileOfScript(script), line, column, source: null };
 }

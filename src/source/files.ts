@@ -1,0 +1,51 @@
+import { readFileSync, type Stats, statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { BoundedCache } from './bounded-cache.js';
+import { SourceText } from './text.js';
+
+/** A larger source file or source map is not read. */
+export const MAX_FILE_BYTES = 64 * 2 ** 20;
+// Keeps the number of entries bounded when the files are tiny.
+const ENTRY_WEIGHT = 4096;
+
+/** A file as it is on disk now. */
+export interface DiskFile {
+  readonly source: SourceText;
+  readonly stats: Stats;
+}
+
+const files = new BoundedCache<string, DiskFile>(MAX_FILE_BYTES);
+
+/** Returns the same object until the file changes. Null for what is missing, unreadable, too large or no plain file. */
+export function readDiskFile(path: string): DiskFile | null {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return null;
+    const known = files.get(path);
+    if (known && isSameVersion(known.stats, stats)) return known;
+    const source = new SourceText(path, readFileSync(path, 'utf8'));
+    return files.set(path, { source, stats }, stats.size + ENTRY_WEIGHT);
+  } catch {
+    return null;
+  }
+}
+
+/** The path behind a script's name. Any other URL loses its credentials, query and data, which may be secret. */
+export function fileOfScript(script: string): string {
+  if (script.startsWith('data:')) return /^data:[^,;]*/.exec(script)?.[0] ?? 'data:';
+  if (script.startsWith('file:')) {
+    try {
+      return fileURLToPath(script);
+    } catch {
+      // A URL with a host is no path here.
+    }
+  }
+  if (/^[a-z][\w+.-]+:\/\//i.test(script)) return script.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//');
+  // Loaders add a query to a path too, but a question mark may also be part of a file's name.
+  const bare = script.replace(/(?<=\.\w+)\?[^/\\]*$/, '');
+  return bare === script || readDiskFile(script) ? script : bare;
+}
+
+function isSameVersion(a: Stats, b: Stats): boolean {
+  return a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs && a.size === b.size && a.ino === b.ino;
+}

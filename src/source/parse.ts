@@ -1,0 +1,106 @@
+import { createRequire } from 'node:module';
+import type { ParserOptions, ParserPlugin } from '@babel/parser';
+import type { File, Node } from '@babel/types';
+import { BoundedCache } from './bounded-cache.js';
+import type { SourceText } from './text.js';
+
+const require = createRequire(import.meta.url);
+
+/** A longer text is not parsed: its tree would take seconds to build, and hundreds of megabytes. */
+export const MAX_PARSED_LENGTH = 4 * 2 ** 20;
+const ENTRY_WEIGHT = 1024;
+
+// The text may be a module, a script or the body of CommonJS's wrapper.
+const OPTIONS: ParserOptions = {
+  sourceType: 'unambiguous',
+  allowAwaitOutsideFunction: true,
+  allowNewTargetOutsideFunction: true,
+  allowReturnOutsideFunction: true,
+  allowSuperOutsideMethod: true,
+  allowUndeclaredExports: true,
+  attachComment: false,
+  errorRecovery: true,
+};
+
+const trees = new BoundedCache<SourceText, File | Error>(MAX_PARSED_LENGTH * 1.5);
+
+/** The text's syntax tree, or the reason that it has none. */
+export function parse(source: SourceText): File | Error {
+  const known = trees.get(source);
+  if (known) return known;
+  const { length } = source.text;
+  if (length > MAX_PARSED_LENGTH) return new RangeError(`it is longer than ${MAX_PARSED_LENGTH} characters`);
+  return trees.set(source, parseAnyDialect(source), length + ENTRY_WEIGHT);
+}
+
+/** The nodes that hold a position, from the Program inward. Null when the text has no tree or no such position. */
+export function nodesAt(source: SourceText, line: number, column: number): Node[] | null {
+  const offset = source.offsetOf(line, column);
+  if (offset === null) return null;
+  const tree = parse(source);
+  if (!('program' in tree)) return null;
+  const path: Node[] = [];
+  for (let node: Node | undefined = tree.program; node; node = childAt(node, offset)) path.push(node);
+  return path;
+}
+
+/** Whether the character at `offset` is part of the node. */
+export function holds(node: Node, offset: number): boolean {
+  return (node.start ?? 0) <= offset && offset < (node.end ?? 0);
+}
+
+function parseAnyDialect({ file, text }: SourceText): File | Error {
+  let firstError: unknown;
+  for (const plugins of dialectsOf(file)) {
+    try {
+      return (require('@babel/parser') as typeof import('@babel/parser')).parse(text, { ...OPTIONS, plugins });
+    } catch (error) {
+      firstError ??= error;
+    }
+  }
+  return firstError as Error;
+}
+
+// `<T>value` is a cast in a .ts file and an element in a .tsx file, and each form of decorators refuses some of the other.
+function dialectsOf(file: string): ParserPlugin[][] {
+  const typed: ParserPlugin[][] = file.endsWith('.tsx') ? [['typescript', 'jsx']] : [['typescript']];
+  const languages: ParserPlugin[][] = /\.[cm]?tsx?$/.test(file) ? typed : [['jsx'], ['typescript', 'jsx']];
+  return languages.flatMap((language) =>
+    (['decorators-legacy', 'decorators'] as const).map((decorators): ParserPlugin[] => [
+      ...language,
+      decorators,
+      'decoratorAutoAccessors',
+      'explicitResourceManagement',
+      'deprecatedImportAssert',
+      'sourcePhaseImports',
+      'deferredImportEvaluation',
+    ]),
+  );
+}
+
+function childAt(parent: Node, offset: number): Node | undefined {
+  let found: Node | undefined;
+  // The last match wins: in `{ a = 1 }` the key and the value overlap, and the value is the one with children.
+  for (const value of Object.values(parent) as unknown[]) {
+    const child: unknown = Array.isArray(value) ? search(value as (Node | null)[], offset) : value;
+    if (isNode(child) && holds(child, offset)) found = child;
+  }
+  return found;
+}
+
+function search(siblings: readonly (Node | null)[], offset: number): Node | null | undefined {
+  let low = 0;
+  let high = siblings.length - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    const start = siblings[middle]?.start;
+    if (typeof start !== 'number') return siblings.find((node) => node && holds(node, offset));
+    if (start <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return siblings[low];
+}
+
+function isNode(value: unknown): value is Node {
+  return typeof value === 'object' && value !== null && 'type' in value && 'start' in value;
+}

@@ -1,0 +1,112 @@
+import { isAbsolute } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import { findLoadedScripts } from '../engine/loaded-scripts.js';
+import type { Site } from '../model/site.js';
+import { type DiskFile, fileOfScript, readDiskFile } from './files.js';
+import { fits } from './fit.js';
+import { mapKeptByNode, mapNamedIn, mapOnDisk, providedMap } from './maps.js';
+import { noteChanged } from './notes.js';
+import type { ScriptMap } from './script-map.js';
+import { SourceText } from './text.js';
+
+/** What is known of the code that a site is in. */
+export interface Script {
+  /** The text that V8 runs, or null where that is not at hand. */
+  readonly source: SourceText | null;
+  readonly map: ScriptMap | null;
+  /** Whether a loader compiled the file as it loaded it, so that V8's positions mean nothing in the file. */
+  readonly compiledInMemory: boolean;
+  /** When the code was compiled, as near as is known. An original that is newer may not be what was compiled. */
+  readonly builtAt: number;
+}
+
+interface Versions {
+  /** The file as it was when these were found. */
+  readonly stamp: number | undefined;
+  readonly presumed: Script | null;
+  loaded?: readonly Script[];
+}
+
+const versionsByName = new Map<string, Versions>();
+let owner = { isThisProcess: true, startedAt: performance.timeOrigin };
+
+/**
+ * Says that sites come from another process, which started at that time (in ms since the epoch).
+ * Its loaded code can't be asked for, so a file that was written later gives no source lines.
+ */
+export function locateForProcess(startedAt: number): void {
+  owner = { isThisProcess: false, startedAt };
+  versionsByName.clear();
+}
+
+/** When the process that owns the sites started. A file that is older was loaded as it is now. */
+export function processStart(): number {
+  return owner.startedAt;
+}
+
+/** Finds the code that `site` is in. The file on disk is believed only if it is old enough and the site fits it. */
+export function scriptOf(name: string, site: Site): Script {
+  const file = fileOfScript(name);
+  const disk = isAbsolute(file) ? readDiskFile(file) : null;
+  let versions = versionsByName.get(name);
+  if (!versions || versions.stamp !== disk?.stats.ctimeMs) {
+    versions = { stamp: disk?.stats.ctimeMs, presumed: presume(name, disk) };
+    versionsByName.set(name, versions);
+  }
+  const { presumed } = versions;
+  if (presumed && (presumed.map || (presumed.source && fits(presumed.source, site)))) return presumed;
+
+  versions.loaded ??= askEngine(name, file, disk);
+  const script = choose(versions.loaded, site);
+  const isNewer = disk ? disk.stats.mtimeMs > owner.startedAt : isAbsolute(file);
+  if (isNewer && !script?.map && (!disk || script?.source !== disk.source)) noteChanged(file);
+  return script ?? { source: null, map: null, compiledInMemory: false, builtAt: owner.startedAt };
+}
+
+function presume(name: string, disk: DiskFile | null): Script | null {
+  const { isThisProcess, startedAt } = owner;
+  const inMemory = providedMap(name) ?? (isThisProcess ? mapKeptByNode(name) : null);
+  // A rename keeps mtime, and a new hard link moves ctime. Doubt costs little where the engine can settle it.
+  const isOld = disk !== null && Math.max(disk.stats.mtimeMs, isThisProcess ? disk.stats.ctimeMs : 0) <= startedAt;
+  if (inMemory?.hasSource(fileOfScript(name)))
+    return { source: null, map: inMemory, compiledInMemory: true, builtAt: startedAt };
+  if (!isOld) return inMemory && { source: null, map: inMemory, compiledInMemory: false, builtAt: startedAt };
+  const map = inMemory ?? mapOnDisk(disk.source);
+  return { source: disk.source, map, compiledInMemory: false, builtAt: disk.stats.mtimeMs };
+}
+
+function askEngine(name: string, file: string, disk: DiskFile | null): Script[] {
+  if (!owner.isThisProcess) return [];
+  try {
+    const scripts = findLoadedScripts((url) => url === name || (url.startsWith('file:') && fileOfScript(url) === name));
+    return [...new Set(scripts.map(({ text }) => text))].map((text) => fromLoadedText(file, text, disk));
+  } catch {
+    // The inspector is denied, or not built in.
+    return [];
+  }
+}
+
+/** Describes a script from the text that V8 has for it. */
+export function fromLoadedText(file: string, text: string, disk: DiskFile | null): Script {
+  const source = new SourceText(file, text);
+  if (disk && isLoadedFrom(source, disk.source))
+    return { source: disk.source, map: mapOnDisk(disk.source), compiledInMemory: false, builtAt: disk.stats.mtimeMs };
+  const map = mapNamedIn(source, owner.startedAt);
+  return { source, map, compiledInMemory: map?.hasSource(file) ?? false, builtAt: owner.startedAt };
+}
+
+// Node strips types by writing blanks, and a few brackets and semicolons, over them. Then it adds a sourceURL comment.
+function isLoadedFrom({ text: loaded }: SourceText, { text, file }: SourceText): boolean {
+  if (loaded === text) return true;
+  if (!/\.[cm]?ts$/.test(file) || !/^\s*(\/\/# sourceURL=.*\s*)?$/.test(loaded.slice(text.length))) return false;
+  for (let index = 0; index < text.length; index++)
+    if (loaded[index] !== text[index] && !/[\s;()]/.test(loaded[index] ?? '')) return false;
+  return true;
+}
+
+// A file that was loaded, changed and loaded again has several texts under one name.
+function choose(scripts: readonly Script[], site: Site): Script | undefined {
+  const fitting = scripts.filter(({ source }) => source && fits(source, site));
+  const lines = new Set(fitting.map(({ source }) => source?.line(site.line ?? 0)));
+  return lines.size === 1 ? fitting[0] : undefined;
+}

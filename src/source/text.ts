@@ -1,0 +1,54 @@
+// What ends a line for V8 and for the parser.
+const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+const MAX_EXCERPT = 200;
+const BEFORE_COLUMN = 60;
+
+/** One version of a file's text. Lines and columns count from 1. */
+export class SourceText {
+  readonly file: string;
+  /** Without a byte-order mark. */
+  readonly text: string;
+  readonly hadByteOrderMark: boolean;
+  #lineStarts: number[] | undefined;
+
+  constructor(file: string, text: string) {
+    this.file = file;
+    this.hadByteOrderMark = text.startsWith('\uFEFF');
+    this.text = this.hadByteOrderMark ? text.slice(1) : text;
+  }
+
+  get #starts(): number[] {
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
+    return this.#lineStarts;
+  }
+
+  /** The line's text without its line break, or null when there is no such line. */
+  line(line: number): string | null {
+    const start = this.#starts[line - 1];
+    if (start === undefined) return null;
+    const next = this.#starts[line];
+    if (next === undefined) return start === this.text.length && line > 1 ? null : this.text.slice(start);
+    return this.text.slice(start, next - (next - start > 1 && this.text.startsWith('\r\n', next - 2) ? 2 : 1));
+  }
+
+  /** The line without its indentation. Of a very long one, only the part around `column`. */
+  excerpt(line: number, column = 1): string | null {
+    const whole = this.line(line);
+    if (whole === null) return null;
+    const text = whole.trim();
+    if (text.length <= MAX_EXCERPT) return text;
+    const at = column - 1 - (whole.length - whole.trimStart().length);
+    const start = Math.max(0, Math.min(at - BEFORE_COLUMN, text.length - MAX_EXCERPT));
+    const end = start + MAX_EXCERPT;
+    const part = text.slice(start, end).replace(/^[\uDC00-\uDFFF]|[\uD800-\uDBFF]$/g, '');
+    return `${start > 0 ? '…' : ''}${part}${end < text.length ? '…' : ''}`;
+  }
+
+  /** The index in `text` of a position, or null when the text has no such position. */
+  offsetOf(line: number, column: number): number | null {
+    const start = this.#starts[line - 1];
+    if (start === undefined || column < 1) return null;
+    const offset = start + column - 1;
+    return offset < (this.#starts[line] ?? this.text.length + 1) ? offset : null;
+  }
+}
