@@ -1,6 +1,58 @@
 import type { FormatOptions } from '../model/options.js';
-import type { Printable } from './tree.js';
+import { outlineOf, type Printable } from './outline.js';
+import { headline, textReport } from './text-report.js';
+import { themeOf, type Theme } from './theme.js';
+import type { CallView, ContextView, FrameView, TaskView } from './views.js';
 
-export function formatFlat(dump: Printable, _options: FormatOptions = {}): string {
-  return JSON.stringify(dump, null, 1);
+/** Prints each task as `error.stack` would, innermost frame first. No newline ends it. */
+export function formatFlat(dump: Printable, options: FormatOptions = {}): string {
+  const outline = outlineOf(dump, options);
+  const theme = themeOf(options);
+  const paragraphs: string[] = [];
+  const add = (task: TaskView, parent: TaskView | null): void => {
+    paragraphs.push(flatTask(task, theme, parent));
+    for (const child of task.children) if (!('to' in child)) add(child, task);
+  };
+  for (const task of outline.tasks) add(task, null);
+  return textReport(outline, paragraphs, theme, options);
+}
+
+/** One entry, without those below it. */
+export function flatTask(task: TaskView, theme: Theme, parent: TaskView | null = null): string {
+  const facts = parent ? [`${task.relation} by [${parent.number}]`, ...task.facts] : task.facts;
+  const numbered = task.linked || task.children.some((child) => !('to' in child));
+  const links = task.children.filter((child) => 'to' in child);
+  return [
+    headline({ ...task, facts }, theme, numbered),
+    ...task.leaves.slice(task.title === null ? 1 : 0).map((text) => `  ${theme.leaf(text)}`),
+    ...links.map(({ relation, text }) => `  ${relation === 'spawned' ? '' : 'waits on '}${text}`),
+    ...task.errors.map((text) => `  ${theme.error(text)}`),
+    ...frameLines(task.frames, theme),
+  ].join('\n');
+}
+
+function frameLines(frames: readonly FrameView[], theme: Theme): string[] {
+  // A gap for a recursion speaks of the frames above it, so it stays behind them when the order is turned round.
+  const blocks: FrameView[][] = [];
+  for (const frame of frames) {
+    const repeated = 'gap' in frame && frame.repeats ? blocks.splice(-frame.repeats.period).reverse().flat() : [];
+    blocks.push([...repeated, frame]);
+  }
+  return blocks
+    .reverse()
+    .flat()
+    .flatMap((frame) => ('gap' in frame ? theme.faint(`    ... ${frame.gap}`) : callLines(frame, theme)));
+}
+
+function callLines({ name, place, column, remarks, user, contexts, locals }: CallView, theme: Theme): string[] {
+  const where = place === null ? '' : ` (${place}${column === null ? '' : `:${column}`})`;
+  const line = `    at ${name}${where}`;
+  // What is said of a frame has lines of its own, which a stack parser passes over.
+  const details = [...remarks, ...contexts.flatMap(contextLines), ...locals];
+  return [user ? line : theme.faint(line), ...details.map((text) => theme.faint(`        ${text}`))];
+}
+
+function contextLines({ text, remarks, children }: ContextView): string[] {
+  const own = `holds ${text}${remarks.length > 0 ? ` [${remarks.join(', ')}]` : ''}`;
+  return [own, ...children.flatMap(contextLines).map((line) => `  ${line}`)];
 }

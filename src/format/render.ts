@@ -1,15 +1,25 @@
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { formatFlat } from './flat.js';
+import { formatJson } from './json.js';
+import { clickableFolder } from './positions.js';
+import { formatPprof } from './pprof.js';
+import { processLabel } from './process-label.js';
+import { themeOf } from './theme.js';
 import { formatTree } from './tree.js';
 
 export const FORMATS = ['tree', 'flat', 'json', 'html', 'pprof'] as const;
 export type Format = (typeof FORMATS)[number];
 
-/** The contents of one file, or one printout, for the dumps of one or more processes. */
+/** The contents of one file, or one printout, for the dumps of one or more processes. Text ends with a newline. */
 export function render(dumps: readonly Dump[], format: Format, options: FormatOptions = {}): string | Uint8Array {
-  const one =
-    { tree: formatTree, flat: formatFlat }[format as string] ??
-    ((dump: Dump, _: FormatOptions) => JSON.stringify(dump));
-  return dumps.map((dump) => `${one(dump, options)}\n`).join('');
+  if (format === 'json' || format === 'html') return formatJson(dumps);
+  if (format === 'pprof') return formatPprof(dumps, options);
+  const { strong } = themeOf(options);
+  const reports = dumps.map((dump) => {
+    const heading = strong(`== ${processLabel(dump.process, clickableFolder(dump.process))} ==`);
+    const report = (format === 'flat' ? formatFlat : formatTree)(dump, options);
+    return dumps.length > 1 ? `${heading}\n\n${report}\n` : `${report}\n`;
+  });
+  return reports.join('\n');
 }

@@ -1,0 +1,25 @@
+/** Control characters, the marks that reorder text, line separators and halves of surrogate pairs. */
+const UNSAFE = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\p{Cs}]/gu;
+const SHORT: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+/** Text that stays on its line and can't steer a terminal. Beyond `limit` characters it is cut. */
+export function escapeText(text: string, limit = Infinity): string {
+  const kept = text.length > limit ? `${text.slice(0, limit).replace(/\p{Cs}$/u, '')}...` : text;
+  return kept.replace(UNSAFE, (character) => SHORT[character] ?? unicodeEscape(character));
+}
+
+/** `JSON.stringify`, with escapes too for the unsafe characters that it leaves as they are. */
+export function safeJson(value: unknown): string {
+  return JSON.stringify(value).replace(/[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape);
+}
+
+const PLAIN: Readonly<Record<string, string>> = { '→': '->', '←': '<-', '…': '...', '×': 'x', '–': '-', '—': '-' };
+
+/** Spells the punctuation of our own sentences in ASCII. Letters are the user's, and stay. */
+export function asciiPunctuation(text: string): string {
+  return text.replace(/[→←…×–—]/g, (mark) => PLAIN[mark] ?? mark);
+}
+
+function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}

@@ -1,0 +1,87 @@
+import type { Finding } from '../model/dump.js';
+import { escapeText } from './escape.js';
+import { formatCount } from './quantities.js';
+
+/** `error`: proved to be stuck. `warning`: suspect. `info`: true of healthy programs too. */
+export type Severity = 'error' | 'warning' | 'info';
+
+/** One finding, or several with the same words. */
+export interface FindingView {
+  readonly severity: Severity;
+  /** The kind, in words. */
+  readonly label: string;
+  readonly lines: readonly string[];
+  readonly count: number;
+  /** The stack at the cause. */
+  readonly stackId: number | undefined;
+}
+
+/** What a finding says of one stack. */
+export interface Verdict {
+  readonly kind: string;
+  readonly severity: Severity;
+  /** The finding's place among the findings, the gravest first. */
+  readonly order: number;
+  readonly isCause: boolean;
+}
+
+const GRAVEST_FIRST = ['blocked', 'deadlock', 'never-settles'];
+
+/** The findings as they are shown: the gravest first, and those with the same words as one. */
+export function findingViews(findings: readonly Finding[], fold: boolean): FindingView[] {
+  const views = new Map<unknown, FindingView>();
+  for (const [index, { kind, message, stackIds }] of sorted(findings).entries()) {
+    const key = fold ? `${kind}\0${message}` : index;
+    const first = views.get(key);
+    if (first) views.set(key, { ...first, count: first.count + 1 });
+    else {
+      const lines = message.split(/\r?\n/).map((line) => escapeText(line));
+      views.set(key, { severity: severityOf(kind), label: kindLabel(kind), lines, count: 1, stackId: stackIds[0] });
+    }
+  }
+  return [...views.values()];
+}
+
+/** For each stack id that a finding lists, the gravest thing that is said of it. */
+export function verdictsOf(findings: readonly Finding[]): Map<number, Verdict> {
+  const verdicts = new Map<number, Verdict>();
+  for (const [order, { kind, stackIds }] of sorted(findings).entries()) {
+    const severity = severityOf(kind);
+    for (const [index, id] of stackIds.entries()) {
+      if (!verdicts.has(id)) verdicts.set(id, { kind, severity, order, isCause: index === 0 });
+    }
+  }
+  return verdicts;
+}
+
+/** `never settles` for `never-settles`. */
+export function kindLabel(kind: string): string {
+  return escapeText(kind.replaceAll('-', ' '), 60);
+}
+
+/** The first few findings of each kind, and a last one that counts the rest, so that the tasks stay in sight. */
+export function capFindings(views: readonly FindingView[]): FindingView[] {
+  const kinds = new Map<string, FindingView[]>();
+  for (const view of views) {
+    if (!kinds.has(view.label)) kinds.set(view.label, []);
+    kinds.get(view.label)!.push(view);
+  }
+  return [...kinds.values()].flatMap((all) => {
+    const limit = all[0]!.severity === 'info' ? 3 : 8;
+    if (all.length <= limit + 1) return all;
+    const rest = all.slice(limit).reduce((sum, { count }) => sum + count, 0);
+    const lines = [`and ${formatCount(rest, 'more finding')} like these; the json and html formats list all`];
+    return [...all.slice(0, limit), { ...all[limit]!, lines, count: 1 }];
+  });
+}
+
+function severityOf(kind: string): Severity {
+  if (GRAVEST_FIRST.includes(kind)) return 'error';
+  return kind === 'keeps-alive' ? 'info' : 'warning';
+}
+
+function sorted(findings: readonly Finding[]): Finding[] {
+  const gravity = ({ kind }: Finding): number =>
+    ({ error: GRAVEST_FIRST.indexOf(kind), warning: 10, info: 11 })[severityOf(kind)];
+  return findings.toSorted((a, b) => gravity(a) - gravity(b));
+}

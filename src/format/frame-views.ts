@@ -1,0 +1,154 @@
+import type { ContextData, FrameData, StackData } from '../model/dump.js';
+import { escapeText } from './escape.js';
+import { errorLines, leafLines, type Wording } from './leaf-lines.js';
+import { functionLabel, isUserFrame, placeLabel } from './positions.js';
+import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
+import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
+import type { CallView, ContextView, FrameView } from './views.js';
+
+const LONGEST_SOURCE = 160;
+/** Of a recursion with no fixed pattern, this many frames are kept at each end. */
+const KEPT_AT_EACH_END = 12;
+
+const REMARKS = new Map([
+  ['then', 'callback, yet to run'],
+  ['return', 'returned a promise'],
+  ['yield', 'paused at yield'],
+]);
+
+/** The frames of alike stacks, outermost first. */
+export function frameViews(stacks: readonly StackData[], wording: Wording, depth = 0): FrameView[] {
+  const first = wording.shapes.layout(stacks[0]!, depth);
+  if (first.frames.length === 0) {
+    const counts = stacks.map(({ frames }) => frames.length);
+    const plural = counts.some((count) => count > 1) ? 's' : '';
+    return counts[0] === 0 ? [] : [{ gap: `${formatRange(counts, formatNumber)} hidden frame${plural}` }];
+  }
+  // The stacks differ only in their values and in how deep they recurse, so as a rule the first speaks for all.
+  const differ = first.runs.some(({ times }) => times > 1) || first.frames.some(hasDetails);
+  const layouts = differ ? stacks.map((stack) => wording.shapes.layout(stack, depth)) : [first];
+  const runViews = (index: number): FrameView[] => viewsOfRun(layouts, index, wording, depth);
+
+  const indexes = [...first.runs.keys()];
+  const middle = wording.options.group === false ? [] : irregularMiddle(first, wording, depth);
+  if (middle.length === 0) return indexes.flatMap(runViews);
+  const count = formatRange(
+    layouts.map((layout) => middleOf(layout).length),
+    formatNumber,
+  );
+  return [
+    ...indexes.slice(0, KEPT_AT_EACH_END).flatMap(runViews),
+    { gap: `${count} more frames of ${formatSome(middle.map(functionLabel), ', ', 6)}` },
+    ...indexes.slice(-KEPT_AT_EACH_END).flatMap(runViews),
+  ];
+}
+
+function hasDetails({ locals, contexts }: FrameData): boolean {
+  return locals !== undefined || contexts.length > 0;
+}
+
+/** The frames between the two ends, if they are many and mostly repeats of each other. */
+function irregularMiddle(layout: Layout, { shapes }: Wording, depth: number): readonly FrameData[] {
+  if (layout.runs.length < KEPT_AT_EACH_END * 4) return [];
+  const middle = middleOf(layout);
+  const distinct = new Set(middle.map((frame) => shapes.ofFrame(frame, depth))).size;
+  return distinct * 4 <= layout.runs.length ? middle : [];
+}
+
+function middleOf({ frames, runs }: Layout): readonly FrameData[] {
+  return frames.slice(runs[KEPT_AT_EACH_END]!.start, runs.at(-KEPT_AT_EACH_END)!.start);
+}
+
+function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording, depth: number): FrameView[] {
+  const { period, times } = layouts[0]!.runs[index]!;
+  const calls = Array.from({ length: period }, (_, offset) => {
+    const alike: FrameData[] = [];
+    for (const { frames, runs } of layouts) {
+      const run = runs[index]!;
+      for (let turn = 0; turn < run.times; turn++) alike.push(frames[run.start + turn * period + offset]!);
+    }
+    return callView(alike, wording, depth);
+  });
+  if (times === 1) return calls;
+  const total = formatRange(
+    layouts.map(({ runs }) => runs[index]!.times),
+    formatNumber,
+  );
+  const subject = period === 1 ? 'the frame' : `the ${formatCount(period, 'frame')}`;
+  return [...calls, { gap: `${subject} above, ${total} times in all`, repeats: { period, times: total } }];
+}
+
+function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallView {
+  const frame = alike[0]!;
+  const remarks = [
+    frame.file === null && !frame.functionName ? 'not captured' : undefined,
+    REMARKS.get(frame.kind),
+    frame.approximate && frame.kind !== 'return' ? 'start of the function; the exact line is unknown' : undefined,
+  ];
+  const contexts = wording.options.contexts === false ? [] : alike.map((each) => each.contexts);
+  return {
+    name: functionLabel(frame),
+    place: placeLabel(frame, wording.folder),
+    column: frame.line === null ? null : frame.column,
+    remarks: remarks.filter((remark) => remark !== undefined),
+    user: isUserFrame(frame),
+    contexts: contextViews(contexts, wording, depth),
+    source: sourceText(frame.source),
+    locals: localLines(alike),
+  };
+}
+
+/** `lists` has the contexts of each of several alike frames. */
+function contextViews(lists: readonly (readonly ContextData[])[], wording: Wording, depth: number): ContextView[] {
+  const contexts = lists[0] ?? [];
+  if (contexts.length > 0 && depth >= DEEPEST_CONTEXT) {
+    return [{ text: 'deeper contexts are left out', remarks: [], frames: [], leaves: [], errors: [], children: [] }];
+  }
+  return contexts.map((context, index) => {
+    const alike = lists.flatMap((list) => list[index] ?? []);
+    const { shapes } = wording;
+    const inner = alike.flatMap(({ innerStack }) => innerStack ?? []);
+    const stacks = inner.filter((stack) => shapes.ofStack(stack, depth + 1) === shapes.ofStack(inner[0]!, depth + 1));
+    const description = context.description === null ? null : wording.sentence(context.description);
+    const text = sourceText(context.source) ?? (context.kind === 'entry' ? description : null) ?? keywordsOf(context);
+    const remarks = [
+      context.line === null ? null : `line ${context.line}`,
+      description === text ? null : description,
+      context.isExiting ? 'exiting now' : null,
+    ];
+    return {
+      text,
+      remarks: remarks.filter((remark) => remark !== null),
+      frames: stacks.length > 0 ? frameViews(stacks, wording, depth + 1) : [],
+      leaves: leafLines(stacks, wording),
+      errors: errorLines(stacks, wording),
+      children: contextViews(
+        alike.map(({ children }) => children),
+        wording,
+        depth + 1,
+      ),
+    };
+  });
+}
+
+/** What a context is called when its line can't be read. */
+function keywordsOf({ kind, isAsync, variableName }: ContextData): string {
+  const usual = kind === 'for-of' ? 'for' : kind;
+  const keywords = isAsync && kind === 'using' ? 'await using' : isAsync && kind === 'for-of' ? 'for await' : usual;
+  return escapeText(variableName === null ? keywords : `${keywords} ${variableName}`, LONGEST_SOURCE);
+}
+
+function localLines(alike: readonly FrameData[]): string[] {
+  const values = new Map<string, string[]>();
+  for (const { locals } of alike) {
+    for (const [name, value] of locals ? Object.entries(locals) : []) {
+      if (!values.has(name)) values.set(name, []);
+      values.get(name)!.push(value);
+    }
+  }
+  return [...values].map(([name, all]) => escapeText(`${name} = ${formatSome(all, ' | ')}`, 500));
+}
+
+function sourceText(source: string | null): string | null {
+  return source ? escapeText(source.replaceAll('\t', ' '), LONGEST_SOURCE) : null;
+}

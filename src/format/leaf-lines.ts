@@ -1,0 +1,72 @@
+import type { FrameData, StackData } from '../model/dump.js';
+import type { FormatOptions } from '../model/options.js';
+import { originFrame, placeLabel } from './positions.js';
+import { formatNumber, tally } from './quantities.js';
+import type { Shapes } from './shapes.js';
+
+/** What it takes to put one dump into words. */
+export interface Wording {
+  readonly options: FormatOptions;
+  readonly shapes: Shapes;
+  /** The folder that paths are relative to. */
+  readonly folder: string | null;
+  /** Makes a description fit to print. */
+  readonly sentence: (text: string) => string;
+}
+
+const MOST_VARIANTS = 3;
+
+/** What alike stacks wait on: one line, or where they differ, a line for each of a few variants, with its count. */
+export function leafLines(stacks: readonly StackData[], wording: Wording): string[] {
+  const [first] = stacks;
+  if (!first?.leaf) return [];
+  const variants = tally(stacks.map(descriptionOf));
+  const shown = variants.length <= MOST_VARIANTS + 1 ? variants : mostDifferent(variants);
+  const made = originFrame(first.leaf.origin, wording.options.hidden ?? false);
+  const waiter = first.frames.findLast(({ hidden }) => wording.options.hidden || !hidden);
+  const lines = shown.map(([description, count], index) => {
+    const times = variants.length > 1 || (first.frames.length === 0 && count > 1) ? `${formatNumber(count)} × ` : '';
+    const isNews = made && index === 0 && !onSameLine(made, waiter) && !mentions(description, made);
+    return wording.sentence(times + description) + (isNews ? `, made at ${placeLabel(made, wording.folder)}` : '');
+  });
+  const rest = stacks.length - shown.reduce((sum, [, count]) => sum + count, 0);
+  return rest > 0 ? [...lines, `and ${formatNumber(rest)} more like these`] : lines;
+}
+
+/** The faults that were met while alike stacks were extracted. */
+export function errorLines(stacks: readonly StackData[], wording: Wording): string[] {
+  const errors = tally(stacks.flatMap(({ error }) => error ?? [])).slice(0, MOST_VARIANTS);
+  return errors.map(([error, count]) => {
+    const share = count < stacks.length ? ` (${formatNumber(count)} of ${formatNumber(stacks.length)})` : '';
+    return `could not be read in full${share}: ${wording.sentence(error)}`;
+  });
+}
+
+export function onSameLine(a: FrameData, b: FrameData | undefined): boolean {
+  return a.file === b?.file && a.line === b.line;
+}
+
+function descriptionOf({ leaf }: StackData): string {
+  const text = leaf?.description || leaf?.kind || '';
+  const thread = `thread ${leaf?.threadId}`;
+  return leaf?.threadId === undefined || text.includes(thread) ? text : `${text} (${thread})`;
+}
+
+function mentions(description: string, { file, line }: FrameData): boolean {
+  const place = `${file?.split(/[\\/]/).at(-1)}:${line}`;
+  return description
+    .split(place)
+    .slice(1)
+    .some((after) => !/^\d/.test(after));
+}
+
+/** Those that differ by more than a number come first, so that one odd host is not lost among a thousand timers. */
+function mostDifferent(variants: readonly [string, number][]): [string, number][] {
+  const patterns = new Map<string, [string, number]>();
+  for (const variant of variants) {
+    const pattern = variant[0].replace(/\d+/g, '0');
+    if (!patterns.has(pattern)) patterns.set(pattern, variant);
+    if (patterns.size === MOST_VARIANTS) break;
+  }
+  return [...new Set([...patterns.values(), ...variants.slice(0, MOST_VARIANTS)])].slice(0, MOST_VARIANTS);
+}

@@ -1,0 +1,58 @@
+import type { StackData } from '../model/dump.js';
+import type { Verdict } from './findings.js';
+import type { Group } from './groups.js';
+import { isUserFrame } from './positions.js';
+
+/** Groups nest this deep. What is deeper goes on in a section of its own, so that lines stay short. */
+const DEEPEST_GROUP = 12;
+
+/** The order in which groups are shown. */
+export interface Order {
+  /** The groups that start at the left edge. */
+  readonly sections: readonly Group[];
+  /** Each group's place from the top, from 1. */
+  readonly numbers: ReadonlyMap<Group, number>;
+}
+
+/** Sorts the children of every group, so that whatever leads to the most telling stack comes first. */
+export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<number, Verdict>): Order {
+  const ranks = new Map<Group, number>();
+  for (const group of groups.toReversed()) {
+    const own = group.stacks.reduce((best, stack) => Math.min(best, rankOf(stack, verdicts.get(stack.id))), Infinity);
+    ranks.set(
+      group,
+      group.children.reduce((best, child) => Math.min(best, ranks.get(child)!), own),
+    );
+  }
+  const compare = (a: Group, b: Group): number =>
+    Number(a.relation === 'spawned') - Number(b.relation === 'spawned') ||
+    ranks.get(a)! - ranks.get(b)! ||
+    b.stacks.length - a.stacks.length;
+
+  const sections: Group[] = [];
+  const numbers = new Map<Group, number>();
+  const visit = (group: Group, depth: number, deferred: Group[]): void => {
+    numbers.set(group, numbers.size + 1);
+    for (const child of group.children.sort(compare)) {
+      if (depth < DEEPEST_GROUP) visit(child, depth + 1, deferred);
+      else deferred.push(child);
+    }
+  };
+  for (const root of groups.filter(({ parent }) => !parent).sort(compare)) {
+    const queue = [root];
+    for (const section of queue) {
+      sections.push(section);
+      visit(section, 1, queue);
+    }
+  }
+  return { sections, numbers };
+}
+
+/** Lower comes first. A cause ranks below 1, in the order of the findings. */
+function rankOf(stack: StackData, verdict: Verdict | undefined): number {
+  if (verdict && verdict.severity !== 'info') return verdict.isCause ? verdict.order / (verdict.order + 1) : 1;
+  if (stack.abandoned) return 5;
+  if (stack.frames.some(isUserFrame)) return verdict?.isCause ? 2 : 3;
+  if (stack.frames.length > 0) return 6;
+  return stack.leaf?.origin.some(isUserFrame) ? 4 : 7;
+}

@@ -1,0 +1,40 @@
+import type { FrameData, Position, ProcessInfo } from '../model/dump.js';
+import { escapeText } from './escape.js';
+
+/** `Class.method`, `name`, `<anonymous>`, or `<unknown>` for a frame that was not captured. */
+export function functionLabel({ functionName, className, file }: Position): string {
+  if (!functionName && file === null) return '<unknown>';
+  const name = functionName || '<anonymous>';
+  const qualified = className && name !== className && !name.startsWith(`${className}.`);
+  return escapeText(qualified ? `${className}.${name}` : name, 120);
+}
+
+/** `src/app.js:12`. The path is relative when it is below `folder`. */
+export function placeLabel({ file, line }: Position, folder: string | null): string | null {
+  if (file === null) return null;
+  const below = folder !== null && file.startsWith(folder) && /[\\/]/.test(file.charAt(folder.length));
+  return escapeText(below ? file.slice(folder.length + 1) : file, 1000) + (line === null ? '' : `:${line}`);
+}
+
+/** The folder that a terminal's paths may be relative to. From any other, they could not be clicked. */
+export function clickableFolder(info: ProcessInfo | undefined): string | null {
+  try {
+    const current = process.cwd();
+    return (info?.cwd ?? current) === current ? current : null;
+  } catch {
+    // The working folder was deleted.
+    return null;
+  }
+}
+
+/** Whether the frame is in the program itself, and not in Node or a package. */
+export function isUserFrame({ hidden, file }: FrameData): boolean {
+  return !hidden && file !== null && !file.startsWith('node:') && !/[\\/]node_modules[\\/]/.test(file);
+}
+
+/** The one frame that stands for an origin: the innermost in the user's code, or else in a package. */
+export function originFrame(origin: readonly FrameData[], showHidden: boolean): FrameData | undefined {
+  return (
+    origin.findLast(isUserFrame) ?? origin.findLast(({ hidden, file }) => file !== null && (showHidden || !hidden))
+  );
+}

@@ -1,0 +1,123 @@
+import { createRequire } from 'node:module';
+import { gzipSync } from 'node:zlib';
+import type * as Pprof from 'pprof-format';
+import type { Dump, FrameData, StackData } from '../model/dump.js';
+import type { FormatOptions } from '../model/options.js';
+import { escapeText } from './escape.js';
+import { verdictsOf } from './findings.js';
+import { functionLabel } from './positions.js';
+
+interface Sample {
+  readonly locationId: number[];
+  readonly labels: readonly (readonly [string, string])[];
+  tasks: number;
+  waitingMs: number;
+}
+
+/** One gzipped profile for all the dumps, with a sample for each group of tasks that share frames and labels. */
+export function formatPprof(dumps: readonly Dump[], options: FormatOptions = {}): Uint8Array {
+  const { Profile, StringTable } = createRequire(import.meta.url)('pprof-format') as typeof Pprof;
+  const strings = new StringTable();
+  const text = (value: string): number => strings.dedup(escapeText(value));
+  const code = new CodeTable(text);
+
+  const samples = new Map<string, Sample>();
+  for (const dump of dumps) {
+    const verdicts = verdictsOf(dump.findings);
+    for (const stack of dump.stacks) {
+      const locationId = code.locationsOf(stack, options.hidden ?? false);
+      const labels = labelsOf(stack, dump, verdicts.get(stack.id)?.kind);
+      const key = JSON.stringify([locationId, labels]);
+      if (!samples.has(key)) samples.set(key, { locationId, labels, tasks: 0, waitingMs: 0 });
+      const sample = samples.get(key)!;
+      sample.tasks++;
+      sample.waitingMs += Math.max(0, stack.waitingMs ?? 0);
+    }
+  }
+
+  const tasks = { type: text('tasks'), unit: text('count') };
+  const takenAt = dumps.reduce((latest, dump) => Math.max(latest, Date.parse(dump.process.takenAt) || 0), 0);
+  const profile = new Profile({
+    stringTable: strings,
+    sampleType: [tasks, { type: text('waiting'), unit: text('milliseconds') }],
+    defaultSampleType: tasks.type,
+    periodType: tasks,
+    period: 1,
+    timeNanos: BigInt(takenAt) * 1_000_000n,
+    sample: [...samples.values()].map((sample) => ({
+      locationId: sample.locationId,
+      value: [sample.tasks, Math.min(Math.round(sample.waitingMs), Number.MAX_SAFE_INTEGER)],
+      label: sample.labels.map(([key, value]) => ({ key: text(key), str: text(value) })),
+    })),
+    // Without a mapping that says it has names, pprof looks for a binary to read them from.
+    mapping: [{ id: 1, filename: text('node'), hasFunctions: true, hasFilenames: true, hasLineNumbers: true }],
+    location: code.locations,
+    function: code.functions,
+  });
+  return gzipSync(profile.encode());
+}
+
+/** A label of the user's comes before one of ours with the same key. */
+function labelsOf(stack: StackData, { process }: Dump, finding: string | undefined): [string, string][] {
+  const thread = stack.threadId ?? process.threadId;
+  const ours = {
+    pid: String(process.pid),
+    thread: thread ? String(thread) : '',
+    task: stack.name,
+    leaf: stack.leaf?.kind,
+    finding,
+  };
+  const labels = Object.entries({ ...ours, ...stack.labels });
+  return labels
+    .filter((label): label is [string, string] => Boolean(label[0] && label[1]))
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+/** The profile's functions and locations. Their ids start at 1. */
+class CodeTable {
+  readonly functions: Pprof.FunctionInput[] = [];
+  readonly locations: Pprof.LocationInput[] = [];
+  readonly #functionIds = new Map<string, number>();
+  readonly #locationIds = new Map<string, number>();
+  readonly #frames = new Map<FrameData, number>();
+  readonly #text: (value: string) => number;
+
+  constructor(text: (value: string) => number) {
+    this.#text = text;
+  }
+
+  /** Innermost first. A stack with no frame to show is named after its leaf, since pprof drops an empty one. */
+  locationsOf({ frames, leaf }: StackData, showHidden: boolean): number[] {
+    const ids = frames.filter(({ hidden }) => showHidden || !hidden).map((frame) => this.#ofFrame(frame));
+    return ids.length > 0 ? ids.reverse() : [this.#location(`[${leaf?.kind ?? 'task'}]`, '', 0)];
+  }
+
+  #ofFrame(frame: FrameData): number {
+    if (!this.#frames.has(frame)) {
+      // pprof takes angle brackets for a C++ template and would drop them. It also merges functions by name.
+      const file = frame.file ?? '';
+      const name = functionLabel(frame)
+        .replace('<unknown>', '[unknown]')
+        .replace('<anonymous>', () => `[anonymous ${file.split(/[\\/]/).at(-1)}:${frame.line ?? 0}]`);
+      this.#frames.set(frame, this.#location(name, file, frame.line ?? 0));
+    }
+    return this.#frames.get(frame)!;
+  }
+
+  #location(name: string, file: string, line: number): number {
+    const functionId = intern(this.#functionIds, `${name}\0${file}`, (id) =>
+      this.functions.push({ id, name: this.#text(name), filename: this.#text(file) }),
+    );
+    return intern(this.#locationIds, `${functionId}:${line}`, (id) =>
+      this.locations.push({ id, mappingId: 1, line: [{ functionId, line }] }),
+    );
+  }
+}
+
+function intern(ids: Map<string, number>, key: string, add: (id: number) => void): number {
+  if (!ids.has(key)) {
+    ids.set(key, ids.size + 1);
+    add(ids.size);
+  }
+  return ids.get(key)!;
+}

@@ -1,0 +1,70 @@
+import type { StackData } from '../model/dump.js';
+import { escapeText } from './escape.js';
+import type { Group } from './groups.js';
+import { onSameLine, type Wording } from './leaf-lines.js';
+import { originFrame, placeLabel } from './positions.js';
+import { formatCount, formatDuration, formatRange, formatSome } from './quantities.js';
+
+/** `task "checkout"`, `3 spawned tasks`, or null for a bare handle or promise. */
+export function titleOf({ stacks, relation }: Group): string | null {
+  const names = stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`));
+  if (isBare(stacks[0]!)) return null;
+  const noun = relation === 'spawned' ? 'spawned task' : 'task';
+  const count = stacks.length === 1 ? noun : formatCount(stacks.length, noun);
+  return names.length === 0 ? count : `${count} ${formatSome(names)}`;
+}
+
+/** What follows the title: labels, age, origin and the like. */
+export function factsOf(group: Group, wording: Wording): string[] {
+  const { stacks } = group;
+  const first = stacks[0]!;
+  const bare = isBare(first);
+  const ages = stacks.flatMap(({ waitingMs }) => waitingMs ?? []);
+  const names = bare ? stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`)) : [];
+  const facts = [
+    names.length > 0 && `of task ${formatSome(names)}`,
+    ...labelFacts(stacks),
+    first.threadId !== undefined &&
+      first.threadId !== group.parent?.stacks[0]!.threadId &&
+      `in thread ${first.threadId}`,
+    group.recursive && `nested ${formatCount(group.levels, 'level')} deep`,
+    // The leaf of a bare member says all there is to say, and its waiter has the age.
+    !bare && ages.length > 0 && `waiting ${formatRange(ages, formatDuration)}`,
+    (!bare || first.leaf?.origin.length === 0) && originFact(group, wording),
+    first.abandoned && 'abandoned (it lost a race, so nothing needs its result)',
+  ];
+  return facts.filter((fact) => typeof fact === 'string');
+}
+
+/** A handle that no task waits on, or a promise with no function behind it. */
+export function isBare({ frames, leaf }: StackData): boolean {
+  return frames.length === 0 && leaf !== null;
+}
+
+function labelFacts(stacks: readonly StackData[]): string[] {
+  const values = new Map<string, string[]>();
+  for (const { labels } of stacks) {
+    for (const key of Object.keys(labels)) {
+      if (!values.has(key)) values.set(key, []);
+      values.get(key)!.push(labels[key]!);
+    }
+  }
+  return [...values].map(([key, all]) => {
+    const share = all.length < stacks.length ? ` (${formatCount(all.length, 'task')})` : '';
+    return escapeText(`${key}=${formatSome(all, '|')}`, 200) + share;
+  });
+}
+
+function originFact({ stacks, parent, relation }: Group, { options, folder }: Wording): string | false {
+  const showHidden = options.hidden ?? false;
+  const origins = [...new Set(stacks.flatMap(({ origin }) => originFrame(origin, showHidden) ?? []))];
+  const waiter =
+    relation === 'awaited' ? parent?.stacks[0]!.frames.findLast(({ hidden }) => showHidden || !hidden) : undefined;
+  // The line that waits for them is just above.
+  if (origins.every((origin) => onSameLine(origin, waiter))) return false;
+  return `started at ${formatSome(
+    origins.map((origin) => placeLabel(origin, folder)!),
+    ', ',
+    2,
+  )}`;
+}

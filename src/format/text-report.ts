@@ -1,0 +1,33 @@
+import type { FormatOptions } from '../model/options.js';
+import { capFindings, type FindingView } from './findings.js';
+import { formatNumber } from './quantities.js';
+import type { Theme } from './theme.js';
+import type { Outline, TaskView } from './views.js';
+
+/** What the tree and the flat form share: findings, then the tasks' paragraphs, then notes. No newline ends it. */
+export function textReport(outline: Outline, tasks: readonly string[], theme: Theme, options: FormatOptions): string {
+  const findings = options.group === false ? outline.findings : capFindings(outline.findings);
+  const grave = findings.filter(({ severity }) => severity !== 'info');
+  const mild = findings.filter(({ severity }) => severity === 'info');
+  const paragraphs = [
+    ...grave.map((finding) => findingLines(finding, theme).join('\n')),
+    mild.flatMap((finding) => findingLines(finding, theme)).join('\n'),
+    ...(tasks.length + findings.length > 0 ? tasks : ['No tasks are waiting.']),
+    outline.notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
+  ];
+  return paragraphs.filter(Boolean).join('\n\n');
+}
+
+/** The first line of a task's entry. For a bare handle or promise, that is its leaf. */
+export function headline(task: TaskView, theme: Theme, numbered = task.linked): string {
+  const { title, leaves, facts, verdict } = task;
+  const subject = title === null ? theme.leaf(leaves[0] ?? '') : theme.strong(title);
+  const mark = verdict ? `  ${theme[verdict.severity](`${theme.marks[verdict.severity]} ${verdict.label}`)}` : '';
+  return (numbered ? `[${task.number}] ` : '') + [subject, ...facts].join(', ') + mark;
+}
+
+function findingLines({ severity, label, lines, count }: FindingView, theme: Theme): string[] {
+  const times = count > 1 ? ` (${formatNumber(count)} times)` : '';
+  const lead = theme[severity](theme.strong(`${theme.marks[severity]} ${label}${times}:`));
+  return lines.map((line, index) => (index === 0 ? `${lead} ${line}` : `  ${line}`));
+}

@@ -1,0 +1,72 @@
+import type { FindingView, Severity } from './findings.js';
+import type { Relation } from './groups.js';
+
+/** A dump as it is shown: folded, sorted, worded and escaped. The tree, the flat form and the page all draw it. */
+export interface Outline {
+  readonly findings: readonly (FindingView & { readonly taskNumber: number | undefined })[];
+  readonly tasks: readonly TaskView[];
+  readonly notes: readonly string[];
+}
+
+/** One task, or several alike. Views nest only a few levels deep, so it is safe to recurse on them. */
+export interface TaskView {
+  /** Its place from the top, from 1. */
+  readonly number: number;
+  /** Whether a link leads here, so that the number must be shown. */
+  readonly linked: boolean;
+  readonly relation: Relation;
+  readonly count: number;
+  /** `task "checkout"` or `3 tasks`. Null for a bare handle or promise, which its leaf describes. */
+  readonly title: string | null;
+  /** Such as `waiting 2 s`. */
+  readonly facts: readonly string[];
+  readonly verdict: { readonly severity: Severity; readonly label: string } | null;
+  readonly frames: readonly FrameView[];
+  readonly leafKind: string | null;
+  /** The different things that the tasks wait on. */
+  readonly leaves: readonly string[];
+  readonly errors: readonly string[];
+  readonly children: readonly (TaskView | LinkView)[];
+  /** Every name, label and description in the group, for a search. Only the page asks for them. */
+  readonly keywords?: readonly string[];
+}
+
+/** Stands for tasks that are shown elsewhere. */
+export interface LinkView {
+  /** The number of the view that has them. */
+  readonly to: number;
+  readonly relation: Relation;
+  readonly text: string;
+}
+
+export type FrameView = CallView | GapView;
+
+export interface CallView {
+  readonly name: string;
+  /** `file:line` */
+  readonly place: string | null;
+  readonly column: number | null;
+  readonly remarks: readonly string[];
+  /** Whether it is in the program itself. */
+  readonly user: boolean;
+  readonly contexts: readonly ContextView[];
+  readonly source: string | null;
+  /** `name = value` */
+  readonly locals: readonly string[];
+}
+
+/** Stands for frames that are left out. */
+export interface GapView {
+  readonly gap: string;
+  /** For a recursion: how many of the frames before it repeat. */
+  readonly repeats?: { readonly period: number; readonly times: string };
+}
+
+export interface ContextView {
+  readonly text: string;
+  readonly remarks: readonly string[];
+  readonly frames: readonly FrameView[];
+  readonly leaves: readonly string[];
+  readonly errors: readonly string[];
+  readonly children: readonly ContextView[];
+}
