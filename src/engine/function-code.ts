@@ -1,6 +1,8 @@
 import type { Debugger } from 'node:inspector';
+import { fileURLToPath } from 'node:url';
+import type { Site } from '../model/site.js';
 import type { Inspector } from './inspector.js';
-import { offsetIn, type ScriptText } from './script-text.js';
+import { offsetIn, placeIn, type ScriptText } from './script-text.js';
 
 /** The code of a function, which all its closures share. It keeps no closure alive. */
 export interface FunctionCode {
@@ -24,7 +26,28 @@ export function codeOf(inspector: Inspector, functionId: string): FunctionCode |
 export function startOf({ location, text }: FunctionCode, script: ScriptText): number {
   const offset = offsetIn(script, location);
   // A class prints as a whole, and runs as its constructor.
-  const isConstructor = /^class[\s{]/.test(text) && script.source[offset] === '(';
-  const start = script.source.lastIndexOf(isConstructor ? 'constructor' : text, offset);
+  const isConstructor = /^class[\s{]/.test(text) && script.text[offset] === '(';
+  const start = script.text.lastIndexOf(isConstructor ? 'constructor' : text, offset);
   return start < 0 ? offset : start;
+}
+
+// The body of an async function that tsc or esbuild compiled down runs in a generator inside it.
+const COMPILED_BODY = /(?<=\b__(?:awaiter|async)\)?\([^{}]*)function\s*\*/;
+
+/** What {@link functionKeyOf} gives for the sites in this code. */
+export function functionKeysOf(code: FunctionCode, script: ScriptText): string[] {
+  const start = startOf(code, script);
+  const body = COMPILED_BODY.exec(code.text);
+  const isOwnBody = body && code.text.slice(0, body.index).split(/\breturn\b|=>/).length === 2;
+  return (isOwnBody ? [start, start + body.index] : [start]).map((offset) => {
+    const { line, column } = placeIn(script, offset);
+    return functionKeyOf({ script: script.url, functionLine: line, functionColumn: column });
+  });
+}
+
+/** A string that is the same for all the sites of one function, wherever they were read. */
+export function functionKeyOf(site: Pick<Site, 'script' | 'functionLine' | 'functionColumn'>): string {
+  // The inspector names a CommonJS script by its URL, and a call site by its path.
+  const isFile = site.script?.startsWith('file:///') && !/%2f|\?/i.test(site.script);
+  return `${isFile ? fileURLToPath(site.script ?? '') : site.script}:${site.functionLine}:${site.functionColumn}`;
 }

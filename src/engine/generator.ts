@@ -15,6 +15,10 @@ export interface GeneratorView {
   readonly isAsync: boolean;
   /** Where it is suspended. In any other state, the start of its function. */
   readonly site: Site;
+  /** Whether it is suspended in a `yield*`. */
+  readonly isDelegating: boolean;
+  /** Whether it is suspended at a plain `yield`, so that only a call of its methods moves it. */
+  readonly isIdle: boolean;
   readonly generatorFunction: object;
   /** Its `this`. */
   readonly receiver: unknown;
@@ -36,7 +40,7 @@ export function readGenerator(generator: object): GeneratorView {
     const properties = inspector.propertiesOf(inspector.idOf(generator));
     const remoteFunction = properties.get('[[GeneratorFunction]]');
     const code = remoteFunction?.objectId === undefined ? undefined : codeOf(inspector, remoteFunction.objectId);
-    const script = code && scriptTexts(inspector, [code.location.scriptId]).get(code.location.scriptId);
+    const script = code && scriptTexts([code.location.scriptId]).get(code.location.scriptId);
     if (!remoteFunction || !code || !script) throw new Error('The inspector could not find the code of the generator');
 
     const generatorFunction = inspector.valueOf(remoteFunction) as object;
@@ -46,19 +50,24 @@ export function readGenerator(generator: object): GeneratorView {
     const offset = offsetIn(script, location ?? code.location);
     const parameters = offsetIn(script, code.location);
     let state = properties.get('[[GeneratorState]]')?.value as GeneratorState;
-    const rest = script.source.slice(parameters, start + code.text.length);
+    const rest = script.text.slice(parameters, start + code.text.length);
     if (state === 'suspended' && offset <= parameters + bodyStartIn(rest)) state = 'created';
 
     const functionPlace = placeIn(script, start);
     const site: Site = {
-      script: script.name,
+      script: script.url,
       ...(state === 'suspended' ? placeIn(script, offset) : functionPlace),
       functionName: nameOf(generatorFunction),
       functionLine: functionPlace.line,
       functionColumn: functionPlace.column,
     };
+    const keyword = state === 'suspended' ? /yield\b\s*\*?/y : null;
+    if (keyword) keyword.lastIndex = offset;
+    const yielding = keyword?.exec(script.text)?.[0];
     return {
       state,
+      isDelegating: yielding?.endsWith('*') === true,
+      isIdle: yielding?.endsWith('*') === false,
       isAsync: types.isAsyncFunction(generatorFunction),
       site,
       generatorFunction,

@@ -76,3 +76,20 @@ test('runs no getter of a variable', () => {
 test('refuses what is no generator', () => {
   expect(() => readGenerator([].values())).toThrow('Expected a generator object');
 });
+
+test.each([
+  'yield* x',
+  'a = yield * x',
+  'return yield*x',
+  'String(1, yield* x)',
+  'if (yield* x);',
+  'const b = [yield* x]',
+])('knows that "%s" delegates, and that it does not without the star', (statement) => {
+  for (const head of ['function*', 'async function*']) {
+    for (const body of [statement, statement.replace('*', ' ')]) {
+      const generator = compile(`(${head} (x, a) { ${body} })`)([1]);
+      generator.next();
+      expect(readGenerator(generator)).toMatchObject({ isDelegating: body === statement, isIdle: body !== statement });
+    }
+  }
+});
