@@ -1,0 +1,122 @@
+import type { Runtime } from 'node:inspector';
+import { getHeapStatistics } from 'node:v8';
+import type { Inspector } from '../engine/inspector.js';
+import { NONE, type Heap } from './heap.js';
+import { readOwnHeap } from './read-file.js';
+import { delegateOf, disposalListOf, isUsingBlock, iteratorsOf, registersOf } from './registers.js';
+
+/** The largest heap that is read without being asked to. The pause is then a few seconds at most. */
+export const SMALL_HEAP_BYTES = 64 * 2 ** 20;
+
+export function heapIsSmall(): boolean {
+  return getHeapStatistics().used_heap_size <= SMALL_HEAP_BYTES;
+}
+
+/** One `use`, `adopt`, `defer` or `using`. A value that is no object is undefined. */
+export interface StackEntry {
+  readonly value: object | undefined;
+  readonly method: object | undefined;
+}
+
+/** V8 keeps a value, a method and a word of flags for each entry. */
+const ENTRY_SLOTS = 3;
+
+/**
+ * The references between live objects that the inspector does not show. The first question takes a heap snapshot,
+ * and each object in an answer costs one walk of the heap.
+ */
+export class HeapReferences {
+  readonly #inspector: Inspector;
+  readonly #objects = new Map<number, object | undefined>();
+  #heap: Heap | undefined;
+
+  constructor(inspector: Inspector) {
+    this.#inspector = inspector;
+  }
+
+  /** The iterator behind a generator that is suspended at a `yield*`. */
+  delegateOf(generator: object): object | undefined {
+    const [heap, node] = this.#find(generator);
+    return this.#objectOf(heap, delegateOf(heap, node));
+  }
+
+  /** The iterators of the generator's open loops and of its `yield*`, outermost first. */
+  iteratorsOf(generator: object): object[] {
+    const [heap, node] = this.#find(generator);
+    return this.#objectsOf(heap, iteratorsOf(heap, node));
+  }
+
+  /** The program's objects among the generator's registers, in order. */
+  registersOf(generator: object): object[] {
+    const [heap, node] = this.#find(generator);
+    const held = [...registersOf(heap, node).values()];
+    return this.#objectsOf(
+      heap,
+      held.filter((value) => value !== node && !isUsingBlock(heap, value)),
+    );
+  }
+
+  /** What the generator's `using` declarations hold, in order. */
+  resourcesOf(generator: object): StackEntry[] {
+    const [heap, node] = this.#find(generator);
+    const blocks = [...registersOf(heap, node).values()].filter((value) => isUsingBlock(heap, value));
+    return [...new Set(blocks)].flatMap((block) => this.#entries(heap, block));
+  }
+
+  /** The entries of a DisposableStack or an AsyncDisposableStack, oldest first. */
+  entriesOf(stack: object): StackEntry[] {
+    return this.#entries(...this.#find(stack));
+  }
+
+  #entries(heap: Heap, stack: number): StackEntry[] {
+    const slots = heap.slots(disposalListOf(heap, stack));
+    return [...slots]
+      .filter(([index, method]) => index % ENTRY_SLOTS === 1 && ['closure', 'object'].includes(heap.type(method)))
+      .map(([index, method]) => ({
+        value: this.#objectOf(heap, slots.get(index - 1) ?? NONE),
+        method: this.#objectOf(heap, method),
+      }));
+  }
+
+  #find(object: object): [Heap, number] {
+    const objectId = this.#inspector.idOf(object);
+    const search = (heap: Heap): number => {
+      const reply = this.#inspector.post<{ heapSnapshotObjectId: string }>('HeapProfiler.getHeapObjectId', {
+        objectId,
+      });
+      const id = Number(reply.heapSnapshotObjectId);
+      return id === 0 ? NONE : heap.columns.nodeIds.indexOf(id);
+    };
+    const node = this.#heap ? search(this.#heap) : NONE;
+    if (this.#heap && node !== NONE) return [this.#heap, node];
+    // V8 forgets its ids whenever an inspector session closes, so an old snapshot may be of no use.
+    this.#objects.clear();
+    this.#heap = readOwnHeap();
+    return [this.#heap, search(this.#heap)];
+  }
+
+  #objectsOf(heap: Heap, nodes: readonly number[]): object[] {
+    return nodes.map((node) => this.#objectOf(heap, node)).filter((object) => object !== undefined);
+  }
+
+  #objectOf(heap: Heap, node: number): object | undefined {
+    if (!['object', 'closure'].includes(heap.type(node)) || heap.isContext(node)) return undefined;
+    if (!this.#objects.has(node)) this.#objects.set(node, this.#fetch(heap.id(node)));
+    return this.#objects.get(node);
+  }
+
+  #fetch(id: number): object | undefined {
+    try {
+      const { result } = this.#inspector.post<{ result: Runtime.RemoteObject }>(
+        'HeapProfiler.getObjectByHeapObjectId',
+        {
+          objectId: String(id),
+        },
+      );
+      return this.#inspector.valueOf(result) as object;
+    } catch {
+      // The inspector withholds a few objects, such as Node's own.
+      return undefined;
+    }
+  }
+}
