@@ -1,1 +1,3 @@
-export const pending_glue = undefined;
+export { annotate } from '../glue/annotate.js';
+export { customize, type Customization, type CustomizeDecorator } from '../glue/customize.js';
+export { registerGlue, type GlueApi } from '../glue/registry.js';

@@ -1,8 +1,84 @@
+import { shared } from '../engine/shared.js';
+import { annotate } from './annotate.js';
+import { customizationGlue } from './customizations.js';
+import { customize } from './customize.js';
 import { libraryGlue } from './libraries/index.js';
 import { runtimeGlue } from './runtime/index.js';
 import type { Glue } from './types.js';
 
+/** What a function in the queue `globalThis[Symbol.for('taskscope.glue')]` is given. */
+export interface GlueApi {
+  readonly registerGlue: typeof registerGlue;
+  readonly customize: typeof customize;
+  readonly annotate: typeof annotate;
+}
+
+const QUEUE = Symbol.for('taskscope.glue');
+const HOOKS = ['unwrap', 'elaborateFrame', 'describeLeaf', 'unwrapContext', 'elaborateContext'] as const;
+
+/** Oldest first. The same glue may be registered twice, so each registration has an object of its own. */
+const registrations = (): Set<{ readonly glue: Glue }> => shared('registrations', () => new Set());
+
+/**
+ * Teaches taskscope about a library. Glue is asked latest first, and replaces earlier or built-in glue of its name.
+ *
+ * @returns A function that removes the glue, and brings back what it replaced.
+ * @example
+ * const remove = registerGlue({ name: 'jobs', unwrap: (item) => (item instanceof Job ? item.promise : undefined) });
+ */
+export function registerGlue(glue: Glue): () => void {
+  checkGlue(glue);
+  const registration = { glue };
+  registrations().add(registration);
+  return () => void registrations().delete(registration);
+}
+
 /** The glue for one extraction, in the order in which it is asked: the program's, then ours. */
 export function activeGlue(): readonly Glue[] {
-  return [...libraryGlue, ...runtimeGlue];
+  const faults = runQueue();
+  const registered = Array.from(registrations(), ({ glue }) => glue).reverse();
+  const byName = new Map<string, Glue>();
+  for (const glue of [...registered, ...libraryGlue, ...runtimeGlue]) {
+    if (!byName.has(glue.name)) byName.set(glue.name, glue);
+  }
+  return [...faults, ...customizationGlue(), ...byName.values()];
+}
+
+function runQueue(): Glue[] {
+  const queue: unknown = Reflect.get(globalThis, QUEUE);
+  const faults: Glue[] = [];
+  // One at a time, because an entry may load a library that adds another.
+  while (Array.isArray(queue) && queue.length > 0) {
+    const entry: unknown = queue.shift();
+    try {
+      if (typeof entry !== 'function') throw new TypeError(`Expected a function, but got ${typeof entry}`);
+      (entry as (api: GlueApi) => void)({ registerGlue, customize, annotate });
+    } catch (error) {
+      faults.push(faultGlue(error));
+    }
+  }
+  return faults;
+}
+
+/** Throws from the first hook that is asked, which takes the fault to a `stack.error`. */
+function faultGlue(error: unknown): Glue {
+  let reported = false;
+  const report = (): undefined => {
+    if (reported) return undefined;
+    reported = true;
+    throw error;
+  };
+  return { name: "Symbol.for('taskscope.glue')", unwrap: report, elaborateFrame: report, describeLeaf: report };
+}
+
+function checkGlue(glue: Glue): void {
+  const name: unknown = (glue as Glue | null | undefined)?.name;
+  if (typeof glue !== 'object' || typeof name !== 'string' || name === '') {
+    throw new TypeError('registerGlue() expects an object with a name, such as { name: "jobs", unwrap }');
+  }
+  for (const hook of HOOKS) {
+    if (glue[hook] !== undefined && typeof glue[hook] !== 'function') {
+      throw new TypeError(`The ${hook} of the glue "${name}" must be a function, but got ${typeof glue[hook]}`);
+    }
+  }
 }

@@ -1,0 +1,59 @@
+import { codeOf, functionKeyOf, functionKeysOf, type FunctionCode } from '../engine/function-code.js';
+import { withInspector } from '../engine/inspector.js';
+import { scriptTexts } from '../engine/script-text.js';
+import { shared } from '../engine/shared.js';
+import type { FrameData } from '../model/dump.js';
+import { siteOf } from './frame-site.js';
+import type { FrameChange, Glue } from './types.js';
+
+type Rule = FrameChange & { readonly elaborate?: (frame: FrameData) => FrameChange | undefined };
+
+interface Customizations {
+  /** By script id and position. Naming a script takes the debugger, so that waits for the next extraction. */
+  readonly pending: Map<string, { readonly code: FunctionCode; readonly rule: Rule }>;
+  /** By the start of the function in the code that runs, which is all that a frame has of it. */
+  readonly placed: Map<string, Rule>;
+}
+
+const customizations = (): Customizations =>
+  shared('customizations', (): Customizations => ({ pending: new Map(), placed: new Map() }));
+
+/** Remembers the rule for the function's code, and not for the function, which may then be collected. */
+export function addCustomization(fn: object, rule: Rule): void {
+  let code: FunctionCode | undefined;
+  try {
+    code = withInspector((inspector) => codeOf(inspector, inspector.idOf(fn)));
+  } catch {
+    // A library that customizes its frames must still load where the inspector is denied.
+  }
+  if (!code) return;
+  const { pending } = customizations();
+  const key = `${code.location.scriptId}:${code.location.lineNumber}:${code.location.columnNumber}`;
+  pending.set(key, { code, rule: { ...pending.get(key)?.rule, ...rule } });
+}
+
+/** The glue that applies every call of `customize`, or none when there was no call. */
+export function customizationGlue(): Glue[] {
+  const { pending, placed } = customizations();
+  if (pending.size === 0 && placed.size === 0) return [];
+  const elaborateFrame = (frame: FrameData): FrameChange | undefined => {
+    if (pending.size > 0) placePending();
+    const site = siteOf(frame);
+    const rule = site && placed.get(functionKeyOf(site));
+    if (!rule) return undefined;
+    const { elaborate, ...change } = rule;
+    return { ...change, ...elaborate?.(frame) };
+  };
+  return [{ name: 'customize', elaborateFrame }];
+}
+
+function placePending(): void {
+  const { pending, placed } = customizations();
+  const entries = [...pending.values()];
+  pending.clear();
+  const scripts = scriptTexts(entries.map(({ code }) => code.location.scriptId));
+  for (const { code, rule } of entries) {
+    const script = scripts.get(code.location.scriptId);
+    for (const key of script ? functionKeysOf(code, script) : []) placed.set(key, { ...placed.get(key), ...rule });
+  }
+}
