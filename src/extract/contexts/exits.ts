@@ -1,0 +1,117 @@
+import type { ForOfStatement, Node } from '@babel/types';
+import { isFunctionNode } from '../../source/names.js';
+import { holds } from '../../source/parse.js';
+import type { Syntax } from '../../source/syntax.js';
+import { declaredBy, isCompiledDisposal, statementsOf } from './declarations.js';
+import { heldAt, loopOf, resourcesOf, type Held } from './held.js';
+import { nodesIn } from './nodes.js';
+
+/**
+ * The await that disposes of a resource, or closes an iterator, is in no line of the source. Its position is:
+ * - natively, the last position of the block, whichever way the block is left, and that may be a written `await`;
+ * - from tsc, the end of the block's last statement;
+ * - from esbuild, the start of the block's first declaration of a resource;
+ * - for `for await`, the start of the loop, or the `break` that ends its body.
+ */
+export interface Exits {
+  /** What is held if the frame awaits a disposer. Each resource that may be the one is marked as exiting. */
+  readonly disposing: readonly Held[] | null;
+  /** What is held if the frame awaits the `return()` of an iterator. */
+  readonly closing: readonly Held[] | null;
+  /** Which of them holds when nothing is known of what the frame awaits. Null when the await may be a written one. */
+  readonly presumed: 'disposing' | 'closing' | null;
+  /** Whether the position is that of an `await` itself, so that no call that is written has it. */
+  readonly isAtAwait: boolean;
+}
+
+/** The ways in which a frame that is suspended at this position may be leaving a context. */
+export function exitsAt(syntax: Syntax): Exits | null {
+  const { path, offset, text } = syntax;
+  const compiled = compiledExit(syntax);
+  if (compiled) return { disposing: compiled, closing: null, presumed: 'disposing', isAtAwait: false };
+
+  const statement = path.findLast((node) => isStatement(node) && !isLoopHead(node, path));
+  if (!statement) return null;
+  const isWritten = maySuspend(statement, syntax);
+  if (isWritten && /dispose/i.test(text.slice(statement.start ?? 0, statement.end ?? 0))) return null;
+
+  const blocks = path.filter(
+    (node) => resourcesOf(node, (held) => held.isAsync && (held.statement.start ?? 0) <= offset)[0],
+  );
+  const block = blocks.findLast((node) => !isWritten || endsWith(node, statement, text));
+  const loop = path.findLast((node): node is ForOfStatement => isLeft(node, statement, syntax));
+  if (!block && !loop) return null;
+
+  // Blocks that end together share their last position. Only tsc's is between statements, and so its own.
+  const left = blocks.filter((node) => node === block || (block && statement !== block && endsWith(node, block, text)));
+  const isLoopInner = loop && (!block || path.indexOf(loop) >= path.indexOf(block));
+  return {
+    disposing: block ? leaving(left, syntax) : null,
+    closing: loop ? [...around(loop, syntax), { ...loopOf(loop), isExiting: true }] : null,
+    presumed: isWritten ? null : isLoopInner ? 'closing' : 'disposing',
+    isAtAwait: path.at(-1)?.type === 'AwaitExpression' || path.at(-1)?.type === 'YieldExpression',
+  };
+}
+
+function compiledExit(syntax: Syntax): Held[] | null {
+  for (const node of syntax.path) {
+    if (node.type === 'TryStatement' && node.finalizer && holds(node.finalizer, syntax.offset)) {
+      if (isCompiledDisposal(node.finalizer)) return [...around(node, syntax), ...markExiting(resourcesOf(node.block))];
+    }
+    const first = statementsOf(node).find((statement) => declaredBy(statement).length > 0);
+    if (first?.start === syntax.offset && resourcesOf(node).some((held) => held.isAsync))
+      return leaving([node], syntax);
+  }
+  return null;
+}
+
+/** What is held while these blocks, outermost first, dispose of their resources. */
+function leaving(blocks: readonly Node[], syntax: Syntax): Held[] {
+  const [outermost] = blocks;
+  if (!outermost) return [];
+  const loop = outermost.type === 'ForOfStatement' ? [loopOf(outermost)] : [];
+  return [...around(outermost, syntax), ...loop, ...markExiting(blocks.flatMap((block) => resourcesOf(block)))];
+}
+
+// Resources go in reverse, so those after the last async one are gone.
+function markExiting(resources: readonly Held[]): Held[] {
+  const remaining = resources.slice(0, resources.findLastIndex((held) => held.isAsync) + 1);
+  return remaining.map((held) => ({ ...held, isExiting: held.isAsync }));
+}
+
+function around(inner: Node, { path, offset }: Syntax): Held[] {
+  return heldAt(path.slice(0, path.indexOf(inner)), offset);
+}
+
+/** Whether the statement itself, without those in it, can suspend the function. */
+function maySuspend(statement: Node, { path: [fn], offset }: Syntax): boolean {
+  if (statement.type === 'ForOfStatement' && statement.await) return offset !== statement.start;
+  // An async generator awaits what it returns.
+  if (statement.type === 'ReturnStatement' && statement.argument && fn && 'generator' in fn && fn.generator)
+    return true;
+  const skip = (node: Node): boolean => isFunctionNode(node) || (isStatement(node) && !isLoopHead(node, [statement]));
+  return [...nodesIn(statement, skip)].some(({ type }) => type === 'AwaitExpression' || type === 'YieldExpression');
+}
+
+function isLeft(loop: Node, statement: Node, { offset, text }: Syntax): boolean {
+  if (loop.type !== 'ForOfStatement' || !loop.await) return false;
+  if (loop === statement) return offset === loop.start;
+  return /^(Break|Return|Throw)Statement$/.test(statement.type) && endsWith(loop, statement, text);
+}
+
+function endsWith(outer: Node, inner: Node, text: string): boolean {
+  const between = text.slice(inner.end ?? 0, outer.end ?? 0);
+  return holds(outer, inner.start ?? 0) && /^[\s;}]*$/.test(between.replaceAll(/\/\/.*|\/\*[^]*?\*\//g, ''));
+}
+
+function isStatement({ type }: Node): boolean {
+  return type.endsWith('Statement') || type === 'VariableDeclaration' || type === 'Program';
+}
+
+function isLoopHead(node: Node, parents: readonly Node[]): boolean {
+  return parents.some(
+    (parent) =>
+      (parent.type === 'ForOfStatement' && parent.left === node) ||
+      (parent.type === 'ForStatement' && parent.init === node),
+  );
+}

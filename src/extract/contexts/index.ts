@@ -1,0 +1,40 @@
+import type { ContextData, FrameData } from '../../model/dump.js';
+import type { ExtractOptions } from '../../model/options.js';
+import type { StepNode } from '../../model/wait-graph.js';
+import { openAt } from './leaving.js';
+import { recordOf, type GlueAsker } from './records.js';
+import type { Written } from './written.js';
+
+/** An extraction, as far as contexts need it. */
+export interface ContextReader extends GlueAsker {
+  readonly options: ExtractOptions;
+  /** Looks into the frame's promise or generator. A snapshot has none, since that would cost a walk of the heap a task. */
+  contextsIn?(object: object, written: readonly Written[]): readonly ContextData[] | undefined;
+}
+
+const NONE: readonly ContextData[] = Object.freeze([]);
+const recorded = new WeakMap<ContextReader, Map<readonly Written[], readonly ContextData[]>>();
+
+/**
+ * What a frame holds open, outermost first. `object` is the frame's generator or promise.
+ * Where only the syntax is known, alike frames get the same array.
+ */
+export function contextsOf(
+  frame: FrameData,
+  object: object | undefined,
+  extraction: ContextReader,
+  node?: StepNode,
+): readonly ContextData[] {
+  const hasPlace = frame.kind !== 'then' && frame.kind !== 'return' && !frame.approximate;
+  if (extraction.options.contexts === false || !hasPlace) return NONE;
+  const written = openAt(frame, node);
+  if (written.length === 0) return NONE;
+  const live = object && extraction.contextsIn?.(object, written);
+  if (live) return live;
+
+  let known = recorded.get(extraction);
+  if (!known) recorded.set(extraction, (known = new Map<readonly Written[], readonly ContextData[]>()));
+  let contexts = known.get(written);
+  if (!contexts) known.set(written, (contexts = Object.freeze(written.flatMap((each) => recordOf(each, extraction)))));
+  return contexts;
+}

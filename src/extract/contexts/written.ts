@@ -1,0 +1,93 @@
+import type { Node } from '@babel/types';
+import { siteOf } from '../../glue/frame-site.js';
+import type { ContextData, Position } from '../../model/dump.js';
+import type { Site } from '../../model/site.js';
+import { sourceLine, syntaxAt, type Syntax } from '../../source/syntax.js';
+import { entriesOf } from './entries.js';
+import { exitsAt, type Exits } from './exits.js';
+import { heldAt, type Held } from './held.js';
+import { withinFunction } from './nodes.js';
+import { isLiteralList, makerOf, mayBeNullish, steadyVariableOf } from './values.js';
+
+/** A context as the source has it. It holds no syntax node, so a cache of these keeps no tree alive. */
+export interface Written extends Pick<
+  ContextData,
+  'kind' | 'variableName' | 'line' | 'source' | 'isAsync' | 'isExiting'
+> {
+  /** The variable that holds the resource, or what the loop iterates. */
+  readonly holder: string | null;
+  /** The class or function that is called to make it. */
+  readonly maker: string | null;
+  readonly mayBeNullish: boolean;
+  /** Whether it is a loop over a literal, which has no generator behind it. */
+  readonly isLiteral: boolean;
+  readonly children: readonly Written[];
+}
+
+/** All that the source tells of a frame that is suspended, or in a call, at one position. */
+export interface Surroundings extends Pick<Exits, 'presumed' | 'isAtAwait'> {
+  readonly held: readonly Written[];
+  readonly disposing: readonly Written[] | null;
+  readonly closing: readonly Written[] | null;
+  /** At a `yield*`: the variable that holds what it iterates. */
+  readonly delegate: string | null;
+}
+
+const NOTHING: Surroundings = {
+  held: [],
+  disposing: null,
+  closing: null,
+  presumed: null,
+  isAtAwait: false,
+  delegate: null,
+};
+
+const known = new WeakMap<Site, Surroundings>();
+
+/** The same object for every frame of one site. */
+export function surroundingsOf(frame: Position): Surroundings {
+  const site = siteOf(frame);
+  if (!site) return read(frame);
+  let surroundings = known.get(site);
+  if (!surroundings) known.set(site, (surroundings = read(frame)));
+  return surroundings;
+}
+
+function read(frame: Position): Surroundings {
+  const whole = syntaxAt(frame);
+  if (!whole) return NOTHING;
+  const syntax = withinFunction(whole);
+  const exits = exitsAt(syntax);
+  const written = (list: readonly Held[]): Written[] => list.map((held) => toWritten(held, syntax, frame.file));
+  const innermost = syntax.path.findLast((node) => node.type === 'YieldExpression');
+  return {
+    held: written(heldAt(syntax.path, syntax.offset)),
+    disposing: exits?.disposing ? written(exits.disposing) : null,
+    closing: exits?.closing ? written(exits.closing) : null,
+    presumed: exits?.presumed ?? null,
+    isAtAwait: exits?.isAtAwait ?? false,
+    delegate: innermost?.start === syntax.offset ? steadyVariableOf(innermost.argument, syntax) : null,
+  };
+}
+
+function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
+  const { kind, variableName, isAsync, isExiting, value } = held;
+  const { line = null, column = 0 } = startOf(held.node);
+  return {
+    kind,
+    variableName,
+    line,
+    source: sourceLine(file, line, column + 1),
+    isAsync,
+    isExiting,
+    holder: kind === 'for-of' ? steadyVariableOf(value, syntax) : variableName,
+    maker: makerOf(value),
+    mayBeNullish: mayBeNullish(value),
+    isLiteral: isLiteralList(value),
+    children: entriesOf(held, syntax.offset).map((entry) => toWritten(entry, syntax, file)),
+  };
+}
+
+function startOf(node: Node): { line?: number; column?: number } {
+  return node.loc?.start ?? {};
+}
