@@ -19,6 +19,9 @@ export interface Group {
   recursive: boolean;
 }
 
+/** What it takes to describe a group without those below it. */
+export type GroupHead = Pick<Group, 'stacks' | 'parent' | 'relation' | 'levels' | 'recursive'>;
+
 export interface Link {
   readonly relation: Relation;
   readonly stacks: Set<StackData>;

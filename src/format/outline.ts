@@ -3,7 +3,7 @@ import type { FormatOptions } from '../model/options.js';
 import { asciiPunctuation, escapeText } from './escape.js';
 import { findingViews, kindLabel, verdictsOf, type Verdict } from './findings.js';
 import { frameViews } from './frame-views.js';
-import { groupStacks, type Group, type Relation } from './groups.js';
+import { groupStacks, type Group, type GroupHead, type Relation } from './groups.js';
 import { errorLines, leafLines, type Wording } from './leaf-lines.js';
 import { orderGroups } from './order.js';
 import { clickableFolder, functionLabel, placeLabel } from './positions.js';
@@ -81,7 +81,7 @@ export function wordingOf(dump: Printable, options: OutlineOptions): Wording {
 }
 
 /** The view of a group by itself, with nothing below it. */
-export function describeGroup(group: Group, wording: Wording, verdict?: Verdict): TaskView {
+export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): TaskView {
   const { stacks, relation } = group;
   const { leaf } = stacks[0]!;
   return {

@@ -10,7 +10,7 @@ export function functionLabel({ functionName, className, file }: Position): stri
 }
 
 /** `src/app.js:12`. The path is relative when it is below `folder`. */
-export function placeLabel({ file, line }: Position, folder: string | null): string | null {
+export function placeLabel({ file, line }: Pick<Position, 'file' | 'line'>, folder: string | null): string | null {
   if (file === null) return null;
   const below = folder !== null && file.startsWith(folder) && /[\\/]/.test(file.charAt(folder.length));
   return escapeText(below ? file.slice(folder.length + 1) : file, 1000) + (line === null ? '' : `:${line}`);

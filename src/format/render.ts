@@ -1,6 +1,7 @@
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { formatFlat } from './flat.js';
+import { formatHtml } from './html.js';
 import { formatJson } from './json.js';
 import { clickableFolder } from './positions.js';
 import { formatPprof } from './pprof.js';
@@ -13,7 +14,8 @@ export type Format = (typeof FORMATS)[number];
 
 /** The contents of one file, or one printout, for the dumps of one or more processes. Text ends with a newline. */
 export function render(dumps: readonly Dump[], format: Format, options: FormatOptions = {}): string | Uint8Array {
-  if (format === 'json' || format === 'html') return formatJson(dumps);
+  if (format === 'json') return formatJson(dumps);
+  if (format === 'html') return formatHtml(dumps, options);
   if (format === 'pprof') return formatPprof(dumps, options);
   const { strong } = themeOf(options);
   const reports = dumps.map((dump) => {

@@ -1,12 +1,12 @@
 import type { StackData } from '../model/dump.js';
 import { escapeText } from './escape.js';
-import type { Group } from './groups.js';
+import type { GroupHead } from './groups.js';
 import { onSameLine, type Wording } from './leaf-lines.js';
 import { originFrame, placeLabel } from './positions.js';
 import { formatCount, formatDuration, formatRange, formatSome } from './quantities.js';
 
 /** `task "checkout"`, `3 spawned tasks`, or null for a bare handle or promise. */
-export function titleOf({ stacks, relation }: Group): string | null {
+export function titleOf({ stacks, relation }: GroupHead): string | null {
   const names = stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`));
   if (isBare(stacks[0]!)) return null;
   const noun = relation === 'spawned' ? 'spawned task' : 'task';
@@ -15,7 +15,7 @@ export function titleOf({ stacks, relation }: Group): string | null {
 }
 
 /** What follows the title: labels, age, origin and the like. */
-export function factsOf(group: Group, wording: Wording): string[] {
+export function factsOf(group: GroupHead, wording: Wording): string[] {
   const { stacks } = group;
   const first = stacks[0]!;
   const bare = isBare(first);
@@ -55,7 +55,7 @@ function labelFacts(stacks: readonly StackData[]): string[] {
   });
 }
 
-function originFact({ stacks, parent, relation }: Group, { options, folder }: Wording): string | false {
+function originFact({ stacks, parent, relation }: GroupHead, { options, folder }: Wording): string | false {
   const showHidden = options.hidden ?? false;
   const origins = [...new Set(stacks.flatMap(({ origin }) => originFrame(origin, showHidden) ?? []))];
   const waiter =

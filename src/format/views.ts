@@ -8,6 +8,14 @@ export interface Outline {
   readonly notes: readonly string[];
 }
 
+/** What the HTML page has of one dump. */
+export interface PageReport extends Outline {
+  /** Which process it is. */
+  readonly title: string;
+  /** When and why it was taken. */
+  readonly facts: readonly string[];
+}
+
 /** One task, or several alike. Views nest only a few levels deep, so it is safe to recurse on them. */
 export interface TaskView {
   /** Its place from the top, from 1. */

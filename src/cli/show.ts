@@ -1,0 +1,33 @@
+import { parseArgs } from 'node:util';
+import { LARGEST_DUMP } from '../format/read-dump.js';
+import type { Dump } from '../model/dump.js';
+import { UsageError } from './command.js';
+import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, print, printDumps } from './output-options.js';
+import { dumpsInFile } from './read-files.js';
+
+const HELP = `Usage: taskscope show [options] FILE...
+
+Prints dumps that were saved as JSON, or the tasks in a .heapsnapshot. "-" stands for stdin.
+The html and pprof formats put all the files into one. A JSON file can have up to ${LARGEST_DUMP / 2 ** 20} MiB.
+
+Options:
+${OUTPUT_HELP}
+`;
+
+export async function main(args: readonly string[]): Promise<number> {
+  const { values, positionals } = parseArgs({
+    args: [...args],
+    options: { ...OUTPUT_OPTIONS, help: { type: 'boolean', short: 'h' } },
+    allowPositionals: true,
+  });
+  if (values.help) {
+    print(HELP);
+    return 0;
+  }
+  if (positionals.length === 0) throw new UsageError('show needs a file: taskscope show FILE...');
+  const output = checkOutput(values);
+  const files: Dump[][] = [];
+  for (const path of positionals) files.push(await dumpsInFile(path, { locals: output.locals, all: output.all }));
+  printDumps(files.flat(), output);
+  return 0;
+}

@@ -1,0 +1,77 @@
+import type { StackData } from '../model/dump.js';
+import type { FormatOptions } from '../model/options.js';
+import type { Change, Comparison } from './compare.js';
+import { safeJson } from './escape.js';
+import { flatTask } from './flat.js';
+import { describeGroup, wordingOf } from './outline.js';
+import { formatCount, formatDuration, formatNumber } from './quantities.js';
+import { isBare } from './task-facts.js';
+import { themeOf } from './theme.js';
+import { drawTask } from './tree.js';
+
+/** Prints what grew, what has not moved and what shrank, the largest first. A newline ends it. */
+export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'json', options: FormatOptions): string {
+  const { before, after, elapsedMs, changes, notes } = comparison;
+  const grew = largestFirst(changes, growth);
+  const unmoved = largestFirst(changes, (change) => change.unmoved.length);
+  const shrank = largestFirst(changes, (change) => -growth(change));
+  if (format === 'json') {
+    const groups = [...new Set([...grew, ...unmoved, ...shrank, ...changes])].map(summarise);
+    return `${safeJson({ before, after, elapsedMs, groups, notes })}\n`;
+  }
+
+  const theme = themeOf(options);
+  const wording = wordingOf({ process: after, stacks: [] }, options);
+  const draw = (stacks: StackData[]): string => {
+    const view = describeGroup({ stacks, parent: null, relation: 'root', recursive: false, levels: 1 }, wording);
+    return format === 'flat' ? flatTask(view, theme) : drawTask(view, theme);
+  };
+  const fromTo = (from: number, to: number): string => `from ${formatNumber(from)} to ${formatNumber(to)}`;
+  const counts = (change: Change): string =>
+    `${formatNumber(Math.abs(growth(change)))}, ${fromTo(change.before.length, change.after.length)}`;
+  const total = (side: 'before' | 'after'): number => changes.reduce((sum, change) => sum + change[side].length, 0);
+
+  // A listening server or an interval stands still in every healthy program.
+  const stuck = unmoved.filter((change) => !isBare(change.after[0]!));
+  const apart = elapsedMs === null ? '' : ` in ${formatDuration(elapsedMs)}`;
+  const still = stuck.reduce((sum, change) => sum + change.unmoved.length, 0);
+  const paragraphs = [
+    `Tasks went ${fromTo(total('before'), total('after'))}${apart}. ` +
+      `${grew.length > 0 ? formatCount(grew.length, 'group') : 'No group'} grew.` +
+      (still > 0 ? ` ${formatCount(still, 'task')} did not move.` : ''),
+    ...grew.map((change) => {
+      const remark = change.unmoved.length > 0 ? `; ${formatNumber(change.unmoved.length)} did not move` : '';
+      return `${theme.error(theme.strong(`+ grew by ${counts(change)}${remark}`))}\n${draw(change.after)}`;
+    }),
+    ...stuck
+      .filter((change) => growth(change) <= 0)
+      .map((change) => {
+        const share = `${formatNumber(change.unmoved.length)} of ${formatNumber(change.after.length)}`;
+        return `${theme.warning(theme.strong(`= did not move: ${share}`))}\n${draw(change.unmoved)}`;
+      }),
+    ...shrank.map((change) => {
+      const stacks = change.after.length > 0 ? change.after : change.before;
+      return `${theme.info(theme.strong(`- shrank by ${counts(change)}`))}\n${draw(stacks)}`;
+    }),
+    notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
+  ];
+  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+}
+
+function growth({ before, after }: Change): number {
+  return after.length - before.length;
+}
+
+/** The changes whose size is above zero. */
+function largestFirst(changes: readonly Change[], size: (change: Change) => number): Change[] {
+  return changes.filter((change) => size(change) > 0).sort((a, b) => size(b) - size(a));
+}
+
+function summarise({ before, after, unmoved }: Change): object {
+  return {
+    before: before.length,
+    after: after.length,
+    unmovedIds: unmoved.map(({ id }) => id),
+    example: after[0] ?? before[0],
+  };
+}

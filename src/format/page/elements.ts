@@ -1,0 +1,63 @@
+type Content = Node | string | null | false;
+
+/** Makes an element. A string is only ever added as a text node, which is what keeps a dump's words from being markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  className: string,
+  ...contents: Content[]
+): HTMLElementTagNameMap[Tag] {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...contents.filter((content) => content !== null && content !== false));
+  return made;
+}
+
+export function button(className: string, onClick: () => void, ...contents: Content[]): HTMLButtonElement {
+  const made = element('button', className, ...contents);
+  made.addEventListener('click', onClick);
+  return made;
+}
+
+/** `1 task`, `12,000 tasks`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** A list that draws its items a batch at a time, so that its length does not slow the page down. */
+export class LongList<Item> {
+  readonly element = element('div', 'list');
+  /** The elements of the items that are drawn so far. */
+  readonly #drawn: HTMLElement[] = [];
+  readonly #more = button('more', () => this.#showMore());
+  readonly #items: readonly Item[];
+  readonly #draw: (item: Item) => HTMLElement;
+  readonly #batch: number;
+
+  constructor(items: readonly Item[], batch: number, draw: (item: Item) => HTMLElement) {
+    this.#items = items;
+    this.#draw = draw;
+    this.#batch = batch;
+    this.#drawUpTo(batch);
+  }
+
+  /** Draws the item if it is not drawn yet. */
+  reach(item: Item): void {
+    this.#drawUpTo(this.#items.indexOf(item) + 1);
+  }
+
+  #showMore(): void {
+    const next = this.#drawn.length;
+    this.#drawUpTo(next + Math.max(this.#batch, 100));
+    this.#drawn[next]?.querySelector<HTMLElement>('summary, button')?.focus();
+  }
+
+  #drawUpTo(end: number): void {
+    for (const item of this.#items.slice(this.#drawn.length, end)) {
+      this.#drawn.push(this.element.appendChild(this.#draw(item)));
+    }
+    const rest = this.#items.length - this.#drawn.length;
+    this.#more.textContent = `Show more (${rest.toLocaleString('en')} left)`;
+    if (rest > 0) this.element.append(this.#more);
+    else this.#more.remove();
+  }
+}

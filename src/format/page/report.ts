@@ -1,0 +1,73 @@
+import type { PageReport } from '../views.js';
+import { button, counted, element, LongList } from './elements.js';
+import { flameGraph } from './flame.js';
+import { select } from './search.js';
+import { TaskTree } from './tasks.js';
+
+const FINDINGS_AT_ONCE = 6;
+
+/** The part of the page for one dump. */
+export class ReportSection {
+  readonly element: HTMLElement;
+  readonly #report: PageReport;
+  readonly #clearSearch: () => void;
+  readonly #results = element('div', '');
+  #tree: TaskTree | undefined;
+
+  constructor(report: PageReport, clearSearch: () => void) {
+    this.#report = report;
+    this.#clearSearch = clearSearch;
+    this.element = element(
+      'section',
+      'report',
+      element('h1', '', report.title),
+      element('p', 'faint', report.facts.join(' · ')),
+      element('h2', '', 'Findings'),
+      report.findings.length > 0
+        ? new LongList(report.findings, FINDINGS_AT_ONCE, (finding) => this.#finding(finding)).element
+        : element('p', 'faint', 'None: nothing is proved to be stuck.'),
+      ...report.notes.map((note) => element('p', 'faint', `Note: ${note}`)),
+      this.#results,
+    );
+  }
+
+  /** Shows the tasks that match, and returns their number. */
+  search(query: string): number {
+    const selection = select(this.#report.tasks, query);
+    const reveal = (taskNumber: number): void => this.#reveal(taskNumber);
+    const tree = (this.#tree = new TaskTree(selection, reveal));
+    if (selection.count === 0) {
+      this.#results.replaceChildren(element('h2', '', query ? 'No task matches' : 'No tasks are waiting'));
+      return 0;
+    }
+    this.#results.replaceChildren(
+      element('h2', '', 'Where tasks wait'),
+      flameGraph(selection.tasks, reveal),
+      element(
+        'div',
+        'heading',
+        element('h2', '', counted(selection.count, query ? 'matching task' : 'task')),
+        button('link', () => tree.setOpen(true), 'Expand all'),
+        button('link', () => tree.setOpen(false), 'Collapse all'),
+      ),
+      tree.element,
+    );
+    return selection.count;
+  }
+
+  #reveal(taskNumber: number): void {
+    if (this.#tree?.reveal(taskNumber)) return;
+    this.#clearSearch();
+    this.#tree?.reveal(taskNumber);
+  }
+
+  #finding({ severity, label, count, lines, taskNumber }: PageReport['findings'][number]): HTMLElement {
+    return element(
+      'div',
+      `finding ${severity}`,
+      element('span', `badge ${severity}`, count > 1 ? `${label} × ${count.toLocaleString('en')}` : label),
+      element('div', '', ...lines.map((line, index) => element('div', index === 0 ? 'cause' : '', line))),
+      taskNumber !== undefined && button('link', () => this.#reveal(taskNumber), 'Go to task'),
+    );
+  }
+}

@@ -1,0 +1,59 @@
+import type { ContextView, FrameView, TaskView } from '../views.js';
+
+/** The part of a tree that a query selects. */
+export interface Selection {
+  /** The entries that match, and those above them. */
+  readonly tasks: readonly TaskView[];
+  /** The numbers of the entries that match. */
+  readonly matches: ReadonlySet<number>;
+  /** How many tasks those stand for. */
+  readonly count: number;
+}
+
+const texts = new WeakMap<TaskView, string>();
+
+/** An entry matches when it has every word of the query. What it waits on stays below it, since that is its cause. */
+export function select(tasks: readonly TaskView[], query: string): Selection {
+  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
+  const matches = new Set<number>();
+  let count = 0;
+  const prune = (task: TaskView): TaskView[] => {
+    const children = entriesBelow(task).flatMap(prune);
+    if (!words.every((word) => textOf(task).includes(word))) return children.length > 0 ? [{ ...task, children }] : [];
+    if (words.length > 0) matches.add(task.number);
+    count += task.count;
+    return [task];
+  };
+  return { tasks: tasks.flatMap(prune), matches, count };
+}
+
+export function entriesBelow({ children }: TaskView): TaskView[] {
+  return children.filter((child): child is TaskView => !('to' in child));
+}
+
+function textOf(task: TaskView): string {
+  if (!texts.has(task)) {
+    const own = [task.title, task.verdict?.label, task.leafKind, task.facts, task.keywords, wordsOfStack(task)];
+    texts.set(task, own.flat().join('\n').toLowerCase());
+  }
+  return texts.get(task)!;
+}
+
+function wordsOfStack({ frames, leaves, errors }: TaskView | ContextView): string[] {
+  return [...frames.flatMap(wordsOfFrame), ...leaves, ...errors];
+}
+
+function wordsOfFrame(frame: FrameView): string[] {
+  if ('gap' in frame) return [];
+  return [
+    frame.name,
+    frame.place ?? '',
+    frame.source ?? '',
+    ...frame.locals,
+    ...frame.contexts.flatMap(wordsOfContext),
+  ];
+}
+
+function wordsOfContext(context: ContextView): string[] {
+  return [context.text, ...wordsOfStack(context), ...context.children.flatMap(wordsOfContext)];
+}
