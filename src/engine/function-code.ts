@@ -1,8 +1,8 @@
 import type { Debugger } from 'node:inspector';
 import { fileURLToPath } from 'node:url';
 import type { Site } from '../model/site.js';
-import type { Inspector } from './inspector.js';
-import { offsetIn, placeIn, type ScriptText } from './script-text.js';
+import { withInspector, type Inspector } from './inspector.js';
+import { offsetIn, placeIn, scriptTexts, type ScriptText } from './script-text.js';
 
 /** The code of a function, which all its closures share. It keeps no closure alive. */
 export interface FunctionCode {
@@ -41,13 +41,28 @@ export function functionKeysOf(code: FunctionCode, script: ScriptText): string[]
   const isOwnBody = body && code.text.slice(0, body.index).split(/\breturn\b|=>/).length === 2;
   return (isOwnBody ? [start, start + body.index] : [start]).map((offset) => {
     const { line, column } = placeIn(script, offset);
-    return functionKeyOf({ script: script.url, functionLine: line, functionColumn: column });
+    return keyAt(script.url, line, column);
+  });
+}
+
+/** The same for a function at hand. Empty for a native one. Throws where the inspector is denied. */
+export function keysOfFunction(fn: object): string[] {
+  return withInspector((inspector) => {
+    const code = codeOf(inspector, inspector.idOf(fn));
+    const script = code && scriptTexts([code.location.scriptId]).get(code.location.scriptId);
+    return code && script ? functionKeysOf(code, script) : [];
   });
 }
 
 /** A string that is the same for all the sites of one function, wherever they were read. */
-export function functionKeyOf(site: Pick<Site, 'script' | 'functionLine' | 'functionColumn'>): string {
+export function functionKeyOf({ script, functionLine, functionColumn, functionName }: Site): string {
+  // The top level starts at 1:1, and so may a function. V8 gives only the function a name.
+  const isTopLevel = functionLine === 1 && functionColumn === 1 && !functionName;
+  return isTopLevel ? keyAt(script, 0, 0) : keyAt(script, functionLine, functionColumn);
+}
+
+function keyAt(script: string | null, line: number | null, column: number | null): string {
   // The inspector names a CommonJS script by its URL, and a call site by its path.
-  const isFile = site.script?.startsWith('file:///') && !/%2f|\?/i.test(site.script);
-  return `${isFile ? fileURLToPath(site.script ?? '') : site.script}:${site.functionLine}:${site.functionColumn}`;
+  const isFile = script?.startsWith('file:///') && !/%2f|\?/i.test(script);
+  return `${isFile ? fileURLToPath(script ?? '') : script}:${line}:${column}`;
 }

@@ -56,19 +56,37 @@ export class Inspector {
   }
 }
 
+/** The sessions that nested calls have finished with. Undefined outside any call. */
+let idle: Session[] | undefined;
+
 /**
  * Runs `use` with a session that is closed afterwards, which lets go of every object that it touched.
  * Throws where the inspector is denied or not built in.
  */
 export function withInspector<Result>(use: (inspector: Inspector) => Result): Result {
-  const { Session } = require('node:inspector') as typeof import('node:inspector');
-  const session = new Session();
-  session.connect();
+  const isOutermost = idle === undefined;
+  const session = idle?.pop() ?? connect();
+  const sessions = (idle ??= []);
   try {
     return use(new Inspector(session));
   } finally {
-    session.disconnect();
+    sessions.push(session);
+    if (isOutermost) {
+      idle = undefined;
+      for (const each of sessions) each.disconnect();
+    } else {
+      // V8 forgets a heap snapshot's ids when any session closes, so this one stays open until the outermost call ends.
+      session.removeAllListeners();
+      session.post('Debugger.disable');
+    }
   }
+}
+
+function connect(): Session {
+  const { Session } = require('node:inspector') as typeof import('node:inspector');
+  const session = new Session();
+  session.connect();
+  return session;
 }
 
 // An expression is evaluated in the thread's main context, which is not ours when we were loaded inside a vm.

@@ -1,7 +1,7 @@
-import type { Node } from '@babel/types';
 import { siteOf } from '../../glue/frame-site.js';
 import type { ContextData, Position } from '../../model/dump.js';
 import type { Site } from '../../model/site.js';
+import { holds } from '../../source/parse.js';
 import { sourceLine, syntaxAt, type Syntax } from '../../source/syntax.js';
 import { entriesOf } from './entries.js';
 import { exitsAt, type Exits } from './exits.js';
@@ -21,6 +21,8 @@ export interface Written extends Pick<
   readonly mayBeNullish: boolean;
   /** Whether it is a loop over a literal, which has no generator behind it. */
   readonly isLiteral: boolean;
+  /** Whether the frame is in a call of it, so that its frames are the next of the stack. */
+  readonly isCalled: boolean;
   readonly children: readonly Written[];
 }
 
@@ -71,8 +73,8 @@ function read(frame: Position): Surroundings {
 }
 
 function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
-  const { kind, variableName, isAsync, isExiting, value } = held;
-  const { line = null, column = 0 } = startOf(held.node);
+  const { kind, variableName, isAsync, isExiting, node, value } = held;
+  const { line = null, column = 0 } = node.loc?.start ?? {};
   return {
     kind,
     variableName,
@@ -84,10 +86,7 @@ function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
     maker: makerOf(value),
     mayBeNullish: mayBeNullish(value),
     isLiteral: isLiteralList(value),
+    isCalled: isExiting || (node.type === 'ForOfStatement' && !holds(node.body, syntax.offset)),
     children: entriesOf(held, syntax.offset).map((entry) => toWritten(entry, syntax, file)),
   };
-}
-
-function startOf(node: Node): { line?: number; column?: number } {
-  return node.loc?.start ?? {};
 }

@@ -1,0 +1,64 @@
+import { dataProperty } from '../../engine/preview.js';
+import type { GlueAsker } from '../contexts/records.js';
+
+const UNWRAP = Symbol.for('taskscope.unwrap');
+const OWN_METHOD = "Symbol.for('taskscope.unwrap')";
+/** Glue that makes a new wrapper at every step never meets an item twice. */
+const MAX_DEPTH = 100;
+const MAX_STEPS = 100_000;
+
+/** What one piece of glue made of an item. */
+export interface Unwrapped {
+  readonly glueName: string;
+  readonly items: readonly unknown[];
+  readonly isList: boolean;
+}
+
+/** The items that `item` stands for, in order. No glue knows any of them, or else it has failed on that one. */
+export function unwrapFully(item: unknown, asker: GlueAsker): unknown[] {
+  let steps = 0;
+  let hasGivenUp = false;
+  const expand = (current: unknown, outer: readonly unknown[]): unknown[] => {
+    const step = hasGivenUp ? undefined : unwrapOnce(current, asker);
+    if (!step) return [current];
+    const path = [...outer, current];
+    hasGivenUp = path.length > MAX_DEPTH || ++steps > MAX_STEPS;
+    if (hasGivenUp) return blame(asker, step, 'unwrap() goes on without end, as if in a circle', current);
+    return step.items.flatMap((inner) =>
+      path.includes(inner) ? blame(asker, step, 'unwrap() goes in a circle', inner) : expand(inner, path),
+    );
+  };
+  return expand(item, []);
+}
+
+/** Asks one hook of each piece of glue in turn, until one knows the item. */
+export function askGlue(hook: 'unwrap' | 'unwrapContext', item: unknown, asker: GlueAsker): Unwrapped | undefined {
+  for (const glue of asker.glue) {
+    const step = glue[hook] && attempt(asker, glue.name, () => glue[hook]?.(item));
+    if (step) return step;
+  }
+  return undefined;
+}
+
+/** Records a fault that is no exception against the glue, and keeps the item as it is. */
+export function blame(asker: GlueAsker, { glueName }: Unwrapped, message: string, item: unknown): unknown[] {
+  asker.guard(glueName, () => {
+    throw new RangeError(message);
+  });
+  return [item];
+}
+
+function unwrapOnce(item: unknown, asker: GlueAsker): Unwrapped | undefined {
+  const method = dataProperty(item, UNWRAP);
+  const own = typeof method === 'function' && attempt(asker, OWN_METHOD, () => Reflect.apply(method, item, []));
+  return own || askGlue('unwrap', item, asker);
+}
+
+function attempt(asker: GlueAsker, glueName: string, ask: () => unknown): Unwrapped | undefined {
+  return asker.guard(glueName, () => {
+    const answer = ask();
+    if (answer === undefined || answer === null) return undefined;
+    const isList = Array.isArray(answer);
+    return { glueName, isList, items: isList ? Array.from<unknown>(answer) : [answer] };
+  });
+}
