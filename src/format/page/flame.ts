@@ -22,7 +22,9 @@ const NARROWEST = 0.003;
 /** Where tasks wait, outermost call at the top. A call's box zooms in, and a leaf's box goes to its tasks. */
 export function flameGraph(tasks: readonly TaskView[], reveal: (taskNumber: number) => void): HTMLElement {
   const root: Flame = { label: 'all', detail: '', tone: 'library', parent: null, children: new Map(), count: 0 };
-  for (const task of tasks) addFlames(task, root, root);
+  // Nothing waits for a spawned task, so it starts at the top.
+  const tops = [...tasks];
+  for (const task of tops) addFlames(task, root, (spawned) => tops.push(spawned));
   for (const { count } of root.children.values()) root.count += count;
   const graph = element('div', 'flame');
 
@@ -54,7 +56,7 @@ export function flameGraph(tasks: readonly TaskView[], reveal: (taskNumber: numb
 }
 
 /** Adds an entry and those that it waits on below `parent`, and returns how many tasks that puts there. */
-function addFlames(task: TaskView, parent: Flame, root: Flame): number {
+function addFlames(task: TaskView, parent: Flame, onSpawned: (task: TaskView) => void): number {
   const path: Flame[] = [];
   const step = (label: string, detail: string, tone: string): Flame => {
     const above = path.at(-1) ?? parent;
@@ -75,9 +77,8 @@ function addFlames(task: TaskView, parent: Flame, root: Flame): number {
 
   let count = task.count;
   for (const child of entriesBelow(task)) {
-    // Nothing waits for a spawned task, so it starts at the top.
-    if (child.relation === 'spawned') addFlames(child, root, root);
-    else count += addFlames(child, path.at(-1)!, root);
+    if (child.relation === 'spawned') onSpawned(child);
+    else count += addFlames(child, path.at(-1)!, onSpawned);
   }
   for (const flame of path) flame.count += count;
   return count;

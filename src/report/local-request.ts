@@ -1,0 +1,30 @@
+import type { IncomingMessage } from 'node:http';
+import { isIPv4 } from 'node:net';
+
+const PROXY_HEADER = /^(forwarded|via|x-forwarded(-.*)?|x-original-.*|x-envoy-.*|.*-(real|client|connecting)-ip)$/;
+
+/** Why the request can't be taken to come from this machine's own user, or undefined if it can. */
+export function whyNotLocal({ socket, headers }: Pick<IncomingMessage, 'socket' | 'headers'>): string | undefined {
+  // A Unix socket has no address, and is as a rule the back of a proxy.
+  if (!isLoopback(socket.remoteAddress ?? '')) return 'it did not come from a loopback address';
+  const proxied = Object.keys(headers).find((name) => PROXY_HEADER.test(name));
+  if (proxied) return `it came through a proxy (it has the header ${proxied})`;
+  // A web page can point its own name at 127.0.0.1, but can't choose what the browser sends as the host.
+  if (!isLocalHost(String(headers[':authority'] ?? headers.host))) return 'its Host is not a loopback name';
+  // The server's own CORS rules could let any page read the answer.
+  const isForeignPage =
+    headers.origin === undefined
+      ? headers['sec-fetch-site'] === 'cross-site' && headers['sec-fetch-dest'] !== 'document'
+      : !isLocalHost(headers.origin.replace(/^https?:\/\//, ''));
+  return isForeignPage ? 'it came from a page of another site' : undefined;
+}
+
+function isLocalHost(authority: string): boolean {
+  const name = authority.toLowerCase().replace(/:\d+$/, '');
+  return /^([a-z\d-]+\.)*localhost\.?$/.test(name) || isLoopback(name.replace(/^\[(.*)\]$/, '$1'));
+}
+
+function isLoopback(address: string): boolean {
+  const plain = address.replace(/^::ffff:/, '');
+  return plain === '::1' || (isIPv4(plain) && plain.startsWith('127.'));
+}
