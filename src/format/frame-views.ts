@@ -1,7 +1,7 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
 import { escapeText } from './escape.js';
 import { errorLines, leafLines, type Wording } from './leaf-lines.js';
-import { functionLabel, isUserFrame, placeLabel } from './positions.js';
+import { functionLabel, isUnknown, isUserFrame, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
 import type { CallView, ContextView, FrameView } from './views.js';
@@ -25,7 +25,7 @@ export function frameViews(stacks: readonly StackData[], wording: Wording, depth
     return counts[0] === 0 ? [] : [{ gap: `${formatRange(counts, formatNumber)} hidden frame${plural}` }];
   }
   // The stacks differ only in their values and in how deep they recurse, so as a rule the first speaks for all.
-  const differ = first.runs.some(({ times }) => times > 1) || first.frames.some(hasDetails);
+  const differ = first.runs.some(({ times }) => times > 1) || first.frames.some(mayDiffer);
   const layouts = differ ? stacks.map((stack) => wording.shapes.layout(stack, depth)) : [first];
   const runViews = (index: number): FrameView[] => viewsOfRun(layouts, index, wording, depth);
 
@@ -43,8 +43,8 @@ export function frameViews(stacks: readonly StackData[], wording: Wording, depth
   ];
 }
 
-function hasDetails({ locals, contexts }: FrameData): boolean {
-  return locals !== undefined || contexts.length > 0;
+function mayDiffer(frame: FrameData): boolean {
+  return frame.locals !== undefined || frame.contexts.length > 0 || isUnknown(frame);
 }
 
 /** The frames between the two ends, if they are many and mostly repeats of each other. */
@@ -60,7 +60,7 @@ function middleOf({ frames, runs }: Layout): readonly FrameData[] {
 }
 
 function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording, depth: number): FrameView[] {
-  const { period, times } = layouts[0]!.runs[index]!;
+  const { start, period, times } = layouts[0]!.runs[index]!;
   const calls = Array.from({ length: period }, (_, offset) => {
     const alike: FrameData[] = [];
     for (const { frames, runs } of layouts) {
@@ -69,11 +69,13 @@ function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording,
     }
     return callView(alike, wording, depth);
   });
-  if (times === 1) return calls;
+  const unknown = isUnknown(layouts[0]!.frames[start]!);
+  if (times === 1 && !unknown) return calls;
   const total = formatRange(
     layouts.map(({ runs }) => runs[index]!.times),
     formatNumber,
   );
+  if (unknown) return total === '1' ? calls : [{ ...calls[0]!, remarks: [`${total} frames, not captured`] }];
   const subject = period === 1 ? 'the frame' : `the ${formatCount(period, 'frame')}`;
   return [...calls, { gap: `${subject} above, ${total} times in all`, repeats: { period, times: total } }];
 }
@@ -81,8 +83,7 @@ function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording,
 function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallView {
   const frame = alike[0]!;
   const remarks = [
-    frame.file === null && !frame.functionName ? 'not captured' : undefined,
-    REMARKS.get(frame.kind),
+    isUnknown(frame) ? 'not captured' : REMARKS.get(frame.kind),
     frame.approximate && frame.kind !== 'return' ? 'start of the function; the exact line is unknown' : undefined,
   ];
   const contexts = wording.options.contexts === false ? [] : alike.map((each) => each.contexts);

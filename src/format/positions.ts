@@ -2,11 +2,17 @@ import type { FrameData, Position, ProcessInfo } from '../model/dump.js';
 import { escapeText } from './escape.js';
 
 /** `Class.method`, `name`, `<anonymous>`, or `<unknown>` for a frame that was not captured. */
-export function functionLabel({ functionName, className, file }: Position): string {
-  if (!functionName && file === null) return '<unknown>';
+export function functionLabel(position: Position): string {
+  if (isUnknown(position)) return '<unknown>';
+  const { functionName, className } = position;
   const name = functionName || '<anonymous>';
   const qualified = className && name !== className && !name.startsWith(`${className}.`);
   return escapeText(qualified ? `${className}.${name}` : name, 120);
+}
+
+/** Whether nothing is known of the frame, as when sampled mode did not capture its task. */
+export function isUnknown({ functionName, file }: Position): boolean {
+  return !functionName && file === null;
 }
 
 /** `src/app.js:12`. The path is relative when it is below `folder`. */

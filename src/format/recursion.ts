@@ -5,6 +5,9 @@ export interface Run {
   readonly times: number;
 }
 
+/** The shape of a frame that was not captured. Any number of those in a row are one run, and no recursion. */
+export const UNKNOWN_SHAPE = -1;
+
 const LONGEST_PERIOD = 32;
 const FEWEST_TIMES = 3;
 
@@ -12,11 +15,17 @@ const FEWEST_TIMES = 3;
 export function runsOf(shapes: readonly number[]): Run[] {
   const runs: Run[] = [];
   for (let start = 0; start < shapes.length;) {
-    const run = longestRunAt(shapes, start);
+    const run = shapes[start] === UNKNOWN_SHAPE ? unknownRunAt(shapes, start) : longestRunAt(shapes, start);
     runs.push(run);
     start += run.period * run.times;
   }
   return runs;
+}
+
+function unknownRunAt(shapes: readonly number[], start: number): Run {
+  let times = 1;
+  while (shapes[start + times] === UNKNOWN_SHAPE) times++;
+  return { start, period: 1, times };
 }
 
 function longestRunAt(shapes: readonly number[], start: number): Run {

@@ -1,7 +1,7 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
-import { originFrame } from './positions.js';
-import { runsOf, type Run } from './recursion.js';
+import { isUnknown, originFrame } from './positions.js';
+import { runsOf, UNKNOWN_SHAPE, type Run } from './recursion.js';
 
 /** Contexts nest through their inner stacks. Those below this depth are not compared or shown. */
 export const DEEPEST_CONTEXT = 24;
@@ -30,7 +30,7 @@ export class Shapes {
     let key = '';
     for (const { start, period, times } of runs) {
       for (let index = start; index < start + period; index++) key += `${this.ofFrame(frames[index]!, depth)} `;
-      if (times > 1) key += `*${period} `;
+      if (times > 1 && !isUnknown(frames[start]!)) key += `*${period} `;
     }
     const made = originFrame(stack.leaf?.origin ?? [], this.#options.hidden ?? false);
     const leaf = `${stack.leaf?.kind}\0${made ? this.ofFrame(made, depth + 1) : ''}`;
@@ -38,6 +38,7 @@ export class Shapes {
   }
 
   ofFrame(frame: FrameData, depth = 0): number {
+    if (isUnknown(frame)) return UNKNOWN_SHAPE;
     let shape = this.#frames.get(frame);
     if (shape === undefined) {
       const { kind, className, functionName, file, line, column, approximate } = frame;

@@ -1,0 +1,160 @@
+import { stripVTControlCharacters } from 'node:util';
+import { expect, test } from 'vitest';
+import { render } from '../../dist/format/render.js';
+import { formatTree } from '../../dist/format/tree.js';
+import { context, CWD, dump, dumpFullOf, finding, frame, leaf, range, shop, stack } from './dumps.mjs';
+
+const treeOf = (stacks, options) => formatTree(dump(stacks), options);
+
+test('findings come first, then the task at the cause, then the others', () => {
+  expect(formatTree(shop())).toBe(`\
+✖ never settles: main → save (app.js:9)
+  Nothing can resolve the promise made at app.js:7.
+
+task  ✖ never settles
+╠ main at app.js:20
+║ └ await save();
+╠ save at app.js:9
+║ └ await opened;
+╚ promise, made at app.js:7
+
+task "checkout", tenant=acme, waiting 1.9 s, started at app.js:40
+╠ checkout at app.js:31
+║ └ await Promise.all(items.map(reserve));
+╚ Promise.all, 3 of 5 pending
+  └─ 3 tasks, waiting 1.9 s
+     ╠ Stock.reserve at app.js:12
+     ║ ├ await using lease = await pool.lease();  (line 10)
+     ║ └ await sleep(backoff);
+     ╚ timer, fires in 58 s`);
+});
+
+test.each(['tree', 'flat'])('the ASCII %s has the same lines and no other characters', (format) => {
+  const text = render([shop()], format, { ascii: true });
+  expect(text).toMatch(/^x never settles: main -> save[\n -~]+$/);
+  expect(text.split('\n')).toHaveLength(render([shop()], format).split('\n').length);
+});
+
+test.each(['tree', 'flat'])('colour adds nothing but colour to the %s form', (format) => {
+  const coloured = render([shop()], format, { color: true });
+  expect(coloured).toContain('\x1b[31m');
+  expect(stripVTControlCharacters(coloured)).toBe(render([shop()], format));
+});
+
+test.each(['tree', 'flat', 'json', 'html'])("a program's text cannot steer the terminal in the %s form", (format) => {
+  const text = render([dumpFullOf('a\x1b[2Jb\rc\x9bd\u202ee\u2028f\x07\ud800')], format);
+  expect(text).not.toMatch(/[^\P{Cc}\n]|[\u202e\u2028]|\p{Cs}/u);
+  expect(text).toMatch(/a\\+u001b\[2Jb\\+rc\\+u009bd/);
+});
+
+test('a name with a line break stays on its line', () => {
+  expect(treeOf([stack(1, [frame('f')], null, { name: 'a\n✖ b' })])).toBe('task "a\\n✖ b"\n╚ f at app.js:1');
+});
+
+test('a very long source line is cut', () => {
+  expect(treeOf([stack(1, [frame('f', 1, { source: 'x'.repeat(5000) })])])).toContain(`└ ${'x'.repeat(160)}...\n`);
+});
+
+test('an empty dump says so, and keeps its notes', () => {
+  expect(formatTree(dump([], [], { notes: ['No tracker.'] }))).toBe('No tasks are waiting.\n\nnote: No tracker.');
+});
+
+test('paths are relative only where they can be clicked', () => {
+  const stacks = [stack(1, [frame('f'), frame('g', 2, { file: `${CWD}-old/lib.js` })])];
+  expect(treeOf(stacks)).toContain(`f at app.js:1\n╠ g at ${CWD}-old/lib.js:2`);
+  expect(formatTree(dump(stacks, [], { cwd: '/elsewhere' }))).toContain(`f at ${CWD}/app.js:1`);
+});
+
+test('hidden frames are shown only on request, and counted when there is nothing else', () => {
+  const internal = frame('read', 5, { file: 'node:fs', hidden: true });
+  expect(treeOf([stack(1, [frame('f'), internal])])).not.toContain('read');
+  expect(treeOf([stack(1, [frame('f'), internal])], { hidden: true })).toContain('╠ read at node:fs:5');
+  expect(treeOf([stack(1, [internal, internal])])).toContain('2 hidden frames');
+});
+
+test('a frame that is not at an await, or whose line is not exact, says so', () => {
+  const frames = [
+    frame('a', 1, { kind: 'then' }),
+    frame('b', 2, { kind: 'return' }),
+    frame(null, 3, { approximate: true }),
+  ];
+  expect(treeOf([stack(1, frames, null)])).toBe(`\
+task
+╠ a at app.js:1  (callback, yet to run)
+╠ b at app.js:2  (returned a promise)
+╚ <anonymous> at app.js:3  (start of the function; the exact line is unknown)`);
+});
+
+test('a context shows its members and the generator behind it', () => {
+  const rows = stack(0, [frame('rows', 4, { kind: 'yield', source: 'yield row;' })], null);
+  const contexts = [
+    context('for-of', { isAsync: true, variableName: 'row', line: 8, innerStack: rows }),
+    context('using', { variableName: 'all', isExiting: true, children: [context('entry', { description: 'Lease' })] }),
+  ];
+  const stacks = [stack(1, [frame('copy', 9, { contexts, source: 'await write(row);', locals: { row: '7' } })])];
+  expect(treeOf(stacks)).toBe(`\
+task
+╠ copy at app.js:9
+║ ├ for await row  (line 8)
+║ │ ╚ rows at app.js:4  (paused at yield)
+║ │   └ yield row;
+║ ├ using all  (exiting now)
+║ │ └ Lease
+║ └ await write(row);
+║     row = 7
+╚ timer`);
+  expect(treeOf(stacks, { contexts: false })).not.toContain('for await');
+  expect(render([dump(stacks)], 'flat')).toContain('holds using all [exiting now]\n          holds Lease');
+});
+
+test('a spawned task hangs from its starter by a dashed line', () => {
+  expect(treeOf([stack(1, [frame('main')]), stack(2, [frame('poll', 2)], null, { spawnedBy: 1 })])).toContain(
+    '╚ timer\n  └╌ spawned task\n     ╚ poll at app.js:2',
+  );
+});
+
+test('a task with two waiters is drawn once, and referred to by number', () => {
+  const waiter = (id, name) => stack(id, [frame(name)], leaf('all', 'Promise.all', [3]));
+  const text = treeOf([waiter(1, 'a'), waiter(2, 'b'), stack(3, [frame('shared')])]);
+  expect(text).toContain('└─ [2] task\n     ╠ shared at app.js:1');
+  expect(text).toMatch(/╠ b at app.js:1\n╚ Promise.all\n {2}└─ \[2\] shared at app.js:1, shown above$/);
+});
+
+test('a fault in reading a task is shown with it', () => {
+  const stacks = [stack(1, [frame('f')], null, { error: 'glue "pool" threw' }), stack(2, [frame('f')], null)];
+  expect(treeOf(stacks)).toContain('could not be read in full (1 of 2): glue "pool" threw');
+});
+
+test('the gravest findings lead, and a flood of them does not push the tasks out of sight', () => {
+  const findings = [
+    finding('keeps-alive', 'server', 1),
+    ...range(50).map((index) => finding('never-settles', `cause ${index}`, 1)),
+    ...range(2).map(() => finding('deadlock', 'ring', 1)),
+  ];
+  const lines = formatTree(dump([stack(1, [frame('f')])], findings)).split('\n');
+  expect(lines[0]).toBe('✖ deadlock (2 times): ring');
+  expect(lines[2]).toBe('✖ never settles: cause 0');
+  expect(lines.slice(0, 22).join('\n')).toMatch(/and 4\d more findings like these[^]*● keeps alive: server/);
+});
+
+test.each([
+  [40, '40 ms'],
+  [999.7, '1.0 s'],
+  [59_700, '1 min'],
+  [200_000, '3 min 20 s'],
+  [7_500_000, '2 h 5 min'],
+  [273_600_000, '3 d 4 h'],
+])('%d ms reads as %s', (waitingMs, words) => {
+  expect(treeOf([stack(1, [frame('f')], null, { waitingMs })])).toContain(`task, waiting ${words}\n`);
+});
+
+test('the flat form reads like error.stack, innermost frame first', () => {
+  const text = render([shop()], 'flat');
+  expect(text).toContain('  promise, made at app.js:7\n    at save (app.js:9:3)\n    at main (app.js:20:3)\n');
+  expect(text).toContain('3 tasks, awaited by [2], waiting 1.9 s\n  timer, fires in 58 s\n    at Stock.reserve (');
+});
+
+test('each of several dumps has a heading', () => {
+  const text = render([dump([]), dump([], [], { pid: 7, threadId: 2, script: `${CWD}/job.js` })], 'tree');
+  expect(text.match(/^==.*/gm)).toEqual(['== process 41 ==', '== process 7, thread 2 (job.js) ==']);
+});
