@@ -51,6 +51,8 @@ export function groupStacks(stacks: readonly StackData[], shapes: readonly numbe
     }
     const home = homes[index];
     if (!from || (home.parent === from && home.relation === relation)) return;
+    // That a recursion leads to itself goes without saying.
+    if (home === from && home.recursive) return;
     if (!from.links.has(home)) from.links.set(home, { relation, stacks: new Set() });
     from.links.get(home)!.stacks.add(stacks[index]!);
   };

@@ -44,10 +44,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
       ...group.children.map((child) =>
         atEdge.has(child) ? linkView(group, child, child.relation, child.stacks.length) : view(child),
       ),
-      // That a recursion waits on itself is said in its first line.
-      ...[...group.links]
-        .filter(([to]) => to !== group || !group.recursive)
-        .map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size)),
+      ...[...group.links].map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size)),
     ];
     return {
       ...describeGroup(group, wording, verdicts.get(group.stacks[0]!.id)),
