@@ -3,6 +3,7 @@ import type { FormatOptions } from '../model/options.js';
 import { originFrame, placeLabel } from './positions.js';
 import { formatNumber, tally } from './quantities.js';
 import type { Shapes } from './shapes.js';
+import { mostDifferent, variantsOf } from './variants.js';
 
 /** What it takes to put one dump into words. */
 export interface Wording {
@@ -20,8 +21,8 @@ const MOST_VARIANTS = 3;
 export function leafLines(stacks: readonly StackData[], wording: Wording): string[] {
   const [first] = stacks;
   if (!first?.leaf) return [];
-  const variants = tally(stacks.map(descriptionOf));
-  const shown = variants.length <= MOST_VARIANTS + 1 ? variants : mostDifferent(variants);
+  const variants = variantsOf(stacks.map(descriptionOf));
+  const shown = variants.length <= MOST_VARIANTS + 1 ? variants : mostDifferent(variants, MOST_VARIANTS);
   const made = originFrame(first.leaf.origin, wording.options.hidden ?? false);
   const waiter = first.frames.findLast(({ hidden }) => wording.options.hidden || !hidden);
   const lines = shown.map(([description, count], index) => {
@@ -58,15 +59,4 @@ function mentions(description: string, { file, line }: FrameData): boolean {
     .split(place)
     .slice(1)
     .some((after) => !/^\d/.test(after));
-}
-
-/** Those that differ by more than a number come first, so that one odd host is not lost among a thousand timers. */
-function mostDifferent(variants: readonly [string, number][]): [string, number][] {
-  const patterns = new Map<string, [string, number]>();
-  for (const variant of variants) {
-    const pattern = variant[0].replace(/\d+/g, '0');
-    if (!patterns.has(pattern)) patterns.set(pattern, variant);
-    if (patterns.size === MOST_VARIANTS) break;
-  }
-  return [...new Set([...patterns.values(), ...variants.slice(0, MOST_VARIANTS)])].slice(0, MOST_VARIANTS);
 }

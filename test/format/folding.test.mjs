@@ -50,6 +50,25 @@ test('one odd wait is not lost among many that differ only by a number', () => {
   expect(text.split('\n').length).toBeLessThan(8);
 });
 
+test.each([
+  [
+    ['timer, fires in 1 min 5 s', 'timer, fires in 900 ms', 'timer, fires in 58 s'],
+    'timer, fires in 900 ms to 1 min 5 s',
+  ],
+  [
+    ['Promise.all, 9 of 2,000 pending', 'Promise.all, 1,200 of 2,000 pending'],
+    'Promise.all, 9 to 1,200 of 2,000 pending',
+  ],
+  [
+    ['socket to db:5432 is idle', 'socket to db:5433 is idle'],
+    '1 × socket to db:5432 is idle\n  1 × socket to db:5433 is idle',
+  ],
+  [['pid 7 to exit', 'pid 9 to exit'], '1 × pid 7 to exit\n  1 × pid 9 to exit'],
+])('amounts that differ become a range, and numbers that name something do not: %j', (descriptions, expected) => {
+  const text = treeOf(descriptions.map((description, id) => stack(id, [frame('f')], leaf('any', description))));
+  expect(text.split('╚ ')[1]).toBe(expected);
+});
+
 test('a recursion 10,000 deep is a few lines', () => {
   const stacks = [stack(1, [frame('main'), ...range(10_000).map((n) => (n % 2 ? frame('odd', 3) : frame('even', 2)))])];
   expect(treeOf(stacks)).toBe(`\

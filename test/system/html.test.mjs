@@ -52,7 +52,7 @@ test('search keeps the matches and the way to them, and Escape clears it', async
   const page = await open([shop()]);
   await page.keyboard.press('/');
   await page.keyboard.type('BACKOFF');
-  expect(await page.getByRole('status').textContent()).toBe('3 matching tasks');
+  expect(await page.getByRole('status').textContent()).toBe('1 result');
   expect(await page.locator('summary strong').allTextContents()).toEqual(['task "checkout"', '3 tasks']);
   await page.keyboard.press('Enter');
   expect(await focused(page)).toContain('3 tasks');
@@ -83,7 +83,7 @@ test('a box of the flame graph is as wide as its share of the tasks, and zooms i
   expect((await width('Stock.reserve')) / (await width('main'))).toBeCloseTo(3, 1);
   await page.locator('.box', { hasText: 'main' }).click();
   expect(await width('save')).toBe((await page.locator('.flame').boundingBox()).width);
-  await page.locator('.box', { hasText: 'promise' }).click();
+  await page.locator('.box', { hasText: 'promise, made at' }).click();
   expect(await focused(page)).toContain('main → save');
 });
 
@@ -103,6 +103,7 @@ test('of 100,000 tasks in 5,000 groups only a few are drawn, and search finds an
   expect(await page.locator('*').count()).toBeLessThan(5000);
   await page.getByRole('searchbox').fill('job-77123-');
   expect(await page.locator('.frame .name').allTextContents()).toEqual(['step2123']);
+  expect(await page.locator('summary').textContent()).toContain('has job-77123-');
 });
 
 test('each of several dumps has a section, and an empty one says so', async () => {

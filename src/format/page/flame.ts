@@ -21,7 +21,7 @@ const NARROWEST = 0.003;
 
 /** Where tasks wait, outermost call at the top. A call's box zooms in, and a leaf's box goes to its tasks. */
 export function flameGraph(tasks: readonly TaskView[], reveal: (taskNumber: number) => void): HTMLElement {
-  const root: Flame = { label: 'all', detail: '', tone: 'library', parent: null, children: new Map(), count: 0 };
+  const root: Flame = { label: 'all tasks', detail: '', tone: 'library', parent: null, children: new Map(), count: 0 };
   // Nothing waits for a spawned task, so it starts at the top.
   const tops = [...tasks];
   for (const task of tops) addFlames(task, root, (spawned) => tops.push(spawned));
@@ -32,7 +32,7 @@ export function flameGraph(tasks: readonly TaskView[], reveal: (taskNumber: numb
     const { label, detail, tone, count, taskNumber } = flame;
     const act = (): void =>
       taskNumber === undefined || flame.children.size > 0 ? zoom(flame, true) : reveal(taskNumber);
-    const made = button(`box ${tone}`, act, label, element('span', '', ` ${count.toLocaleString('en')}`));
+    const made = button(`box ${tone}`, act, element('span', '', `${count.toLocaleString('en')} `), label);
     made.title = `${label} ${detail}\n${counted(count, 'task')}, ${Math.round((100 * count) / root.count)}%`;
     return made;
   };
@@ -72,7 +72,8 @@ function addFlames(task: TaskView, parent: Flame, onSpawned: (task: TaskView) =>
   }
   // A leaf that only says "another task" would be a row with no news in it.
   if (task.leafKind !== 'task' || path.length === 0) {
-    step(task.leafKind ?? 'task', '', task.verdict?.severity === 'error' ? 'stuck' : 'wait').taskNumber ??= task.number;
+    const label = task.leaves.length === 1 ? task.leaves[0]! : (task.leafKind ?? 'task');
+    step(label, '', task.verdict?.severity === 'error' ? 'stuck' : 'wait').taskNumber ??= task.number;
   }
 
   let count = task.count;

@@ -33,7 +33,7 @@ function setQuery(text: string): void {
   if (searchBox.value !== text) searchBox.value = text;
   const query = text.trim();
   const count = sections.reduce((sum, section) => sum + section.search(query), 0);
-  tally.textContent = counted(count, query ? 'matching task' : 'task');
+  tally.textContent = counted(count, query ? 'result' : 'task');
 }
 
 function switchTheme(): void {

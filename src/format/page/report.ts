@@ -31,7 +31,7 @@ export class ReportSection {
     );
   }
 
-  /** Shows the tasks that match, and returns their number. */
+  /** Shows the entries that match, and returns their number. With no query, that is the number of tasks. */
   search(query: string): number {
     const selection = select(this.#report.tasks, query);
     const reveal = (taskNumber: number): void => this.#reveal(taskNumber);
@@ -46,13 +46,13 @@ export class ReportSection {
       element(
         'div',
         'heading',
-        element('h2', '', counted(selection.count, query ? 'matching task' : 'task')),
+        element('h2', '', query ? 'Tasks that match' : 'Tasks'),
         button('link', () => tree.setOpen(true), 'Expand all'),
         button('link', () => tree.setOpen(false), 'Collapse all'),
       ),
       tree.element,
     );
-    return selection.count;
+    return query ? selection.matches.size : selection.count;
   }
 
   #reveal(taskNumber: number): void {

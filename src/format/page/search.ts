@@ -4,9 +4,9 @@ import type { ContextView, FrameView, TaskView } from '../views.js';
 export interface Selection {
   /** The entries that match, and those above them. */
   readonly tasks: readonly TaskView[];
-  /** The numbers of the entries that match. */
-  readonly matches: ReadonlySet<number>;
-  /** How many tasks those stand for. */
+  /** By number, the entries that match, each with the names and labels in it that do. */
+  readonly matches: ReadonlyMap<number, readonly string[]>;
+  /** How many tasks those stand for. Not all of them need match. */
   readonly count: number;
 }
 
@@ -15,12 +15,13 @@ const texts = new WeakMap<TaskView, string>();
 /** An entry matches when it has every word of the query. What it waits on stays below it, since that is its cause. */
 export function select(tasks: readonly TaskView[], query: string): Selection {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  const matches = new Set<number>();
+  const matches = new Map<number, string[]>();
+  const hasAWord = (keyword: string): boolean => words.some((word) => keyword.toLowerCase().includes(word));
   let count = 0;
   const prune = (task: TaskView): TaskView[] => {
     const children = entriesBelow(task).flatMap(prune);
     if (!words.every((word) => textOf(task).includes(word))) return children.length > 0 ? [{ ...task, children }] : [];
-    if (words.length > 0) matches.add(task.number);
+    if (words.length > 0) matches.set(task.number, task.keywords?.filter(hasAWord) ?? []);
     count += task.count;
     return [task];
   };

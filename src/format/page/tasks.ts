@@ -58,7 +58,14 @@ export class TaskTree {
 
   #entry(task: TaskView): HTMLElement {
     const summary = summaryOf(task);
-    summary.classList.toggle('match', this.#selection.matches.has(task.number));
+    const found = this.#selection.matches.get(task.number);
+    summary.classList.toggle('match', found !== undefined);
+    // The entry names only a few of its tasks, which need not be those that were looked for.
+    if (found?.[0] !== undefined && task.count > 1) {
+      summary.append(
+        element('span', 'facts', `has ${found[0]}${found.length > 1 ? ` and ${found.length - 1} more` : ''}`),
+      );
+    }
     const details = element('details', `entry ${task.relation}`, summary);
     // The summary of a bare handle or promise is its first leaf.
     const body = task.title === null ? { ...task, leaves: task.leaves.slice(1) } : task;
