@@ -1,5 +1,5 @@
 import type { PageReport } from '../views.js';
-import { button, counted, element, LongList } from './elements.js';
+import { button, element, LongList } from './elements.js';
 import { flameGraph } from './flame.js';
 import { select } from './search.js';
 import { TaskTree } from './tasks.js';
