@@ -19,3 +19,24 @@ export interface Site {
 export function isRuntimeSite(site: Site): boolean {
   return site.script === null || site.script.startsWith('node:');
 }
+
+/** The site of a frame that was not captured. */
+export const UNKNOWN_SITE: Site = {
+  script: null,
+  line: null,
+  column: null,
+  functionName: null,
+  functionLine: null,
+  functionColumn: null,
+};
+
+/** Whether two sites are in the same function. */
+export function inSameFunction(a: Site | undefined, b: Site | undefined): boolean {
+  if (!a?.script || a.script !== b?.script) return false;
+  return a.functionLine === b.functionLine && a.functionColumn === b.functionColumn;
+}
+
+/** Whether the site is in no function, but at the top level of its script. */
+export function isTopLevel(site: Site): boolean {
+  return site.functionLine === 1 && site.functionColumn === 1 && !site.functionName;
+}

@@ -8,6 +8,8 @@ export interface WaitGraph {
   /** The open timers, sockets and other resources, whether or not a task waits on them. */
   readonly resources: readonly Resource[];
   readonly notes: readonly string[];
+  /** The outermost of the async calls or callbacks that are on the stack right now. It leads on to the others. */
+  readonly running?: WaitNode;
 }
 
 /** One pending promise or suspended generator, and the reason that it has not finished. */
@@ -38,6 +40,8 @@ export interface StepNode extends NodeBase {
   readonly frame: StepFrame | null;
   /** Null when it waits on nothing: a generator at a `yield`, or a call that is about to resume. */
   readonly target: WaitNode | null;
+  /** Set when the edge to `target` is likely but not proved, as it is through a thenable. */
+  readonly inferred?: true;
 }
 
 export interface StepFrame {
@@ -102,4 +106,6 @@ export interface TaskIdentity {
   readonly labels: Readonly<Record<string, string>>;
   /** The call of `task()` that this one ran inside. */
   readonly parent: TaskIdentity | null;
+  /** The id of the node for the promise that its function returned, if it returned one. */
+  readonly rootId: number | null;
 }

@@ -1,0 +1,22 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+let collect: (() => void) | undefined;
+
+/** Runs a full collection, which takes time in proportion to the heap. */
+export function collectGarbage(): void {
+  collect ??= findCollector();
+  collect();
+}
+
+// The flag only decides whether a new context gets `gc`, so it is set for just one.
+function findCollector(): () => void {
+  const exposed = runInNewContext('globalThis.gc') as (() => void) | undefined;
+  if (exposed) return exposed;
+  setFlagsFromString('--expose-gc');
+  try {
+    return runInNewContext('globalThis.gc ?? (() => {})') as () => void;
+  } finally {
+    setFlagsFromString('--no-expose-gc');
+  }
+}

@@ -1,0 +1,119 @@
+import { callSitesOf, toSite } from '../engine/call-sites.js';
+import { isTopLevel, type Site } from '../model/site.js';
+import type { Combinator } from '../model/wait-graph.js';
+import { internOrigin } from './origins.js';
+import type { Trace } from './trace.js';
+
+/**
+ * What made a promise, as the top of its captured stack tells.
+ * - `call`: an async function made its own promise.
+ * - `request`: `next()`, `return()` or `throw()` of an async generator.
+ * - `module`: V8 began to evaluate a module that has top-level await.
+ * - `member`: a combinator called `then` on one of its members.
+ * - `promise`: anything else that has no parent, such as `new Promise`.
+ */
+export type Role =
+  | 'call'
+  | 'request'
+  | 'module'
+  | 'promise'
+  | 'combinator'
+  | 'await'
+  | 'then'
+  | 'member'
+  | 'resource'
+  | 'uncaptured';
+
+/** What was worked out about a trace. */
+export class Facts {
+  role: Role;
+  /** The calls that made it, innermost first, from the first that is not a built-in. */
+  sites: readonly Site[];
+  /** The built-in that the first of `sites` called, such as `catch` or `race`. */
+  readonly builtin: string | null;
+  /** The constructor that ran just before `Promise`'s own. For a subclass, it is the same for all instances. */
+  readonly constructedBy: Site | undefined;
+  weak: WeakRef<object> | undefined = undefined;
+  /** For an await, its call. For a member, its combinator. */
+  owner: Trace | undefined = undefined;
+  /** For a call: its latest await. */
+  awaiting: Trace | undefined = undefined;
+  /** For a call: the id of its first await, up to which it was on the stack. For a combinator: its last member's. */
+  closedAt = 0;
+  /** For a call: the origins of what it awaited before, latest first. */
+  earlier: readonly (readonly Site[])[] | undefined = undefined;
+  /** For a combinator: how many members it was given. */
+  total = 0;
+  /** For a resource that glue noted. */
+  isOpen: ((object: object) => boolean) | undefined = undefined;
+
+  constructor(role: Role, sites: readonly Site[], builtin: string | null = null, constructedBy?: Site) {
+    this.role = role;
+    this.sites = internOrigin(sites);
+    this.builtin = builtin;
+    this.constructedBy = constructedBy;
+  }
+}
+
+/** Reads the trace's captured stack, once, and lets go of it. */
+export function factsOf(trace: Trace): Facts {
+  if (trace.facts) return trace.facts;
+  const callSites = trace.capture ? callSitesOf(trace.capture) : undefined;
+  trace.capture = undefined;
+  if (trace.type !== undefined) trace.facts = new Facts('resource', callSites ? readSites(callSites).sites : []);
+  else trace.facts = callSites ? classify(callSites, trace.parent !== undefined) : new Facts('uncaptured', []);
+  return trace.facts;
+}
+
+export function isCombinator(name: string | null | undefined): name is Combinator {
+  return name === 'all' || name === 'allSettled' || name === 'any' || name === 'race';
+}
+
+export function isGeneratorMethod(name: string | null | undefined): boolean {
+  return name === 'next' || name === 'return' || name === 'throw';
+}
+
+const MODULE_JOB = 'node:internal/modules/esm/module_job';
+
+function classify(callSites: readonly NodeJS.CallSite[], hasParent: boolean): Facts {
+  const { sites, constructors } = readSites(callSites);
+  // `then` and the combinators of a subclass go through its constructor, and V8 then names no parent.
+  const viaSubclass = constructors > 0 && sites[constructors]?.script === null;
+  const start = viaSubclass ? constructors : 0;
+  let end = start;
+  while (sites[end]?.script === null) end++;
+  const [first, second] = sites.slice(start, end).map((site) => site.functionName);
+  const rest = sites.slice(end);
+  const constructedBy = constructors > 1 ? sites[1] : undefined;
+
+  if (hasParent || first === 'then') {
+    if (first === undefined && rest.length > 0) return new Facts('await', rest);
+    return new Facts(isCombinator(second) ? 'member' : 'then', rest, second, constructedBy);
+  }
+  if (isCombinator(first)) return new Facts('combinator', rest, first, constructedBy);
+  if (isGeneratorMethod(first)) return new Facts('request', rest, first);
+  if (first !== undefined) return new Facts('promise', rest, first, constructedBy);
+  const [top] = rest;
+  if (!top || (top.script === MODULE_JOB && top.line !== top.functionLine)) return new Facts('module', rest);
+  return new Facts(isTopLevel(top) ? 'promise' : 'call', rest);
+}
+
+/** The synchronous frames between Node's dispatch of the hook and its loop over the queued jobs. */
+function readSites(callSites: readonly NodeJS.CallSite[]): { sites: Site[]; constructors: number } {
+  const sites: Site[] = [];
+  let constructors = 0;
+  for (const callSite of callSites) {
+    if (callSite.isAsync()) break;
+    const site = toSite(callSite);
+    const { script } = site;
+    if (script === 'node:internal/promise_hooks' || (script === 'node:internal/async_hooks' && sites.length === 0)) {
+      continue;
+    }
+    if (script === 'node:internal/process/task_queues' && site.functionName !== 'nextTick') break;
+    if (script === null && site.functionName === 'runMicrotasks') break;
+    const isInRow = constructors === sites.length && (constructors > 0 || site.functionName === 'Promise');
+    if (isInRow && callSite.isConstructor()) constructors++;
+    sites.push(site);
+  }
+  return { sites, constructors };
+}

@@ -1,0 +1,144 @@
+import { isRuntimeSite } from '../model/site.js';
+import { now, setImmediate, setTimeout } from './clock.js';
+import { factsOf } from './facts.js';
+import { linkAwaits } from './link/awaits.js';
+import { linkCombinators } from './link/combinators.js';
+import { linkScopes } from './link/scopes.js';
+import { LiveTraces, isStillOpen } from './live.js';
+import { internOrigin } from './origins.js';
+import type { Trace } from './trace.js';
+
+const MIN_CAPACITY = 4096;
+// Under load, waiting this long lets most work finish before anything is read.
+const BUSY_DELAY_MS = 25;
+const PROMPT_FLUSHES_PER_SECOND = 50;
+const MAX_RELAYS = 8;
+
+/**
+ * The latest traces, in order. Reading a captured stack costs as much as taking it, so that is put off until the event
+ * loop turns, and done only for what is still pending then. Those traces move on to `live`, which holds them weakly.
+ */
+export class Journal {
+  readonly live = new LiveTraces();
+  #traces: Trace[] = [];
+  #capacity = MIN_CAPACITY;
+  #isScheduled = false;
+  #promptFlushes = PROMPT_FLUSHES_PER_SECOND;
+  #scheduledAt = 0;
+  readonly #guard: (action: () => void) => void;
+
+  /** `guard` runs an action unrecorded, and keeps its faults from the program. */
+  constructor(guard: (action: () => void) => void) {
+    this.#guard = guard;
+  }
+
+  get isFull(): boolean {
+    return this.#traces.length >= this.#capacity;
+  }
+
+  /** Whether nothing has been added since the event loop last turned. */
+  get isResting(): boolean {
+    return !this.#isScheduled;
+  }
+
+  add(trace: Trace): void {
+    this.#traces.push(trace);
+    if (!this.#isScheduled) this.#schedule();
+  }
+
+  /** Every trace that is still pending or open, linked. The journal stays, for the links may yet prove wrong. */
+  pending(running: Trace | undefined): Trace[] {
+    link(this.#traces, running);
+    return [...this.live, ...this.#traces].filter(isStillOpen);
+  }
+
+  some(test: (trace: Trace) => boolean): boolean {
+    for (const trace of this.live) if (test(trace)) return true;
+    return this.#traces.some(test);
+  }
+
+  /** Returns false when so much is pending that nothing more may be added. */
+  makeRoom(running: Trace | undefined, run: number): boolean {
+    if (this.#capacity === 0 && this.live.size + this.#traces.length >= this.live.limit) {
+      this.live.sweepNowAndThen();
+      return false;
+    }
+    this.#flush(running, run);
+    return this.#capacity > 0;
+  }
+
+  /** Empties the journal, but for what is pending in the run that is under way: its calls may yet await. */
+  #flush(running?: Trace, run?: number): void {
+    const traces = this.#traces;
+    link(traces, running);
+    const kept: Trace[] = [];
+    for (const trace of traces) {
+      const isOpen = isStillOpen(trace);
+      if (trace.run === run && (isOpen || trace.facts?.role === 'combinator')) kept.push(trace);
+      else if (isOpen) this.live.add(trace);
+    }
+    // Only now, because a resource reads the traces that led to it.
+    let next = 0;
+    for (const trace of traces) {
+      if (trace === kept[next]) next++;
+      else retire(trace);
+    }
+    this.#traces = kept;
+    const room = this.live.limit - this.live.size - kept.length;
+    this.#capacity = room <= 0 ? 0 : kept.length + Math.max(MIN_CAPACITY, Math.min(room, kept.length));
+  }
+
+  clear(): void {
+    this.#traces = [];
+    this.live.clear();
+  }
+
+  #schedule(): void {
+    this.#isScheduled = true;
+    const time = now();
+    const earned = ((time - this.#scheduledAt) / 1000) * PROMPT_FLUSHES_PER_SECOND;
+    const credit = Math.min(PROMPT_FLUSHES_PER_SECOND, this.#promptFlushes + earned);
+    // A program that is busy spends more than it earns, and stays at the slow pace until it has rested.
+    const isPrompt = credit >= PROMPT_FLUSHES_PER_SECOND / 2;
+    this.#promptFlushes = Math.max(0, credit - (isPrompt ? 1 : earned < 2 ? earned : 0));
+    this.#scheduledAt = time;
+    let isDue = true;
+    const flush = (): void => {
+      if (!isDue) return;
+      isDue = this.#isScheduled = false;
+      this.#guard(() => this.#flush());
+    };
+    this.#guard(() => {
+      // An unreferenced immediate comes first when the loop turns, but only a timer wakes a loop that sleeps.
+      if (isPrompt) setImmediate(flush).unref();
+      setTimeout(flush, isPrompt ? 1 : BUSY_DELAY_MS).unref();
+    });
+  }
+}
+
+function link(traces: readonly Trace[], running: Trace | undefined): void {
+  linkAwaits(traces, running);
+  linkCombinators(traces);
+  linkScopes(traces);
+  for (const trace of traces) if (trace.type !== undefined && trace.isCaptured && isStillOpen(trace)) inheritOrigin(trace);
+}
+
+/** Node opens many handles a tick or a DNS look-up after the program asked, with none of its code on the stack. */
+function inheritOrigin(resource: Trace): void {
+  const facts = factsOf(resource);
+  let from: Trace | undefined = resource;
+  for (let count = 0; from?.type !== undefined && count < MAX_RELAYS; from = from.trigger, count++) {
+    const { sites } = factsOf(from);
+    if (sites.every(isRuntimeSite)) continue;
+    if (from !== resource) facts.sites = internOrigin([...facts.sites.slice(0, 4), ...sites]);
+    return;
+  }
+}
+
+function retire(trace: Trace): void {
+  trace.isRetired = true;
+  trace.object = trace.capture = trace.trigger = trace.successor = undefined;
+  // A queue of the form `tail = tail.then(…)` would otherwise be remembered for ever.
+  if (trace.isSettled) trace.parent = trace.serves = undefined;
+  else if (trace.parent?.isSettled) trace.parent.parent = undefined;
+}

@@ -1,0 +1,237 @@
+import { createHook, executionAsyncId, executionAsyncResource, type HookCallbacks } from 'node:async_hooks';
+import { promiseHooks } from 'node:v8';
+import { capture, type Capture } from '../engine/call-sites.js';
+import { now } from './clock.js';
+import { Facts, factsOf } from './facts.js';
+import { Journal } from './journal.js';
+import { familyOf } from './resources.js';
+import type { Sampler } from './sampler.js';
+import { Stamp } from './stamp.js';
+import { Tasks } from './tasks.js';
+import { Trace, UNSEEN } from './trace.js';
+
+// Room for Node's dispatch of the hook and for built-ins such as `then`, above the frames that an origin keeps.
+const PROMISE_EXTRA_FRAMES = 3;
+// Node opens a socket a dozen calls below the program's own.
+const RESOURCE_EXTRA_FRAMES = 12;
+// What waits on a settled promise runs in a moment. Its own line, its caller and the dispatch are enough.
+const BRIEF_FRAMES = 4;
+
+let nextId = 1;
+
+/** Installs the hooks, which run at every promise, and so do no more than write down what happened. */
+export class Recorder {
+  readonly journal: Journal = new Journal((action) => {
+    try {
+      this.untracked(action);
+    } catch (error) {
+      this.#note(error);
+    }
+  });
+  readonly tasks: Tasks = new Tasks();
+  originDepth = 0;
+  /** Undefined in full mode. */
+  sampler: Sampler | undefined;
+  /** The promise whose job is running. */
+  running: Trace | undefined;
+  run = 1;
+  capturedCount = 0;
+  /** How many promises were not recorded, because there were too many. */
+  droppedCount = 0;
+  fault: unknown;
+  readonly #firstId = nextId;
+  readonly #stops: (() => void)[];
+  #isPaused = false;
+  #isInJob = false;
+  #isCapturing = true;
+  #wasDerived = false;
+  /** Outside a promise job: the id of the running callback, and the trace of its resource. */
+  #callbackId = -1;
+  #callback: Trace | undefined;
+  #time = 0;
+  #unseenCount = 0;
+
+  constructor() {
+    const onPromise = (promise: object, parent: object | undefined): void => {
+      if (this.#isPaused) return;
+      try {
+        this.#addPromise(promise, parent, onPromise);
+      } catch (error) {
+        this.#note(error);
+      }
+    };
+    const onResource = (_id: number, type: string, _triggerId: number, resource: object): void => {
+      if (type === 'PROMISE' || this.#isPaused) return;
+      try {
+        const family = familyOf(type);
+        if (family) this.#addResource(type, resource, family === 'relay' || type === 'Immediate', onResource);
+      } catch (error) {
+        this.#note(error);
+      }
+    };
+    // Node 24 and later can leave promises out, which saves them a second set of hooks.
+    const hook = createHook({ init: onResource, trackPromises: false } as HookCallbacks).enable();
+    const stopPromiseHooks = promiseHooks.createHook({
+      init: onPromise,
+      before: (promise) => this.#beginJob(promise),
+      after: () => this.#endJob(),
+      settled: (promise) => this.#settle(promise),
+    }) as () => void;
+    this.#stops = [stopPromiseHooks, () => hook.disable(), () => this.tasks.stop(), () => this.journal.clear()];
+  }
+
+  get recordedCount(): number {
+    return nextId - this.#firstId - this.#unseenCount;
+  }
+
+  /** Whether the work that is running now has its call sites captured. */
+  get isCapturing(): boolean {
+    this.#trigger();
+    return this.#isCapturing;
+  }
+
+  stop(): void {
+    this.#isPaused = true;
+    for (const stop of this.#stops) stop();
+  }
+
+  /** The trace of a promise or resource, unless it dates from before this recorder. */
+  traceOf(object: object): Trace | undefined {
+    const trace = Stamp.read(object);
+    return trace && trace.id >= this.#firstId ? trace : undefined;
+  }
+
+  untracked<Result>(action: () => Result): Result {
+    const wasPaused = this.#isPaused;
+    this.#isPaused = true;
+    try {
+      return action();
+    } finally {
+      this.#isPaused = wasPaused;
+    }
+  }
+
+  /** Records an object that glue treats as a resource. `below` is the function whose callers are its origin. */
+  noteResource(type: string, object: object, isOpen: (object: object) => boolean, below: Callee): void {
+    const trace = this.#isPaused ? undefined : this.#addResource(type, object, true, below);
+    if (trace) factsOf(trace).isOpen = isOpen;
+  }
+
+  #addPromise(promise: object, parentPromise: object | undefined, hook: Callee): void {
+    if (this.journal.isFull && !this.#makeRoom()) return;
+    const trigger = this.#trigger();
+    const task = this.tasks.current;
+    const parent = parentPromise && (this.traceOf(parentPromise) ?? this.#addUnseen(parentPromise));
+    if (parent?.firstWaiterId === 0) parent.firstWaiterId = nextId;
+    // A run that starts task after task is cut between two of them: where one has just suspended.
+    if (this.sampler && !parent && this.#wasDerived && !this.sampler.hasOverdraft) this.#isCapturing = false;
+    this.#wasDerived = parent !== undefined;
+
+    let captured: Capture | undefined;
+    if (this.#isCapturing || task?.isEntered === false) {
+      const depth = parent?.isSettled ? BRIEF_FRAMES : this.originDepth + PROMISE_EXTRA_FRAMES;
+      // `await 1` has just wrapped the value in a promise, at the same place.
+      const isWrapped = parent?.isSettled && parent.id === nextId - 1 && parent.parent && parent.jobs === 0;
+      captured = (isWrapped ? parent.capture : undefined) ?? this.#capture(depth, hook);
+      this.capturedCount++;
+    }
+    const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, this.#time);
+    new Stamp(promise, trace);
+    this.journal.add(trace);
+  }
+
+  #addResource(type: string, resource: object, isBrief: boolean, hook: Callee): Trace | undefined {
+    const trigger = this.#trigger();
+    const task = this.tasks.current;
+    const isCaptured = this.#isCapturing || task?.isEntered === false;
+    if ((isBrief && !isCaptured) || (this.journal.isFull && !this.#makeRoom())) return undefined;
+    const captured = isCaptured ? this.#capture(this.originDepth + RESOURCE_EXTRA_FRAMES, hook) : undefined;
+    if (isCaptured) this.capturedCount++;
+    const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, this.#time);
+    if (familyOf(type)) {
+      // A timer that is refreshed after it has fired is announced again.
+      const earlier = this.traceOf(resource);
+      if (earlier) earlier.isSettled = true;
+      Stamp.write(resource, trace);
+    }
+    this.journal.add(trace);
+    return trace;
+  }
+
+  #addUnseen(promise: object): Trace {
+    const trace = new Trace(nextId++, UNSEEN, undefined, undefined, undefined, undefined, undefined, undefined, 0);
+    trace.facts = Object.assign(new Facts('promise', []), { weak: new WeakRef(promise) });
+    trace.isRetired = true;
+    this.#unseenCount++;
+    Stamp.write(promise, trace);
+    return trace;
+  }
+
+  #capture(depth: number, hook: Callee): Capture {
+    const { sampler } = this;
+    const start = (this.#time = now());
+    const captured = capture(depth, hook);
+    sampler?.charge(now() - start);
+    return captured;
+  }
+
+  /** The promise or resource whose callback is running. A new callback is where sampling decides anew. */
+  #trigger(): Trace | undefined {
+    if (this.#isInJob) return this.running;
+    const id = executionAsyncId();
+    if (id === this.#callbackId) return this.#callback;
+    this.#callbackId = id;
+    const callback = (this.#callback = this.traceOf(executionAsyncResource()));
+    this.#time = now();
+    const { sampler } = this;
+    sampler?.refill(this.#time);
+    const continues = callback?.isCaptured && !callback.isRetired;
+    this.#isCapturing = !sampler || (continues ? sampler.hasOverdraft : sampler.hasCredit);
+    return callback;
+  }
+
+  #beginJob(promise: object): void {
+    const trace = (this.running = this.traceOf(promise));
+    this.#isInJob = true;
+    this.run++;
+    if (trace) {
+      trace.jobs++;
+      trace.lastJobRun = this.run;
+    }
+    const { sampler } = this;
+    if (sampler && this.journal.isResting) sampler.refill((this.#time = now()));
+    this.#isCapturing = !sampler || (trace?.isCaptured ? sampler.hasOverdraft : sampler.isIdle);
+  }
+
+  #endJob(): void {
+    this.running = this.#callback = undefined;
+    this.#isInJob = false;
+    this.#callbackId = -1;
+    this.run++;
+  }
+
+  #settle(promise: object): void {
+    const trace = Stamp.read(promise);
+    if (!trace) return;
+    trace.isSettled = true;
+    trace.object = undefined;
+    if (trace.isRetired) this.journal.live.remove(trace);
+  }
+
+  /** For a program that does not let the event loop turn. Returns whether there is room for another trace. */
+  #makeRoom(): boolean {
+    if (this.journal.makeRoom(this.running, this.run)) {
+      this.sampler?.refill((this.#time = now()));
+      return true;
+    }
+    this.droppedCount++;
+    return false;
+  }
+
+  #note(error: unknown): void {
+    // The program's own recursion fills the stack, and it will get an error of its own.
+    if (!(error instanceof RangeError)) this.fault ??= error;
+  }
+}
+
+type Callee = Parameters<typeof capture>[1];

@@ -1,0 +1,74 @@
+/** The members of Node's timers, handles and requests that tell their state. None is in its documentation. */
+interface Internals {
+  readonly _destroyed?: boolean;
+  readonly reading?: boolean;
+  readonly writeQueueSize?: number;
+  readonly req?: { readonly destroyed?: boolean };
+  hasRef?(): boolean | undefined;
+  getAsyncId?(): number;
+}
+
+/**
+ * - `relay`: only passes the running task on to a callback.
+ * - `timer`, `handle`: holds the process open while it is referenced.
+ * - `stream`: a handle that does so only while it reads or writes.
+ * - `request`: holds the process open until it is done.
+ * - `client`: an HTTP request. Its socket is what holds the process open.
+ */
+type Family = 'relay' | 'timer' | 'handle' | 'stream' | 'request' | 'client';
+
+const FAMILIES = new Map(
+  Object.entries({
+    relay: 'TickObject Microtask',
+    timer: 'Timeout Immediate',
+    handle: 'TCPSERVERWRAP PIPESERVERWRAP UDPWRAP PROCESSWRAP FSEVENTWRAP STATWATCHER MESSAGEPORT WORKER',
+    stream: 'TCPWRAP PIPEWRAP TTYWRAP',
+    request:
+      'FSREQCALLBACK FSREQPROMISE FILEHANDLECLOSEREQ GETADDRINFOREQWRAP GETNAMEINFOREQWRAP QUERYWRAP TCPCONNECTWRAP ' +
+      'PIPECONNECTWRAP UDPSENDWRAP PBKDF2REQUEST SCRYPTREQUEST KEYPAIRGENREQUEST RANDOMPRIMEREQUEST CHECKPRIMEREQUEST',
+    client: 'HTTPCLIENTREQUEST',
+  }).flatMap(([family, types]) => types.split(' ').map((type) => [type, family as Family] as const)),
+);
+
+/** Undefined for an `async_hooks` type that is not recorded. */
+export function familyOf(type: string): Family | undefined {
+  return FAMILIES.get(type);
+}
+
+/** Whether the resource calls back again and again, for whoever listens at the time. */
+export function isHandle(type: string): boolean {
+  const family = FAMILIES.get(type);
+  return family === 'handle' || family === 'stream';
+}
+
+/** Asking here is far cheaper than a `destroy` hook, which would track the collection of every promise. */
+export function isOpen(type: string, resource: Internals): boolean {
+  switch (FAMILIES.get(type)) {
+    case 'timer':
+      return !resource._destroyed;
+    case 'client':
+      return resource.req?.destroyed === false;
+    case 'handle':
+    case 'stream':
+    case 'request':
+      // The id turns to -1 when the native half is gone.
+      return (resource.getAsyncId?.() ?? -1) >= 0;
+    default:
+      return false;
+  }
+}
+
+/** Whether an open resource holds the process open. */
+export function isReferenced(type: string, resource: Internals): boolean {
+  switch (FAMILIES.get(type)) {
+    case 'request':
+      return true;
+    case 'stream':
+      return resource.hasRef?.() === true && (resource.reading === true || (resource.writeQueueSize ?? 0) > 0);
+    case 'timer':
+    case 'handle':
+      return resource.hasRef?.() === true;
+    default:
+      return false;
+  }
+}

@@ -1,0 +1,27 @@
+import type { Trace } from './trace.js';
+
+// A constructor that returns its argument lets a subclass put a private field on any object. That costs an eighth of
+// a WeakMap entry, and neither util.inspect nor deep equality can see it.
+const Adopt = function (object: object): object {
+  return object;
+} as unknown as new (object: object) => object;
+
+/** Ties traces to their promises and resources. */
+export class Stamp extends Adopt {
+  #trace: Trace;
+
+  /** For an object that is known to have no stamp yet. */
+  constructor(object: object, trace: Trace) {
+    super(object);
+    this.#trace = trace;
+  }
+
+  static read(object: object): Trace | undefined {
+    return #trace in object ? object.#trace : undefined;
+  }
+
+  static write(object: object, trace: Trace): void {
+    if (#trace in object) object.#trace = trace;
+    else new Stamp(object, trace);
+  }
+}

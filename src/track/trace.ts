@@ -1,0 +1,91 @@
+import type { Capture } from '../engine/call-sites.js';
+import type { TaskIdentity } from '../model/wait-graph.js';
+import type { Facts } from './facts.js';
+
+/**
+ * What the hooks saw of one promise or resource. The hooks only fill in fields. What they mean is worked out later,
+ * and only for what is still pending by then.
+ */
+export class Trace {
+  readonly id: number;
+  /** Counts up at the start and the end of each promise job, so the traces of one synchronous run share it. */
+  readonly run: number;
+  /** The `async_hooks` type of a resource. Undefined for a promise. */
+  readonly type: string | undefined;
+  readonly isCaptured: boolean;
+  readonly task: TaskIdentity | undefined;
+  readonly madeAt: number;
+  /** The promise or resource whose callback was running. Dropped when the trace leaves the journal. */
+  trigger: Trace | undefined;
+  /** The promise that this one was derived from, by `await` or `then`. */
+  parent: Trace | undefined;
+  /** Held until it settles or the trace leaves the journal. From then on `facts.weak` has it. */
+  object: object | undefined;
+  capture: Capture | undefined;
+  isSettled = false;
+  /** Whether it has left the journal, and so its links are final. */
+  isRetired = false;
+  /** How many jobs have run for the promise: first its callback if it has one, then one for each thenable it follows. */
+  jobs = 0;
+  lastJobRun = 0;
+  /** The id of the first trace that was derived from this one. */
+  firstWaiterId = 0;
+  /** The nearest async call that was open when it was made. */
+  startedBy: Trace | undefined = undefined;
+  /** The promise that it seems to have been started for. */
+  serves: Trace | undefined = undefined;
+  /** For an await that has resumed: the await at which the same call is suspended now. */
+  successor: Trace | undefined = undefined;
+  facts: Facts | undefined = undefined;
+
+  constructor(
+    id: number,
+    run: number,
+    type: string | undefined,
+    object: object | undefined,
+    trigger: Trace | undefined,
+    parent: Trace | undefined,
+    capture: Capture | undefined,
+    task: TaskIdentity | undefined,
+    madeAt: number,
+  ) {
+    this.id = id;
+    this.run = run;
+    this.type = type;
+    this.isCaptured = capture !== undefined;
+    this.task = task;
+    this.madeAt = madeAt;
+    this.trigger = trigger;
+    this.parent = parent;
+    this.object = object;
+    this.capture = capture;
+  }
+}
+
+/** The `run` of a promise that was made while nothing was recorded, and is known only because something waits on it. */
+export const UNSEEN = -1;
+
+/** Whether it is a callback or an await that has yet to run. */
+export function isWaiting(trace: Trace): boolean {
+  return !trace.isSettled && trace.jobs === 0;
+}
+
+/** The promise or resource, unless it was collected. */
+export function objectOf(trace: Trace): object | undefined {
+  return trace.object ?? trace.facts?.weak?.deref();
+}
+
+/** The nearest call that is still pending, from `call` outward. Shortens the way for the next search. */
+export function nearestPending(call: Trace | undefined): Trace | undefined {
+  let found = call;
+  while (found?.isSettled) found = found.startedBy;
+  if (call?.isSettled) call.startedBy = found;
+  return found;
+}
+
+/** Whether the promise was resolved with another promise or a thenable, and now follows that. */
+export function isFollowing(trace: Trace): boolean {
+  const { role } = trace.facts ?? {};
+  const hasCallback = role === 'then' || role === 'member' || (role === 'uncaptured' && trace.parent?.isSettled);
+  return trace.jobs > (hasCallback ? 1 : 0);
+}
