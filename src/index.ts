@@ -5,3 +5,7 @@ export * from './report/threads.js';
 export * from './report/watch.js';
 export { Snapshot } from './extract/snapshot.js';
 export { Stack, type Context, type Frame } from './extract/stack.js';
+export { snapshot } from './api/snapshot.js';
+export { task, track, type TaskOptions, type Tracker } from './api/track.js';
+export type { Dump, Finding, Leaf } from './model/dump.js';
+export type { FormatOptions, SnapshotOptions, TrackOptions } from './model/options.js';

@@ -13,16 +13,7 @@ import type { Trace } from './trace.js';
  * - `promise`: anything else that has no parent, such as `new Promise`.
  */
 export type Role =
-  | 'call'
-  | 'request'
-  | 'module'
-  | 'promise'
-  | 'combinator'
-  | 'await'
-  | 'then'
-  | 'member'
-  | 'resource'
-  | 'uncaptured';
+  'call' | 'request' | 'module' | 'promise' | 'combinator' | 'await' | 'then' | 'member' | 'resource' | 'uncaptured';
 
 /** What was worked out about a trace. */
 export class Facts {

@@ -100,7 +100,10 @@ class GraphBuilder {
     if (trace.jobs > 0 && role !== 'request') return { type: 'step', frame: null, target: null };
     if (role === 'await') return this.#step({ kind: 'await', site }, trace);
     if (role === 'then' || role === 'member') {
-      return this.#step(sites[0] ? { kind: 'then', site, ...(builtin === 'catch' && { catchOnly: true }) } : null, trace);
+      return this.#step(
+        sites[0] ? { kind: 'then', site, ...(builtin === 'catch' && { catchOnly: true }) } : null,
+        trace,
+      );
     }
     if (trace.parent) return this.#step(trace.firstWaiterId === 0 ? { kind: 'await', site } : null, trace);
     return this.#end(trace, meaningOf(trace));
@@ -118,7 +121,9 @@ class GraphBuilder {
     const { sites } = factsOf(derived);
     const description = 'a promise of a subclass; which one takes a look at the heap (deep)';
     const end = { ...this.#end(derived, { kind: 'unknown', description }), resources: NONE, settlers: NONE };
-    return frame ? { type: 'step', frame, target: this.#addNode({ ...this.#nodeOf(derived), ...end, origin: sites }) } : end;
+    return frame
+      ? { type: 'step', frame, target: this.#addNode({ ...this.#nodeOf(derived), ...end, origin: sites }) }
+      : end;
   }
 
   /** The promise was resolved with another, whose `then` has run since. */
@@ -127,7 +132,8 @@ class GraphBuilder {
     const [only] = settlers;
     if (only && settlers.length === 1 && resources.length === 0) {
       const isNative = !only.isCaptured || factsOf(only).sites.length === 0;
-      if (isNative && factsOf(only).role !== 'call' && only.jobs === 0) return this.#step(frame, only, !only.isCaptured);
+      if (isNative && factsOf(only).role !== 'call' && only.jobs === 0)
+        return this.#step(frame, only, !only.isCaptured);
       return { type: 'step', frame, target: this.#nodeOf(only), inferred: true };
     }
     const end = this.#end(trace, { kind: 'promise', description: 'a thenable that has not called back' });

@@ -120,7 +120,8 @@ function link(traces: readonly Trace[], running: Trace | undefined): void {
   linkAwaits(traces, running);
   linkCombinators(traces);
   linkScopes(traces);
-  for (const trace of traces) if (trace.type !== undefined && trace.isCaptured && isStillOpen(trace)) inheritOrigin(trace);
+  for (const trace of traces)
+    if (trace.type !== undefined && trace.isCaptured && isStillOpen(trace)) inheritOrigin(trace);
 }
 
 /** Node opens many handles a tick or a DNS look-up after the program asked, with none of its code on the stack. */

@@ -33,7 +33,8 @@ export class Relations {
     for (const trace of traces) {
       const { role, owner } = factsOf(trace);
       if (role === 'member' && owner) this.#addMember(owner, trace);
-      else if (role === 'uncaptured' && owner && factsOf(owner).awaiting !== trace) this.#workOf(owner).settlers.push(trace);
+      else if (role === 'uncaptured' && owner && factsOf(owner).awaiting !== trace)
+        this.#workOf(owner).settlers.push(trace);
       else if (trace.serves) this.#addWork(trace);
     }
   }

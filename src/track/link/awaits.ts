@@ -95,7 +95,10 @@ function claim(call: Trace, wanted: Trace[]): void {
 /** With no call sites, order is all there is: what lies between a promise and its first waiter was done for it. */
 function claimUncaptured(call: Trace, wanted: Trace[]): void {
   let start = wanted.length;
-  while (start > 0 && (call.firstWaiterId === 0 ? start === wanted.length : wanted[start - 1]!.id < call.firstWaiterId)) {
+  while (
+    start > 0 &&
+    (call.firstWaiterId === 0 ? start === wanted.length : wanted[start - 1]!.id < call.firstWaiterId)
+  ) {
     start--;
   }
   const inside = wanted.splice(start);

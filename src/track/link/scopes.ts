@@ -93,7 +93,8 @@ function isDoneFor(end: Trace, trace: Trace): boolean {
     made.findIndex((site) => !isRuntimeSite(site)),
   );
   const isAnchor = (site: Site): boolean =>
-    site === made[anchor] || (anchor === 0 && factsOf(end).builtin === 'withResolvers' && inSameFunction(site, made[0]));
+    site === made[anchor] ||
+    (anchor === 0 && factsOf(end).builtin === 'withResolvers' && inSameFunction(site, made[0]));
   const at = sites.findIndex(isAnchor);
   if (at < 0) return isBeyondReach(made, sites);
   return sites.slice(at + 1).every((site, offset) => site === (made[anchor + 1 + offset] ?? site));

@@ -40,7 +40,8 @@ function findParent(derived: Trace, instances: readonly Trace[]): Trace | undefi
     return isInside ? next : undefined;
   }
   const isMadeHere = (instance: Trace | undefined): boolean =>
-    instance?.run === user.run && factsOf(instance).sites.some((site) => inSameFunction(site, sites[0]) && site.line === sites[0]?.line);
+    instance?.run === user.run &&
+    factsOf(instance).sites.some((site) => inSameFunction(site, sites[0]) && site.line === sites[0]?.line);
   const latest = instances[older - 1];
   if (role === 'then' && latest?.id === user.id - 1 && factsOf(latest).role === 'then') return latest;
   // The members of a combinator are all made before the first is used.

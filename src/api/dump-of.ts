@@ -1,0 +1,39 @@
+import { threadId } from 'node:worker_threads';
+import { findingsOf } from '../diagnose/findings.js';
+import { Extraction } from '../extract/extraction.js';
+import { waitingIn } from '../extract/graph/stacks.js';
+import { clickableFolder } from '../format/positions.js';
+import type { Dump, ProcessInfo } from '../model/dump.js';
+import type { DumpRequest } from '../model/options.js';
+import type { WaitGraph } from '../model/wait-graph.js';
+import { sourceNotes } from '../source/notes.js';
+
+/** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
+export function dumpOf(graph: WaitGraph, request: DumpRequest, info: ProcessInfo = thisThread(request)): Dump {
+  const folder = info.cwd ?? null;
+  const tasks = waitingIn(graph, new Extraction(request), { ...request, folder });
+  const stacks = tasks.map(({ stack }) => stack);
+  const files = new Set<string | null>();
+  for (const { frames } of stacks) for (const { file } of frames) files.add(file);
+  const notes = [...graph.notes, ...sourceNotes(files)];
+  const findings = findingsOf(tasks, request.reason, folder);
+  return { version: 1, process: info, stacks, findings, ...(notes.length > 0 && { notes }) };
+}
+
+// Taken at load, because fake timers replace it.
+const RealDate = Date;
+
+function thisThread({ reason }: DumpRequest): ProcessInfo {
+  const [, script] = process.argv;
+  const cwd = clickableFolder(undefined);
+  return {
+    pid: process.pid,
+    threadId,
+    node: process.versions.node,
+    takenAt: new RealDate().toISOString(),
+    reason,
+    // After `node -e`, what follows is an argument, which may be a secret.
+    ...(script && !process.execArgv.some((flag) => /^(-e|-p|-pe|--eval|--print)(=|$)/.test(flag)) && { script }),
+    ...(cwd !== null && { cwd }),
+  };
+}

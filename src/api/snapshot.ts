@@ -1,0 +1,25 @@
+import { Snapshot } from '../extract/snapshot.js';
+import type { Dump } from '../model/dump.js';
+import type { DumpRequest, SnapshotOptions } from '../model/options.js';
+import { dumpOf } from './dump-of.js';
+import { readGraph } from './graph.js';
+import { untracked } from './track.js';
+
+/**
+ * Every task of this thread, and what it waits for. It needs a running tracker, or `deep`.
+ *
+ * @example
+ * process.on('SIGUSR2', () => console.error(snapshot().format()));
+ */
+export function snapshot(options: SnapshotOptions = {}): Snapshot {
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`snapshot() expects options such as { deep: true }, but got ${String(options)}`);
+  }
+  const { deep, locals, all } = options;
+  return Snapshot.of(takeDump({ reason: 'request', deep, locals, all }));
+}
+
+/** The dump of this thread. */
+export function takeDump(request: DumpRequest): Dump {
+  return untracked(() => dumpOf(readGraph(request), request));
+}

@@ -1,0 +1,40 @@
+import type { Finding } from '../model/dump.js';
+import { pushTo } from '../model/lists.js';
+import type { Waiting } from '../model/waiting.js';
+import type { Prospects } from './prospects.js';
+import { ringsOf } from './rings.js';
+import { andMore, routeOf, telling } from './words.js';
+
+const MAX_NAMED = 3;
+
+/** One finding for each kind of ring of tasks that nothing outside the ring can free. */
+export function deadlock(prospects: Prospects, folder: string | null): Finding[] {
+  if (prospects.reason === 'exit') return [];
+  const isCaught = (task: Waiting): boolean => !prospects.free.has(task);
+  const rings = ringsOf(prospects.tasks.filter(isCaught), (task) => prospects.needsOf(task).filter(isCaught));
+  const alike = new Map<string, Waiting[][]>();
+  for (const ring of rings) {
+    // The edges of work that was not captured are guesses.
+    if (ring.some(({ stack }) => stack.frames.some(({ file, hidden }) => file === null && !hidden))) continue;
+    const named = ring.filter(({ stack }) => telling(stack.frames).length > 0);
+    if (named.length > 0) pushTo(alike, describe(named, folder), ring);
+  }
+  return [...alike].map(([text, group]) => {
+    const [first, ...rest] = text.split('\n');
+    const message = [first + andMore(group.length - 1, 'ring'), ...rest].join('\n');
+    const stackIds = prospects.withWaiters(group.flat()).map(({ stack }) => stack.id);
+    return { kind: 'deadlock', message, stackIds };
+  });
+}
+
+function describe(ring: readonly Waiting[], folder: string | null): string {
+  const routes = [...new Set(ring.map(({ stack }) => routeOf([stack], folder)))];
+  const list = routes.slice(0, MAX_NAMED).join(' and ') + andMore(routes.length - MAX_NAMED, 'task');
+  const held = ring.find(({ rule, needs }) => rule === 'holder' && needs.length > 0)?.stack.leaf?.description;
+  if (ring.length > 1) {
+    const subject = routes.length === 1 ? `${ring.length.toLocaleString('en-US')} of these tasks` : 'They';
+    return `${list}\n${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.`;
+  }
+  if (held) return `${list}\nIt waits for what it holds itself: ${held}.`;
+  return `${list}\nThe last of these calls waits for the result of the first, so none can go on.`;
+}

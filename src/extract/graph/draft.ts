@@ -1,0 +1,83 @@
+import type { TaskView } from '../../glue/types.js';
+import type { FrameData, Leaf } from '../../model/dump.js';
+import type { Resource, StepNode, TaskIdentity, WaitNode } from '../../model/wait-graph.js';
+import type { Waiting } from '../../model/waiting.js';
+import { contextsOf } from '../contexts/index.js';
+import { changed, type Extraction } from '../extraction.js';
+import type { Chain } from './chains.js';
+
+/** A leaf whose edges are still drafts. */
+export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' | 'proof' | 'isPlain'> {
+  readonly waitsOn: readonly Draft[];
+  readonly needs: readonly Draft[];
+  /** The handles and requests that it stands for. */
+  readonly resources: readonly Resource[];
+}
+
+const NONE: readonly never[] = [];
+
+/** A stack in the making. Glue sees it as a {@link TaskView}. */
+export class Draft implements TaskView {
+  readonly id: number;
+  /** Undefined for a handle that no task waits on. */
+  readonly chain: Chain | undefined;
+  readonly startedBy: WaitNode | null;
+  readonly waitingMs: number | null;
+  readonly origin: readonly FrameData[];
+  readonly leafOrigin: readonly FrameData[];
+  frames: readonly FrameData[];
+  task: TaskIdentity | null;
+  name: string | null = null;
+  leaf: DraftLeaf | null = null;
+  spawnedBy: Draft | undefined = undefined;
+  error: string | null = null;
+  readonly #steps: readonly StepNode[];
+  readonly #extraction: Extraction;
+
+  constructor(source: Chain | Omit<Resource, 'type' | 'object' | 'referenced'>, extraction: Extraction) {
+    const chain = 'head' in source ? source : undefined;
+    const head = 'head' in source ? source.head : source;
+    this.#extraction = extraction;
+    this.#steps = chain?.steps.filter((step) => step.frame) ?? NONE;
+    this.id = head.id;
+    this.chain = chain;
+    this.startedBy = head.startedBy;
+    this.task = head.task;
+    this.waitingMs = (this.#steps.at(-1) ?? head).waitingMs;
+    this.frames = extraction.prune(this.#steps.map(({ frame }) => extraction.frame(frame!.kind, frame!.site)));
+    // A callback runs after all that it waits for, so the work began with the innermost of the leading ones.
+    const first = this.#steps.find(({ frame }) => frame!.kind !== 'then') ?? this.#steps.at(-1) ?? head;
+    this.origin = extraction.origin(first.origin);
+    this.leafOrigin = chain ? extraction.origin(chain.end?.origin ?? NONE) : this.origin;
+    this.takeError();
+  }
+
+  earlier(frameIndex: number): readonly (readonly FrameData[])[] {
+    return this.#steps[frameIndex]?.frame?.earlier?.map((sites) => this.#extraction.origin(sites)) ?? NONE;
+  }
+
+  get isVisible(): boolean {
+    return this.frames.some((frame) => !frame.hidden);
+  }
+
+  /** Adds contexts and locals, which only the stacks that are listed need. */
+  fillFrames(): void {
+    this.frames = this.frames.map((plain, index) => {
+      const step = this.#steps[index];
+      if (!step?.frame) return plain;
+      const { approximate, locals, contexts: known } = step.frame;
+      const frame = approximate ? changed(plain, { approximate }) : plain;
+      if (frame.hidden) return frame;
+      const contexts = known ?? contextsOf(frame, step.object, this.#extraction, step);
+      const withLocals = this.#extraction.options.locals && locals;
+      return contexts.length === 0 && !withLocals ? frame : { ...frame, contexts, ...(withLocals && { locals }) };
+    });
+    this.takeError();
+  }
+
+  /** Claims the faults that the extraction has met since the last stack's. */
+  takeError(): void {
+    const error = this.#extraction.takeError();
+    if (error !== null && !this.error?.includes(error)) this.error = this.error ? `${this.error}\n${error}` : error;
+  }
+}

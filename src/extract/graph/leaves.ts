@@ -1,0 +1,132 @@
+import { functionLabel, originFrame, placeLabel } from '../../format/positions.js';
+import type { Wait } from '../../glue/types.js';
+import type { FrameData } from '../../model/dump.js';
+import type { CombinatorNode, EndNode, Resource } from '../../model/wait-graph.js';
+import type { Extraction } from '../extraction.js';
+import type { Draft, DraftLeaf } from './draft.js';
+import type { Drafts } from './drafts.js';
+import { meaningOf } from './meanings.js';
+
+const NONE: readonly never[] = [];
+const BARE: Omit<DraftLeaf, 'kind' | 'description'> = {
+  waitsOn: NONE,
+  origin: NONE,
+  needs: NONE,
+  rule: 'each',
+  proof: null,
+  isPlain: false,
+  resources: NONE,
+};
+
+/** Says what each draft waits on. */
+export class Leaves {
+  readonly #drafts: Drafts;
+  readonly #extraction: Extraction;
+  readonly #folder: string | null;
+  readonly #places = new Map<readonly FrameData[], string>();
+
+  /** Paths below `folder` are written relative to it. */
+  constructor(drafts: Drafts, extraction: Extraction, folder: string | null) {
+    this.#drafts = drafts;
+    this.#extraction = extraction;
+    this.#folder = folder;
+  }
+
+  ofTask(draft: Draft): DraftLeaf | null {
+    const { end, next } = draft.chain!;
+    if (end) return end.type === 'end' ? this.#ofEnd(draft, end) : this.#ofCombinator(draft, end);
+    const other = next && this.#drafts.holding(next);
+    if (!other) return null;
+    const description = other === draft ? 'its own result' : `the result of ${labelOf(other)}`;
+    return { ...BARE, kind: 'task', description, waitsOn: [other], needs: [other] };
+  }
+
+  ofHandle(draft: Draft, handle: Resource): DraftLeaf {
+    const meaning = meaningOf(this.#waitOf(draft, undefined, [handle]), this.#extraction);
+    const { kind = 'handle', description = `an open ${handle.type} handle`, threadId } = meaning ?? {};
+    return { ...BARE, kind, description, origin: draft.leafOrigin, resources: [handle], threadId };
+  }
+
+  #ofCombinator(draft: Draft, node: CombinatorNode): DraftLeaf {
+    const { combinator, members, total } = node;
+    const waitsOn = this.#drafts.below(node);
+    const count = total === null ? `${members.length}` : `${members.length} of ${Math.max(total, members.length)}`;
+    return {
+      ...BARE,
+      kind: combinator,
+      description: `Promise.${combinator}, ${count} pending`,
+      origin: draft.leafOrigin,
+      waitsOn,
+      needs: waitsOn,
+      rule: combinator === 'race' || combinator === 'any' ? 'one' : 'each',
+      proof: members.length === 0 ? node.proof : null,
+    };
+  }
+
+  #ofEnd(draft: Draft, end: EndNode): DraftLeaf {
+    const { proof, resources } = end;
+    const base = { ...BARE, origin: draft.leafOrigin, proof, resources };
+    const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
+    const meaning = meaningOf(this.#waitOf(draft, end, resources), this.#extraction);
+    if (!meaning) {
+      const { kind, description } = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
+      const isPlain = end.meaning === null;
+      return { ...base, kind, description: description + prospectOf(end, settlers), waitsOn: settlers, isPlain };
+    }
+    const holders = meaning.waitsOn!.map((holder) => this.#drafts.named(holder));
+    const known = holders.filter((holder) => holder !== undefined);
+    // With a timer or the like to settle the promise, a call that was started beside it is no more than that.
+    const likely = settlers.filter(
+      ({ isVisible, frames }) => isVisible && (resources.length === 0 || frames[0]?.kind === 'then'),
+    );
+    return {
+      ...base,
+      kind: meaning.kind!,
+      description: meaning.description,
+      threadId: meaning.threadId,
+      waitsOn: [...new Set([...known, ...likely])],
+      needs: meaning.mayEndAnyway || known.length < holders.length ? NONE : [...new Set(known)],
+      rule: 'holder',
+    };
+  }
+
+  #waitOf(draft: Draft, end: EndNode | undefined, resources: readonly Resource[]): Wait {
+    return {
+      promise: end?.object,
+      origin: draft.leafOrigin,
+      task: draft,
+      resources: resources.map(({ type, object, origin, referenced }) => ({
+        type,
+        object,
+        origin: this.#extraction.origin(origin),
+        referenced,
+      })),
+      holders: end?.holders ?? NONE,
+      locals: this.#extraction.options.locals ?? false,
+      tasks: this.#drafts.list,
+    };
+  }
+
+  #madeAt(origin: readonly FrameData[]): string {
+    let text = this.#places.get(origin);
+    if (text === undefined) {
+      const frame = originFrame(origin, false) ?? origin.findLast(({ file }) => file !== null);
+      text = frame ? `promise made at ${placeLabel(frame, this.#folder)}` : 'a promise';
+      this.#places.set(origin, text);
+    }
+    return text;
+  }
+}
+
+function prospectOf({ proof, holders }: EndNode, settlers: readonly Draft[]): string {
+  if (holders.length > 0) return `; its resolver is held by ${holders.join(' and ')}`;
+  if (settlers.length > 0) return `; likely to be settled by the task${settlers.length > 1 ? 's' : ''} below`;
+  return proof ? '; nothing can resolve it' : '';
+}
+
+function labelOf({ name, frames, chain }: Draft): string {
+  if (name !== null) return `task "${name}"`;
+  const frame = frames.find(({ hidden, kind }) => !hidden && kind !== 'then');
+  if (frame?.functionName) return `${functionLabel(frame)}()`;
+  return chain?.head.type === 'combinator' ? `Promise.${chain.head.combinator}` : 'another task';
+}

@@ -1,0 +1,30 @@
+import { annotationOf } from '../../glue/annotate.js';
+import type { Wait, WaitMeaning } from '../../glue/types.js';
+import type { Extraction } from '../extraction.js';
+
+/** What the promise's annotation, or else the first glue that knows the wait, says about it. */
+export function meaningOf(wait: Wait, extraction: Extraction): WaitMeaning | undefined {
+  const annotation = wait.promise && annotationOf(wait.promise);
+  let meaning = annotation && extraction.guard('annotate', () => checked(annotation()));
+  for (const glue of extraction.glue) {
+    if (meaning) break;
+    if (glue.describeLeaf) meaning = extraction.guard(glue.name, () => checked(glue.describeLeaf?.(wait)));
+  }
+  return meaning;
+}
+
+/** A copy, so that no getter of the answer runs outside the guard. */
+function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefined {
+  if (answer === undefined || answer === null) return undefined;
+  const { kind = 'promise', description, waitsOn = [], mayEndAnyway, threadId } = answer;
+  if (typeof description !== 'string') throw new TypeError(`Expected a description, but got ${typeof description}`);
+  if (typeof kind !== 'string') throw new TypeError(`Expected the kind to be a string, but got ${typeof kind}`);
+  return {
+    kind,
+    description,
+    // A single holder in place of a list is an easy slip, and so is a holder that is not set.
+    waitsOn: (Array.isArray(waitsOn) ? (waitsOn as object[]) : [waitsOn]).filter((holder) => Object(holder) === holder),
+    mayEndAnyway: Boolean(mayEndAnyway),
+    ...(Number.isInteger(threadId) && { threadId }),
+  };
+}

@@ -1,0 +1,136 @@
+import { clickableFolder } from '../../format/positions.js';
+import { pushTo } from '../../model/lists.js';
+import type { StackData } from '../../model/dump.js';
+import type { DumpRequest } from '../../model/options.js';
+import type { Site } from '../../model/site.js';
+import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import type { Waiting } from '../../model/waiting.js';
+import type { Extraction } from '../extraction.js';
+import { Draft } from './draft.js';
+import { Drafts } from './drafts.js';
+import { Leaves } from './leaves.js';
+import { nameOutermost, nameRoot } from './names.js';
+import { reach } from './selection.js';
+import { linkSpawned } from './spawning.js';
+
+interface Request extends Partial<Pick<DumpRequest, 'reason' | 'blockedAt'>> {
+  readonly start?: WaitNode | undefined;
+  /** Paths below it are written relative to it. */
+  readonly folder: string | null;
+}
+
+/** The stacks of a graph. With `start`, its stack comes first, and then only those that it waits on or started. */
+export function stacksOf(graph: WaitGraph, extraction: Extraction, start?: WaitNode): StackData[] {
+  return waitingIn(graph, extraction, { start, folder: clickableFolder(undefined) }).map(({ stack }) => stack);
+}
+
+/** The stacks of a graph, oldest first, each with what the findings need to know. */
+export function waitingIn(graph: WaitGraph, extraction: Extraction, request: Request): Waiting[] {
+  // `process.exit()` is the end that its callers wanted, and it closes every handle.
+  const isExit = request.reason === 'exit';
+  const drafts = new Drafts(graph, extraction, { start: request.start, withoutRunning: isExit });
+  const leaves = new Leaves(drafts, extraction, request.folder);
+  for (const draft of drafts.list) nameRoot(draft);
+  const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
+  reach(listed, (draft) => {
+    draft.leaf = leaves.ofTask(draft);
+    draft.fillFrames();
+    return draft.leaf?.waitsOn ?? [];
+  });
+  if (!isExit) addHandles(graph, listed, leaves, extraction);
+  const running = graph.running && drafts.holding(graph.running);
+  const blocking = request.blockedAt && block(running, request.blockedAt, drafts, extraction);
+  if (blocking) listed.add(blocking);
+  linkSpawned(listed, drafts);
+
+  const list = [...listed].sort((a, b) => a.id - b.id);
+  nameOutermost(list);
+  const awaited = new Set(list.flatMap(({ leaf }) => leaf?.waitsOn ?? []));
+  const isAsker = (draft: Draft): boolean =>
+    draft === running && !blocking && !awaited.has(draft) && isIdle(draft, list);
+  return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) =>
+    finish(draft, !awaited.has(draft) && isLoser(draft, drafts), draft === blocking),
+  );
+}
+
+function isOfInterest(draft: Draft, drafts: Drafts): boolean {
+  const { head, steps } = draft.chain!;
+  const { shown } = drafts.selection;
+  if (!shown.has(head) && !steps.some((step) => shown.has(step))) return false;
+  if (draft.name !== null || drafts.showsAll) return true;
+  // A callback that lost a race is the usual way to write a time limit.
+  return draft.frames.some(({ hidden, kind }) => !hidden && (kind !== 'then' || !isLoser(draft, drafts)));
+}
+
+function isLoser({ chain }: Draft, { selection: { losers } }: Drafts): boolean {
+  return losers.size > 0 && chain !== undefined && losers.has(chain.head);
+}
+
+/** Whether the running task has nothing to show but the call that asked for the snapshot. */
+function isIdle(running: Draft, list: readonly Draft[]): boolean {
+  const onlyCalls = running.frames.every(({ kind, hidden }) => hidden || kind === 'call');
+  return onlyCalls && running.name === null && !list.some(({ spawnedBy }) => spawnedBy === running);
+}
+
+/** Lists the handles that hold the process open and that no listed task waits on. */
+function addHandles(graph: WaitGraph, listed: Set<Draft>, leaves: Leaves, extraction: Extraction): void {
+  const awaited = new Set([...listed].flatMap(({ leaf }) => leaf?.resources ?? []));
+  for (const handle of graph.resources) {
+    if (awaited.has(handle) || !(handle.referenced || extraction.options.all)) continue;
+    const draft = new Draft(handle, extraction);
+    draft.leaf = leaves.ofHandle(draft, handle);
+    draft.takeError();
+    listed.add(draft);
+  }
+}
+
+/** Puts the calls that hold the event loop at the end of the running task, or in a stack of their own. */
+function block(running: Draft | undefined, sites: readonly Site[], drafts: Drafts, extraction: Extraction): Draft {
+  const blank = { origin: [], waitingMs: null, task: null, startedBy: null };
+  const draft = running ?? new Draft({ ...blank, id: drafts.edges.newId() }, extraction);
+  if (sites.length === 0) return draft;
+  const callers = draft.frames.filter(({ kind }) => kind === 'await' || kind === 'return' || kind === 'yield');
+  draft.frames = [...callers, ...extraction.prune(extraction.origin(sites))];
+  draft.leaf = null;
+  draft.takeError();
+  return draft;
+}
+
+function familyOf(start: Draft, list: readonly Draft[]): Draft[] {
+  const spawned = new Map<Draft | undefined, Draft[]>();
+  for (const draft of list) pushTo(spawned, draft.spawnedBy, draft);
+  return [...reach(new Set([start]), (draft) => [...(draft.leaf?.waitsOn ?? []), ...(spawned.get(draft) ?? [])])];
+}
+
+const NO_LABELS = Object.freeze({});
+
+function finish(draft: Draft, isAbandoned: boolean, isBlocking: boolean): Waiting {
+  const { id, name, origin, frames, leaf, error, waitingMs } = draft;
+  const stack: StackData = {
+    id,
+    name,
+    labels: draft.task?.labels ?? NO_LABELS,
+    waitingMs: waitingMs === null ? null : Math.max(0, Math.round(waitingMs)),
+    spawnedBy: draft.spawnedBy?.id ?? null,
+    origin,
+    frames,
+    leaf: leaf && {
+      kind: leaf.kind,
+      description: leaf.description,
+      waitsOn: leaf.waitsOn.map((awaited) => awaited.id),
+      origin: leaf.origin,
+      ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
+    },
+    error,
+    ...(isAbandoned && { abandoned: true }),
+  };
+  return {
+    stack,
+    rule: leaf?.rule ?? 'each',
+    needs: leaf?.needs.map((needed) => needed.id) ?? [],
+    proof: leaf?.proof ?? null,
+    isPlain: leaf?.isPlain ?? false,
+    keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
+    isBlocking,
+  };
+}
