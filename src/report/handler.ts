@@ -1,1 +1,114 @@
-export const pending_handler = undefined;
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { untracked } from '../api/track.js';
+import type { Format } from '../format/render.js';
+import { orderOf, Refusal } from './handler-query.js';
+import { whyNotLocal } from './local-request.js';
+import { SharedDumps } from './shared-dumps.js';
+
+/** Who gets a dump from {@link createHandler}, and what they may ask for. */
+export interface HandlerOptions {
+  /**
+   * Decides who gets a dump. Only `true` lets a request in. It replaces the default rule, which admits requests that
+   * come straight from this machine.
+   */
+  readonly authorize?: (request: IncomingMessage) => boolean | PromiseLike<boolean>;
+  /** Let a request ask for the values of variables with `?locals`. They may hold secrets. Default: false. */
+  readonly allowLocals?: boolean;
+  /** Let a request read the heap with `?deep`. That pauses the program. Default: false. */
+  readonly allowDeep?: boolean;
+}
+
+const TEXT = 'text/plain; charset=utf-8';
+const CONTENT_TYPES: Readonly<Record<Format, string>> = {
+  tree: TEXT,
+  flat: TEXT,
+  json: 'application/json',
+  html: 'text/html; charset=utf-8',
+  pprof: 'application/octet-stream',
+};
+
+/**
+ * Makes a request listener that answers with this thread's current dump. It opens no port, and starts no tracker.
+ * The query chooses the form: `?format=tree|flat|json|html|pprof`, `all`, `ascii`, `locals` and `deep`.
+ *
+ * @example
+ * track({ mode: 'sampled' });
+ * app.get('/debug/tasks', createHandler());
+ */
+export function createHandler(
+  options: HandlerOptions = {},
+): (request: IncomingMessage, response: ServerResponse) => void {
+  checkOptions(options);
+  const { authorize } = options;
+  const allowed = { locals: options.allowLocals === true, deep: options.allowDeep === true };
+  const dumps = new SharedDumps();
+
+  const serve = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    await admit(request, authorize);
+    const order = orderOf(request, allowed);
+    dumps.order(order, (print) => {
+      // Nobody is left to read it, so it is not worth a pause.
+      if (request.socket.destroyed) return;
+      try {
+        send(response, 200, CONTENT_TYPES[order.format], print());
+      } catch (error) {
+        sendFailure(response, error);
+      }
+    });
+  };
+  return (request, response) => {
+    untracked(() => void serve(request, response).catch((error: unknown) => sendFailure(response, error)));
+  };
+}
+
+function checkOptions(options: HandlerOptions): void {
+  const types: Readonly<Record<string, string>> = {
+    authorize: 'function',
+    allowLocals: 'boolean',
+    allowDeep: 'boolean',
+  };
+  // A misspelt `authorize` must not quietly leave another rule in force.
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(types, name)) {
+      throw new TypeError(`createHandler() has the options ${Object.keys(types).join(', ')}, but got ${name}`);
+    }
+    if (value !== undefined && typeof value !== types[name]) {
+      throw new TypeError(`createHandler() expects ${name} to be a ${types[name]}, but got ${typeof value}`);
+    }
+  }
+}
+
+async function admit(request: IncomingMessage, authorize: HandlerOptions['authorize']): Promise<void> {
+  if (!authorize) {
+    const reason = whyNotLocal(request);
+    if (reason) throw new Refusal(403, `the request is refused because ${reason}; see the authorize option`);
+    return;
+  }
+  let verdict: unknown;
+  try {
+    verdict = await authorize(request);
+  } catch {
+    // The caller is a stranger so far, and the error may hold a secret.
+    throw new Refusal(500, 'the authorize function threw an error');
+  }
+  if (verdict !== true) throw new Refusal(403, 'the request is not authorized');
+}
+
+function sendFailure(response: ServerResponse, error: unknown): void {
+  const status = error instanceof Refusal ? error.status : 500;
+  const message = error instanceof Error ? error.message : 'the dump failed';
+  send(response, status, TEXT, `taskscope: ${message}\n`);
+}
+
+function send(response: ServerResponse, status: number, type: string, body: string | Uint8Array): void {
+  // The server may have answered in the meantime, on a timeout of its own.
+  if (response.headersSent) return;
+  response.writeHead(status, {
+    'content-type': type,
+    'content-length': Buffer.byteLength(body),
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+    ...(status === 405 && { allow: 'GET, HEAD' }),
+  });
+  response.end(body);
+}

@@ -1,0 +1,51 @@
+import { takeDump } from '../api/snapshot.js';
+import { untracked } from '../api/track.js';
+import { render, type Format } from '../format/render.js';
+import type { Dump } from '../model/dump.js';
+import type { SnapshotOptions } from '../model/options.js';
+import { now, setTimeout } from '../track/clock.js';
+
+/** What one request asks for. */
+export interface Order extends Required<SnapshotOptions> {
+  readonly format: Format;
+  readonly ascii: boolean;
+}
+
+/** Gets the printed dump, or throws what went wrong. */
+type Deliver = (print: () => string | Uint8Array) => void;
+
+/** Node accepts one connection in each turn of its loop, so requests that were sent together arrive apart. */
+const GATHER_MS = 25;
+
+/**
+ * Serves all the orders that are waiting from one dump, which is taken after the last of them came. It then rests for
+ * as long as that took, so that a flood of requests leaves the program at least half of its time.
+ */
+export class SharedDumps {
+  #waiting: [Order, Deliver][] = [];
+  #restUntil = 0;
+
+  order(order: Order, deliver: Deliver): void {
+    if (this.#waiting.push([order, deliver]) > 1) return;
+    untracked(() => setTimeout(() => this.#serve(), Math.max(GATHER_MS, this.#restUntil - now())));
+  }
+
+  #serve(): void {
+    const start = now();
+    const dumps = new Map<string, Dump>();
+    const printouts = new Map<string, string | Uint8Array>();
+    const print = (order: Order): string | Uint8Array => {
+      const { deep, locals, all, format, ascii } = order;
+      const dump = once(dumps, { deep, locals, all }, () => takeDump({ reason: 'request', deep, locals, all }));
+      return once(printouts, order, () => render([dump], format, { ascii, hidden: all }));
+    };
+    for (const [order, deliver] of this.#waiting.splice(0)) deliver(() => print(order));
+    this.#restUntil = 2 * now() - start;
+  }
+}
+
+function once<Value>(values: Map<string, Value>, request: object, make: () => Value): Value {
+  const key = JSON.stringify(request);
+  if (!values.has(key)) values.set(key, make());
+  return values.get(key)!;
+}
