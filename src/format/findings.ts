@@ -1,4 +1,5 @@
 import type { Finding } from '../model/dump.js';
+import { pushTo } from '../model/lists.js';
 import { escapeText } from './escape.js';
 import { formatCount } from './quantities.js';
 
@@ -62,10 +63,7 @@ export function kindLabel(kind: string): string {
 /** The first few findings of each kind, and a last one that counts the rest, so that the tasks stay in sight. */
 export function capFindings(views: readonly FindingView[]): FindingView[] {
   const kinds = new Map<string, FindingView[]>();
-  for (const view of views) {
-    if (!kinds.has(view.label)) kinds.set(view.label, []);
-    kinds.get(view.label)!.push(view);
-  }
+  for (const view of views) pushTo(kinds, view.label, view);
   return [...kinds.values()].flatMap((all) => {
     const limit = all[0]!.severity === 'info' ? 3 : 8;
     if (all.length <= limit + 1) return all;

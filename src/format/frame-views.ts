@@ -1,4 +1,5 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
+import { pushTo } from '../model/lists.js';
 import { escapeText } from './escape.js';
 import { errorLines, leafLines, type Wording } from './leaf-lines.js';
 import { functionLabel, isUnknown, isUserFrame, placeLabel } from './positions.js';
@@ -142,10 +143,7 @@ function keywordsOf({ kind, isAsync, variableName }: ContextData): string {
 function localLines(alike: readonly FrameData[]): string[] {
   const values = new Map<string, string[]>();
   for (const { locals } of alike) {
-    for (const [name, value] of locals ? Object.entries(locals) : []) {
-      if (!values.has(name)) values.set(name, []);
-      values.get(name)!.push(value);
-    }
+    for (const [name, value] of locals ? Object.entries(locals) : []) pushTo(values, name, value);
   }
   return [...values].map(([name, all]) => escapeText(`${name} = ${formatSome(all, ' | ')}`, 500));
 }

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
@@ -58,5 +57,7 @@ function pageScript(): string {
 }
 
 function hashOf(text: string): string {
+  // Loaded late, so that importing the package stays quick.
+  const { createHash } = process.getBuiltinModule('node:crypto');
   return `sha256-${createHash('sha256').update(text).digest('base64')}`;
 }

@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-import { gzipSync } from 'node:zlib';
 import type * as Pprof from 'pprof-format';
 import type { Dump, FrameData, StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
@@ -17,6 +16,7 @@ interface Sample {
 /** One gzipped profile for all the dumps, with a sample for each group of tasks that share frames and labels. */
 export function formatPprof(dumps: readonly Dump[], options: FormatOptions = {}): Uint8Array {
   const { Profile, StringTable } = createRequire(import.meta.url)('pprof-format') as typeof Pprof;
+  const { gzipSync } = process.getBuiltinModule('node:zlib');
   const strings = new StringTable();
   const text = (value: string): number => strings.dedup(escapeText(value));
   const code = new CodeTable(text);

@@ -1,4 +1,5 @@
 import type { StackData } from '../model/dump.js';
+import { pushTo } from '../model/lists.js';
 import { escapeText } from './escape.js';
 import type { GroupHead } from './groups.js';
 import { onSameLine, type Wording } from './leaf-lines.js';
@@ -7,8 +8,8 @@ import { formatCount, formatDuration, formatRange, formatSome } from './quantiti
 
 /** `task "checkout"`, `3 spawned tasks`, or null for a bare handle or promise. */
 export function titleOf({ stacks, relation }: GroupHead): string | null {
-  const names = stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`));
   if (isBare(stacks[0]!)) return null;
+  const names = quotedNames(stacks);
   const noun = relation === 'spawned' ? 'spawned task' : 'task';
   const count = stacks.length === 1 ? noun : formatCount(stacks.length, noun);
   return names.length === 0 ? count : `${count} ${formatSome(names)}`;
@@ -20,7 +21,7 @@ export function factsOf(group: GroupHead, wording: Wording): string[] {
   const first = stacks[0]!;
   const bare = isBare(first);
   const ages = stacks.flatMap(({ waitingMs }) => waitingMs ?? []);
-  const names = bare ? stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`)) : [];
+  const names = bare ? quotedNames(stacks) : [];
   const facts = [
     names.length > 0 && `of task ${formatSome(names)}`,
     ...labelFacts(stacks),
@@ -41,13 +42,14 @@ export function isBare({ frames, leaf }: StackData): boolean {
   return frames.length === 0 && leaf !== null;
 }
 
+function quotedNames(stacks: readonly StackData[]): string[] {
+  return stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`));
+}
+
 function labelFacts(stacks: readonly StackData[]): string[] {
   const values = new Map<string, string[]>();
   for (const { labels } of stacks) {
-    for (const key of Object.keys(labels)) {
-      if (!values.has(key)) values.set(key, []);
-      values.get(key)!.push(labels[key]!);
-    }
+    for (const key of Object.keys(labels)) pushTo(values, key, labels[key]!);
   }
   return [...values].map(([key, all]) => {
     const share = all.length < stacks.length ? ` (${formatCount(all.length, 'task')})` : '';

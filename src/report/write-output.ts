@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 
@@ -69,6 +68,8 @@ function replaceFile(path: string, bytes: Uint8Array): void {
 function withDraft(path: string, use: (draft: string) => void): void {
   // A rename would replace even a file that its owner has made read-only.
   if (fs.existsSync(path)) fs.accessSync(path, fs.constants.W_OK);
+  // Loaded late, since most programs never write a dump and would pay for it at their start.
+  const { randomBytes } = process.getBuiltinModule('node:crypto');
   const draft = join(dirname(path), `.${basename(path).slice(0, 40)}.${randomBytes(6).toString('hex')}.tmp`);
   try {
     use(draft);
