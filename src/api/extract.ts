@@ -1,1 +1,87 @@
-export const pending_extract = undefined;
+import { capture } from '../engine/call-sites.js';
+import { LiveExtraction } from '../extract/live/live-extraction.js';
+import type { Part } from '../extract/live/part.js';
+import { partsOf } from '../extract/live/parts.js';
+import { StackSlice } from '../extract/live/slice.js';
+import { unwrapFully } from '../extract/live/unwrap.js';
+import { Stack, type Frame } from '../extract/stack.js';
+import type { Callable } from '../model/callable.js';
+import type { ExtractOptions } from '../model/options.js';
+import { withSources } from './live-sources.js';
+import { untracked } from './track.js';
+
+/** The options of {@link extractUntil}. */
+export interface ExtractUntilOptions extends ExtractOptions {
+  /** How many frames to keep, from the function outward; or the outermost function to keep. */
+  readonly limit?: number | Callable;
+}
+
+/**
+ * Shows where a promise, a generator, a {@link StackSlice} or an item that glue knows has got to, without moving it.
+ * Anything else gives a Stack with no frames, and the item in `leaf.value`. A fault is put in `error`, not thrown.
+ *
+ * @example
+ * const rows = readRows(file);
+ * rows.next();
+ * console.log(extract(rows, { locals: true }).format());
+ */
+export function extract(item: unknown, options?: ExtractOptions): Stack {
+  return extractBelow(extract, item, options);
+}
+
+/**
+ * The running stack from the innermost call of `outer` down to here. With no function, all of it.
+ *
+ * @example
+ * console.log(extractSince(handleRequest).formatFlat());
+ */
+export function extractSince(outer?: Callable | null, options?: ExtractOptions): Stack {
+  return extractBelow(extractSince, new StackSlice({ outer: outer ?? undefined }), options);
+}
+
+/**
+ * The running stack from its start down to the innermost call of `inner`.
+ *
+ * @example
+ * const [caller] = extractUntil(query, { limit: 2 }).frames;
+ */
+export function extractUntil(inner: Callable, options?: ExtractUntilOptions): Stack {
+  if (typeof inner !== 'function') throw new TypeError(`extractUntil() expects a function, but got ${typeof inner}`);
+  const limit = options?.limit ?? undefined;
+  const slice = new StackSlice(typeof limit === 'function' ? { inner, outer: limit } : { inner, limit });
+  return extractBelow(extractUntil, slice, options);
+}
+
+/**
+ * The first frame of `extract(item)`, without following any `yield*`. Throws when the item has no frames.
+ *
+ * @example
+ * const { functionName, line } = extractOutermost(generator);
+ */
+export function extractOutermost(item: unknown, options?: ExtractOptions): Frame {
+  const { frames, leaf, error } = extractBelow(extractOutermost, item, { ...options, children: false }, untilFrames);
+  if (frames[0]) return frames[0];
+  throw new TypeError(`extractOutermost() found no frame: ${error ?? leaf?.description ?? 'the stack is empty'}`);
+}
+
+/** `entry` is the function that the program called, whose frame and callees are no part of the running stack. */
+function extractBelow(
+  entry: (...args: never[]) => unknown,
+  item: unknown,
+  given: ExtractOptions | undefined,
+  select = (parts: Iterable<Part>): Iterable<Part> => parts,
+): Stack {
+  const options = { ...given };
+  const records = withSources(options, capture(Infinity, entry), (sources) => {
+    const extraction = new LiveExtraction(options, sources);
+    return untracked(() => extraction.join(select(partsOf(unwrapFully(item, extraction), extraction))));
+  });
+  return Stack.link(records, (record) => (record === records[0] ? item : undefined))[0]!;
+}
+
+function* untilFrames(parts: Iterable<Part>): Generator<Part> {
+  for (const part of parts) {
+    yield part;
+    if (part.frames.length > 0) return;
+  }
+}

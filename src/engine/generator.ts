@@ -93,7 +93,7 @@ function nameOf(fn: object): string | null {
 }
 
 // The list is taken over whole. Listing it through the protocol would describe each value, which reads an error's stack.
-function scopesOf(
+export function scopesOf(
   inspector: Inspector,
   remote: Runtime.RemoteObject | undefined,
 ): Pick<GeneratorView, 'variables' | 'blocks'> {

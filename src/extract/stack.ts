@@ -8,6 +8,17 @@ export type Frame = FrameData<Stack>;
 /** Something that a {@link Frame} holds open. */
 export type Context = ContextData<Stack>;
 
+/** A frame as plain data. Its fields are named after the getters of V8's `CallSite`. */
+export interface PlainCallSite {
+  readonly functionName: string | null;
+  readonly typeName: string | null;
+  readonly fileName: string | null;
+  readonly lineNumber: number | null;
+  readonly columnNumber: number | null;
+  /** False for a synchronous call. */
+  readonly isAsync: boolean;
+}
+
 /**
  * One task: a chain of calls, each awaited by exactly one caller, and what the innermost waits on.
  *
@@ -97,6 +108,19 @@ export class Stack implements StackData, Iterable<Frame> {
   /** This task and all below it, in the form of `error.stack`. */
   formatFlat(options?: FormatOptions): string {
     return formatFlat({ stacks: this.#family() }, options);
+  }
+
+  /** The frames as data that survives `structuredClone`, innermost first as in `error.stack`. */
+  toCallSites({ hidden = false }: Pick<FormatOptions, 'hidden'> = {}): PlainCallSite[] {
+    const shown = this.frames.filter((frame) => hidden || !frame.hidden);
+    return shown.reverse().map(({ kind, functionName, className, file, line, column }) => ({
+      functionName,
+      typeName: className,
+      fileName: file,
+      lineNumber: line,
+      columnNumber: column,
+      isAsync: kind !== 'call',
+    }));
   }
 
   toString(): string {

@@ -1,3 +1,4 @@
+import type { Callable } from '../model/callable.js';
 import type { FrameData } from '../model/dump.js';
 import { addCustomization } from './customizations.js';
 import type { FrameChange } from './types.js';
@@ -7,8 +8,6 @@ export interface Customization extends Pick<FrameChange, 'hide' | 'hideLine' | '
   /** Decides when a dump is taken. What it returns overrides the other options. */
   readonly elaborate?: (frame: FrameData) => FrameChange | undefined;
 }
-
-type Callable = ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
 
 /** Works as a standard decorator, and as one of TypeScript's `experimentalDecorators`. */
 export interface CustomizeDecorator {

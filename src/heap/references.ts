@@ -20,6 +20,7 @@ export interface StackEntry {
 
 /** V8 keeps a value, a method and a word of flags for each entry. */
 const ENTRY_SLOTS = 3;
+const REQUEST = 'AsyncGeneratorRequest';
 
 /**
  * The references between live objects that the inspector does not show. The first question takes a heap snapshot,
@@ -46,13 +47,25 @@ export class HeapReferences {
     return this.#objectsOf(heap, iteratorsOf(heap, node));
   }
 
-  /** The program's objects among the generator's registers, in order. */
-  registersOf(generator: object): object[] {
+  /** The promise of the call of an async generator that it is working on. */
+  requestOf(generator: object): object | undefined {
     const [heap, node] = this.#find(generator);
-    const held = [...registersOf(heap, node).values()];
-    return this.#objectsOf(
+    const request = heap.fields(node).find((field) => heap.isSystem(field, REQUEST)) ?? NONE;
+    // A request holds the value that was sent in, and then its promise.
+    return this.#objectOf(heap, heap.fields(request).findLast((field) => heap.type(field) === 'object') ?? NONE);
+  }
+
+  /** The suspended async function or async generator that will settle the promise. */
+  callOf(promise: object): object | undefined {
+    const [heap, node] = this.#find(promise);
+    const holdersOf = (held: number): number[] =>
+      Array.from(heap.retainers(held))
+        .filter((edge) => heap.edgeType(edge) === 'hidden')
+        .map((edge) => heap.source(edge));
+    const holders = holdersOf(node).flatMap((holder) => (heap.isSystem(holder, REQUEST) ? holdersOf(holder) : holder));
+    return this.#objectOf(
       heap,
-      held.filter((value) => value !== node && !isUsingBlock(heap, value)),
+      holders.find((holder) => heap.follow(holder, 'parameters_and_registers') !== NONE) ?? NONE,
     );
   }
 

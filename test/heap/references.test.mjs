@@ -9,7 +9,7 @@ const PRELUDE = `
   const labels = (objects) => objects.map((object) => object?.label ?? null);
 `;
 
-test('a generator gives up its delegate, its open loops and its registers', async () => {
+test('a generator gives up its delegate and its open loops', async () => {
   const answers = await evaluate(`${PRELUDE}
     function* leaf() { yield 1; }
     function* outer() {
@@ -25,16 +25,30 @@ test('a generator gives up its delegate, its open loops and its registers', asyn
       small: heapIsSmall(),
       delegates: labels([heap.delegateOf(sync), heap.delegateOf(async)]),
       iterators: labels(heap.iteratorsOf(sync)),
-      registers: labels(heap.registersOf(sync)).filter(Boolean),
       afterAnotherSession: (withInspector(() => {}), labels([heap.delegateOf(sync)])),
     }));`);
   expect(answers).toEqual({
     small: true,
     delegates: ['delegate', 'wrapped'],
     iterators: ['loop', 'delegate'],
-    registers: ['idle', 'loop', 'delegate'],
     afterAnotherSession: ['delegate'],
   });
+});
+
+test('an async generator leads to the promise that it works on, and a promise back to its call', async () => {
+  const answers = await evaluate(`${PRELUDE}
+    import { readGenerator } from '../../dist/engine/generator.js';
+    const never = new Promise(() => {});
+    async function* rows() { await never; }
+    async function load(path) { await never; return path; }
+    const generator = named('rows', rows());
+    const [first, queued] = [named('first', generator.next({})), generator.next()];
+    const loading = load('a.txt');
+    ask((heap) => [
+      ...labels([heap.requestOf(generator), heap.callOf(first), heap.callOf(queued), heap.callOf(never)]),
+      readGenerator(heap.callOf(loading)).variables.get('path'),
+    ]);`);
+  expect(answers).toEqual(['first', 'rows', null, null, 'a.txt']);
 });
 
 test.skipIf(NODE_MAJOR < 24)('disposable stacks and using declarations give up their entries', async () => {

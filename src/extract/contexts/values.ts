@@ -25,14 +25,6 @@ export function makerOf(expression: Node | null): string | null {
   return variableNameOf(value.callee.type === 'MemberExpression' ? value.callee.property : value.callee);
 }
 
-/** Whether the expression is written so as to give null or undefined at times. `using` skips those. */
-export function mayBeNullish(expression: Node | null): boolean {
-  const value = expression && withoutCasts(expression);
-  if (!value) return false;
-  if (value.type === 'AwaitExpression') return mayBeNullish(value.argument);
-  return /^(Conditional|Logical|Optional|Null|Unary)/.test(value.type) || variableNameOf(value) === 'undefined';
-}
-
 export function isLiteralList(expression: Node | null): boolean {
   return expression !== null && /^(ArrayExpression|StringLiteral)$/.test(withoutCasts(expression).type);
 }

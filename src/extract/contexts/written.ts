@@ -7,7 +7,7 @@ import { entriesOf } from './entries.js';
 import { exitsAt, type Exits } from './exits.js';
 import { heldAt, type Held } from './held.js';
 import { withinFunction } from './nodes.js';
-import { isLiteralList, makerOf, mayBeNullish, steadyVariableOf } from './values.js';
+import { isLiteralList, makerOf, steadyVariableOf } from './values.js';
 
 /** A context as the source has it. It holds no syntax node, so a cache of these keeps no tree alive. */
 export interface Written extends Pick<
@@ -18,7 +18,6 @@ export interface Written extends Pick<
   readonly holder: string | null;
   /** The class or function that is called to make it. */
   readonly maker: string | null;
-  readonly mayBeNullish: boolean;
   /** Whether it is a loop over a literal, which has no generator behind it. */
   readonly isLiteral: boolean;
   /** Whether the frame is in a call of it, so that its frames are the next of the stack. */
@@ -84,7 +83,6 @@ function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
     isExiting,
     holder: kind === 'for-of' ? steadyVariableOf(value, syntax) : variableName,
     maker: makerOf(value),
-    mayBeNullish: mayBeNullish(value),
     isLiteral: isLiteralList(value),
     isCalled: isExiting || (node.type === 'ForOfStatement' && !holds(node.body, syntax.offset)),
     children: entriesOf(held, syntax.offset).map((entry) => toWritten(entry, syntax, file)),

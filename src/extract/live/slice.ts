@@ -1,5 +1,4 @@
-/** Any function, method or class. */
-export type Callable = ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
+import type { Callable } from '../../model/callable.js';
 
 /** Where a {@link StackSlice} is cut. A function stands for its innermost call, and its frame is part of the slice. */
 export interface SliceBounds {

@@ -1,17 +1,19 @@
-import type { StepNode, WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 
 /** The ways into the running thread. They are handed in, because extraction knows neither the tracker nor the heap. */
 export interface LiveSources {
   /** Undefined when the heap may not be read. */
-  references(): References | undefined;
-  /** Undefined when neither the tracker nor the heap can tell what the promise waits on. */
-  chainOf(promise: object): Chain | undefined;
-  /** V8's frames below the call of taskscope, innermost first. */
-  callSites(): readonly NodeJS.CallSite[];
-  /** The calls that await the running code, innermost first. Undefined with no tracker. */
-  callers(): readonly StepNode[] | undefined;
-  /** Why the heap was not read, and how to have it read. */
+  readonly references: References | undefined;
+  /** Why there are no references, and how to get them. */
   readonly advice: string;
+  /** Whether the tracker or the heap can tell what promises wait on. */
+  readonly hasGraph: boolean;
+  /** V8's frames below the call of taskscope, innermost first. */
+  readonly callSites: readonly NodeJS.CallSite[];
+  /** Undefined for a promise that is in no graph. */
+  chainOf(promise: object): Chain | undefined;
+  /** The nodes that wait for the running code, innermost first. Empty with no tracker. */
+  callers(): readonly WaitNode[];
 }
 
 /** A promise's place in a graph. */
@@ -25,6 +27,8 @@ export interface References {
   delegateOf(generator: object): object | undefined;
   /** Those of the open loops, outermost first, and then that of a `yield*`. */
   iteratorsOf(generator: object): readonly object[];
+  /** What native `using` declarations hold, outermost first. */
+  resourcesOf(generator: object): readonly Entry[];
   entriesOf(stack: object): readonly Entry[];
   /** The promise of the call of an async generator that it is working on. */
   requestOf(generator: object): object | undefined;

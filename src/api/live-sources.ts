@@ -1,0 +1,47 @@
+import { callSitesOf, type Capture } from '../engine/call-sites.js';
+import { withInspector, type Inspector } from '../engine/inspector.js';
+import type { LiveSources } from '../extract/live/sources.js';
+import { HeapReferences, heapIsSmall, SMALL_HEAP_BYTES } from '../heap/references.js';
+import type { ExtractOptions } from '../model/options.js';
+import type { WaitGraph } from '../model/wait-graph.js';
+import { activeTracker } from '../track/active.js';
+import { readGraph } from './graph.js';
+
+/** Runs `use` with the tracker and the heap at hand. Neither is read before it is needed, or twice. */
+export function withSources<Result>(
+  options: ExtractOptions,
+  running: Capture | undefined,
+  use: (sources: LiveSources) => Result,
+): Result {
+  let isConnected = false;
+  try {
+    return withInspector((inspector) => {
+      isConnected = true;
+      return use(sourcesOf(options, running, inspector));
+    });
+  } catch (error) {
+    if (isConnected) throw error;
+    return use(sourcesOf(options, running, undefined));
+  }
+}
+
+function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefined, inspector?: Inspector): LiveSources {
+  const tracker = activeTracker();
+  const hasGraph = tracker !== undefined || deep === true;
+  let graph: WaitGraph | undefined;
+  const tooLarge = `the heap is over ${SMALL_HEAP_BYTES / 2 ** 20} MiB, so it is read only with { deep: true }`;
+  return {
+    references: inspector && (deep ?? heapIsSmall()) ? new HeapReferences(inspector) : undefined,
+    advice: deep === false ? 'pass { deep: true } to read it from the heap' : tooLarge,
+    hasGraph,
+    callSites: running ? callSitesOf(running) : [],
+    chainOf(promise) {
+      if (!hasGraph) return undefined;
+      graph ??= readGraph({ reason: 'request', deep, locals });
+      const id = tracker?.idOf(promise);
+      const node = graph.nodes.find(({ object }) => object === promise) ?? graph.nodes.find((each) => each.id === id);
+      return node && { graph, node };
+    },
+    callers: () => tracker?.callers(tracker.graph()) ?? [],
+  };
+}

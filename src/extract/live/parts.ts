@@ -1,0 +1,42 @@
+import { types } from 'node:util';
+import { isGenerator } from '../../engine/generator.js';
+import { dataProperty, preview } from '../../engine/preview.js';
+import { generatorPart } from './generator-part.js';
+import { leafOf, valuePart, type Part } from './part.js';
+import { promisePart } from './promise-part.js';
+import type { Reading } from './reading.js';
+import { slicePart } from './running-part.js';
+import type { SliceBounds } from './slice.js';
+import { unwrapFully } from './unwrap.js';
+
+/** The parts of the items and of all that they delegate to, outermost first. Each is read when it is asked for. */
+export function* partsOf(items: readonly unknown[], reading: Reading): Generator<Part> {
+  const waiting = items.toReversed();
+  const delegates = new Set<object>();
+  while (waiting.length > 0) {
+    try {
+      const part = partOf(waiting.pop(), reading);
+      yield part;
+      const delegate = part.delegate?.();
+      if (!delegate) continue;
+      if (delegates.has(delegate)) throw new RangeError('the delegates of yield*, or their glue, go in a circle');
+      delegates.add(delegate);
+      for (const item of unwrapFully(delegate, reading).reverse()) waiting.push(item);
+    } catch (error) {
+      yield { frames: [], leaf: leafOf('unknown', 'something that could not be read'), error: faultText(error) };
+    }
+  }
+}
+
+/** What went wrong in our own reading, such as an inspector that is denied. */
+export function faultText(error: unknown): string {
+  return error instanceof Error ? error.message : preview(error);
+}
+
+function partOf(item: unknown, reading: Reading): Part {
+  if (types.isPromise(item)) return promisePart(item, reading);
+  if (dataProperty(item, Symbol.for('taskscope.slice'))) return slicePart(item as SliceBounds, reading);
+  if (!isGenerator(item)) return valuePart(item, reading.options.locals);
+  const part = reading.within(item, () => generatorPart(item, reading));
+  return part ?? { frames: [], leaf: leafOf('unknown', 'a generator that is shown above') };
+}

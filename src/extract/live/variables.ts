@@ -1,0 +1,58 @@
+import type { GeneratorView } from '../../engine/generator.js';
+import { dataProperty, isObject } from '../../engine/preview.js';
+import type { Written } from '../contexts/written.js';
+
+// Where Node has no symbols for disposal, esbuild falls back to registered ones.
+const DISPOSERS = [
+  Symbol.dispose,
+  Symbol.asyncDispose,
+  Symbol.for('Symbol.dispose'),
+  Symbol.for('Symbol.asyncDispose'),
+];
+
+/** The value of the variable that a loop or a `yield*` iterates. */
+export function iteratedBy({ variables, generatorFunction }: GeneratorView, name: string | null): unknown {
+  if (name === null) return undefined;
+  // The name is from the original source. A minifier may have given it to another variable.
+  const use = new RegExp(String.raw`(\bof|\byield\s*\*)\s*${name.replaceAll('$', '\\$&')}(?![\w$])`);
+  return use.test(Function.prototype.toString.call(generatorFunction)) ? variables.get(name) : undefined;
+}
+
+/** What each of the `using` declarations holds, by their variables. Undefined unless every one is found. */
+export function declaredResources({ blocks }: GeneratorView, usings: readonly Written[]): unknown[] | undefined {
+  const found = new Map<Written, unknown>();
+  for (const name of new Set(usings.map(({ holder }) => holder ?? ''))) {
+    const namesakes = usings.filter(({ holder }) => holder === name);
+    const values = blocks.filter((block) => block.has(name)).map((block) => block.get(name));
+    const fitting = values.length === namesakes.length ? values : values.filter(isDisposable);
+    if (fitting.length !== namesakes.length) return undefined;
+    if (fitting.some((value) => isObject(value) && !isDisposable(value))) return undefined;
+    for (const [index, using] of namesakes.entries()) found.set(using, fitting[index]);
+  }
+  return usings.map((using) => found.get(using));
+}
+
+/**
+ * The resources in the lists that tsc and esbuild compile `using` to, outermost first. Both take a resource off its
+ * list before they dispose of it. Undefined where the frame has no such list.
+ */
+export function compiledResources({ blocks }: GeneratorView): unknown[] | undefined {
+  const lists = blocks.flatMap((block) => [...block]).flatMap(([name, value]) => listIn(name, value));
+  return lists.length === 0 ? undefined : lists.flat().filter(isObject);
+}
+
+function listIn(name: string, value: unknown): unknown[][] {
+  const stack = dataProperty(value, 'stack');
+  if (Array.isArray(stack) && typeof dataProperty(value, 'hasError') === 'boolean') {
+    return [stack.map((entry) => dataProperty(entry, 'value'))];
+  }
+  // An entry of esbuild's is `[isAsync, dispose, value]`. A minifier leaves only that shape to go by.
+  const first = dataProperty(value, 0);
+  const isEntry = dataProperty(first, 'length') === 3 && typeof dataProperty(first, 1) === 'function';
+  const isList = /^_stack\d*$/.test(name) || (isEntry && isDisposable(dataProperty(first, 2)));
+  return isList && Array.isArray(value) ? [value.map((entry) => dataProperty(entry, 2))] : [];
+}
+
+function isDisposable(value: unknown): boolean {
+  return DISPOSERS.some((key) => typeof dataProperty(value, key) === 'function');
+}
