@@ -5,8 +5,8 @@ export { customize, type Customization, type CustomizeDecorator } from './glue/c
 export { registerGlue, type GlueApi } from './glue/registry.js';
 export type { ContextChange, FrameChange, Glue, ResourceView, TaskView, Wait, WaitMeaning } from './glue/types.js';
 export * from './report/handler.js';
-export * from './report/threads.js';
-export * from './report/watch.js';
+export { snapshotThreads } from './report/threads.js';
+export { watch, type Watchdog, type WatchOptions } from './report/watch.js';
 export { Snapshot } from './extract/snapshot.js';
 export { Stack, type Context, type Frame, type PlainCallSite } from './extract/stack.js';
 export { snapshot } from './api/snapshot.js';

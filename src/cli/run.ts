@@ -1,0 +1,30 @@
+import { constants } from 'node:os';
+import { print } from './output-options.js';
+import { Members } from './run/members.js';
+import { HELP, readOptions, type RunOptions } from './run/options.js';
+import { Program, type Ending } from './run/program.js';
+import { Supervisor } from './run/supervisor.js';
+
+/** `taskscope run` */
+export async function main(args: readonly string[]): Promise<number> {
+  const options = readOptions(args);
+  if (options === 'help') {
+    print(HELP);
+    return 0;
+  }
+  const { code, signal } = await run(options);
+  if (signal === null) return code ?? 1;
+  // A shell leaves its loop only if the command died of the signal. Node ignores SIGPIPE, and SIGUSR1 is its debugger's.
+  if (signal !== 'SIGUSR1') process.kill(process.pid, signal);
+  return 128 + constants.signals[signal];
+}
+
+async function run(options: RunOptions): Promise<Ending> {
+  const members = new Members();
+  try {
+    const program = await Program.start(options, members.folder.path);
+    return await new Supervisor(program, members, options).supervise();
+  } finally {
+    members.close();
+  }
+}

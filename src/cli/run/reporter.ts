@@ -1,0 +1,51 @@
+import type { Dump } from '../../model/dump.js';
+import { complain } from '../../report/complain.js';
+import { nestThreads } from '../../report/nest-threads.js';
+import { CommandError } from '../command.js';
+import { checkOutput, printDumps, type Output } from '../output-options.js';
+import { relevant } from './relevance.js';
+
+/** Prints the dumps of a run. It is the only writer, so those of several processes never mix. */
+export class Reporter {
+  hasFindings = false;
+  hasFailed = false;
+  hasPrinted = false;
+  readonly #output: Output;
+  /** What the output file holds: the latest dump of each process. */
+  readonly #saved = new Map<number, Dump>();
+
+  constructor(output: Output) {
+    this.#output = output;
+  }
+
+  /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
+  report(dumps: readonly Dump[], otherwise?: Dump): void {
+    const processes = byProcess(dumps);
+    const chosen = this.#output.all ? processes : relevant(processes);
+    if (chosen.length === 0 && otherwise) chosen.push(otherwise);
+    if (chosen.length === 0) return;
+    this.hasFindings ||= chosen.some(({ findings }) => findings.length > 0);
+    this.hasPrinted = true;
+    const isFile = typeof this.#output.target === 'string';
+    if (isFile) for (const dump of chosen) this.#saved.set(dump.process.pid, dump);
+    try {
+      printDumps(isFile ? [...this.#saved.values()] : chosen, this.#output);
+    } catch (error) {
+      if (!(error instanceof CommandError)) throw error;
+      this.hasFailed = true;
+      complain(error);
+      // The program may never hang this way again, so the dump is not given up.
+      if (this.#output.target !== 2) printDumps(chosen, checkOutput({ ascii: this.#output.formatOptions.ascii }, 2));
+    }
+  }
+}
+
+/** Joins each process's dump with those of its workers that ended earlier. */
+function byProcess(dumps: readonly Dump[]): Dump[] {
+  const processes = new Map<number, Map<number, Dump>>();
+  for (const dump of dumps) {
+    const { pid, threadId } = dump.process;
+    processes.set(pid, (processes.get(pid) ?? new Map<number, Dump>()).set(threadId, dump));
+  }
+  return [...processes].toSorted(([a], [b]) => a - b).map(([, threads]) => nestThreads([...threads.values()]));
+}

@@ -1,0 +1,130 @@
+import { formatDuration } from '../../format/quantities.js';
+import type { Dump } from '../../model/dump.js';
+import type { Reason } from '../../model/options.js';
+import { blankDump } from '../../report/blank-dump.js';
+import { complain } from '../../report/complain.js';
+import type { Members } from './members.js';
+import type { RunOptions } from './options.js';
+import type { Ending, Program } from './program.js';
+import { Reporter } from './reporter.js';
+import { passSignals } from './signals.js';
+
+const POLL_MS = 100;
+const TIMED_OUT = 124;
+/** Node's exit code for a top-level await that never settles, which is itself a finding. */
+const UNSETTLED = 13;
+
+/** Decides when a running program is dumped, and how the run ends. */
+export class Supervisor {
+  readonly #program: Program;
+  readonly #members: Members;
+  readonly #options: RunOptions;
+  readonly #reporter: Reporter;
+  /** The dumps of threads that have ended. They wait for the next report, so that output does not bury them. */
+  #held: Dump[] = [];
+  /** One dump is taken at a time. */
+  #queue: Promise<void> = Promise.resolve();
+  #giveUp = new AbortController();
+  #interrupt: 'none' | 'dumping' | 'passed' | 'unheard' = 'none';
+  #isTimedOut = false;
+  #isTerminated = false;
+
+  constructor(program: Program, members: Members, options: RunOptions) {
+    this.#program = program;
+    this.#members = members;
+    this.#options = options;
+    this.#reporter = new Reporter(options.output);
+  }
+
+  /** Waits for the program's end, and returns the way that `taskscope run` is to end. */
+  async supervise(): Promise<Ending> {
+    const { timeoutMs, strict } = this.#options;
+    const stopPassing = passSignals(this.#program, {
+      SIGINT: () => this.#onInterrupt(),
+      SIGUSR2: () => this.#enqueue(() => this.#dump('signal')),
+      SIGTERM: () => this.#onTerminate(),
+    });
+    const poller = setInterval(() => this.#collect(), POLL_MS);
+    const timer = timeoutMs && setTimeout(() => this.#enqueue(() => this.#timeOut(timeoutMs)), timeoutMs);
+    const ending = await this.#program.ended;
+    clearTimeout(timer);
+    clearInterval(poller);
+    await this.#queue;
+    // The signal may have been meant for our whole group, which the program's children would have been in.
+    if (this.#isTerminated) this.#program.signalGroup('SIGTERM');
+    this.#reportEnd(ending);
+    stopPassing();
+
+    if (this.#isTimedOut) return { code: TIMED_OUT, signal: null };
+    const isFaulted = strict && this.#reporter.hasFindings && (ending.code === 0 || ending.code === UNSETTLED);
+    return isFaulted || (this.#reporter.hasFailed && ending.code === 0) ? { code: 1, signal: null } : ending;
+  }
+
+  #enqueue(step: () => Promise<unknown>): void {
+    this.#queue = this.#queue.then(step).then(() => {}, complain);
+  }
+
+  async #timeOut(ms: number): Promise<void> {
+    this.#isTimedOut = true;
+    try {
+      await this.#dump('timeout', `timed out after ${formatDuration(ms)}`);
+    } finally {
+      await this.#program.end(this.#members.present);
+    }
+  }
+
+  #onInterrupt(): void {
+    if (this.#interrupt === 'dumping' || this.#isTimedOut) return this.#giveUp.abort();
+    if (this.#interrupt === 'unheard') return this.#program.signalGroup('SIGKILL');
+    this.#interrupt = 'dumping';
+    this.#enqueue(async () => {
+      try {
+        await this.#dump('interrupt');
+      } finally {
+        this.#interrupt = 'passed';
+        this.#program.signalGroup('SIGINT');
+      }
+    });
+  }
+
+  #onTerminate(): void {
+    this.#isTerminated = true;
+    this.#giveUp.abort();
+    this.#program.signal('SIGTERM');
+  }
+
+  async #dump(reason: Reason, heading?: string): Promise<Dump[]> {
+    this.#giveUp = new AbortController();
+    const dumps = await this.#members.ask({ ...this.#options.contents, reason }, this.#giveUp.signal);
+    this.#collect();
+    const { format, target } = this.#options.output;
+    if (heading && (target !== 2 || format === 'tree' || format === 'flat')) complain(heading);
+    const note =
+      this.#members.list().length === 0 ? 'No Node process of the command reported to taskscope.' : undefined;
+    this.#reporter.report([...this.#held.splice(0), ...dumps], dumps[0] ?? this.#blank(reason, note));
+    return dumps;
+  }
+
+  #collect(): void {
+    for (const dump of this.#members.takeReports()) {
+      const { reason } = dump.process;
+      if (reason === 'exit' || reason === 'drained') this.#held.push(dump);
+      else this.#reporter.report([dump], dump);
+    }
+  }
+
+  #reportEnd({ signal }: Ending): void {
+    if (this.#isTimedOut) return;
+    this.#collect();
+    // What a handler for Ctrl-C cuts short has just been shown.
+    const dumps = this.#held.filter(({ process }) => this.#interrupt === 'none' || process.reason !== 'exit');
+    const note = signal ? `The program was ended by ${signal}, so its tasks are unknown.` : undefined;
+    const isOwed = this.#options.hasOutput && !this.#reporter.hasPrinted;
+    this.#reporter.report(dumps, isOwed ? this.#blank('exit', note) : undefined);
+  }
+
+  #blank(reason: Reason, note: string | undefined): Dump {
+    const { pid } = this.#program;
+    return blankDump({ pid, ...this.#members.list().find((member) => member.pid === pid), reason }, note);
+  }
+}

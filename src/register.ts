@@ -1,0 +1,3 @@
+import { preload } from './report/preload.js';
+
+preload();

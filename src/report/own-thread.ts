@@ -1,0 +1,15 @@
+import type { Worker } from 'node:worker_threads';
+
+const threads = process.getBuiltinModule('node:worker_threads');
+
+/** The name by which our threads are left out of dumps. */
+export const OWN_THREAD = 'taskscope';
+
+/** Starts a thread that never keeps the process alive. Throws where workers are denied. */
+export function startOwnThread(entry: URL, workerData: object): Worker {
+  // It gets none of the program's preloads, and is not piped to its streams, which would open them.
+  const apart = { execArgv: [], env: {}, stdout: true, stderr: true };
+  const worker = new threads.Worker(entry, { ...apart, name: OWN_THREAD, workerData });
+  worker.unref();
+  return worker;
+}

@@ -1,0 +1,61 @@
+import type { Format } from '../format/render.js';
+import type { SnapshotOptions, TrackOptions } from '../model/options.js';
+import { parseDuration } from './duration.js';
+
+/** What the `TASKSCOPE_*` variables say. */
+export interface Settings {
+  readonly tracking: TrackOptions;
+  readonly contents: SnapshotOptions;
+  readonly format: Format | undefined;
+  readonly output: string | undefined;
+  readonly ascii: boolean;
+  readonly strict: boolean;
+  readonly signal: NodeJS.Signals | undefined;
+  readonly stuckAfterMs: number | undefined;
+  readonly blockedAfterMs: number | undefined;
+  /** The folder of the `taskscope run` that started this process. */
+  readonly run: string | undefined;
+}
+
+// The list in format/render.ts would load every formatter. The type keeps the two alike.
+const FORMATS: Record<Format, Format> = { tree: 'tree', flat: 'flat', json: 'json', html: 'html', pprof: 'pprof' };
+const MODES = { full: 'full', sampled: 'sampled' } as const;
+const SWITCH = { 1: true, 0: false, true: true, false: false };
+const SIGNALS = { sigusr2: 'SIGUSR2', sigquit: 'SIGQUIT', sighup: 'SIGHUP', none: undefined } as const;
+
+/** Throws a `RangeError` that names the first variable with a bad value. An empty variable counts as unset. */
+export function readSettings(env: NodeJS.ProcessEnv): Settings {
+  const read = <Value>(key: string, parse: (text: string, name: string) => Value): Value | undefined => {
+    const name = `TASKSCOPE_${key}`;
+    return env[name] ? parse(env[name], name) : undefined;
+  };
+  const isOn = (key: string): boolean => read(key, oneOf(SWITCH)) ?? false;
+  return {
+    tracking: { mode: read('MODE', parseMode), budget: read('BUDGET', parseShare) },
+    contents: { deep: isOn('DEEP'), locals: isOn('LOCALS'), all: isOn('ALL') },
+    format: read('FORMAT', oneOf(FORMATS)),
+    output: read('OUTPUT', String),
+    ascii: isOn('ASCII'),
+    strict: isOn('STRICT'),
+    signal: env.TASKSCOPE_SIGNAL ? read('SIGNAL', oneOf(SIGNALS)) : 'SIGUSR2',
+    stuckAfterMs: read('STUCK_AFTER', parseDuration),
+    blockedAfterMs: read('BLOCKED_AFTER', parseDuration),
+    run: read('RUN', String),
+  };
+}
+
+export const parseMode = oneOf(MODES);
+
+function oneOf<Value>(choices: Readonly<Record<string, Value>>): (text: string, name: string) => Value {
+  return (text, name) => {
+    const key = text.trim().toLowerCase();
+    if (Object.hasOwn(choices, key)) return choices[key] as Value;
+    throw new RangeError(`${name} must be one of ${Object.keys(choices).join(', ')}, not ${JSON.stringify(text)}`);
+  };
+}
+
+function parseShare(text: string, name: string): number {
+  const share = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
+  if (share > 0 && share <= 1) return share;
+  throw new RangeError(`${name} must be a share of the time such as 0.01 or 1%, not ${JSON.stringify(text)}`);
+}

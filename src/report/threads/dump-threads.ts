@@ -1,0 +1,40 @@
+import { threadId } from 'node:worker_threads';
+import type { Dump } from '../../model/dump.js';
+import type { DumpRequest } from '../../model/options.js';
+import { load } from '../load.js';
+import { nestThreads } from '../nest-threads.js';
+import { LATE, within } from '../waiting.js';
+import { askThread, SILENCE_MS, silentDump } from './ask.js';
+import { ThreadSessions } from './sessions.js';
+
+interface Asker {
+  /** Set when the calling thread is one of ours, and so no part of the program. */
+  readonly isOwnThread?: boolean;
+}
+
+/** One dump of the whole process, with each worker under the leaf that waits on it. */
+export async function dumpProcess(request: DumpRequest, asker?: Asker): Promise<Dump> {
+  return nestThreads(await dumpThreads(request, asker));
+}
+
+/** One dump for each thread of the program. The calling thread's comes first, and is taken at once. */
+export async function dumpThreads(request: DumpRequest, { isOwnThread }: Asker = {}): Promise<Dump[]> {
+  const own = isOwnThread ? [] : [load('../api/snapshot.js').takeDump(request)];
+  let sessions: ThreadSessions;
+  try {
+    sessions = new ThreadSessions();
+  } catch (error) {
+    const note = `Other threads and a blocked event loop can't be read without the inspector: ${(error as Error).message}`;
+    return own.map((dump) => ({ ...dump, notes: [...(dump.notes ?? []), note] }));
+  }
+  try {
+    // The way to the workers leads through the main thread.
+    if ((await within(SILENCE_MS, sessions.findWorkers())) === LATE) return [...own, silentDump(0, request)];
+    const others = [sessions.main, ...sessions.workers].filter((thread) => thread.threadId !== threadId);
+    const dumps = await Promise.all(others.map((thread) => askThread(thread, request)));
+    const answered = dumps.filter((dump) => dump !== undefined);
+    return [...own, ...answered.toSorted((a, b) => a.process.threadId - b.process.threadId)];
+  } finally {
+    sessions.close();
+  }
+}

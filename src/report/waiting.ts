@@ -1,0 +1,19 @@
+import timers from 'node:timers';
+import { setTimeout } from '../track/clock.js';
+
+// Taken at load, because fake timers replace it.
+const { clearTimeout } = timers;
+
+export const LATE = Symbol('late');
+
+/** What the promise gives, or `LATE` if that takes longer than `ms`. */
+export function within<Value>(ms: number, promise: Promise<Value>): Promise<Value | typeof LATE> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, ms, LATE);
+    promise.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
+}
+
+export function pause(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}

@@ -1,0 +1,69 @@
+import { threadId } from 'node:worker_threads';
+import { untracked } from '../../api/track.js';
+import type { Dump } from '../../model/dump.js';
+import { isRuntimeSite } from '../../model/site.js';
+import { complain } from '../complain.js';
+import { load } from '../load.js';
+import { startOwnThread } from '../own-thread.js';
+import { runningSites } from '../threads/running-sites.js';
+import { narrowTo } from './narrow.js';
+import { isInOwnWork, repeat } from './repeat.js';
+
+/** What the watching thread is told. */
+export interface Assignment {
+  readonly id: number;
+  readonly threadId: number;
+  readonly limitMs: number;
+  readonly periodMs: number;
+  /** Its one element goes up at each beat of the watched thread's timer. */
+  readonly beats: Int32Array;
+}
+
+const BEATS_PER_LIMIT = 4;
+const MIN_PERIOD_MS = 5;
+
+const watches = new Map<number, { beats: Int32Array; report(dump: Dump): void }>();
+let lastId = 0;
+
+/** Reports each time that this thread's event loop does not turn for `limitMs`. Returns the way to stop. */
+export function watchForBlocks(limitMs: number, report: (dump: Dump) => void): () => void {
+  const id = ++lastId;
+  const beats = new Int32Array(new SharedArrayBuffer(4));
+  const periodMs = Math.max(MIN_PERIOD_MS, Math.floor(limitMs / BEATS_PER_LIMIT));
+  const fail = (error: unknown): void =>
+    complain(`the watchdog can't see a blocked event loop: ${(error as Error).message}`);
+  try {
+    const assignment: Assignment = { id, threadId, limitMs, periodMs, beats };
+    const thread = untracked(() => startOwnThread(new URL('sentry.js', import.meta.url), assignment).on('error', fail));
+    const stopBeats = repeat(periodMs, () => Atomics.add(beats, 0, 1));
+    watches.set(id, { beats, report });
+    return () => {
+      if (!watches.delete(id)) return;
+      stopBeats();
+      untracked(() => void thread.terminate());
+    };
+  } catch (error) {
+    fail(error);
+    return () => {};
+  }
+}
+
+/** The watching thread calls this through the inspector, on top of the code that blocks. Returns whether to try again. */
+export function reportBlock(id: number, beat: number): boolean {
+  const watch = watches.get(id);
+  if (!watch || Atomics.load(watch.beats, 0) !== beat) return false;
+  const blockedAt = runningSites(reportBlock);
+  // The time that a report of ours takes is not the program's fault.
+  if (isInOwnWork()) return false;
+  if (blockedAt.every(isRuntimeSite)) return true;
+  untracked(() => {
+    const dump = load('../api/snapshot.js').takeDump({ reason: 'watchdog', blockedAt });
+    watch.report(
+      narrowTo(
+        dump,
+        dump.findings.filter(({ kind }) => kind === 'blocked'),
+      ),
+    );
+  });
+  return false;
+}
