@@ -1,0 +1,32 @@
+// Usage: node run-programs.mjs untracked|full|sampled FILE...
+// Starts each program of random-program.mjs in turn, and prints the events and the dump of each as JSON.
+import { pathToFileURL } from 'node:url';
+import { snapshot, track } from '../../dist/index.js';
+
+const [mode, ...files] = process.argv.slice(2);
+const programs = await Promise.all(files.map((file) => import(pathToFileURL(file).href)));
+const results = [];
+const resolvers = [];
+
+// Callbacks drive this, so that it adds no task of its own to the dumps.
+function runNext() {
+  const program = programs.shift();
+  if (!program) return console.log(JSON.stringify(results));
+  const tracker = mode === 'untracked' ? undefined : track({ mode });
+  const events = [];
+  let turns = 0;
+  program.start({
+    log: (event) => events.push(event),
+    turn: () => new Promise((resolve) => setImmediate(resolve, turns++)),
+    tick: () => new Promise((resolve) => process.nextTick(resolve)),
+    gate: () => new Promise((resolve) => resolvers.push(resolve)),
+  });
+  const finishWhenQuiet = (seen) => {
+    if (seen !== turns) return void setImmediate(finishWhenQuiet, turns);
+    results.push({ events, dump: tracker && snapshot() });
+    tracker?.stop();
+    setImmediate(runNext);
+  };
+  setImmediate(finishWhenQuiet, -1);
+}
+setImmediate(runNext);

@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { ROOT, runNode, writeFiles } from '../support/program.mjs';
+import { randomProgram } from '../support/random-program.mjs';
+import { describeDump, describeGraph } from '../support/wait-tree.mjs';
+
+// One process runs them all, which is why they are sampled and not shrunk. The shortest failure is the one reported.
+const programs = fc
+  .sample(randomProgram, { seed: Number(process.env.SEED ?? 20_261), numRuns: Number(process.env.PROGRAMS ?? 300) })
+  .sort((a, b) => a.source.length - b.source.length);
+
+async function run(mode) {
+  const files = Object.fromEntries(programs.map(({ source }, index) => [`${index}.mjs`, source]));
+  const args = [join(ROOT, 'test/support/run-programs.mjs'), mode, ...Object.keys(files)];
+  const { stdout, stderr } = await runNode(args, { cwd: writeFiles(files) });
+  expect(stderr).toBe('');
+  return JSON.parse(stdout);
+}
+
+test('the tree of a random program is exactly the wait graph that it was built to have', async () => {
+  const results = await run('full');
+  for (const [index, { source, roots }] of programs.entries()) {
+    expect(describeDump(results[index].dump), source).toEqual(describeGraph(roots));
+    expect(results[index].dump.findings, source).toEqual([]);
+  }
+});
+
+test('a random program logs the same events in the same order with the tracker and without it', async () => {
+  const [bare, full, sampled] = await Promise.all(['untracked', 'full', 'sampled'].map(run));
+  const eventsOf = (results) => results.map(({ events }) => events);
+  expect(eventsOf(bare).flat().length).toBeGreaterThan(programs.length);
+  expect(eventsOf(full)).toEqual(eventsOf(bare));
+  expect(eventsOf(sampled)).toEqual(eventsOf(bare));
+});
