@@ -1,6 +1,7 @@
 import type { Runtime } from 'node:inspector';
 import { getHeapStatistics } from 'node:v8';
 import type { Inspector } from '../engine/inspector.js';
+import { polyfilledResourcesOf } from './disposal-polyfill.js';
 import { NONE, type Heap } from './heap.js';
 import { readOwnHeap } from './read-file.js';
 import { delegateOf, disposalListOf, isUsingBlock, iteratorsOf, registersOf } from './registers.js';
@@ -79,6 +80,12 @@ export class HeapReferences {
   /** The entries of a DisposableStack or an AsyncDisposableStack, oldest first. */
   entriesOf(stack: object): StackEntry[] {
     return this.#entries(...this.#find(stack));
+  }
+
+  /** The same for a polyfill. Only the resources can be told, and a callback's closure may pass for one. */
+  polyfilledEntriesOf(stack: object): (object | undefined)[] {
+    const [heap, node] = this.#find(stack);
+    return polyfilledResourcesOf(heap, node).map((resource) => this.#objectOf(heap, resource));
   }
 
   #entries(heap: Heap, stack: number): StackEntry[] {

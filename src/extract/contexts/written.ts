@@ -20,6 +20,8 @@ export interface Written extends Pick<
   readonly maker: string | null;
   /** Whether it is a loop over a literal, which has no generator behind it. */
   readonly isLiteral: boolean;
+  /** Whether it is an entry that `defer` added. */
+  readonly isCallback: boolean;
   /** Whether the frame is in a call of it, so that its frames are the next of the stack. */
   readonly isCalled: boolean;
   readonly children: readonly Written[];
@@ -84,6 +86,7 @@ function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
     holder: kind === 'for-of' ? steadyVariableOf(value, syntax) : variableName,
     maker: makerOf(value),
     isLiteral: isLiteralList(value),
+    isCallback: kind === 'entry' && value === null,
     isCalled: isExiting || (node.type === 'ForOfStatement' && !holds(node.body, syntax.offset)),
     children: entriesOf(held, syntax.offset).map((entry) => toWritten(entry, syntax, file)),
   };

@@ -5,7 +5,7 @@ import type { ContextData } from '../../model/dump.js';
 import { recordOf } from '../contexts/records.js';
 import type { Written } from '../contexts/written.js';
 import type { Reading } from './reading.js';
-import type { Entry } from './sources.js';
+import { entriesOf } from './stack-entries.js';
 import { askGlue, unwrapFully } from './unwrap.js';
 import { compiledResources, declaredResources, iteratedBy } from './variables.js';
 
@@ -57,41 +57,28 @@ function isList(value: unknown): boolean {
 
 function contextOf(written: Written, object: unknown, view: GeneratorView, reading: Reading): ContextData[] {
   if (!isObject(object)) return recordOf(written, reading);
-  const className = classNameOf(object);
   const own = askGlue('unwrapContext', object, reading)?.items ?? [object];
   const items = own.flatMap((item) => unwrapFully(item, reading));
   const isStack = isGenerator(object) || items.length !== 1 || items[0] !== object;
   const innerStack = isStack && !written.isCalled ? reading.innerStackOf(items) : null;
-  const isDisposableStack = /^(Async)?DisposableStack$/.test(String(dataProperty(object, Symbol.toStringTag)));
-  const children = isDisposableStack && reading.within(object, () => entriesOf(object, written, view, reading));
-  return recordOf(written, reading, { object, description: className, innerStack, ...(children && { children }) });
-}
 
-function entriesOf(stack: object, written: Written, view: GeneratorView, reading: Reading): ContextData[] {
-  const entries = reading.sources.references?.entriesOf(stack) ?? [];
-  const named = ({ holder }: Written): unknown => (holder === null ? undefined : view.variables.get(holder));
-  // A polyfill keeps its entries where they can't be read, and then the source is all that there is.
-  if (entries.length === 0) return written.children.flatMap((child) => contextOf(child, named(child), view, reading));
-
-  const isAsync = dataProperty(stack, Symbol.toStringTag) === 'AsyncDisposableStack';
-  return entries.flatMap((entry, index) => {
-    const child =
-      entries.length === written.children.length
-        ? written.children[index]
-        : written.children.find((each) => entry.value !== undefined && named(each) === entry.value);
-    const object = entry.value ?? (child && named(child));
-    if (isObject(object)) return contextOf(child ?? unwritten(isAsync), object, view, reading);
-    return recordOf(child ?? unwritten(isAsync), reading, { object: entry.method, description: callbackOf(entry) });
+  const className = classNameOf(object);
+  const children = reading.within(object, () =>
+    entriesOf(object, written, view, reading.sources.references)?.flatMap(({ entry, value, callback }) =>
+      callback
+        ? recordOf(entry, reading, { object: callback, description: callbackLabel(callback) })
+        : contextOf(entry, value, view, reading),
+    ),
+  );
+  return recordOf(written, reading, {
+    object,
+    description: className === 'Object' ? null : className,
+    innerStack,
+    children,
   });
 }
 
-/** An entry that no line of the frame's own is known to have added. */
-function unwritten(isAsync: boolean): Written {
-  const nameless = { variableName: null, holder: null, maker: null, line: null, source: null };
-  return { ...nameless, kind: 'entry', isAsync, isExiting: false, isLiteral: false, isCalled: false, children: [] };
-}
-
-function callbackOf({ method }: Entry): string {
-  const name = dataProperty(method, 'name');
+function callbackLabel(callback: object): string {
+  const name = dataProperty(callback, 'name');
   return typeof name === 'string' && name !== '' ? `callback ${name}` : 'callback';
 }

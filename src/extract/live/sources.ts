@@ -30,6 +30,8 @@ export interface References {
   /** What native `using` declarations hold, outermost first. */
   resourcesOf(generator: object): readonly Entry[];
   entriesOf(stack: object): readonly Entry[];
+  /** The resource of each entry, as far as a polyfill's can be told. */
+  polyfilledEntriesOf(stack: object): readonly (object | undefined)[];
   /** The promise of the call of an async generator that it is working on. */
   requestOf(generator: object): object | undefined;
   /** The suspended call that will settle the promise. It reads like a generator. */
