@@ -8,6 +8,13 @@ export function escapeText(text: string, limit = Infinity): string {
   return kept.replace(UNSAFE, (character) => SHORT[character] ?? unicodeEscape(character));
 }
 
+export const LONGEST_SOURCE = 160;
+
+/** A line of source, fit to print. */
+export function sourceText(source: string | null): string | null {
+  return source ? escapeText(source.replaceAll('\t', ' '), LONGEST_SOURCE) : null;
+}
+
 /** `JSON.stringify`, with escapes too for the unsafe characters that it leaves as they are. */
 export function safeJson(value: unknown): string {
   return JSON.stringify(value).replace(/[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape);

@@ -23,7 +23,7 @@ export function flatTask(task: TaskView, theme: Theme, parent: TaskView | null =
   const numbered = task.linked || task.children.some((child) => !('to' in child));
   const links = task.children.filter((child) => 'to' in child);
   return [
-    headline({ ...task, facts }, theme, numbered),
+    headline({ ...task, facts, relation: 'root' }, theme, numbered),
     ...task.leaves.slice(task.title === null ? 1 : 0).map((text) => `  ${theme.leaf(text)}`),
     ...links.map(({ relation, text }) => `  ${relation === 'spawned' ? '' : 'waits on '}${text}`),
     ...task.errors.map((text) => `  ${theme.error(text)}`),

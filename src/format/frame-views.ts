@@ -1,13 +1,12 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
-import { escapeText } from './escape.js';
+import { escapeText, LONGEST_SOURCE, sourceText } from './escape.js';
 import { errorLines, leafLines, type Wording } from './leaf-lines.js';
 import { functionLabel, isUnknown, isUserFrame, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
 import type { CallView, ContextView, FrameView } from './views.js';
 
-const LONGEST_SOURCE = 160;
 /** Of a recursion with no fixed pattern, this many frames are kept at each end. */
 const KEPT_AT_EACH_END = 12;
 
@@ -88,20 +87,27 @@ function callView(alike: readonly FrameData[], wording: Wording, depth: number):
     frame.approximate && frame.kind !== 'return' ? 'start of the function; the exact line is unknown' : undefined,
   ];
   const contexts = wording.options.contexts === false ? [] : alike.map((each) => each.contexts);
+  // A frame that waits in the head of its loop would show that line twice.
+  const isSaid = contexts[0]?.at(-1)?.line === frame.line && contexts[0].at(-1)!.source === frame.source;
   return {
     name: functionLabel(frame),
     place: placeLabel(frame, wording.folder),
     column: frame.line === null ? null : frame.column,
     remarks: remarks.filter((remark) => remark !== undefined),
     user: isUserFrame(frame),
-    contexts: contextViews(contexts, wording, depth),
-    source: sourceText(frame.source),
+    contexts: contextViews(contexts, wording, depth, frame.line),
+    source: isSaid ? null : sourceText(frame.source),
     locals: localLines(alike),
   };
 }
 
 /** `lists` has the contexts of each of several alike frames. */
-function contextViews(lists: readonly (readonly ContextData[])[], wording: Wording, depth: number): ContextView[] {
+function contextViews(
+  lists: readonly (readonly ContextData[])[],
+  wording: Wording,
+  depth: number,
+  frameLine: number | null,
+): ContextView[] {
   const contexts = lists[0] ?? [];
   if (contexts.length > 0 && depth >= DEEPEST_CONTEXT) {
     return [{ text: 'deeper contexts are left out', remarks: [], frames: [], leaves: [], errors: [], children: [] }];
@@ -114,7 +120,7 @@ function contextViews(lists: readonly (readonly ContextData[])[], wording: Wordi
     const description = context.description === null ? null : wording.sentence(context.description);
     const text = sourceText(context.source) ?? (context.kind === 'entry' ? description : null) ?? keywordsOf(context);
     const remarks = [
-      context.line === null ? null : `line ${context.line}`,
+      context.line === null || context.line === frameLine ? null : `line ${context.line}`,
       description === text ? null : description,
       context.isExiting ? 'exiting now' : null,
     ];
@@ -128,6 +134,7 @@ function contextViews(lists: readonly (readonly ContextData[])[], wording: Wordi
         alike.map(({ children }) => children),
         wording,
         depth + 1,
+        frameLine,
       ),
     };
   });
@@ -146,8 +153,4 @@ function localLines(alike: readonly FrameData[]): string[] {
     for (const [name, value] of locals ? Object.entries(locals) : []) pushTo(values, name, value);
   }
   return [...values].map(([name, all]) => escapeText(`${name} = ${formatSome(all, ' | ')}`, 500));
-}
-
-function sourceText(source: string | null): string | null {
-  return source ? escapeText(source.replaceAll('\t', ' '), LONGEST_SOURCE) : null;
 }

@@ -82,6 +82,7 @@ details[open] > summary .gist { display: none; }
 .leaf { color: var(--warning); }
 .end { padding: 1px 0 3px; }
 .end::before { content: '↳ '; }
+.made { display: inline-block; margin: 0 0 4px 16px; padding: 0 8px; background: var(--panel); border-radius: 4px; }
 .fault { color: var(--error); }
 @media (max-width: 760px) {
   .frame { grid-template-columns: minmax(0, 1fr); }

@@ -23,15 +23,22 @@ export function leafLines(stacks: readonly StackData[], wording: Wording): strin
   if (!first?.leaf) return [];
   const variants = variantsOf(stacks.map(descriptionOf));
   const shown = variants.length <= MOST_VARIANTS + 1 ? variants : mostDifferent(variants, MOST_VARIANTS);
-  const made = originFrame(first.leaf.origin, wording.options.hidden ?? false);
-  const waiter = first.frames.findLast(({ hidden }) => wording.options.hidden || !hidden);
+  const made = makerOf(first, wording);
   const lines = shown.map(([description, count], index) => {
     const times = variants.length > 1 || (first.frames.length === 0 && count > 1) ? `${formatNumber(count)} × ` : '';
-    const isNews = made && index === 0 && !onSameLine(made, waiter) && !mentions(description, made);
+    const isNews = made && index === 0 && !mentions(description, made);
     return wording.sentence(times + description) + (isNews ? `, made at ${placeLabel(made, wording.folder)}` : '');
   });
   const rest = stacks.length - shown.reduce((sum, [, count]) => sum + count, 0);
   return rest > 0 ? [...lines, `and ${formatNumber(rest)} more like these`] : lines;
+}
+
+/** The call that made a stack's leaf, unless that is on a line that the stack shows anyway. */
+export function makerOf({ frames, leaf }: StackData, { options }: Wording): FrameData | undefined {
+  const made = originFrame(leaf?.origin ?? [], options.hidden ?? false);
+  return made && !frames.some((frame) => (options.hidden || !frame.hidden) && onSameLine(made, frame))
+    ? made
+    : undefined;
 }
 
 /** The faults that were met while alike stacks were extracted. */

@@ -1,10 +1,10 @@
 import type { Dump, StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
-import { asciiPunctuation, escapeText } from './escape.js';
+import { asciiPunctuation, escapeText, sourceText } from './escape.js';
 import { findingViews, kindLabel, verdictsOf, type Verdict } from './findings.js';
 import { frameViews } from './frame-views.js';
 import { groupStacks, type Group, type GroupHead, type Relation } from './groups.js';
-import { errorLines, leafLines, type Wording } from './leaf-lines.js';
+import { errorLines, leafLines, makerOf, type Wording } from './leaf-lines.js';
 import { orderGroups } from './order.js';
 import { clickableFolder, functionLabel, placeLabel } from './positions.js';
 import { formatNumber } from './quantities.js';
@@ -36,7 +36,8 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
   const linkView = (from: Group, to: Group, relation: Relation, count: number): LinkView => {
     const share = count < to.stacks.length ? `${formatNumber(count)} of ` : '';
     const side = numbers.get(to)! > numbers.get(from)! ? 'below' : 'above';
-    const text = `${share}[${numbers.get(to)}] ${summaryOf(to, wording)}, shown ${side}`;
+    const where = to === from && to.stacks.length === 1 ? 'this same task' : `shown ${side}`;
+    const text = `${share}[${numbers.get(to)}] ${summaryOf(to, wording)}, ${where}`;
     return { to: numbers.get(to)!, relation, text: relation === 'spawned' ? `spawned ${text}` : text };
   };
   const view = (group: Group): TaskView => {
@@ -96,6 +97,7 @@ export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verd
     frames: frameViews(stacks, wording),
     leafKind: leaf && escapeText(leaf.kind, 60),
     leaves: leafLines(stacks, wording),
+    leafSource: sourceText(makerOf(stacks[0]!, wording)?.source ?? null),
     errors: errorLines(stacks, wording),
     children: [],
   };

@@ -36,7 +36,7 @@ export function tally<T>(values: Iterable<T>): [value: T, count: number][] {
 /** The most common of the values, and how many others there are: `a, b, c and 7 more`. */
 export function formatSome(values: Iterable<string>, separator = ', ', limit = 3): string {
   const distinct = tally(values);
-  const shown = distinct.slice(0, limit).map(([value]) => value);
+  const shown = distinct.slice(0, distinct.length === limit + 1 ? undefined : limit).map(([value]) => value);
   const rest = distinct.length - shown.length;
   return shown.join(separator) + (rest > 0 ? ` and ${formatNumber(rest)} more` : '');
 }

@@ -20,8 +20,10 @@ export function textReport(outline: Outline, tasks: readonly string[], theme: Th
 
 /** The first line of a task's entry. For a bare handle or promise, that is its leaf. */
 export function headline(task: TaskView, theme: Theme, numbered = task.linked): string {
-  const { title, leaves, facts, verdict } = task;
-  const subject = title === null ? theme.leaf(leaves[0] ?? '') : theme.strong(title);
+  const { title, leaves, facts, verdict, relation } = task;
+  // Without the word, a handle below a task would read as what that task waits on.
+  const lead = relation === 'spawned' ? 'spawned: ' : '';
+  const subject = title === null ? lead + theme.leaf(leaves[0] ?? '') : theme.strong(title);
   const mark = verdict ? `  ${theme[verdict.severity](`${theme.marks[verdict.severity]} ${verdict.label}`)}` : '';
   return (numbered ? `[${task.number}] ` : '') + [subject, ...facts].join(', ') + mark;
 }

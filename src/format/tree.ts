@@ -52,6 +52,9 @@ class Drawing {
       for (const text of task.errors) this.#line(indent, error(`${marks.warning} ${text}`));
     }
     const margin = task.title === null ? indent : `${indent}  `;
+    if (task.leafSource !== null) {
+      this.#line(margin + (task.children.length > 0 ? marks.detail : marks.lastDetail), task.leafSource);
+    }
     task.children.forEach((child, index) => {
       const last = index === task.children.length - 1;
       const [middle, end] =

@@ -33,6 +33,8 @@ export interface TaskView {
   readonly leafKind: string | null;
   /** The different things that the tasks wait on. */
   readonly leaves: readonly string[];
+  /** The line of source that made the leaf, where no frame shows it. */
+  readonly leafSource: string | null;
   readonly errors: readonly string[];
   readonly children: readonly (TaskView | LinkView)[];
   /** Every name, label and description in the group, for a search. Only the page asks for them. */

@@ -107,6 +107,28 @@ task
   expect(render([dump(stacks)], 'flat')).toContain('holds using all [exiting now]\n          holds Lease');
 });
 
+test('a frame that waits in the head of its loop shows that line once', () => {
+  const source = 'for await (const row of rows) {';
+  const loop = frame('copy', 8, { source, contexts: [context('for-of', { line: 8, source })] });
+  expect(treeOf([stack(1, [loop])])).toBe(`task\n╠ copy at app.js:8\n║ └ ${source}\n╚ timer`);
+});
+
+test('the line that made a wait is shown, unless a frame has shown it', () => {
+  const made = frame('open', 7, { source: 'return new Promise(queue);' });
+  const lost = leaf('promise', 'promise made at app.js:7', [], { origin: [made] });
+  expect(treeOf([stack(1, [frame('f')], lost)])).toMatch(/╚ promise made at app.js:7\n {2}└ return new Promise/);
+  expect(treeOf([stack(1, [made], lost)]).match(/new Promise/g)).toHaveLength(1);
+});
+
+test('a handle that a task opened does not read as what it waits on', () => {
+  const stacks = [stack(1, [frame('main')]), stack(2, [], leaf('server'), { spawnedBy: 1 })];
+  expect(treeOf(stacks)).toContain('╚ timer\n  └╌ spawned: server');
+});
+
+test('a task that waits on itself says so', () => {
+  expect(treeOf([stack(1, [frame('f')], leaf('task', 'task', [1]))])).toContain('[1] f at app.js:1, this same task');
+});
+
 test('a spawned task hangs from its starter by a dashed line', () => {
   expect(treeOf([stack(1, [frame('main')]), stack(2, [frame('poll', 2)], null, { spawnedBy: 1 })])).toContain(
     '╚ timer\n  └╌ spawned task\n     ╚ poll at app.js:2',

@@ -34,7 +34,15 @@ export function entriesBelow({ children }: TaskView): TaskView[] {
 
 function textOf(task: TaskView): string {
   if (!texts.has(task)) {
-    const own = [task.title, task.verdict?.label, task.leafKind, task.facts, task.keywords, wordsOfStack(task)];
+    const own = [
+      task.title,
+      task.verdict?.label,
+      task.leafKind,
+      task.leafSource,
+      task.facts,
+      task.keywords,
+      wordsOfStack(task),
+    ];
     texts.set(task, own.flat().join('\n').toLowerCase());
   }
   return texts.get(task)!;

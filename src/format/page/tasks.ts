@@ -69,13 +69,17 @@ export class TaskTree {
     const details = element('details', `entry ${task.relation}`, summary);
     // The summary of a bare handle or promise is its first leaf.
     const body = task.title === null ? { ...task, leaves: task.leaves.slice(1) } : task;
-    details.classList.toggle('empty', [body.frames, body.leaves, body.errors, body.children].flat().length === 0);
+    details.classList.toggle(
+      'empty',
+      [body.frames, body.leaves, body.leafSource ?? [], body.errors, body.children].flat().length === 0,
+    );
 
     let below: LongList<TaskView | LinkView> | undefined;
     const fill = (): LongList<TaskView | LinkView> => {
       if (!below) {
         below = this.#list(task.children);
-        details.append(element('div', 'body', stackOf(body), below.element));
+        const made = task.leafSource !== null && element('code', 'made', task.leafSource);
+        details.append(element('div', 'body', stackOf(body), made, below.element));
       }
       return below;
     };
@@ -95,12 +99,13 @@ function pathTo(taskNumber: number, tasks: readonly TaskView[]): TaskView[] | un
   return undefined;
 }
 
-function summaryOf({ title, leaves, facts, verdict, linked, number, frames }: TaskView): HTMLElement {
+function summaryOf({ title, leaves, facts, verdict, linked, number, frames, relation }: TaskView): HTMLElement {
   const names = frames.flatMap((frame) => ('gap' in frame ? [] : frame.name));
   return element(
     'summary',
     '',
     linked && element('span', 'faint', `[${number}] `),
+    title === null && relation === 'spawned' && 'spawned: ',
     title === null ? element('span', 'leaf', leaves[0] ?? '') : element('strong', '', title),
     verdict && element('span', `badge ${verdict.severity}`, verdict.label),
     names.length > 0 && element('code', 'gist', names.slice(-4).join(' → ')),
