@@ -7,6 +7,8 @@ import { SourceText } from './text.js';
 export const MAX_FILE_BYTES = 64 * 2 ** 20;
 // Keeps the number of entries bounded when the files are tiny.
 const ENTRY_WEIGHT = 4096;
+// Two writes within one tick of the file system's clock leave the same times.
+const CLOCK_TICK_MS = 20;
 
 /** A file as it is on disk now. */
 export interface DiskFile {
@@ -14,17 +16,19 @@ export interface DiskFile {
   readonly stats: Stats;
 }
 
-const files = new BoundedCache<string, DiskFile>(MAX_FILE_BYTES);
+const files = new BoundedCache<string, DiskFile & { readonly readAt: number }>(MAX_FILE_BYTES / 2);
 
-/** Returns the same object until the file changes. Null for what is missing, unreadable, too large or no plain file. */
+/** The `source` is the same object until the text changes. Null for what is missing, unreadable, too large or no plain file. */
 export function readDiskFile(path: string): DiskFile | null {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return null;
     const known = files.get(path);
-    if (known && isSameVersion(known.stats, stats)) return known;
-    const source = new SourceText(path, readFileSync(path, 'utf8'));
-    return files.set(path, { source, stats }, stats.size + ENTRY_WEIGHT);
+    if (known && isSameVersion(known.stats, stats) && known.readAt > stats.ctimeMs + CLOCK_TICK_MS) return known;
+    const readAt = Date.now();
+    const read = new SourceText(path, decode(readFileSync(path)));
+    const isSame = known?.source.text === read.text && known.source.hadByteOrderMark === read.hadByteOrderMark;
+    return files.set(path, { source: isSame ? known.source : read, stats, readAt }, stats.size + ENTRY_WEIGHT);
   } catch {
     return null;
   }
@@ -44,6 +48,12 @@ export function fileOfScript(script: string): string {
   // Loaders add a query to a path too, but a question mark may also be part of a file's name.
   const bare = script.replace(/(?<=\.\w+)\?[^/\\]*$/, '');
   return bare === script || readDiskFile(script) ? script : bare;
+}
+
+// tsc compiles UTF-16 too, which is what some Windows editors save.
+function decode(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString('utf16le');
+  return bytes[0] === 0xfe && bytes[1] === 0xff ? bytes.swap16().toString('utf16le') : bytes.toString();
 }
 
 function isSameVersion(a: Stats, b: Stats): boolean {

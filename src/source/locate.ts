@@ -5,7 +5,7 @@ import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js'
 import { originalText } from './original.js';
 import { nodesAt } from './parse.js';
 import { scriptOf } from './script.js';
-import { setRunningSource } from './syntax.js';
+import { setRunningSource, sourceOf } from './syntax.js';
 import type { SourceText } from './text.js';
 
 const located = new WeakMap<Site, Position>();
@@ -22,6 +22,13 @@ export function locate(site: Site): Position {
   }
   located.set(site, position);
   return position;
+}
+
+/** Describes a site whose position is in the original source already, as in a stack that Node has mapped. */
+export function locateOriginal(site: Site): Position {
+  const reported = asReported(site);
+  const source = reported.file === null ? null : sourceOf(reported.file);
+  return source ? describe(reported, source, site, null) : reported;
 }
 
 function find(site: Site): Position {

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { ParserOptions, ParserPlugin } from '@babel/parser';
+import type { ParseResult, ParserOptions, ParserPlugin } from '@babel/parser';
 import type { File, Node } from '@babel/types';
 import { BoundedCache } from './bounded-cache.js';
 import type { SourceText } from './text.js';
@@ -8,6 +8,7 @@ const require = createRequire(import.meta.url);
 
 /** A longer text is not parsed: its tree would take seconds to build, and hundreds of megabytes. */
 export const MAX_PARSED_LENGTH = 4 * 2 ** 20;
+const LARGE_LENGTH = 2 ** 18;
 const ENTRY_WEIGHT = 1024;
 
 // The text may be a module, a script or the body of CommonJS's wrapper.
@@ -22,13 +23,20 @@ const OPTIONS: ParserOptions = {
   errorRecovery: true,
 };
 
-const trees = new BoundedCache<SourceText, File | Error>(MAX_PARSED_LENGTH * 1.5);
+/** A syntax tree. Its `errors` are those that the parser could read past. */
+export type Tree = ParseResult<File>;
+
+// Apart, so that a bundle and the small files beside it don't keep pushing each other out.
+const smallTrees = new BoundedCache<SourceText, Tree | Error>(LARGE_LENGTH * 4);
+const largeTrees = new BoundedCache<SourceText, Tree | Error>(MAX_PARSED_LENGTH);
+let parser: typeof import('@babel/parser') | undefined;
 
 /** The text's syntax tree, or the reason that it has none. */
-export function parse(source: SourceText): File | Error {
+export function parse(source: SourceText): Tree | Error {
+  const { length } = source.text;
+  const trees = length > LARGE_LENGTH ? largeTrees : smallTrees;
   const known = trees.get(source);
   if (known) return known;
-  const { length } = source.text;
   if (length > MAX_PARSED_LENGTH) return new RangeError(`it is longer than ${MAX_PARSED_LENGTH} characters`);
   return trees.set(source, parseAnyDialect(source), length + ENTRY_WEIGHT);
 }
@@ -49,21 +57,30 @@ export function holds(node: Node, offset: number): boolean {
   return (node.start ?? 0) <= offset && offset < (node.end ?? 0);
 }
 
-function parseAnyDialect({ file, text }: SourceText): File | Error {
+function parseAnyDialect({ file, text }: SourceText): Tree | Error {
+  // Kept, because a test runner may reset its modules, or refuse to load any once a test file has ended.
+  parser ??= require('@babel/parser') as typeof import('@babel/parser');
+  let flawed: Tree | undefined;
   let firstError: unknown;
   for (const plugins of dialectsOf(file)) {
     try {
-      return (require('@babel/parser') as typeof import('@babel/parser')).parse(text, { ...OPTIONS, plugins });
+      let tree = parser.parse(text, { ...OPTIONS, plugins });
+      // A text is first read as a module, and keeps the errors of strict mode when it turns out to be none.
+      if (tree.errors?.length && tree.program.sourceType === 'script')
+        tree = parser.parse(text, { ...OPTIONS, plugins, sourceType: 'script' });
+      if (!tree.errors?.length) return tree;
+      flawed ??= tree;
     } catch (error) {
       firstError ??= error;
     }
   }
-  return firstError as Error;
+  return flawed ?? (firstError as Error);
 }
 
 // `<T>value` is a cast in a .ts file and an element in a .tsx file, and each form of decorators refuses some of the other.
 function dialectsOf(file: string): ParserPlugin[][] {
-  const typed: ParserPlugin[][] = file.endsWith('.tsx') ? [['typescript', 'jsx']] : [['typescript']];
+  const typescript: ParserPlugin = ['typescript', { dts: /\.d\.[cm]?ts$/.test(file) }];
+  const typed: ParserPlugin[][] = file.endsWith('.tsx') ? [[typescript, 'jsx']] : [[typescript]];
   const languages: ParserPlugin[][] = /\.[cm]?tsx?$/.test(file) ? typed : [['jsx'], ['typescript', 'jsx']];
   return languages.flatMap((language) =>
     (['decorators-legacy', 'decorators'] as const).map((decorators): ParserPlugin[] => [
@@ -76,6 +93,11 @@ function dialectsOf(file: string): ParserPlugin[][] {
       'deferredImportEvaluation',
     ]),
   );
+}
+
+/** The nodes directly inside a node. */
+export function childrenOf(parent: Node): Node[] {
+  return (Object.values(parent) as unknown[]).flat().filter(isNode);
 }
 
 function childAt(parent: Node, offset: number): Node | undefined {

@@ -41,6 +41,11 @@ export class ScriptMap {
     return { file: entry.originalSource, line: entry.originalLine + 1, column: entry.originalColumn + 1, name };
   }
 
+  /** The original files. */
+  get sources(): string[] {
+    return [...this.#contents.keys()];
+  }
+
   hasSource(file: string): boolean {
     return this.#contents.has(file);
   }

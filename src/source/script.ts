@@ -1,5 +1,7 @@
+import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { performance } from 'node:perf_hooks';
+import { isInsideVm } from '../engine/live-functions.js';
 import { findLoadedScripts } from '../engine/loaded-scripts.js';
 import type { Site } from '../model/site.js';
 import { type DiskFile, fileOfScript, readDiskFile } from './files.js';
@@ -54,10 +56,12 @@ export function scriptOf(name: string, site: Site): Script {
     versionsByName.set(name, versions);
   }
   const { presumed } = versions;
-  if (presumed && (presumed.map || (presumed.source && fits(presumed.source, site)))) return presumed;
+  if (presumed?.map) return presumed;
+  const plausible = presumed?.source && fits(presumed.source, site) ? presumed : undefined;
+  if (plausible && !mayBeCompiled(name, file)) return plausible;
 
-  versions.loaded ??= askEngine(name, file, disk);
-  const script = choose(versions.loaded, site);
+  versions.loaded ??= loadedTextsOf(name).map((text) => fromLoadedText(file, text, disk));
+  const script = versions.loaded.length > 0 ? choose(versions.loaded, site) : plausible;
   const isNewer = disk ? disk.stats.mtimeMs > owner.startedAt : isAbsolute(file);
   if (isNewer && !script?.map && (!disk || script?.source !== disk.source)) noteChanged(file);
   return script ?? { source: null, map: null, compiledInMemory: false, builtAt: owner.startedAt };
@@ -65,7 +69,7 @@ export function scriptOf(name: string, site: Site): Script {
 
 function presume(name: string, disk: DiskFile | null): Script | null {
   const { isThisProcess, startedAt } = owner;
-  const inMemory = providedMap(name) ?? (isThisProcess ? mapKeptByNode(name) : null);
+  const inMemory = mapInMemory(name);
   // A rename keeps mtime, and a new hard link moves ctime. Doubt costs little where the engine can settle it.
   const isOld = disk !== null && Math.max(disk.stats.mtimeMs, isThisProcess ? disk.stats.ctimeMs : 0) <= startedAt;
   if (inMemory?.hasSource(fileOfScript(name)))
@@ -75,11 +79,22 @@ function presume(name: string, disk: DiskFile | null): Script | null {
   return { source: disk.source, map, compiledInMemory: false, builtAt: disk.stats.mtimeMs };
 }
 
-function askEngine(name: string, file: string, disk: DiskFile | null): Script[] {
+function mapInMemory(name: string): ScriptMap | null {
+  return providedMap(name) ?? (owner.isThisProcess ? mapKeptByNode(name) : null);
+}
+
+// A site of compiled code can fit the file by chance. Test runners compile in a vm, past the module cache.
+function mayBeCompiled(name: string, file: string): boolean {
+  if (/\.([cm]?ts|[jt]sx)$/.test(file)) return true;
+  return isInsideVm() || (!name.startsWith('file:') && !(name in createRequire(import.meta.url).cache));
+}
+
+/** Each text that V8 has under a script's name. */
+export function loadedTextsOf(name: string): string[] {
   if (!owner.isThisProcess) return [];
   try {
     const scripts = findLoadedScripts((url) => url === name || (url.startsWith('file:') && fileOfScript(url) === name));
-    return [...new Set(scripts.map(({ text }) => text))].map((text) => fromLoadedText(file, text, disk));
+    return [...new Set(scripts.map(({ text }) => text))];
   } catch {
     // The inspector is denied, or not built in.
     return [];
@@ -87,7 +102,14 @@ function askEngine(name: string, file: string, disk: DiskFile | null): Script[] 
 }
 
 /** Describes a script from the text that V8 has for it. */
-export function fromLoadedText(file: string, text: string, disk: DiskFile | null): Script {
+export function scriptFromText(name: string, text: string): Script {
+  const file = fileOfScript(name);
+  const script = fromLoadedText(file, text, isAbsolute(file) ? readDiskFile(file) : null);
+  const map = script.map ?? mapInMemory(name) ?? mapInMemory(file);
+  return map === script.map ? script : { ...script, map, compiledInMemory: map?.hasSource(file) ?? false };
+}
+
+function fromLoadedText(file: string, text: string, disk: DiskFile | null): Script {
   const source = new SourceText(file, text);
   if (disk && isLoadedFrom(source, disk.source))
     return { source: disk.source, map: mapOnDisk(disk.source), compiledInMemory: false, builtAt: disk.stats.mtimeMs };

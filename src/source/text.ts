@@ -44,6 +44,18 @@ export class SourceText {
     return `${start > 0 ? '…' : ''}${part}${end < text.length ? '…' : ''}`;
   }
 
+  /** The position of an index in `text`. */
+  placeOf(offset: number): { line: number; column: number } {
+    const index = this.#starts.findLastIndex((start) => start <= offset);
+    return { line: index + 1, column: offset - (this.#starts[index] ?? 0) + 1 };
+  }
+
+  /** The lines from `first` to `last`, as far as the text goes. */
+  lines(first: number, last: number): string[] {
+    const count = Math.min(last, this.#starts.length) - first + 1;
+    return Array.from({ length: count }, (_, index) => this.line(first + index)).filter((line) => line !== null);
+  }
+
   /** The index in `text` of a position, or null when the text has no such position. */
   offsetOf(line: number, column: number): number | null {
     const start = this.#starts[line - 1];

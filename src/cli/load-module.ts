@@ -1,0 +1,72 @@
+import { spawnSync } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isAbsolute, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { fileOfScript } from '../source/files.js';
+import { CommandError } from './command.js';
+
+/** A module that has run. */
+export interface LoadedModule {
+  /** An absolute path, or `node:…`. */
+  readonly file: string;
+  /** Where to look for a name: `module.exports` for CommonJS, the namespace, then the default export. */
+  readonly exports: readonly unknown[];
+}
+
+/** Finds a module from the working folder, as `import` or else `require` would, and runs it. */
+export async function loadModule(specifier: string): Promise<LoadedModule> {
+  const require = createRequire(resolve('index.js'));
+  const local = resolve(specifier);
+  const file = [
+    () => (isFile(local) ? require.resolve(local) : undefined),
+    () => resolveImport(specifier),
+    () => require.resolve(specifier),
+    () => require.resolve(local),
+  ].reduce<string | undefined>((found, find) => found ?? attempt(find), undefined);
+  if (file === undefined) throw new CommandError(`can't find the module ${specifier} from ${process.cwd()}`);
+
+  const namespace = await run(file);
+  const commonJs = require.cache[file];
+  return { file, exports: [...(commonJs ? [commonJs.exports as unknown] : []), namespace, namespace.default] };
+}
+
+// Only code that is evaluated in a folder can resolve an import from there.
+function resolveImport(specifier: string): string | undefined {
+  const code = 'process.stdout.write(import.meta.resolve(process.argv[1]))';
+  const { stdout } = spawnSync(process.execPath, ['--input-type=module', '--eval', code, '--', specifier], {
+    encoding: 'utf8',
+    env: { ...process.env, NODE_OPTIONS: '' },
+  });
+  const file = fileOfScript(stdout);
+  return file.startsWith('node:') || isFile(file) ? file : undefined;
+}
+
+async function run(file: string): Promise<{ default?: unknown }> {
+  const explainExit = (): void => {
+    process.stderr.write(`taskscope: the module ended the process, or waits for ever at its top level\n`);
+    process.exitCode = 1;
+  };
+  // Our arguments are not the module's.
+  process.argv.length = 2;
+  process.once('exit', explainExit);
+  try {
+    return (await import(isAbsolute(file) ? pathToFileURL(file).href : file)) as { default?: unknown };
+  } catch (error) {
+    throw new CommandError(`can't load ${file}: ${String(error)}`);
+  } finally {
+    process.off('exit', explainExit);
+  }
+}
+
+function isFile(path: string): boolean {
+  return attempt(() => statSync(path).isFile()) === true;
+}
+
+function attempt<Result>(find: () => Result): Result | undefined {
+  try {
+    return find();
+  } catch {
+    return undefined;
+  }
+}

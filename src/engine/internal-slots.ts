@@ -1,0 +1,49 @@
+import type { Runtime } from 'node:inspector';
+import { type Inspector, withInspector } from './inspector.js';
+
+/** What `bind` made a function from. */
+export interface Binding {
+  readonly target: object;
+  readonly argumentCount: number;
+}
+
+/** Null for a function that is not bound. Like all in this file, throws where the inspector is denied. */
+export function bindingOf(fn: object): Binding | null {
+  return withSlots(fn, (read) => {
+    const target = read('[[TargetFunction]]') as object | undefined;
+    return target ? { target, argumentCount: (read('[[BoundArgs]]') as unknown[]).length } : null;
+  });
+}
+
+/** Null for a proxy that was revoked. Runs no trap. */
+export function proxyTargetOf(proxy: object): object | null {
+  return withSlots(proxy, (read) => (read('[[Target]]') as object | undefined) ?? null);
+}
+
+/** Adds no reaction, so a rejection stays unhandled. */
+export function promiseStateOf(promise: object): 'pending' | 'fulfilled' | 'rejected' {
+  return withSlots(promise, (read) => read('[[PromiseState]]') as 'pending' | 'fulfilled' | 'rejected');
+}
+
+/** The variables that V8 keeps for a function and for the closures beside it, innermost scope first, without globals. */
+export function scopesAround(fn: object): object[] {
+  type Listed = ArrayLike<{ description: string; object: object }>;
+  return withSlots(fn, (read) => Array.from((read('[[Scopes]]') as Listed | undefined) ?? []))
+    .filter(({ description }) => !/^(Global|With)/.test(description))
+    .map(({ object }) => object);
+}
+
+function withSlots<Result>(object: object, use: (read: (slot: string) => unknown) => Result): Result {
+  return withInspector((inspector) => {
+    const slots = slotsOf(inspector, object);
+    return use((name) => {
+      const remote = slots.find((slot) => slot.name === name)?.value;
+      return remote && inspector.valueOf(remote);
+    });
+  });
+}
+
+function slotsOf(inspector: Inspector, object: object): readonly Runtime.InternalPropertyDescriptor[] {
+  const request = { objectId: inspector.idOf(object), ownProperties: true };
+  return inspector.post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', request).internalProperties ?? [];
+}

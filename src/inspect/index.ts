@@ -1,0 +1,34 @@
+/** Reflection on callers, functions, classes and source. It needs no tracker, and loads none. */
+export { getClosureVars } from './closure.js';
+export { type CallerContext, getContext } from './context.js';
+export { getComments, getDoc } from './doc.js';
+export { InspectError, type InspectErrorCode } from './error.js';
+export { getClassName, parseFile } from './files.js';
+export type { Frame } from './frame.js';
+export { type ClassTree, getClassTree, getPrototypeChain } from './hierarchy.js';
+export { getAttrStatic, getMembers, getMembersStatic, type Member } from './members.js';
+export type { ModuleInfo } from './module.js';
+export {
+  type AnyClass,
+  type AnyFunction,
+  type Callable,
+  isAsyncFunction,
+  isAsyncGenerator,
+  isAsyncGeneratorFunction,
+  isAwaitable,
+  isBound,
+  isClass,
+  isFunction,
+  isGenerator,
+  isGeneratorFunction,
+  isModuleNamespace,
+  isNative,
+  isPromise,
+} from './predicates.js';
+export { type Parameter, type Signature, signature } from './signature.js';
+export { getFile, getModule, getSource, getSourceLines, type SourceLines } from './source.js';
+export { getOrigin, getStack, type StackOptions } from './stack.js';
+export { getGeneratorLocals, getGeneratorState, getPromiseState, type PromiseState } from './suspended.js';
+export { getTrace } from './trace.js';
+export { unwrap } from './unwrap.js';
+export type { GeneratorState } from '../engine/generator.js';

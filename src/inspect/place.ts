@@ -1,0 +1,36 @@
+import type { Position } from '../model/dump.js';
+import type { Site } from '../model/site.js';
+import { locate } from '../source/locate.js';
+import { sourceOf } from '../source/syntax.js';
+import type { SourceText } from '../source/text.js';
+import { classWrittenAt, type WrittenClass } from './classes.js';
+import { type ModuleInfo, moduleAt } from './module.js';
+
+/** All that the frames at one site have in common. */
+export interface Place {
+  readonly position: Position;
+  /** Null for code that has no file. */
+  readonly module: ModuleInfo | null;
+  readonly text: SourceText | null;
+  readonly writtenClass: WrittenClass | null;
+}
+
+const places = new WeakMap<Site, Place>();
+
+/** The place of a site in the code that runs. The same object each time. */
+export function placeOf(site: Site): Place {
+  let place = places.get(site);
+  if (!place) places.set(site, (place = placeAt(locate(site), site)));
+  return place;
+}
+
+/** The place of a site whose original position is known. */
+export function placeAt(position: Position, site: Site): Place {
+  const { file, source } = position;
+  return {
+    position,
+    module: file === null || file === '<anonymous>' ? null : moduleAt(file),
+    text: file === null || source === null ? null : sourceOf(file),
+    writtenClass: source === null ? null : classWrittenAt(position, site),
+  };
+}
