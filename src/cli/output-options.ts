@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { FORMATS, render, type Format } from '../format/render.js';
+import { formatOfFile, FORMATS, render, type Format } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from '../report/color.js';
@@ -68,11 +68,7 @@ export function print(contents: string | Uint8Array, target: Output['target'] = 
 }
 
 function formatOf({ format, output = '' }: OutputValues): Format {
-  if (format === undefined) {
-    if (/\.json$/i.test(output)) return 'json';
-    if (/\.html?$/i.test(output)) return 'html';
-    return /\.(pprof|pb\.gz)$/i.test(output) ? 'pprof' : 'tree';
-  }
+  if (format === undefined) return formatOfFile(output);
   const known = FORMATS.find((name) => name === format);
   if (!known) throw new UsageError(`--format must be one of ${FORMATS.join(', ')}, not ${JSON.stringify(format)}`);
   return known;

@@ -9,10 +9,12 @@ export function textReport(outline: Outline, tasks: readonly string[], theme: Th
   const findings = options.group === false ? outline.findings : capFindings(outline.findings);
   const grave = findings.filter(({ severity }) => severity !== 'info');
   const mild = findings.filter(({ severity }) => severity === 'info');
+  // A note may say that there are tasks which the dump could not see.
+  const none = outline.notes.length > 0 ? 'No tasks were found.' : 'No tasks are waiting.';
   const paragraphs = [
     ...grave.map((finding) => findingLines(finding, theme).join('\n')),
     mild.flatMap((finding) => findingLines(finding, theme)).join('\n'),
-    ...(tasks.length + findings.length > 0 ? tasks : ['No tasks are waiting.']),
+    ...(tasks.length + findings.length > 0 ? tasks : [none]),
     outline.notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];
   return paragraphs.filter(Boolean).join('\n\n');

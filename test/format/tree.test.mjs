@@ -55,8 +55,9 @@ test('a very long source line is cut', () => {
   expect(treeOf([stack(1, [frame('f', 1, { source: 'x'.repeat(5000) })])])).toContain(`└ ${'x'.repeat(160)}...\n`);
 });
 
-test('an empty dump says so, and keeps its notes', () => {
-  expect(formatTree(dump([], [], { notes: ['No tracker.'] }))).toBe('No tasks are waiting.\n\nnote: No tracker.');
+test('an empty dump says that nothing waits, unless a note may know better', () => {
+  expect(treeOf([])).toBe('No tasks are waiting.');
+  expect(formatTree(dump([], [], { notes: ['No tracker.'] }))).toBe('No tasks were found.\n\nnote: No tracker.');
 });
 
 test('paths are relative only where they can be clicked', () => {

@@ -109,5 +109,5 @@ test('of 100,000 tasks in 5,000 groups only a few are drawn, and search finds an
 test('each of several dumps has a section, and an empty one says so', async () => {
   const page = await open([shop(), dump([], [], { pid: 7 })]);
   expect(await page.locator('h1').allTextContents()).toEqual(['process 41', 'process 7']);
-  expect(await page.locator('section').last().innerText()).toContain('No tasks are waiting');
+  expect(await page.locator('section').last().innerText()).toContain('No tasks were found');
 });

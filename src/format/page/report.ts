@@ -37,7 +37,7 @@ export class ReportSection {
     const reveal = (taskNumber: number): void => this.#reveal(taskNumber);
     const tree = (this.#tree = new TaskTree(selection, reveal));
     if (selection.count === 0) {
-      this.#results.replaceChildren(element('h2', '', query ? 'No task matches' : 'No tasks are waiting'));
+      this.#results.replaceChildren(element('h2', '', query ? 'No task matches' : 'No tasks were found'));
       return 0;
     }
     this.#results.replaceChildren(
