@@ -17,7 +17,7 @@ function* connection(open: Set<string>) {
 }
 
 function* transaction(open: Set<string>) {
-  using link = opened(connection(open));
+  using _link = opened(connection(open));
   yield;
 }
 
@@ -36,8 +36,8 @@ function* readRows(open: Set<string>) {
 }
 
 function* report(open: Set<string>) {
-  using work = opened(transaction(open));
-  using guard = opened(lock(open, 'report'));
+  using _work = opened(transaction(open));
+  using _guard = opened(lock(open, 'report'));
   yield* readRows(open);
 }
 

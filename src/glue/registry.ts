@@ -1,5 +1,6 @@
 import { shared } from '../engine/shared.js';
 import { annotate } from './annotate.js';
+import { compiledUsingGlue } from './compiled-using.js';
 import { customizationGlue } from './customizations.js';
 import { customize } from './customize.js';
 import { libraryGlue } from './libraries/index.js';
@@ -38,7 +39,7 @@ export function activeGlue(): readonly Glue[] {
   const faults = runQueue();
   const registered = Array.from(registrations(), ({ glue }) => glue).reverse();
   const byName = new Map<string, Glue>();
-  for (const glue of [...registered, ...libraryGlue, ...runtimeGlue]) {
+  for (const glue of [...registered, ...libraryGlue, ...runtimeGlue, compiledUsingGlue]) {
     if (!byName.has(glue.name)) byName.set(glue.name, glue);
   }
   return [...faults, ...customizationGlue(), ...byName.values()];

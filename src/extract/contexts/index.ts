@@ -9,7 +9,7 @@ import type { Written } from './written.js';
 export interface ContextReader extends GlueAsker {
   readonly options: ExtractOptions;
   /** Looks into the frame's promise or generator. A snapshot has none, since that would cost a walk of the heap a task. */
-  contextsIn?(object: object, written: readonly Written[]): readonly ContextData[] | undefined;
+  contextsIn?(object: object, written: readonly Written[], node?: StepNode): readonly ContextData[] | undefined;
 }
 
 const NONE: readonly ContextData[] = Object.freeze([]);
@@ -29,7 +29,7 @@ export function contextsOf(
   if (extraction.options.contexts === false || !hasPlace) return NONE;
   const written = openAt(frame, node);
   if (written.length === 0) return NONE;
-  const live = object && extraction.contextsIn?.(object, written);
+  const live = object && extraction.contextsIn?.(object, written, node);
   if (live) return live;
 
   let known = recorded.get(extraction);

@@ -1,14 +1,86 @@
 import type { FrameData } from '../../model/dump.js';
-import type { StepNode } from '../../model/wait-graph.js';
+import type { StepNode, WaitNode } from '../../model/wait-graph.js';
+import { locate } from '../../source/locate.js';
+import { isClassNode, isFunctionNode, nameOf } from '../../source/names.js';
+import { syntaxAt } from '../../source/syntax.js';
 import { surroundingsOf, type Written } from './written.js';
 
 const DISPOSER = /\.asyncDispose\]$|^disposeAsync$/;
+
+const narrowed = new WeakMap<readonly Written[], Map<string, readonly Written[]>>();
 
 /** What the frame holds open, outermost first. What its node waits on tells whether it is leaving any of that. */
 export function openAt(frame: FrameData, node?: StepNode): readonly Written[] {
   const { held, disposing, closing, presumed } = surroundingsOf(frame);
   if (frame.kind !== 'await') return held;
-  const callee = node?.target?.type === 'step' ? node.target.frame?.site.functionName : null;
-  if (disposing && (presumed === 'disposing' || DISPOSER.test(callee ?? ''))) return disposing;
+  if (disposing && (presumed === 'disposing' || (node && awaitsDisposer(node)))) {
+    return node ? narrow(disposing, node) : disposing;
+  }
   return (presumed === 'closing' ? closing : null) ?? held;
+}
+
+/** The async call that a disposing frame waits on, past the callbacks of a compiler's helper. */
+export function disposerOf(node: StepNode): StepNode | undefined {
+  const target = helperSteps(node).at(-1)?.target ?? node.target;
+  return target?.type === 'step' && target.frame?.kind === 'await' ? target : undefined;
+}
+
+/** The await may be a written one that shares its position. Then no written call has made what it awaits. */
+function awaitsDisposer({ frame, target }: StepNode): boolean {
+  const callee = target?.type === 'step' ? target.frame?.site.functionName : null;
+  return [callee, ...(target?.origin.map((site) => site.functionName) ?? [])]
+    .slice(0, (target?.origin.findIndex((site) => site === frame?.site) ?? -1) + 2)
+    .some((name) => DISPOSER.test(name ?? ''));
+}
+
+/** A block's resources share one position. Leaves out those that are gone, and marks the one that is going. */
+function narrow(disposing: readonly Written[], node: StepNode): readonly Written[] {
+  const candidates = disposing.filter(({ kind, isExiting }) => kind === 'using' && isExiting);
+  if (candidates.length < 2) return disposing;
+  const steps = helperSteps(node).length;
+  const left = candidates.slice(
+    0,
+    candidates.length - ((Math.max(0, steps - 1) + awaitedBefore(node)) % candidates.length),
+  );
+  const makers = steps > 0 ? [] : namesAround(disposerOf(node));
+  const named = left.filter(({ maker }) => maker !== null && makers.includes(maker));
+
+  // Only the tracker knows what was awaited before, and it misses a disposer that made no promise.
+  const isCounted = node.origin.length > 0;
+  const counted = [...new Set([...named.slice(-1), ...left.slice(-1)])];
+  const exiting = isCounted ? counted : named.length > 0 ? named : left;
+
+  const key = exiting.map((each) => disposing.indexOf(each)).join();
+  const known = narrowed.get(disposing) ?? new Map<string, readonly Written[]>();
+  const remaining = disposing.slice(0, disposing.indexOf(exiting.at(-1)!) + 1);
+  const isWaiting = (each: Written): boolean => candidates.includes(each) && !exiting.includes(each);
+  const list =
+    known.get(key) ??
+    remaining.map((each) => (isWaiting(each) ? { ...each, isExiting: false, isCalled: false } : each));
+  narrowed.set(disposing, known.set(key, list));
+  return list;
+}
+
+/** How many disposers the frame has just awaited. V8 calls each from the position of the await itself. */
+function awaitedBefore({ frame }: StepNode): number {
+  const earlier = frame?.earlier ?? [];
+  const other = earlier.findIndex((origin) => !origin.includes(frame!.site));
+  return other < 0 ? earlier.length : other;
+}
+
+/** The helpers of tsc and esbuild chain one `then` for each disposer that they have called, all from one site. */
+function helperSteps({ target }: StepNode): StepNode[] {
+  const steps = new Set<StepNode>();
+  const site = target?.origin[0];
+  for (let step: WaitNode | null = target; step?.type === 'step' && !steps.has(step); step = step.target) {
+    if (!site || step.origin[0] !== site || (step.frame && step.frame.kind !== 'then')) break;
+    steps.add(step);
+  }
+  return [...steps];
+}
+
+/** The classes and functions that the disposer is written in. */
+function namesAround(disposer: StepNode | undefined): (string | null)[] {
+  const path = (disposer?.frame && syntaxAt(locate(disposer.frame.site))?.path) ?? [];
+  return path.flatMap((node, index) => (isFunctionNode(node) || isClassNode(node) ? nameOf(path, index) : []));
 }

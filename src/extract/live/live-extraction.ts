@@ -3,6 +3,8 @@ import { isObject } from '../../engine/preview.js';
 import { siteOf } from '../../glue/frame-site.js';
 import type { ContextData, FrameData, StackData } from '../../model/dump.js';
 import type { ExtractOptions } from '../../model/options.js';
+import type { StepNode } from '../../model/wait-graph.js';
+import { disposerOf } from '../contexts/leaving.js';
 import { recordOf } from '../contexts/records.js';
 import type { Written } from '../contexts/written.js';
 import { changed, Extraction } from '../extraction.js';
@@ -23,12 +25,20 @@ interface Progress {
   calls: number;
 }
 
+/** A frame of an async call whose contexts are known only from its source so far. */
+interface Unread {
+  readonly promise: object;
+  readonly written: readonly Written[];
+  /** The promise of the call that it waits on. */
+  readonly disposer: object | undefined;
+}
+
 /** Reads items of the running thread. Each inner stack gets one of its own, so that it has its own faults. */
 export class LiveExtraction extends Extraction implements Reading {
   readonly sources: LiveSources;
   readonly #progress: Progress;
   readonly #faults = new Set<string>();
-  readonly #unread = new WeakMap<readonly ContextData[], { promise: object; written: readonly Written[] }>();
+  readonly #unread = new WeakMap<readonly ContextData[], Unread>();
 
   constructor(options: ExtractOptions, sources: LiveSources, progress: Progress = { open: new Set(), calls: 0 }) {
     super(options);
@@ -73,11 +83,11 @@ export class LiveExtraction extends Extraction implements Reading {
   }
 
   /** A graph is read whole, and most of its tasks are not asked for. So the heap is left until the stack is joined. */
-  contextsIn(object: object, written: readonly Written[]): readonly ContextData[] | undefined {
+  contextsIn(object: object, written: readonly Written[], node?: StepNode): readonly ContextData[] | undefined {
     if (!written.some(hasObject)) return undefined;
     if (isGenerator(object)) return this.#attempt(() => liveContexts(object, written, this));
     const contexts = written.flatMap((each) => recordOf(each, this));
-    this.#unread.set(contexts, { promise: object, written });
+    this.#unread.set(contexts, { promise: object, written, disposer: node && disposerOf(node)?.object });
     return contexts;
   }
 
@@ -87,7 +97,7 @@ export class LiveExtraction extends Extraction implements Reading {
       if (!unread || ++this.#progress.calls > MAX_CALLS) return frame;
       const contexts = this.#attempt(() => {
         const call = this.sources.references?.callOf(unread.promise);
-        return call && this.within(unread.promise, () => liveContexts(call, unread.written, this));
+        return call && this.within(unread.promise, () => liveContexts(call, unread.written, this, unread.disposer));
       });
       return contexts ? changed(frame, { contexts }) : frame;
     });

@@ -7,17 +7,27 @@ import type { Written } from '../contexts/written.js';
 import type { Reading } from './reading.js';
 import { entriesOf } from './stack-entries.js';
 import { askGlue, unwrapFully } from './unwrap.js';
-import { compiledResources, declaredResources, iteratedBy } from './variables.js';
+import { compiledResources, declaredResources, isDisposable, iteratedBy } from './variables.js';
 
 /** Whether the live objects could add anything to this context. */
 export function hasObject({ kind, isLiteral }: Written): boolean {
   return kind !== 'finally' && !isLiteral;
 }
 
-/** The contexts of a suspended call, each with its object where that can be reached. */
-export function liveContexts(call: object, written: readonly Written[], reading: Reading): ContextData[] {
+/** The contexts of a suspended call, each with its object where that can be reached. `callee` is what it awaits. */
+export function liveContexts(
+  call: object,
+  written: readonly Written[],
+  reading: Reading,
+  callee?: object,
+): ContextData[] {
   const view = readGenerator(call);
-  const objects = new Map([...resourcesOf(call, view, written, reading), ...iteratorsOf(call, view, written, reading)]);
+  const usings = written.filter(({ kind }) => kind === 'using');
+  const resources = usings.length === 0 ? [] : resourcesOf(call, view, usings, reading, callee);
+  const objects = new Map([
+    ...resources.map((value, index): Pairs[number] => [usings[index]!, value]),
+    ...iteratorsOf(call, view, written, reading),
+  ]);
   return written.flatMap((each) => {
     const isSkipped = each.kind === 'using' && objects.has(each) && !isObject(objects.get(each));
     return isSkipped ? [] : contextOf(each, objects.get(each), view, reading);
@@ -26,17 +36,27 @@ export function liveContexts(call: object, written: readonly Written[], reading:
 
 type Pairs = [Written, unknown][];
 
-function resourcesOf(call: object, view: GeneratorView, written: readonly Written[], { sources }: Reading): Pairs {
-  const usings = written.filter(({ kind }) => kind === 'using');
-  if (usings.length === 0) return [];
-  const fitting = (values: readonly unknown[] | undefined): readonly unknown[] | undefined =>
-    values?.length === usings.length ? values : undefined;
+/** What the first few of the `using` declarations hold, or all of them. */
+function resourcesOf(
+  call: object,
+  view: GeneratorView,
+  usings: readonly Written[],
+  reading: Reading,
+  callee?: object,
+): unknown[] {
+  const { references } = reading.sources;
   const compiled = compiledResources(view);
-  const values =
-    fitting(compiled) ??
-    declaredResources(view, usings) ??
-    (compiled ? undefined : fitting(sources.references?.resourcesOf(call).map(({ value }) => value)));
-  return values ? usings.map((using, index) => [using, values[index]]) : [];
+  const isExiting = usings.some((using) => using.isExiting);
+  if (compiled && isExiting) {
+    if (compiled.length !== usings.length - 1) return [];
+    // The one that is going is off the list, and is the `this` of its disposer.
+    const disposer = callee && references?.callOf(callee);
+    const receiver = disposer && readGenerator(disposer).receiver;
+    return isDisposable(receiver) ? [...compiled, receiver] : compiled;
+  }
+  if (compiled?.length === usings.length) return compiled;
+  const values = declaredResources(view, usings) ?? references?.resourcesOf(call).map(({ value }) => value);
+  return values?.length === usings.length ? values : [];
 }
 
 function iteratorsOf(call: object, view: GeneratorView, written: readonly Written[], reading: Reading): Pairs {

@@ -53,6 +53,6 @@ function listIn(name: string, value: unknown): unknown[][] {
   return isList && Array.isArray(value) ? [value.map((entry) => dataProperty(entry, 2))] : [];
 }
 
-function isDisposable(value: unknown): boolean {
+export function isDisposable(value: unknown): boolean {
   return DISPOSERS.some((key) => typeof dataProperty(value, key) === 'function');
 }
