@@ -1,5 +1,6 @@
 import { threadId } from 'node:worker_threads';
 import { findingsOf } from '../diagnose/findings.js';
+import { entryScript } from '../engine/entry-script.js';
 import { Extraction } from '../extract/extraction.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
@@ -24,7 +25,7 @@ export function dumpOf(graph: WaitGraph, request: DumpRequest, info: ProcessInfo
 const RealDate = Date;
 
 function thisThread({ reason }: DumpRequest): ProcessInfo {
-  const [, script] = process.argv;
+  const script = entryScript();
   const cwd = clickableFolder(undefined);
   return {
     pid: process.pid,
@@ -32,8 +33,7 @@ function thisThread({ reason }: DumpRequest): ProcessInfo {
     node: process.versions.node,
     takenAt: new RealDate().toISOString(),
     reason,
-    // After `node -e`, what follows is an argument, which may be a secret.
-    ...(script && !process.execArgv.some((flag) => /^(-e|-p|-pe|--eval|--print)(=|$)/.test(flag)) && { script }),
+    ...(script && { script }),
     ...(cwd !== null && { cwd }),
   };
 }

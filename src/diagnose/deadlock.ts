@@ -1,3 +1,4 @@
+import { functionLabel, placeLabel } from '../format/positions.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Waiting } from '../model/waiting.js';
@@ -6,6 +7,7 @@ import { ringsOf } from './rings.js';
 import { andMore, routeOf, telling } from './words.js';
 
 const MAX_NAMED = 3;
+const BARE_RING = 'It waits on promises that were resolved with each other, so none can settle.';
 
 /** One finding for each kind of ring of tasks that nothing outside the ring can free. */
 export function deadlock(prospects: Prospects, folder: string | null): Finding[] {
@@ -16,8 +18,10 @@ export function deadlock(prospects: Prospects, folder: string | null): Finding[]
   for (const ring of rings) {
     // The edges of work that was not captured are guesses.
     if (ring.some(({ stack }) => stack.frames.some(({ file, hidden }) => file === null && !hidden))) continue;
-    const named = ring.filter(({ stack }) => telling(stack.frames).length > 0);
+    const named = ring.filter(hasPlace);
+    const waiter = named.length > 0 ? undefined : prospects.withWaiters(ring).find(hasPlace);
     if (named.length > 0) pushTo(alike, describe(named, folder), ring);
+    else if (waiter) pushTo(alike, `${routeOf([waiter.stack], folder)}\n${BARE_RING}`, ring);
   }
   return [...alike].map(([text, group]) => {
     const [first, ...rest] = text.split('\n');
@@ -25,6 +29,10 @@ export function deadlock(prospects: Prospects, folder: string | null): Finding[]
     const stackIds = prospects.withWaiters(group.flat()).map(({ stack }) => stack.id);
     return { kind: 'deadlock', message, stackIds };
   });
+}
+
+function hasPlace({ stack }: Waiting): boolean {
+  return telling(stack.frames).length > 0;
 }
 
 function describe(ring: readonly Waiting[], folder: string | null): string {
@@ -36,5 +44,10 @@ function describe(ring: readonly Waiting[], folder: string | null): string {
     return `${list}\n${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.`;
   }
   if (held) return `${list}\nIt waits for what it holds itself: ${held}.`;
-  return `${list}\nThe last of these calls waits for the result of the first, so none can go on.`;
+  const frames = telling(ring[0]!.stack.frames);
+  if (frames.length === 1) return `${list}\nIt waits for its own result.`;
+  const [last, first] = [frames.at(-1)!, frames[0]!].map(
+    (frame) => `${functionLabel(frame)} (${placeLabel(frame, folder)})`,
+  );
+  return `${list}\n${last} waits for ${first}, which waits for it in turn.`;
 }

@@ -12,7 +12,9 @@ export function neverSettles(prospects: Prospects, folder: string | null): Findi
   const groups = new Map<string, Waiting[]>();
   for (const task of prospects.tasks) {
     const isCause = prospects.hasProof(task) && prospects.needsOf(task).every((needed) => prospects.free.has(needed));
-    if (isCause && needers.has(task) && task.stack.leaf?.kind !== 'unknown') pushTo(groups, causeKey(task.stack), task);
+    // An unknown promise may be the loser of a race that nobody saw.
+    const isSure = task.stack.leaf?.kind !== 'unknown' || prospects.reason === 'drained';
+    if (isCause && isSure && needers.has(task)) pushTo(groups, causeKey(task.stack), task);
   }
   return [...groups.values()].flatMap((causes) => {
     const all = prospects.withWaiters(causes);
@@ -46,7 +48,8 @@ function findNeeded(prospects: Prospects): Map<Waiting, Waiting | undefined> {
 }
 
 function explain({ stack: { leaf }, isPlain }: Waiting, folder: string | null): string {
-  if (!isPlain) return `Nothing is left that could end its wait: ${leaf!.description}.`;
+  if (leaf!.kind === 'race') return 'Promise.race was given nothing to wait for.';
+  if (!isPlain) return `Nothing is left that could end its wait: ${leaf!.description.split('; ')[0]}.`;
   const made = originFrame(leaf!.origin, false);
   return `Nothing can resolve the promise ${made ? `made at ${placeLabel(made, folder)}` : 'that it waits on'}.`;
 }

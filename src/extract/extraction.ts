@@ -5,7 +5,7 @@ import { activeGlue } from '../glue/registry.js';
 import type { FrameChange, Glue } from '../glue/types.js';
 import type { FrameData, FrameKind, Position } from '../model/dump.js';
 import type { ExtractOptions, SnapshotOptions } from '../model/options.js';
-import { isRuntimeSite, UNKNOWN_SITE, type Site } from '../model/site.js';
+import { isRuntimeSite, isTopLevel, UNKNOWN_SITE, type Site } from '../model/site.js';
 import { fileOfScript } from '../source/files.js';
 import { locate } from '../source/locate.js';
 
@@ -110,7 +110,8 @@ function plainFrame(kind: FrameKind, site: Site): FrameData {
     ? { functionName, className: null, file, line, column, source: null }
     : locate(site);
   const hidden = isOurs || (site !== UNKNOWN_SITE && isRuntimeSite(site));
-  const frame = { kind, ...position, hidden, contexts: NO_CONTEXTS };
+  const isOutside = !hidden && position.functionName === null && isTopLevel(site);
+  const frame: FrameData = { kind, ...position, hidden, contexts: NO_CONTEXTS, ...(isOutside && { topLevel: true }) };
   rememberSite(frame, site);
   return frame;
 }

@@ -32,6 +32,8 @@ export interface FrameData<Inner = StackData> extends Position {
   readonly locals?: Readonly<Record<string, string>>;
   /** Set when the position is the start of the function, because the line that it waits on is unknown. */
   readonly approximate?: true;
+  /** Set when the line is in no function, but at the top level of its file. */
+  readonly topLevel?: true;
 }
 
 /** Something that a frame holds open. */

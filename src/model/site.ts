@@ -36,6 +36,11 @@ export function inSameFunction(a: Site | undefined, b: Site | undefined): boolea
   return a.functionLine === b.functionLine && a.functionColumn === b.functionColumn;
 }
 
+/** Whether the site is the very start of its function. */
+export function isAtStart(site: Site): boolean {
+  return site.line === site.functionLine && site.column === site.functionColumn;
+}
+
 /** Whether the site is in no function, but at the top level of its script. */
 export function isTopLevel(site: Site): boolean {
   return site.functionLine === 1 && site.functionColumn === 1 && !site.functionName;

@@ -1,5 +1,5 @@
 import { callSitesOf, toSite } from '../engine/call-sites.js';
-import { isTopLevel, type Site } from '../model/site.js';
+import { isAtStart, isTopLevel, type Site } from '../model/site.js';
 import type { Combinator } from '../model/wait-graph.js';
 import { internOrigin } from './origins.js';
 import type { Trace } from './trace.js';
@@ -78,12 +78,16 @@ function classify(callSites: readonly NodeJS.CallSite[], hasParent: boolean): Fa
   const constructedBy = constructors > 1 ? sites[1] : undefined;
 
   if (hasParent || first === 'then') {
+    // An async generator awaits the argument of `return()` before it resumes, and so with no frame of its own.
+    if (isGeneratorMethod(first)) return new Facts('await', []);
     if (first === undefined && rest.length > 0) return new Facts('await', rest);
     return new Facts(isCombinator(second) ? 'member' : 'then', rest, second, constructedBy);
   }
   if (isCombinator(first)) return new Facts('combinator', rest, first, constructedBy);
   if (isGeneratorMethod(first)) return new Facts('request', rest, first);
-  if (first !== undefined) return new Facts('promise', rest, first, constructedBy);
+  // A subclass that has no constructor of its own is no place to point at.
+  const isImplicit = constructedBy && rest[0] === constructedBy && isAtStart(constructedBy);
+  if (first !== undefined) return new Facts('promise', isImplicit ? rest.slice(1) : rest, first, constructedBy);
   const [top] = rest;
   if (!top || (top.script === MODULE_JOB && top.line !== top.functionLine)) return new Facts('module', rest);
   return new Facts(isTopLevel(top) ? 'promise' : 'call', rest);

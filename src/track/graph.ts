@@ -99,7 +99,8 @@ class GraphBuilder {
     }
     if (trace.jobs > 0 && role !== 'request') return { type: 'step', frame: null, target: null };
     if (role === 'await') return this.#step({ kind: 'await', site }, trace);
-    if (role === 'then' || role === 'member') {
+    if (role === 'member') return this.#step(null, trace);
+    if (role === 'then') {
       return this.#step(
         sites[0] ? { kind: 'then', site, ...(builtin === 'catch' && { catchOnly: true }) } : null,
         trace,
@@ -119,7 +120,7 @@ class GraphBuilder {
   /** `then` was called on a promise of a subclass, and which one can't be told. */
   #detached(frame: StepFrame | null, derived: Trace): Shape {
     const { sites } = factsOf(derived);
-    const description = 'a promise of a subclass; which one takes a look at the heap (deep)';
+    const description = 'a promise of a subclass; deep can tell which';
     const end = { ...this.#end(derived, { kind: 'unknown', description }), resources: NONE, settlers: NONE };
     return frame
       ? { type: 'step', frame, target: this.#addNode({ ...this.#nodeOf(derived), ...end, origin: sites }) }

@@ -37,7 +37,7 @@ export class Leaves {
     if (end) return end.type === 'end' ? this.#ofEnd(draft, end) : this.#ofCombinator(draft, end);
     const other = next && this.#drafts.holding(next);
     if (!other) return null;
-    const description = other === draft ? 'its own result' : `the result of ${labelOf(other)}`;
+    const description = `the result of ${labelOf(other)}${other === draft ? ', which closes a ring' : ''}`;
     return { ...BARE, kind: 'task', description, waitsOn: [other], needs: [other] };
   }
 
@@ -118,8 +118,9 @@ export class Leaves {
   }
 }
 
-function prospectOf({ proof, holders }: EndNode, settlers: readonly Draft[]): string {
+function prospectOf({ proof, holders, meaning }: EndNode, settlers: readonly Draft[]): string {
   if (holders.length > 0) return `; its resolver is held by ${holders.join(' and ')}`;
+  if (meaning?.kind === 'module') return '';
   if (settlers.length > 0) return `; likely to be settled by the task${settlers.length > 1 ? 's' : ''} below`;
   return proof ? '; nothing can resolve it' : '';
 }
@@ -128,5 +129,5 @@ function labelOf({ name, frames, chain }: Draft): string {
   if (name !== null) return `task "${name}"`;
   const frame = frames.find(({ hidden, kind }) => !hidden && kind !== 'then');
   if (frame?.functionName) return `${functionLabel(frame)}()`;
-  return chain?.head.type === 'combinator' ? `Promise.${chain.head.combinator}` : 'another task';
+  return chain?.head.type === 'combinator' ? `Promise.${chain.head.combinator}` : 'the task below';
 }

@@ -1,6 +1,7 @@
 import { inSameFunction, isTopLevel, type Site } from '../../model/site.js';
 import { factsOf, isGeneratorMethod } from '../facts.js';
 import { isWaiting, type Trace } from '../trace.js';
+import { NativePromises } from './natives.js';
 
 const MAX_EARLIER = 8;
 // Calls nest, so a call's first await is the nearest one after it. Looking further only steps over strays.
@@ -46,26 +47,15 @@ export function isWrapper(trace: Trace): boolean {
 
 /** A dump links a journal that stays, and the next pass may know better. */
 function forgetLinks(journal: readonly Trace[]): void {
-  const starts = new Map<string, Trace>();
+  const natives = new NativePromises();
   for (const trace of journal) {
     trace.successor = undefined;
     if (trace.isSettled || trace.parent || trace.type !== undefined) continue;
     const facts = factsOf(trace);
     facts.awaiting = facts.earlier = undefined;
     facts.closedAt = 0;
-    if (facts.role === 'call') demoteNative(trace, starts);
+    if (facts.role === 'call') natives.demote(facts);
   }
-}
-
-/** A promise that native code makes has its caller on top of the stack, too. An own promise comes first in the text. */
-function demoteNative(trace: Trace, starts: Map<string, Trace>): void {
-  const site = siteOf(trace)!;
-  if (site.line === site.functionLine && site.column === site.functionColumn) return;
-  const key = `${site.functionLine}:${site.functionColumn}:${site.script}`;
-  const start = starts.get(key);
-  const order = start ? site.line! - siteOf(start)!.line! || site.column! - siteOf(start)!.column! : -1;
-  if (order < 0) starts.set(key, trace);
-  if (order > 0) factsOf(trace).role = 'promise';
 }
 
 function mayBeAwait(trace: Trace): boolean {
