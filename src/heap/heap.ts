@@ -151,6 +151,16 @@ export class Heap {
     return found;
   }
 
+  /** Every node of that name. A string is named by its text, so check what they are. */
+  nodesNamed(name: string): number[] {
+    const { nodeNames } = this.columns;
+    const wanted = this.strings.indexOf(name);
+    const found: number[] = [];
+    if (wanted < 0) return found;
+    for (let node = nodeNames.indexOf(wanted); node >= 0; node = nodeNames.indexOf(wanted, node + 1)) found.push(node);
+    return found;
+  }
+
   /** The edges that point to the node. */
   retainers(node: number): Uint32Array {
     const { first, edges } = (this.#retainers ??= this.#reverse());

@@ -1,0 +1,92 @@
+import type { EndNode, Resource } from '../model/wait-graph.js';
+import type { Handle } from './handles.js';
+import type { Heap } from './heap.js';
+import type { NativeHolder } from './holders/native.js';
+import { HolderSearch } from './holders/search.js';
+import { tell } from './holders/words.js';
+import type { Answers } from './live/survey.js';
+import type { Scan } from './scan.js';
+import { promisesOf, type Reaction } from './shapes.js';
+
+/** An {@link EndNode} whose settlers are still promises in the heap. */
+export interface End extends Pick<EndNode, 'resources' | 'holders' | 'meaning' | 'proof'> {
+  readonly settlers: readonly number[];
+}
+
+type Described = Resource & { readonly meaning: NonNullable<EndNode['meaning']> };
+
+const BARE: End = { resources: [], holders: [], meaning: null, proof: null, settlers: [] };
+
+/** Says what can settle each promise at the end of a chain. */
+export class Ends {
+  readonly #scan: Scan;
+  readonly #search: HolderSearch;
+  readonly #resources = new Map<Handle, Described>();
+  readonly #reactions: ReadonlyMap<number, Reaction>;
+
+  constructor(scan: Scan, answers: Answers | undefined, showsValues: boolean, newId: () => number) {
+    this.#scan = scan;
+    this.#search = new HolderSearch(scan, showsValues);
+    this.#reactions = new Map([...scan.reactions.values()].flat().map((reaction) => [reaction.node, reaction]));
+    for (const handle of new Set(scan.handles.values())) {
+      const { referenced = false, ...facts } = answers?.handles[scan.heap.id(handle.node)] ?? {};
+      const meaning = { kind: handle.kind, description: handle.description, ...facts };
+      const unknown = { object: undefined, origin: [], waitingMs: null, task: null, startedBy: null };
+      this.#resources.set(handle, { ...unknown, id: newId(), type: handle.type, referenced, meaning });
+    }
+  }
+
+  /** The handles that hold the thread open. */
+  get referenced(): Resource[] {
+    return [...this.#resources.values()].filter(({ referenced }) => referenced);
+  }
+
+  /** For a promise that has resolvers. */
+  held(resolvers: readonly number[]): End {
+    const holding = this.#search.holdingOf(resolvers);
+    const { holders, handles, event } = tell(this.#scan.heap, holding);
+    const resources = handles.map((handle) => this.#resources.get(handle)!);
+    const reactions = [...holding.reactions].flatMap((node) => this.#reactions.get(node) ?? []);
+    // A timer beside another holder is as a rule a time limit, and the wait is for the other.
+    const isLimit = holders.length > 1 || reactions.length > 0;
+    const main = resources.find(({ meaning }) => meaning.kind !== 'timer' || !isLimit);
+    const onlyTimer = reactions.length > 0 && holders.length === 0 && resources.length > 0;
+    return {
+      ...BARE,
+      resources,
+      holders: onlyTimer ? ['a timer'] : holders,
+      meaning: main?.meaning ?? (event === undefined ? null : { kind: 'event', description: `"${event}" event` }),
+      settlers: reactions.map(({ node, derived, source }) =>
+        this.#scan.derivations.get(derived)?.node === node ? derived : source,
+      ),
+    };
+  }
+
+  /** For a promise that has none. */
+  orphaned(holder: NativeHolder | undefined): End {
+    if (!holder) return { ...BARE, proof: 'no-resolver' };
+    if (holder.type === 'module') {
+      const meaning = { kind: 'module', description: 'a module that has not finished loading' };
+      return { ...BARE, meaning, settlers: this.#topLevelAwaits(holder.node) };
+    }
+    const handle = holder.type === 'wrapper' ? this.#scan.handles.get(holder.node) : undefined;
+    const resource = handle && this.#resources.get(handle);
+    if (resource) return { ...BARE, resources: [resource], meaning: resource.meaning };
+    return { ...BARE, holders: ['native code'] };
+  }
+
+  #topLevelAwaits(entry: number): number[] {
+    const { heap, awaits } = this.#scan;
+    const modules = new Set([entry]);
+    for (const module of modules) for (const imported of importsOf(heap, module)) modules.add(imported);
+    const promises = [...modules].flatMap((module) => heap.fields(module).flatMap((field) => promisesOf(heap, field)));
+    return promises.filter((promise) => awaits.has(promise));
+  }
+}
+
+function importsOf(heap: Heap, module: number): number[] {
+  const lists = heap.fields(module).filter((field) => heap.type(field) === 'array');
+  const members = lists.flatMap((list) => [...heap.slots(list).values()]);
+  // One of the lists has the modules that wait for this one, and they have not begun, so they add no `await`.
+  return members.filter((member) => heap.isSystem(member, 'SourceTextModule'));
+}

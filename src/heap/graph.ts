@@ -1,0 +1,135 @@
+import type { CombinatorNode, EndNode, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
+import { Ends, type End } from './ends.js';
+import { frameOfCall, frameOfCallback } from './frames.js';
+import { NONE } from './heap.js';
+import { isOnStack, nativeHolderOf } from './holders/native.js';
+import type { Answers } from './live/survey.js';
+import { isLostRace, membersOf } from './producers.js';
+import { delegateOf, iteratorsOf } from './registers.js';
+import type { Scan } from './scan.js';
+import { promisesOf } from './shapes.js';
+
+export interface GraphOptions {
+  /** What the live thread said. A file has nobody to ask. */
+  readonly answers?: Answers;
+  /** Whether keys that may be data can be shown in a holder's path. */
+  readonly locals?: boolean;
+  /** The program's objects by node, when the heap is this thread's. */
+  readonly objects?: ReadonlyMap<number, object>;
+}
+
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+type Shape =
+  | Pick<StepNode, 'type' | 'frame' | 'target'>
+  | Pick<CombinatorNode, 'type' | 'combinator' | 'members' | 'total'>
+  | Pick<EndNode, 'type' | 'resources' | 'settlers' | 'holders' | 'meaning' | 'proof'>;
+
+const NO_HISTORY = { origin: [], waitingMs: null, task: null, startedBy: null, proof: null } as const;
+
+/** What the heap's thread waits for. */
+export function graphOfHeap(scan: Scan, options: GraphOptions = {}): WaitGraph {
+  return new GraphBuilder(scan, options).build();
+}
+
+class GraphBuilder {
+  readonly #scan: Scan;
+  readonly #options: GraphOptions;
+  readonly #ends: Ends;
+  readonly #settled: ReadonlySet<number>;
+  /** The generators that are suspended at a `yield`. */
+  readonly #idle: ReadonlySet<number>;
+  /** By promise, or by idle generator. */
+  readonly #nodes = new Map<number, Mutable<WaitNode>>();
+  #running: WaitNode | undefined;
+  #lastId = 0;
+
+  constructor(scan: Scan, options: GraphOptions) {
+    const { answers, locals = false } = options;
+    this.#scan = scan;
+    this.#options = options;
+    this.#ends = new Ends(scan, answers, locals, () => ++this.#lastId);
+    this.#settled = new Set(answers?.settled);
+    this.#idle = new Set(scan.generators.filter((generator) => answers?.places[scan.heap.id(generator)]));
+  }
+
+  build(): WaitGraph {
+    const { heap, awaits, derivations, reactions, memberships, feeds } = this.#scan;
+    const joined = [...memberships.keys(), ...feeds.keys()].filter((promise) => !this.#isSettled(promise));
+    const keys = [...awaits.keys(), ...derivations.keys(), ...reactions.keys(), ...joined, ...this.#idle];
+    // Ids follow addresses, and so roughly the order in which things were made.
+    for (const key of keys.sort((a, b) => heap.id(a) - heap.id(b))) this.#nodeOf(key);
+    // The map grows while it is read, so a chain of any length takes no recursion.
+    for (const [key, node] of this.#nodes) Object.assign(node, this.#shapeOf(key, node));
+    this.#nestLoops();
+    const running = this.#running && { running: this.#running };
+    return { nodes: [...this.#nodes.values()], resources: this.#ends.referenced, notes: [], ...running };
+  }
+
+  #nodeOf(key: number): Mutable<WaitNode> {
+    let node = this.#nodes.get(key);
+    if (node) return node;
+    const { heap, reactions } = this.#scan;
+    const lostRace = (reactions.get(key) ?? []).some((each) => isLostRace(heap, each, (p) => this.#isSettled(p)));
+    const object = this.#options.objects?.get(key);
+    node = { ...NO_HISTORY, id: ++this.#lastId, object, lostRace, type: 'step', frame: null, target: null };
+    this.#nodes.set(key, node);
+    return node;
+  }
+
+  #shapeOf(key: number, node: WaitNode): Shape {
+    const { heap, awaits, derivations, resolvers, owners } = this.#scan;
+    const { answers } = this.#options;
+    if (this.#idle.has(key)) {
+      const delegate = answers?.places[heap.id(key)]?.isDelegating ? delegateOf(heap, key) : NONE;
+      return this.#step(frameOfCall(heap, key, 'yield', answers), this.#idle.has(delegate) ? delegate : NONE);
+    }
+    const awaiting = awaits.get(key);
+    if (awaiting) return this.#step(frameOfCall(heap, awaiting.generator, 'await', answers), awaiting.reaction.source);
+    const reaction = derivations.get(key);
+    if (reaction) return this.#step(frameOfCallback(heap, reaction), reaction.source);
+    const { combinator, members = [], total = null } = membersOf(this.#scan, key) ?? {};
+    if (combinator) return { type: 'combinator', combinator, members: members.map((m) => this.#nodeOf(m)), total };
+    if (members.length > 0) return this.#step(null, members[0]!);
+    if (resolvers.has(key)) return this.#end(this.#ends.held(resolvers.get(key)!));
+    const owner = owners.get(key);
+    if (owner !== undefined) return this.#unsuspended(key, owner, node);
+    const holder = nativeHolderOf(heap, key);
+    if (holder?.type === 'running') this.#running ??= node;
+    if (holder?.type === 'running' || holder?.type === 'job') return this.#step(null, NONE);
+    return this.#end(this.#ends.orphaned(holder));
+  }
+
+  /** For the promise of a call that is running or about to, or of a request in an async generator's queue. */
+  #unsuspended(promise: number, owner: number, node: WaitNode): Shape {
+    const { heap, awaits } = this.#scan;
+    const [served = NONE] = promisesOf(heap, owner);
+    if (served !== promise && awaits.has(served)) return this.#step(null, served);
+    if (isOnStack(heap, owner)) this.#running = node;
+    return this.#step(frameOfCall(heap, owner, 'call', undefined), NONE);
+  }
+
+  #step(frame: StepFrame | null, target: number): Shape {
+    return { type: 'step', frame, target: target === NONE ? null : this.#nodeOf(target) };
+  }
+
+  #end({ settlers, ...end }: End): Shape {
+    return { type: 'end', ...end, settlers: settlers.map((settler) => this.#nodeOf(settler)) };
+  }
+
+  /** Puts an idle generator below the call that is looping over it. */
+  #nestLoops(): void {
+    if (this.#idle.size === 0) return;
+    const { heap, awaits } = this.#scan;
+    for (const [promise, { generator }] of awaits) {
+      for (const iterator of iteratorsOf(heap, generator)) {
+        if (this.#idle.has(iterator)) this.#nodeOf(iterator).startedBy = this.#nodeOf(promise);
+      }
+    }
+  }
+
+  #isSettled(promise: number): boolean {
+    const { heap, reactions } = this.#scan;
+    const hasResult = !reactions.has(promise) && heap.follow(promise, 'reactions_or_result') !== NONE;
+    return hasResult || this.#settled.has(heap.id(promise));
+  }
+}

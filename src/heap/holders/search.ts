@@ -1,0 +1,84 @@
+import { NONE, type Heap } from '../heap.js';
+import type { Scan } from '../scan.js';
+import { Mentions } from './mentions.js';
+import { Paths, variableNameOf, type Path } from './paths.js';
+
+/** Where a promise's resolvers are kept, or the callbacks that can call them. */
+export interface Holding {
+  readonly paths: Path[];
+  /** The reactions that have such a callback. */
+  readonly reactions: Set<number>;
+  /** The async functions and generators that have one in a variable. */
+  readonly calls: Set<number>;
+  /** The variables that were passed on the way, nearest first. */
+  readonly variables: string[];
+}
+
+/** A search that goes further than this says nothing that a person could use. */
+const MAX_CALLABLES = 40;
+const MAX_RETAINERS = 200;
+
+/** Follows resolvers back through the closures that capture them, to the places where those are stored. */
+export class HolderSearch {
+  readonly #heap: Heap;
+  readonly #paths: Paths;
+  readonly #mentions: Mentions;
+
+  constructor({ heap, handles }: Scan, showsValues: boolean) {
+    this.#heap = heap;
+    this.#paths = new Paths(heap, handles, showsValues);
+    this.#mentions = new Mentions(heap);
+  }
+
+  holdingOf(resolvers: readonly number[]): Holding {
+    const holding: Holding = { paths: [], reactions: new Set(), calls: new Set(), variables: [] };
+    const callables = new Set(resolvers);
+    for (const callable of callables) {
+      if (callables.size > MAX_CALLABLES) break;
+      for (const edge of this.#heap.retainers(callable).subarray(0, MAX_RETAINERS)) {
+        for (const next of this.#visit(edge, holding)) callables.add(next);
+      }
+    }
+    return holding;
+  }
+
+  /** Records the edge if it is a place, and returns the functions that can make the call through it. */
+  #visit(edge: number, holding: Holding): number[] {
+    const heap = this.#heap;
+    const owner = heap.source(edge);
+    const variable = variableNameOf(heap, edge);
+    if (variable) holding.variables.push(variable);
+    if (heap.isContext(owner)) return this.#usersOf(owner, variable, holding);
+    if (heap.isSystem(owner, 'ContextCell')) {
+      return [...heap.retainers(owner)].flatMap((by) => this.#usersOf(heap.source(by), variable, holding));
+    }
+    if (heap.isSystem(owner, 'PromiseCapability') || heap.edgeName(edge).startsWith('bound_')) return [owner];
+    if (heap.isSystem(owner, 'PromiseReaction')) holding.reactions.add(owner);
+    const registers = heap.type(owner) === 'array' ? heap.retainers(owner)[0] : undefined;
+    if (heap.edgeName(registers ?? NONE) === 'parameters_and_registers') holding.calls.add(heap.source(registers!));
+    const path = variable ? undefined : this.#paths.through(edge);
+    if (path) holding.paths.push(path);
+    return [];
+  }
+
+  #usersOf(scope: number, variable: string, holding: Holding): number[] {
+    const heap = this.#heap;
+    // With no text to go by, a module's many functions would all count.
+    const isLocal = heap.retainers(scope).length <= MAX_CALLABLES / 2;
+    const uses = (closure: number): boolean => !variable || (this.#mentions.has(closure, variable) ?? isLocal);
+    const users: number[] = [];
+    const scopes = new Set([scope]);
+    for (const context of scopes) {
+      if (scopes.size > MAX_RETAINERS) break;
+      for (const edge of heap.retainers(context).subarray(0, MAX_RETAINERS)) {
+        const [owner, name] = [heap.source(edge), heap.edgeName(edge)];
+        if (heap.edgeType(edge) !== 'internal') continue;
+        if (name === 'previous') scopes.add(owner);
+        else if (name !== 'context') continue;
+        else if (heap.type(owner) === 'closure') users.push(...(uses(owner) ? [owner] : []));
+        else if (this.#mentions.has(heap.follow(owner, 'function'), variable)) holding.calls.add(owner);
+      }
+    }
+    return users;
+  }
+}

@@ -1,0 +1,54 @@
+import type { Handle } from '../handles.js';
+import type { Heap } from '../heap.js';
+import type { Path } from './paths.js';
+import type { Holding } from './search.js';
+
+/** What a {@link Holding} comes to, for a reader. */
+export interface Told {
+  readonly holders: readonly string[];
+  readonly handles: readonly Handle[];
+  /** The event that the promise waits for, when listeners are all that hold its resolvers. */
+  readonly event: string | undefined;
+}
+
+const MAX_HOLDERS = 3;
+
+export function tell(heap: Heap, { paths, reactions, calls, variables }: Holding): Told {
+  // A listener for "error" says how a wait may fail, and not what it is for.
+  const telling = paths.filter((path) => eventOf(path) !== 'error');
+  const shown = (telling.length > 0 ? telling : paths).toSorted((a, b) => a.steps.length - b.steps.length);
+  const handles = [...new Set(shown.flatMap(({ handle }) => handle ?? []))];
+  const places = [...new Set(shown.map(placeOf))];
+  if (places.length === 0 && reactions.size === 0) {
+    const [call] = calls;
+    const where = call === undefined ? '' : ` in ${heap.name(heap.follow(call, 'function')) || 'an anonymous function'}`;
+    places.push(variables[0] ? `the variable ${variables[0]}` : where ? `a variable${where}` : 'native code');
+  }
+  // The leaf names the timer already.
+  if (places.length === 1 && handles[0]?.kind === 'timer') return { holders: [], handles, event: undefined };
+  const rest = places.length - MAX_HOLDERS;
+  const holders = rest > 1 ? [...places.slice(0, MAX_HOLDERS), `${rest} more`] : places;
+  const events = shown.map(eventOf);
+  return { holders, handles, event: events.includes(undefined) ? undefined : events[0] };
+}
+
+function placeOf(path: Path): string {
+  const { root, steps, handle } = path;
+  if (handle?.kind === 'timer') return 'a timer';
+  const event = eventOf(path);
+  if (event !== undefined) return `a listener for "${event}" on ${join(root, steps.slice(0, steps.indexOf('._events')))}`;
+  // One holder is meant, whether it is reached through `resolve` or through `reject`.
+  return join(root, /^\.#?_?(resolve|reject)$/.test(steps.at(-1) ?? '') && steps.length > 1 ? steps.slice(0, -1) : steps);
+}
+
+function eventOf({ steps }: Path): string | undefined {
+  const at = steps.indexOf('._events');
+  return at < 0 ? undefined : steps[at + 1]?.replace(/^\.|^\["?|"?\]$/g, '');
+}
+
+function join(root: string, steps: readonly string[]): string {
+  const className = /^<(.*)>$/.exec(root)?.[1];
+  if (className === undefined) return root + steps.join('');
+  const owner = `${/^[AEIO]/.test(className) ? 'an' : 'a'} ${className}`;
+  return steps.length === 0 ? owner : `${steps.join('').replace(/^\./, '')} of ${owner}`;
+}

@@ -1,0 +1,72 @@
+import { performance } from 'node:perf_hooks';
+import { dataProperty, isObject } from '../../engine/preview.js';
+
+/** What a live timer or handle says of itself. */
+export interface HandleFacts {
+  readonly kind: string;
+  readonly description: string;
+  readonly referenced: boolean;
+  readonly threadId?: number;
+}
+
+/** The handles behind the sockets, servers and child processes that hold this thread open. */
+export function activeHandles(): object[] {
+  const owners = call(process, '_getActiveHandles') as unknown[] | undefined;
+  return (owners ?? []).map((owner) => dataProperty(owner, '_handle') ?? owner).filter(isObject);
+}
+
+/** Describes a `Timeout` or one of Node's native handles. Undefined for one that is closed, or is standard I/O. */
+export function factsOf(handle: object): HandleFacts | undefined {
+  if (dataProperty(handle, '_idleTimeout') !== undefined) return timerFacts(handle);
+  const owner = symbolProperty(handle, 'owner_symbol');
+  const referenced = call(handle, 'hasRef') === true;
+  const facts = (kind: string, description: string): HandleFacts => ({ kind, description, referenced });
+  const program = dataProperty(owner, 'spawnfile');
+  if (typeof program === 'string') {
+    const name = program.split(/[\\/]/).at(-1);
+    return facts('process', `child process ${name} (pid ${String(dataProperty(owner, 'pid'))})`);
+  }
+  if (dataProperty(handle, 'messagePort') !== undefined) {
+    const threadId = dataProperty(handle, 'threadId');
+    return typeof threadId === 'number' ? { ...facts('worker', `worker ${threadId}`), threadId } : undefined;
+  }
+  if (dataProperty(owner, '_handle') !== handle || dataProperty(owner, '_isStdio') === true) return undefined;
+  const local = addressOf(handle, 'getsockname');
+  if (dataProperty(owner, '_connections') !== undefined) return facts('server', `server${local && ` on ${local}`}`);
+  const peer = addressOf(handle, 'getpeername');
+  if (peer) return facts('socket', `socket to ${peer}`);
+  return local ? facts('socket', `socket on ${local}`) : facts('stream', 'pipe');
+}
+
+function timerFacts(timer: object): HandleFacts | undefined {
+  const [start, delay] = ['_idleStart', '_idleTimeout'].map((key) => dataProperty(timer, key));
+  if (typeof start !== 'number' || typeof delay !== 'number' || delay < 0) return undefined;
+  // Timers count from the start of the event loop, which is a few milliseconds after the start of the thread.
+  const left = start + delay - performance.now();
+  const when = left > 0 ? `fires in ${duration(left)}` : 'due now';
+  const description = dataProperty(timer, '_repeat') ? `interval of ${duration(delay)}` : `timer, ${when}`;
+  return { kind: 'timer', description, referenced: symbolProperty(timer, 'refed') === true };
+}
+
+function duration(ms: number): string {
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  if (ms < 120_000) return `${Math.round(ms / 1000)} s`;
+  return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
+}
+
+function addressOf(handle: object, method: string): string {
+  const found: { address?: string; port?: number } = {};
+  call(handle, method, found);
+  if (found.address === undefined) return '';
+  return `${found.address.includes(':') ? `[${found.address}]` : found.address}:${found.port}`;
+}
+
+function symbolProperty(object: object, description: string): unknown {
+  const key = Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description);
+  return key && dataProperty(object, key);
+}
+
+function call(object: object, name: string, ...args: unknown[]): unknown {
+  const method = dataProperty(object, name);
+  return typeof method === 'function' ? Reflect.apply(method, object, args) : undefined;
+}

@@ -1,0 +1,41 @@
+import { createContext, runInContext } from 'node:vm';
+import { toSite } from '../../engine/call-sites.js';
+import type { Site } from '../../model/site.js';
+
+type Probe = (handler: object) => { sites?: readonly NodeJS.CallSite[] };
+
+// V8 builds an async stack trace by following the running microtask's promise downstream, and gives the exact place of
+// a function when it meets the handler that would resume it. So the handler is put behind a promise of ours that never
+// settles. The limit of one frame stops V8 there: further down, it could enter a ring and never come back.
+const PROBE_SOURCE = `(() => {
+  Error.stackTraceLimit = 1;
+  Error.prepareStackTrace = (holder, sites) => sites;
+  return (handler) => {
+    const result = {};
+    const look = () => {
+      try {
+        const holder = {};
+        Error.captureStackTrace(holder, look);
+        result.sites = holder.stack;
+      } finally {
+        return new Promise(() => {});
+      }
+    };
+    Promise.resolve().then(look).then(handler);
+    return result;
+  };
+})()`;
+
+/**
+ * Where each async function or generator is suspended, given the handler that its `await` has put on a promise.
+ * Any other function, or a handler whose `await` is over, can crash V8.
+ */
+export function awaitSitesOf(handlers: readonly object[]): (Site | undefined)[] {
+  if (handlers.length === 0) return [];
+  // The context has a microtask queue of its own, which is drained whenever a script has run in it.
+  const context = createContext({}, { microtaskMode: 'afterEvaluate' });
+  const probe = runInContext(PROBE_SOURCE, context, { filename: 'node:taskscope/probe' }) as Probe;
+  const results = handlers.map((handler) => probe(handler));
+  runInContext('', context);
+  return results.map(({ sites }) => (sites?.[0]?.isAsync?.() ? toSite(sites[0]) : undefined));
+}
