@@ -9,7 +9,9 @@ export function compiledAwaitOf(heap: Heap, handler: number): { generator: numbe
   if (!DRIVERS.has(heap.name(handler))) return undefined;
   // The callback is made in the promise's executor, and the generator there or just outside it.
   const executor = heap.follow(handler, 'context');
-  const [own = [], outer = []] = [executor, heap.follow(executor, 'previous')].map((context) => variablesIn(heap, context));
+  const [own = [], outer = []] = [executor, heap.follow(executor, 'previous')].map((context) =>
+    variablesIn(heap, context),
+  );
   const generators = [...own, ...outer].filter((value) => heap.follow(value, 'parameters_and_registers') !== NONE);
   const resolver = own.find((value) => isResolver(heap, value));
   const promise = settledBy(heap, resolver ?? NONE);

@@ -47,7 +47,8 @@ function enrich(tracked: Mutable<WaitNode>, exact: WaitNode): void {
   if (exact.type !== 'end') return;
   // The tracker gives a call that returned a thenable two nodes, and both have the call's promise.
   tracked.proof ??= exact.proof;
-  if (tracked.type === 'end') Object.assign(tracked, { holders: exact.holders, meaning: tracked.meaning ?? exact.meaning });
+  if (tracked.type === 'end')
+    Object.assign(tracked, { holders: exact.holders, meaning: tracked.meaning ?? exact.meaning });
 }
 
 function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
@@ -57,7 +58,14 @@ function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
     return { type, combinator: node.combinator, total: node.total, members: node.members.map(adopt) };
   }
   // The tracker lists the same handles as resources of its own.
-  return { type, proof, holders: node.holders, meaning: node.meaning, resources: [], settlers: node.settlers.map(adopt) };
+  return {
+    type,
+    proof,
+    holders: node.holders,
+    meaning: node.meaning,
+    resources: [],
+    settlers: node.settlers.map(adopt),
+  };
 }
 
 function keyOfCall(node: WaitNode, find: (target: WaitNode) => WaitNode | undefined): string | undefined {

@@ -20,7 +20,10 @@ export function scanHeap(heap: Heap): Scan {
 }
 
 /** What to ask the thread that the snapshot was taken of. */
-export function questionsOf(scan: Scan, { locals = false, all = false }: { locals?: boolean; all?: boolean }): Questions {
+export function questionsOf(
+  scan: Scan,
+  { locals = false, all = false }: { locals?: boolean; all?: boolean },
+): Questions {
   const { heap } = scan;
   const idsOf = (nodes: Iterable<number>): number[] => [...new Set(nodes)].map((node) => heap.id(node));
   const isOwn = (generator: number): boolean => {

@@ -3,8 +3,7 @@ import type { Heap } from '../heap.js';
 
 /** Something other than a `resolve` function that can settle a promise: V8 and C++ code need only the promise. */
 export type NativeHolder =
-  | { readonly type: 'running' | 'job' | 'unknown' }
-  | { readonly type: 'module' | 'wrapper'; readonly node: number };
+  { readonly type: 'running' | 'job' | 'unknown' } | { readonly type: 'module' | 'wrapper'; readonly node: number };
 
 /** V8's structures that only store a value for JavaScript code. */
 const STORES = /^system \/ (PropertyArray|PropertyCell|Cell|ContextCell|PromiseReaction|AsyncGeneratorRequest)$/;
@@ -14,7 +13,9 @@ export function nativeHolderOf(heap: Heap, promise: number): NativeHolder | unde
   const found = Array.from(heap.retainers(promise), (edge) => holderBehind(heap, edge));
   const holders = found.filter((holder) => holder !== undefined);
   const vague = ['unknown', 'running'];
-  return holders.find(({ type }) => !vague.includes(type)) ?? holders.find(({ type }) => type === 'running') ?? holders[0];
+  return (
+    holders.find(({ type }) => !vague.includes(type)) ?? holders.find(({ type }) => type === 'running') ?? holders[0]
+  );
 }
 
 /** Whether a synchronous call that is running now refers to the node. */
@@ -31,7 +32,8 @@ function holderBehind(heap: Heap, edge: number): NativeHolder | undefined {
     // A numbered internal edge is a field that belongs to the embedder.
     return heap.edgeType(edge) === 'internal' && /^\d+$/.test(heap.edgeName(edge)) ? { type: 'unknown' } : undefined;
   }
-  if (type === 'array') return heap.retainers(node).every((by) => isPlainList(heap, by)) ? undefined : { type: 'unknown' };
+  if (type === 'array')
+    return heap.retainers(node).every((by) => isPlainList(heap, by)) ? undefined : { type: 'unknown' };
   if (type === 'object' || type === 'closure' || type === 'code' || STORES.test(name)) return undefined;
   if (name.endsWith('JobTask')) return { type: 'job' };
   return name.endsWith('Module') ? { type: 'module', node } : { type: 'unknown' };

@@ -67,7 +67,9 @@ export class Paths {
     if (heap.isContext(node) || !['object', 'closure'].includes(heap.type(node))) return undefined;
     if (type === 'element') return { node, steps: [`[${this.#isIndex(node) ? name : '…'}]`, ...below] };
     if (name === 'bound_this') return { node, steps: below };
-    return type === 'property' && name !== '__proto__' ? { node, steps: [this.#keyOf(node, name), ...below] } : undefined;
+    return type === 'property' && name !== '__proto__'
+      ? { node, steps: [this.#keyOf(node, name), ...below] }
+      : undefined;
   }
 
   #isIndex(node: number): boolean {
@@ -85,8 +87,11 @@ export class Paths {
     if (!this.#variables.has(node)) {
       const names = Array.from(this.#heap.retainers(node), (edge) => variableNameOf(this.#heap, edge));
       // A class says more than `this` does, or than a minifier's letter.
-      const isTelling = (name: string): boolean => name.length > 1 && !/^(_?this\d*|self|that)$/.test(name);
-      this.#variables.set(node, names.find(isTelling));
+      const vague = this.#isInstance(node) ? /^(.?|_?this\d*|self|that)$/ : /^(|_?this\d*)$/;
+      this.#variables.set(
+        node,
+        names.find((name) => !vague.test(name)),
+      );
     }
     return this.#variables.get(node);
   }
@@ -107,7 +112,7 @@ export function variableNameOf(heap: Heap, edge: number): string {
   const owner = heap.source(edge);
   if (heap.edgeType(edge) === 'context') return heap.edgeName(edge);
   if (heap.edgeType(edge) === 'property' && /^global\b/.test(heap.name(owner))) {
-    return WORD.test(heap.edgeName(edge)) ? heap.edgeName(edge) : '';
+    return /^[$\w]+$/.test(heap.edgeName(edge)) && heap.edgeName(edge) !== '__proto__' ? heap.edgeName(edge) : '';
   }
   if (heap.isSystem(owner, 'ContextCell')) {
     return heap.edgeName(heap.retainers(owner).find((by) => heap.edgeType(by) === 'context') ?? NONE);

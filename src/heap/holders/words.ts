@@ -21,7 +21,8 @@ export function tell(heap: Heap, { paths, reactions, calls, variables }: Holding
   const places = [...new Set(shown.map(placeOf))];
   if (places.length === 0 && reactions.size === 0) {
     const [call] = calls;
-    const where = call === undefined ? '' : ` in ${heap.name(heap.follow(call, 'function')) || 'an anonymous function'}`;
+    const where =
+      call === undefined ? '' : ` in ${heap.name(heap.follow(call, 'function')) || 'an anonymous function'}`;
     places.push(variables[0] ? `the variable ${variables[0]}` : where ? `a variable${where}` : 'native code');
   }
   // The leaf names the timer already.
@@ -36,9 +37,13 @@ function placeOf(path: Path): string {
   const { root, steps, handle } = path;
   if (handle?.kind === 'timer') return 'a timer';
   const event = eventOf(path);
-  if (event !== undefined) return `a listener for "${event}" on ${join(root, steps.slice(0, steps.indexOf('._events')))}`;
+  if (event !== undefined)
+    return `a listener for "${event}" on ${join(root, steps.slice(0, steps.indexOf('._events')))}`;
   // One holder is meant, whether it is reached through `resolve` or through `reject`.
-  return join(root, /^\.#?_?(resolve|reject)$/.test(steps.at(-1) ?? '') && steps.length > 1 ? steps.slice(0, -1) : steps);
+  return join(
+    root,
+    /^\.#?_?(resolve|reject)$/.test(steps.at(-1) ?? '') && steps.length > 1 ? steps.slice(0, -1) : steps,
+  );
 }
 
 function eventOf({ steps }: Path): string | undefined {

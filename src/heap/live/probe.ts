@@ -2,21 +2,24 @@ import { createContext, runInContext } from 'node:vm';
 import { toSite } from '../../engine/call-sites.js';
 import type { Site } from '../../model/site.js';
 
-type Probe = (handler: object) => { sites?: readonly NodeJS.CallSite[] };
+type Probe = (handler: object) => { site?: NodeJS.CallSite };
 
 // V8 builds an async stack trace by following the running microtask's promise downstream, and gives the exact place of
 // a function when it meets the handler that would resume it. So the handler is put behind a promise of ours that never
-// settles. The limit of one frame stops V8 there: further down, it could enter a ring and never come back.
+// settles. There is room for just that one async frame: further down, V8 could enter a ring and never come back.
 const PROBE_SOURCE = `(() => {
-  Error.stackTraceLimit = 1;
-  Error.prepareStackTrace = (holder, sites) => sites;
+  let depth;
+  Error.stackTraceLimit = Infinity;
+  Error.prepareStackTrace = (error, sites) => sites;
+  Promise.resolve().then(() => {
+    depth = new Error().stack.length;
+    Error.stackTraceLimit = depth + 1;
+  }).catch(() => {});
   return (handler) => {
     const result = {};
     const look = () => {
       try {
-        const holder = {};
-        Error.captureStackTrace(holder, look);
-        result.sites = holder.stack;
+        if (depth !== undefined) result.site = new Error().stack[depth];
       } finally {
         return new Promise(() => {});
       }
@@ -24,7 +27,7 @@ const PROBE_SOURCE = `(() => {
     Promise.resolve().then(look).then(handler);
     return result;
   };
-})()`;
+})`;
 
 /**
  * Where each async function or generator is suspended, given the handler that its `await` has put on a promise.
@@ -34,8 +37,8 @@ export function awaitSitesOf(handlers: readonly object[]): (Site | undefined)[] 
   if (handlers.length === 0) return [];
   // The context has a microtask queue of its own, which is drained whenever a script has run in it.
   const context = createContext({}, { microtaskMode: 'afterEvaluate' });
-  const probe = runInContext(PROBE_SOURCE, context, { filename: 'node:taskscope/probe' }) as Probe;
+  const probe = (runInContext(PROBE_SOURCE, context, { filename: 'node:taskscope/probe' }) as () => Probe)();
   const results = handlers.map((handler) => probe(handler));
   runInContext('', context);
-  return results.map(({ sites }) => (sites?.[0]?.isAsync?.() ? toSite(sites[0]) : undefined));
+  return results.map(({ site }) => (typeof site === 'object' && site.isAsync() ? toSite(site) : undefined));
 }

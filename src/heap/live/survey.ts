@@ -37,7 +37,8 @@ const parentOf = (object: object): object | null => Reflect.getPrototypeOf(objec
 const ALIKE: Family = { prototypeOf: parentOf };
 const HANDLERS: Family = {
   prototypeOf: parentOf,
-  mayBeWanted: (fn) => typeof fn === 'function' && Function.prototype.toString.call(fn).endsWith('() { [native code] }'),
+  mayBeWanted: (fn) =>
+    typeof fn === 'function' && Function.prototype.toString.call(fn).endsWith('() { [native code] }'),
 };
 // Each generator function has a prototype of its own, below the one that all share.
 const GENERATORS: Family = { prototypeOf: (generator) => parentOf(parentOf(generator) ?? generator) };
