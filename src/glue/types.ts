@@ -43,6 +43,12 @@ export interface Wait {
   readonly task: TaskView;
   /** The open resources that were started for the promise, in order; or the bare handle. */
   readonly resources: readonly ResourceView[];
+  /** Every open resource of the thread, oldest first. It is the same array for every wait of one extraction. */
+  readonly openResources: readonly ResourceView[];
+  /** The nearest pending call that made the promise or the handle. */
+  readonly startedBy: CallView | null;
+  /** The pending calls and callbacks that were started for the promise. */
+  readonly calls: readonly CallView[];
   /** Who holds the promise's resolvers, when the heap was read. */
   readonly holders: readonly string[];
   /** Whether the user asked for values. Without it, a description must hold none. */
@@ -71,6 +77,14 @@ export interface ResourceView {
   readonly origin: readonly FrameData[];
   /** Whether it holds the process open. */
   readonly referenced: boolean;
+  /** The nearest pending call that started it. */
+  readonly startedBy: CallView | null;
+}
+
+/** A pending async call. In one extraction, one object stands for one call. */
+export interface CallView {
+  /** The nearest pending call that started it. */
+  readonly startedBy: CallView | null;
 }
 
 export interface WaitMeaning {
@@ -84,6 +98,8 @@ export interface WaitMeaning {
   readonly waitsOn?: readonly object[];
   /** Set it when something outside `waitsOn`, such as a time limit, can end the wait too. */
   readonly mayEndAnyway?: boolean;
+  /** The resources that belong to the wait, and so are not listed on their own. Default: `wait.resources`. */
+  readonly resources?: readonly ResourceView[];
   /** The worker thread that it waits on. */
   readonly threadId?: number;
 }

@@ -6,6 +6,7 @@ import type { Extraction } from '../extraction.js';
 import type { Draft, DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
 import { meaningOf } from './meanings.js';
+import type { ResourceViews } from './resource-views.js';
 
 const NONE: readonly never[] = [];
 const BARE: Omit<DraftLeaf, 'kind' | 'description'> = {
@@ -21,12 +22,14 @@ const BARE: Omit<DraftLeaf, 'kind' | 'description'> = {
 /** Says what each draft waits on. */
 export class Leaves {
   readonly #drafts: Drafts;
+  readonly #views: ResourceViews;
   readonly #extraction: Extraction;
   readonly #folder: string | null;
   readonly #places = new Map<readonly FrameData[], string>();
 
   /** Paths below `folder` are written relative to it. */
-  constructor(drafts: Drafts, extraction: Extraction, folder: string | null) {
+  constructor(drafts: Drafts, views: ResourceViews, extraction: Extraction, folder: string | null) {
+    this.#views = views;
     this.#drafts = drafts;
     this.#extraction = extraction;
     this.#folder = folder;
@@ -44,7 +47,8 @@ export class Leaves {
   ofHandle(draft: Draft, handle: Resource): DraftLeaf {
     const meaning = meaningOf(this.#waitOf(draft, undefined, [handle]), this.#extraction);
     const { kind = 'handle', description = `an open ${handle.type} handle`, threadId } = meaning ?? {};
-    return { ...BARE, kind, description, origin: draft.leafOrigin, resources: [handle], threadId };
+    const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
+    return { ...BARE, kind, description, origin: draft.leafOrigin, resources, threadId };
   }
 
   #ofCombinator(draft: Draft, node: CombinatorNode): DraftLeaf {
@@ -65,7 +69,7 @@ export class Leaves {
 
   #ofEnd(draft: Draft, end: EndNode): DraftLeaf {
     const { proof, resources } = end;
-    const base = { ...BARE, origin: draft.leafOrigin, proof, resources };
+    const base = { ...BARE, origin: draft.leafOrigin, proof };
     const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const meaning = meaningOf(this.#waitOf(draft, end, resources), this.#extraction);
     if (!meaning) {
@@ -84,6 +88,7 @@ export class Leaves {
       kind: meaning.kind!,
       description: meaning.description,
       threadId: meaning.threadId,
+      resources: meaning.resources ? this.#views.behind(meaning.resources) : resources,
       waitsOn: [...new Set([...known, ...likely])],
       needs: meaning.mayEndAnyway || known.length < holders.length ? NONE : [...new Set(known)],
       rule: 'holder',
@@ -95,12 +100,10 @@ export class Leaves {
       promise: end?.object,
       origin: draft.leafOrigin,
       task: draft,
-      resources: resources.map(({ type, object, origin, referenced }) => ({
-        type,
-        object,
-        origin: this.#extraction.origin(origin),
-        referenced,
-      })),
+      resources: this.#views.of(resources),
+      openResources: this.#views.list,
+      startedBy: end ? end.startedBy : draft.startedBy,
+      calls: end?.settlers ?? NONE,
       holders: end?.holders ?? NONE,
       locals: this.#extraction.options.locals ?? false,
       tasks: this.#drafts.list,

@@ -16,7 +16,7 @@ export function meaningOf(wait: Wait, extraction: Extraction): WaitMeaning | und
 /** A copy, so that no getter of the answer runs outside the guard. */
 function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefined {
   if (answer === undefined || answer === null) return undefined;
-  const { kind = 'promise', description, waitsOn = [], mayEndAnyway, threadId } = answer;
+  const { kind = 'promise', description, waitsOn = [], mayEndAnyway, resources, threadId } = answer;
   if (typeof description !== 'string') throw new TypeError(`Expected a description, but got ${typeof description}`);
   if (typeof kind !== 'string') throw new TypeError(`Expected the kind to be a string, but got ${typeof kind}`);
   return {
@@ -25,6 +25,7 @@ function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefine
     // A single holder in place of a list is an easy slip, and so is a holder that is not set.
     waitsOn: (Array.isArray(waitsOn) ? (waitsOn as object[]) : [waitsOn]).filter((holder) => Object(holder) === holder),
     mayEndAnyway: Boolean(mayEndAnyway),
+    ...(resources && { resources: [...resources] }),
     ...(Number.isInteger(threadId) && { threadId }),
   };
 }

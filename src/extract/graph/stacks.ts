@@ -10,6 +10,7 @@ import { Draft } from './draft.js';
 import { Drafts } from './drafts.js';
 import { Leaves } from './leaves.js';
 import { nameOutermost, nameRoot } from './names.js';
+import { ResourceViews } from './resource-views.js';
 import { reach } from './selection.js';
 import { linkSpawned } from './spawning.js';
 
@@ -29,7 +30,7 @@ export function waitingIn(graph: WaitGraph, extraction: Extraction, request: Req
   // `process.exit()` is the end that its callers wanted, and it closes every handle.
   const isExit = request.reason === 'exit';
   const drafts = new Drafts(graph, extraction, { start: request.start, withoutRunning: isExit });
-  const leaves = new Leaves(drafts, extraction, request.folder);
+  const leaves = new Leaves(drafts, new ResourceViews(graph.resources, extraction), extraction, request.folder);
   for (const draft of drafts.list) nameRoot(draft);
   const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
   reach(listed, (draft) => {
@@ -79,6 +80,7 @@ function addHandles(graph: WaitGraph, listed: Set<Draft>, leaves: Leaves, extrac
     if (awaited.has(handle) || !(handle.referenced || extraction.options.all)) continue;
     const draft = new Draft(handle, extraction);
     draft.leaf = leaves.ofHandle(draft, handle);
+    for (const part of draft.leaf.resources) awaited.add(part);
     draft.takeError();
     listed.add(draft);
   }
