@@ -87,8 +87,10 @@ function toolsOf(recorder: Recorder): ObserverTools {
   };
   return {
     noteResource,
+    noteResourcesOf: (type, isOpen) => void recorder.notedTypes.set(type, isOpen as (object: object) => boolean),
     enterTask(name) {
       if (recorder.isCapturing) recorder.tasks.enter(name);
+      else recorder.tasks.leave();
     },
   };
 }

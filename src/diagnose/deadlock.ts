@@ -1,4 +1,5 @@
 import { functionLabel, placeLabel } from '../format/positions.js';
+import { formatNumber } from '../format/quantities.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Waiting } from '../model/waiting.js';
@@ -40,7 +41,7 @@ function describe(ring: readonly Waiting[], folder: string | null): string {
   const list = routes.slice(0, MAX_NAMED).join(' and ') + andMore(routes.length - MAX_NAMED, 'task');
   const held = ring.find(({ rule, needs }) => rule === 'holder' && needs.length > 0)?.stack.leaf?.description;
   if (ring.length > 1) {
-    const subject = routes.length === 1 ? `${ring.length.toLocaleString('en-US')} of these tasks` : 'They';
+    const subject = routes.length === 1 ? `${formatNumber(ring.length)} of these tasks` : 'They';
     return `${list}\n${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.`;
   }
   if (held) return `${list}\nIt waits for what it holds itself: ${held}.`;

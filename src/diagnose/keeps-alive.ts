@@ -3,7 +3,7 @@ import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Reason } from '../model/options.js';
 import type { Prospects } from './prospects.js';
-import { andMore, causeKey, leafFrame } from './words.js';
+import { andMore, causeKey, leafFrame, routeOf, telling } from './words.js';
 
 const ASKS_WHY_NOT_ENDED = new Set<Reason>(['timeout', 'interrupt', 'test-end']);
 
@@ -15,9 +15,13 @@ export function keepsAlive({ tasks, reason }: Prospects, folder: string | null):
   for (const task of tasks) if (task.keepsAlive) pushTo(groups, causeKey(task.stack), task.stack);
   return [...groups.values()].map((stacks) => {
     const first = stacks[0]!;
-    const frame = leafFrame(first);
-    const place = frame ? ` (${placeLabel(frame, folder)})` : '';
-    const message = `${first.leaf!.description}${place}${andMore(stacks.length - 1, 'such handle')}`;
+    const message = `${first.leaf!.description}${placeOf(first, folder)}${andMore(stacks.length - 1, 'such handle')}`;
     return { kind: 'keeps-alive', message, stackIds: stacks.map(({ id }) => id) };
   });
+}
+
+function placeOf(stack: StackData, folder: string | null): string {
+  if (telling(stack.frames).length > 0) return `, for ${routeOf([stack], folder)}`;
+  const frame = leafFrame(stack);
+  return frame ? ` (${placeLabel(frame, folder)})` : '';
 }

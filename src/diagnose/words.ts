@@ -1,4 +1,5 @@
 import { functionLabel, isUserFrame, originFrame, placeLabel } from '../format/positions.js';
+import { formatCount } from '../format/quantities.js';
 import type { FrameData, StackData } from '../model/dump.js';
 
 const NAMES_AT_START = 2;
@@ -38,5 +39,5 @@ export function causeKey(stack: StackData): string {
 
 /** ` and 3 more tasks`, or nothing. */
 export function andMore(count: number, noun: string): string {
-  return count > 0 ? `, and ${count.toLocaleString('en-US')} more ${noun}${count > 1 ? 's' : ''}` : '';
+  return count > 0 ? `, and ${formatCount(count, `more ${noun}`)}` : '';
 }

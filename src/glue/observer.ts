@@ -12,4 +12,6 @@ export interface ObserverTools {
    * The tracker holds it weakly, and lists it for as long as `isOpen(object)` holds.
    */
   noteResource<T extends object>(type: string, object: T, isOpen: (object: T) => boolean): void;
+  /** Does the same for each AsyncResource of an `async_hooks` type, such as `Piscina.Task`. */
+  noteResourcesOf<T extends object>(type: string, isOpen: (object: T) => boolean): void;
 }

@@ -65,7 +65,11 @@ export interface TaskView {
   readonly origin: readonly FrameData[];
   /** The calls that made the promise at its end, outermost first. */
   readonly leafOrigin: readonly FrameData[];
-  /** The origins of the last few promises that the frame at this index awaited before, latest first. */
+  /** The promise at its end was made after those of the tasks that have a lower number here. */
+  readonly leafOrder: number;
+  /** The calls that started the frame at this index, outermost first. */
+  originOf(frameIndex: number): readonly FrameData[];
+  /** The origins of the first and the last few promises that the frame at this index awaited before, latest first. */
   earlier(frameIndex: number): readonly (readonly FrameData[])[];
 }
 

@@ -1,4 +1,4 @@
-import type { ContextData, FrameKind } from './dump.js';
+import type { ContextData, FrameKind, Leaf } from './dump.js';
 import type { Site } from './site.js';
 
 /** What one thread waits for. The tracker and the heap reader both fill it. */
@@ -56,7 +56,7 @@ export interface StepFrame {
   readonly locals?: Readonly<Record<string, string>>;
   /** Contexts that the source knows better than the syntax can tell. */
   readonly contexts?: readonly ContextData[];
-  /** The origins of the last few promises that the same call awaited before this one, latest first. */
+  /** The origins of the first and the last few promises that the same call awaited before this one, latest first. */
   readonly earlier?: readonly (readonly Site[])[];
 }
 
@@ -81,8 +81,10 @@ export interface EndNode extends NodeBase {
   /** Who holds its resolvers, as paths such as `pool.waiters[0]`. */
   readonly holders: readonly string[];
   /** What the source itself can say about the wait. Glue that knows more comes first. */
-  readonly meaning: { readonly kind: string; readonly description: string } | null;
+  readonly meaning: Meaning | null;
 }
+
+export type Meaning = Pick<Leaf, 'kind' | 'description' | 'threadId'>;
 
 /** A timer, handle or request of the runtime, or an object that glue noted. */
 export interface Resource {
@@ -97,6 +99,8 @@ export interface Resource {
   readonly waitingMs: number | null;
   readonly task: TaskIdentity | null;
   readonly startedBy: WaitNode | null;
+  /** What the source itself can say about it. Glue that knows more comes first. */
+  readonly meaning?: Meaning | null;
 }
 
 /** What `task()` was told. One object stands for one call of `task()`. */

@@ -29,6 +29,8 @@ export class Recorder {
     }
   });
   readonly tasks: Tasks = new Tasks();
+  /** The `async_hooks` types that glue wants recorded, each with its way to tell whether a resource is open. */
+  readonly notedTypes = new Map<string, (object: object) => boolean>();
   originDepth = 0;
   /** Undefined in full mode. */
   sampler: Sampler | undefined;
@@ -65,6 +67,7 @@ export class Recorder {
       try {
         const family = familyOf(type);
         if (family) this.#addResource(type, resource, family === 'relay' || type === 'Immediate', onResource);
+        else if (this.notedTypes.has(type)) this.noteResource(type, resource, this.notedTypes.get(type)!, onResource);
       } catch (error) {
         this.#note(error);
       }

@@ -1,5 +1,5 @@
 import { pushTo } from '../model/lists.js';
-import type { Site } from '../model/site.js';
+import { isRuntimeSite, type Site } from '../model/site.js';
 import { factsOf } from './facts.js';
 import { isWrapper } from './link/awaits.js';
 import { subclassParents } from './link/subclasses.js';
@@ -83,12 +83,17 @@ export class Relations {
     const { role } = factsOf(trace);
     const isTip = role === 'then' || role === 'call' || (role === 'uncaptured' && trace.parent !== undefined);
     if (role !== 'resource' && (!isTip || this.#awaited.has(trace))) return;
-    // A promise that nothing waits on is a mere part of the one that it was made for, as in Node's SafePromise.
     let end = trace.serves!;
-    for (let depth = 0; !this.#awaited.has(end) && end.jobs === 0 && end.serves && depth < MAX_NESTING; depth++) {
+    for (let depth = 0; end.serves && this.#isMerePart(end, trace) && depth < MAX_NESTING; depth++) {
       end = end.serves;
     }
     this.#workOf(end)[role === 'resource' ? 'resources' : 'settlers'].push(trace);
+  }
+
+  /** A promise that nothing waits on is a mere part of the one that it was made for, as in Node's SafePromise. */
+  #isMerePart(end: Trace, work: Trace): boolean {
+    const [maker] = factsOf(end).sites;
+    return !this.#awaited.has(end) && end.jobs === 0 && (work.type !== undefined || !maker || isRuntimeSite(maker));
   }
 
   #workOf(promise: Trace): { settlers: Trace[]; resources: Trace[] } {

@@ -30,6 +30,12 @@ export class Tasks {
     (this.#storage ??= new AsyncLocalStorage()).enterWith(new EnteredTask(name, parent));
   }
 
+  /** Ends a task that was entered, so that the next request of its connection does not take its name. */
+  leave(): void {
+    const { current } = this;
+    if (current?.isEntered) this.#storage?.enterWith((current.parent ?? undefined) as Task);
+  }
+
   stop(): void {
     this.#storage?.disable();
     this.#storage = undefined;

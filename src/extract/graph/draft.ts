@@ -52,6 +52,14 @@ export class Draft implements TaskView {
     this.takeError();
   }
 
+  get leafOrder(): number {
+    return this.chain?.end?.id ?? this.id;
+  }
+
+  originOf(frameIndex: number): readonly FrameData[] {
+    return this.#extraction.origin(this.#steps[frameIndex]?.origin ?? NONE);
+  }
+
   earlier(frameIndex: number): readonly (readonly FrameData[])[] {
     return this.#steps[frameIndex]?.frame?.earlier?.map((sites) => this.#extraction.origin(sites)) ?? NONE;
   }

@@ -46,7 +46,11 @@ export class Leaves {
 
   ofHandle(draft: Draft, handle: Resource): DraftLeaf {
     const meaning = meaningOf(this.#waitOf(draft, undefined, [handle]), this.#extraction);
-    const { kind = 'handle', description = `an open ${handle.type} handle`, threadId } = meaning ?? {};
+    const {
+      kind = 'handle',
+      description = `an open ${handle.type} handle`,
+      threadId,
+    } = meaning ?? handle.meaning ?? {};
     const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
     return { ...BARE, kind, description, origin: draft.leafOrigin, resources, threadId };
   }
@@ -73,9 +77,10 @@ export class Leaves {
     const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const meaning = meaningOf(this.#waitOf(draft, end, resources), this.#extraction);
     if (!meaning) {
-      const { kind, description } = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
+      const said = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
+      const description = said.description + prospectOf(end, settlers);
       const isPlain = end.meaning === null;
-      return { ...base, kind, description: description + prospectOf(end, settlers), waitsOn: settlers, isPlain };
+      return { ...base, ...said, description, waitsOn: settlers, isPlain, resources: isPlain ? NONE : resources };
     }
     const holders = meaning.waitsOn!.map((holder) => this.#drafts.named(holder));
     const known = holders.filter((holder) => holder !== undefined);
@@ -132,5 +137,5 @@ function labelOf({ name, frames, chain }: Draft): string {
   if (name !== null) return `task "${name}"`;
   const frame = frames.find(({ hidden, kind }) => !hidden && kind !== 'then');
   if (frame?.functionName) return `${functionLabel(frame)}()`;
-  return chain?.head.type === 'combinator' ? `Promise.${chain.head.combinator}` : 'the task below';
+  return chain?.head.type === 'combinator' ? `Promise.${chain.head.combinator}` : 'a promise chain';
 }

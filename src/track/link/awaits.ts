@@ -3,7 +3,9 @@ import { factsOf, isGeneratorMethod } from '../facts.js';
 import { isWaiting, type Trace } from '../trace.js';
 import { NativePromises } from './natives.js';
 
-const MAX_EARLIER = 8;
+// What a call took first, such as a connection, and what it took last, such as a lock.
+const EARLIER_AT_EACH_END = 4;
+const MAX_STEPS_BACK = 64;
 // Calls nest, so a call's first await is the nearest one after it. Looking further only steps over strays.
 const MAX_STRAYS = 8;
 
@@ -138,13 +140,14 @@ function link(step: Trace, call: Trace, latest: Trace = step.successor!): void {
 function earlierOrigins(latest: Trace, call: Trace): readonly (readonly Site[])[] | undefined {
   const origins: (readonly Site[])[] = [];
   let step = latest;
-  for (let count = 0; step.run !== call.run && step.trigger && count < MAX_EARLIER; count++) {
+  for (let count = 0; step.run !== call.run && step.trigger && count < MAX_STEPS_BACK; count++) {
     step = step.trigger;
     const awaited = step.parent;
     if (awaited?.isCaptured && !isWrapper(awaited)) origins.push(factsOf(awaited).sites);
   }
   const all = [...origins.filter((sites) => sites.length > 0), ...(factsOf(call).earlier ?? [])];
-  return all.length > 0 ? all.slice(0, MAX_EARLIER) : undefined;
+  all.splice(EARLIER_AT_EACH_END, all.length - 2 * EARLIER_AT_EACH_END);
+  return all.length > 0 ? all : undefined;
 }
 
 function siteOf(trace: Trace): Site | undefined {

@@ -4,7 +4,8 @@ import { isHandle } from '../resources.js';
 import { isFollowing, nearestPending, type Trace } from '../trace.js';
 
 // Work is done for one of the last few promises that were made. Looking further would make a long run quadratic.
-const MAX_OPEN_ENDS = 3;
+// Compiled async functions nest one for each call.
+const MAX_OPEN_ENDS = 32;
 
 /** Finds, for each trace, the async call that started it and the promise that it was started for. */
 export function linkScopes(journal: readonly Trace[]): void {
@@ -18,7 +19,7 @@ export function linkScopes(journal: readonly Trace[]): void {
     const caller = calls.length > 0 ? openCall(calls, trace) : undefined;
     if (ends.length > 0) ends = ends.filter((end) => end.firstWaiterId === 0 || trace.id < end.firstWaiterId);
     trace.startedBy = caller ?? inheritedCall(trace.trigger);
-    trace.serves = ends.findLast((end) => isDoneFor(end, trace)) ?? inheritedEnd(trace);
+    trace.serves = findEnd(ends, trace) ?? inheritedEnd(trace);
     // What an async call does is done for the call, even when the call was made for a promise.
     if (caller && trace.serves && caller.id > trace.serves.id && trace.parent !== caller) trace.serves = undefined;
 
@@ -30,6 +31,16 @@ export function linkScopes(journal: readonly Trace[]): void {
     }
     previous = trace;
   }
+}
+
+function findEnd(ends: readonly Trace[], trace: Trace): Trace | undefined {
+  const { length } = ends;
+  if (length === 0) return undefined;
+  // Such a resource is made right after its promise, but by another function.
+  if (trace.facts?.isOpen && ends[length - 1]!.id === trace.id - 1) return ends[length - 1];
+  return ends.findLast(
+    (end, index) => (index === length - 1 || !isTwin(end, ends[index + 1]!)) && isDoneFor(end, trace),
+  );
 }
 
 function isCall(trace: Trace): boolean {
