@@ -27,17 +27,20 @@ export function withSources<Result>(
 
 function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefined, inspector?: Inspector): LiveSources {
   const tracker = activeTracker();
-  const hasGraph = tracker !== undefined || deep === true;
+  const mayReadHeap = inspector !== undefined && (deep ?? heapIsSmall());
+  // Only the heap has the variables of an async function.
+  const isDeep = deep ?? (locals === true && mayReadHeap);
+  const hasGraph = tracker !== undefined || isDeep;
   let graph: WaitGraph | undefined;
   const tooLarge = `the heap is over ${SMALL_HEAP_BYTES / 2 ** 20} MiB, so it is read only with { deep: true }`;
   return {
-    references: inspector && (deep ?? heapIsSmall()) ? new HeapReferences(inspector) : undefined,
+    references: mayReadHeap ? new HeapReferences(inspector) : undefined,
     advice: deep === false ? 'pass { deep: true } to read it from the heap' : tooLarge,
     hasGraph,
     callSites: running ? callSitesOf(running) : [],
     chainOf(promise) {
       if (!hasGraph) return undefined;
-      graph ??= readGraph({ reason: 'request', deep, locals });
+      graph ??= readGraph({ reason: 'request', deep: isDeep, locals });
       const id = tracker?.idOf(promise);
       const node = graph.nodes.find(({ object }) => object === promise) ?? graph.nodes.find((each) => each.id === id);
       return node && { graph, node };

@@ -1,10 +1,13 @@
-import type { Runtime } from 'node:inspector';
+import { types } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
+import { isGenerator } from '../engine/generator.js';
 import type { Inspector } from '../engine/inspector.js';
 import { polyfilledResourcesOf } from './disposal-polyfill.js';
 import { NONE, type Heap } from './heap.js';
+import { heapIdsOf, objectsByIds, objectsWith } from './live/objects.js';
 import { readOwnHeap } from './read-file.js';
 import { delegateOf, disposalListOf, isUsingBlock, iteratorsOf, registersOf } from './registers.js';
+import { promisesOf } from './shapes.js';
 
 /** The largest heap that is read without being asked to. The pause is then a few seconds at most. */
 export const SMALL_HEAP_BYTES = 64 * 2 ** 20;
@@ -21,6 +24,8 @@ export interface StackEntry {
 
 /** V8 keeps a value, a method and a word of flags for each entry. */
 const ENTRY_SLOTS = 3;
+/** Up to this many objects are fetched one by one. */
+const FEW = 4;
 const REQUEST = 'AsyncGeneratorRequest';
 
 /**
@@ -30,6 +35,7 @@ const REQUEST = 'AsyncGeneratorRequest';
 export class HeapReferences {
   readonly #inspector: Inspector;
   readonly #objects = new Map<number, object | undefined>();
+  readonly #swept = new Set<object>();
   #heap: Heap | undefined;
 
   constructor(inspector: Inspector) {
@@ -51,9 +57,7 @@ export class HeapReferences {
   /** The promise of the call of an async generator that it is working on. */
   requestOf(generator: object): object | undefined {
     const [heap, node] = this.#find(generator);
-    const request = heap.fields(node).find((field) => heap.isSystem(field, REQUEST)) ?? NONE;
-    // A request holds the value that was sent in, and then its promise.
-    return this.#objectOf(heap, heap.fields(request).findLast((field) => heap.type(field) === 'object') ?? NONE);
+    return this.#objectOf(heap, promisesOf(heap, node)[0] ?? NONE);
   }
 
   /** The suspended async function or async generator that will settle the promise. */
@@ -99,18 +103,15 @@ export class HeapReferences {
   }
 
   #find(object: object): [Heap, number] {
-    const objectId = this.#inspector.idOf(object);
     const search = (heap: Heap): number => {
-      const reply = this.#inspector.post<{ heapSnapshotObjectId: string }>('HeapProfiler.getHeapObjectId', {
-        objectId,
-      });
-      const id = Number(reply.heapSnapshotObjectId);
+      const [id = 0] = heapIdsOf(this.#inspector, [object]);
       return id === 0 ? NONE : heap.columns.nodeIds.indexOf(id);
     };
     const node = this.#heap ? search(this.#heap) : NONE;
     if (this.#heap && node !== NONE) return [this.#heap, node];
     // V8 forgets its ids whenever an inspector session closes, so an old snapshot may be of no use.
     this.#objects.clear();
+    this.#swept.clear();
     this.#heap = readOwnHeap();
     return [this.#heap, search(this.#heap)];
   }
@@ -121,22 +122,22 @@ export class HeapReferences {
 
   #objectOf(heap: Heap, node: number): object | undefined {
     if (!['object', 'closure'].includes(heap.type(node)) || heap.isContext(node)) return undefined;
-    if (!this.#objects.has(node)) this.#objects.set(node, this.#fetch(heap.id(node)));
-    return this.#objects.get(node);
+    const id = heap.id(node);
+    if (this.#objects.has(id)) return this.#objects.get(id);
+    const object = objectsByIds(this.#inspector, [id], { prototypeOf: () => null }).get(id);
+    this.#objects.set(id, object);
+    if (isGenerator(object) && this.#objects.size > FEW) this.#sweep(object);
+    return object;
   }
 
-  #fetch(id: number): object | undefined {
-    try {
-      const { result } = this.#inspector.post<{ result: Runtime.RemoteObject }>(
-        'HeapProfiler.getObjectByHeapObjectId',
-        {
-          objectId: String(id),
-        },
-      );
-      return this.#inspector.valueOf(result) as object;
-    } catch {
-      // The inspector withholds a few objects, such as Node's own.
-      return undefined;
-    }
+  /** Finds all the generators of this one's kind in one walk, for a recursion may nest thousands. */
+  #sweep(generator: object): void {
+    const own = Reflect.getPrototypeOf(generator);
+    const shared = own && !types.isProxy(own) && Reflect.getPrototypeOf(own);
+    if (!shared || this.#swept.has(shared)) return;
+    this.#swept.add(shared);
+    const generators = objectsWith(this.#inspector, shared).filter(isGenerator);
+    for (const [index, id] of heapIdsOf(this.#inspector, generators).entries())
+      this.#objects.set(id, generators[index]);
   }
 }

@@ -17,7 +17,7 @@ import type { LiveSources } from './sources.js';
 /** How many stacks and DisposableStacks may lie inside each other. */
 const MAX_NESTING = 100;
 /** How many async calls are looked up in the heap, which takes a walk of it for each. */
-const MAX_CALLS = 100;
+const MAX_CALLS = 25;
 
 /** What an extraction shares with those of its inner stacks. */
 interface Progress {

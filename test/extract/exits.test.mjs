@@ -1,0 +1,144 @@
+import { describe, expect, test } from 'vitest';
+import { run, runCompiled, USING_FORMS } from './programs.mjs';
+
+const LEASE = `
+  import 'core-js/actual/async-disposable-stack/index.js';
+  track();
+  const stuck = () => new Promise((resolve) => (globalThis.wake ??= []).push(resolve));
+  class Lease {
+    constructor(isStuck) {
+      this.isStuck = isStuck;
+    }
+    async [Symbol.asyncDispose]() {
+      if (this.isStuck) await stuck(); // disposer
+    }
+  }
+  const outlines = async () => (await settle(), snapshot().stacks.map(outline));
+`;
+const DISPOSER = ['[Symbol.asyncDispose] @disposer', '-> promise'];
+/** V8 and each compiler put the await of a disposer on a different line. */
+const withoutFirstLine = (outlines) => outlines.map((lines) => lines.slice(1));
+
+describe.each([...USING_FORMS, 'tsx'])('%s', (form) => {
+  test("a task that is stuck in a disposer shows that one context as exiting, and the disposer's frames", async () => {
+    const [outlines, isObject] = await runCompiled(
+      form,
+      `${LEASE}
+      async function work(leases) {
+        await using a = leases[0]; // a
+        await using b = leases[1]; // b
+        await using c = leases[2]; // c
+        await null;
+      }
+      const leases = [0, 1, 2].map((stuck) => [0, 1, 2].map((index) => new Lease(index === stuck)));
+      const tasks = leases.map(work);
+      print([await outlines(), extract(tasks[1]).frames[0].contexts.map(({ object }, at) => object === leases[1][at])]);`,
+    );
+    expect(withoutFirstLine(outlines)).toEqual([
+      ['  async using a @a exiting', ...DISPOSER],
+      ['  async using a @a', '  async using b @b exiting', ...DISPOSER],
+      ['  async using a @a', '  async using b @b', '  async using c @c exiting', ...DISPOSER],
+    ]);
+    expect(isObject).toEqual([true, true]);
+  });
+
+  test('a block is seen to be left by its end, by return and by throw, and not at its last await', async () => {
+    const outlines = await runCompiled(
+      form,
+      `${LEASE}
+      async function inner() {
+        await using outer = new Lease(false); // outer
+        {
+          await using lease = new Lease(true); // inner
+        }
+        await null;
+      }
+      async function leaving(how) {
+        await using lease = new Lease(true); // leaving
+        if (how === 'return') return 1;
+        if (how === 'throw') throw new Error();
+        await stuck();
+      }
+      void [inner(), leaving('return'), leaving('throw'), leaving('wait')];
+      print(await outlines());`,
+    );
+    expect(withoutFirstLine(outlines)).toEqual([
+      ['  async using outer @outer', '  async using lease @inner exiting', ...DISPOSER],
+      ['  async using lease @leaving exiting', ...DISPOSER],
+      ['  async using lease @leaving exiting', ...DISPOSER],
+      ['  async using lease @leaving', '-> promise'],
+    ]);
+  });
+
+  test('a disposer that is no async function, or that calls one, is seen to be exiting', async () => {
+    const outlines = await runCompiled(
+      form,
+      `${LEASE}
+      async function close() {
+        await stuck(); // close
+      }
+      async function work(dispose) {
+        await using lease = { [Symbol.asyncDispose]: dispose }; // lease
+        await settle();
+      }
+      void [work(stuck), work(close), work(() => close())];
+      await settle();
+      print(await outlines());`,
+    );
+    expect(withoutFirstLine(outlines)).toEqual([
+      ['  async using lease @lease exiting', '-> promise'],
+      ['  async using lease @lease exiting', 'close @close', '-> promise'],
+      ['  async using lease @lease exiting', 'close @close', '-> promise'],
+    ]);
+  });
+
+  test('an AsyncDisposableStack that is stuck is exiting, and waits on the entry that holds it up', async () => {
+    const [context, text] = await runCompiled(
+      form,
+      `${LEASE}
+      async function work() {
+        await using stack = new AsyncDisposableStack();
+        stack.use(new Lease(true));
+        stack.defer(async () => {});
+        await null;
+      }
+      const working = work();
+      await settle();
+      const stack = extract(working);
+      print([stack.frames[0].contexts[0], stack.format()]);`,
+    );
+    expect(context).toMatchObject({ variableName: 'stack', isExiting: true });
+    expect(text).toContain('await stuck(); // disposer');
+  });
+});
+
+test("a task that leaves for await shows the loop as exiting, with the generator's finally block", async () => {
+  const outlines = await run(`${LEASE}
+    async function* rows() {
+      try {
+        yield 1;
+      } finally { // finally
+        await stuck(); // closing
+      }
+    }
+    async function breaking() {
+      for await (const row of rows()) { // loop
+        break;
+      }
+    }
+    async function returning() {
+      for await (const row of rows()) { // loop
+        if (row) return row;
+        await settle();
+      }
+    }
+    void [breaking(), returning()];
+    print(await outlines());`);
+  const expected = [
+    '  async for-of row @loop exiting',
+    'rows @closing',
+    '  async finally @finally exiting',
+    '-> promise',
+  ];
+  expect(withoutFirstLine(outlines)).toEqual([expected, expected]);
+});
