@@ -1,0 +1,2 @@
+// The entry point `taskscope/jest`, for `testEnvironment`.
+export { NodeEnvironment as default, withTaskscope } from './jest/environment.js';

@@ -1,0 +1,90 @@
+import { createRequire } from 'node:module';
+import { leakPolicy } from '../leak-policy.js';
+import { mapOfLoadedScript } from '../loaded-maps.js';
+import { TestFile, type TestFileOptions } from '../test-file.js';
+import type { CircusEvent, CircusState } from './circus.js';
+import { errorAt, JestSteps } from './steps.js';
+
+/** A Jest environment class, such as that of jest-environment-jsdom. */
+type EnvironmentClass = new (...args: never[]) => { readonly global: object };
+
+interface Environment {
+  readonly global: object;
+  setup(): Promise<void>;
+  teardown(): Promise<void>;
+  handleTestEvent?(event: CircusEvent, state: CircusState): unknown;
+}
+
+interface Config {
+  readonly projectConfig: {
+    readonly runner: string;
+    readonly testEnvironmentOptions: { readonly taskscope?: { readonly leaks?: unknown } };
+  };
+}
+
+type Arguments = [config: Config, context: { readonly testPath: string }];
+
+/**
+ * Adds taskscope to another Jest environment.
+ *
+ * @example
+ * // environment.cjs, for `testEnvironment: './environment.cjs'`
+ * const { TestEnvironment } = require('jest-environment-jsdom');
+ * module.exports = require('taskscope/jest').withTaskscope(TestEnvironment);
+ */
+export function withTaskscope<Base extends EnvironmentClass>(base: Base): Base {
+  if (typeof base !== 'function') {
+    throw new TypeError(
+      `withTaskscope() expects an environment class, such as TestEnvironment, but got ${typeof base}`,
+    );
+  }
+  return extend(base as unknown as new (...args: Arguments) => Environment) as unknown as Base;
+}
+
+/** Jest's `node` environment with taskscope added, for `testEnvironment: 'taskscope/jest'`. */
+export const NodeEnvironment = function (...args: Arguments): Environment {
+  // Found from Jest's own folder, so that it is the version that Jest uses, and needs no install of its own.
+  const require = createRequire(args[0].projectConfig.runner);
+  const { TestEnvironment } = require('jest-environment-node') as { TestEnvironment: Parameters<typeof extend>[0] };
+  return new (extend(TestEnvironment))(...args);
+} as unknown as EnvironmentClass;
+
+function extend(base: new (...args: Arguments) => Environment): typeof base {
+  return class TaskscopeEnvironment extends base {
+    readonly #options: TestFileOptions;
+    #running: { readonly file: TestFile; readonly steps: JestSteps } | undefined;
+
+    constructor(...[config, context]: Arguments) {
+      super(config, context);
+      const leaks = leakPolicy(config.projectConfig.testEnvironmentOptions.taskscope?.leaks);
+      this.#options = { path: context.testPath, leaks, global: this.global, maps: mapOfLoadedScript };
+      // The base may have its handler as a field, which would hide a method.
+      const handleInBase = this.handleTestEvent?.bind(this);
+      this.handleTestEvent = (event, state) => {
+        this.#running?.steps.handle(event, state);
+        const handled = handleInBase?.(event, state);
+        return event.name === 'run_finish' ? this.#finish(handled, state) : handled;
+      };
+    }
+
+    override async setup(): Promise<void> {
+      await super.setup();
+      const file = new TestFile(this.#options);
+      this.#running = { file, steps: new JestSteps(file, this.global) };
+    }
+
+    override async teardown(): Promise<void> {
+      this.#running?.file.stop();
+      this.#running = undefined;
+      await super.teardown();
+    }
+
+    async #finish(handled: unknown, state: CircusState): Promise<void> {
+      await handled;
+      const report = await this.#running?.file.leaks();
+      if (report === undefined) return;
+      if (this.#options.leaks === 'fail') state.unhandledErrors.push(errorAt(report));
+      else process.stderr.write(`${report}\n\n`);
+    }
+  };
+}

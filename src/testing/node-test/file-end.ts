@@ -1,0 +1,60 @@
+import { writeSync } from 'node:fs';
+import { untracked } from '../../api/track.js';
+import { readGraph } from '../../api/graph.js';
+import { isTopLevel } from '../../model/site.js';
+import { setTimeout } from '../../track/clock.js';
+import type { TestFile } from '../test-file.js';
+import type { Test } from './internals.js';
+
+/** How long a process may outlive its last test before it counts as held open. */
+const LINGER_MS = 500;
+
+/**
+ * Reports a file's leaks once: when its process ends, or when it does not.
+ * node:test has no end of a file. It waits for the event loop to run dry, and a file may add a test at any time.
+ */
+export class FileEnd {
+  readonly #file: TestFile;
+  readonly #root: Test;
+  #timer: NodeJS.Timeout | undefined;
+  #isReported = false;
+
+  constructor(file: TestFile, root: Test) {
+    this.#file = file;
+    this.#root = root;
+    process.on('exit', () => this.#report());
+  }
+
+  /** Every test that is known has finished, and so have the file's `after` hooks. */
+  expect(): void {
+    this.postpone();
+    this.#timer = untracked(() => setTimeout(() => this.#linger(), LINGER_MS).unref());
+  }
+
+  postpone(): void {
+    this.#timer?.close();
+  }
+
+  #linger(): void {
+    if (isStillLoading()) return this.expect();
+    if (!this.#report() || this.#file.leakPolicy !== 'fail') return;
+    // The leak would keep the failure from ever being told. The reporters get to finish first.
+    this.#root.postRun();
+    untracked(() => setTimeout(() => process.exit(), LINGER_MS));
+  }
+
+  #report(): boolean {
+    const report = this.#isReported ? undefined : this.#file.leaksNow();
+    if (report === undefined) return false;
+    this.#isReported = true;
+    writeSync(2, `${report}\n`);
+    if (this.#file.leakPolicy === 'fail') process.exitCode ||= 1;
+    return true;
+  }
+}
+
+/** A module that is suspended at its top level may have more tests to come. */
+function isStillLoading(): boolean {
+  const { nodes } = untracked(() => readGraph({ reason: 'test-end' }));
+  return nodes.some((node) => node.type === 'step' && node.frame?.kind === 'await' && isTopLevel(node.frame.site));
+}

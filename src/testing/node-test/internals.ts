@@ -1,0 +1,46 @@
+import { createHook } from 'node:async_hooks';
+
+export type Callback = (...args: unknown[]) => unknown;
+
+/** The error that node:test gives a test that failed. */
+export interface TestFailure extends Error {
+  readonly failureType?: string;
+}
+
+/** A test, suite or hook inside node:test. None of this is in Node's documentation; the tests check each version. */
+export interface Test {
+  readonly name: string;
+  /** Null for the root, which stands for the file, and for a hook. */
+  readonly parent: Test | null;
+  readonly subtests: readonly Test[];
+  readonly error: unknown;
+  readonly timeout: number | null;
+  readonly loc?: { readonly file?: string; readonly line?: number; readonly column?: number };
+  /** Set for a hook, as is the test or suite that holds it. */
+  readonly hookType?: string;
+  readonly parentTest?: Test | null;
+  run(this: Test, ...args: unknown[]): Promise<void>;
+  runInAsyncScope(this: Test, fn: Callback, receiver: unknown, ...args: unknown[]): unknown;
+  fail(this: Test, error: TestFailure): void;
+  postRun(this: Test): void;
+}
+
+/**
+ * Calls back with the root test, while it is being made and before any other is.
+ * node:test tells a preloaded module nothing, but each of its tests is an AsyncResource.
+ */
+export function onRootTest(found: (root: Test) => void): void {
+  const hook = createHook({
+    init(_id, type, _triggerId, resource) {
+      if (type !== 'Test' || !('postRun' in resource)) return;
+      hook.disable();
+      found(resource as Test);
+    },
+  }).enable();
+}
+
+/** The names from the outermost suite in, such as `cart > adds an item`. */
+export function nameOf({ name, parent }: Test): string {
+  if (!parent) return '';
+  return parent.parent ? `${nameOf(parent)} > ${name}` : name;
+}

@@ -1,0 +1,42 @@
+import { readGraph } from '../api/graph.js';
+import { findingsOf } from '../diagnose/findings.js';
+import { Extraction } from '../extract/extraction.js';
+import { reach } from '../extract/graph/selection.js';
+import { waitingIn } from '../extract/graph/stacks.js';
+import { clickableFolder } from '../format/positions.js';
+import type { Printable } from '../format/tree.js';
+import type { Reason } from '../model/options.js';
+import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
+import type { Waiting } from '../model/waiting.js';
+import { sourceNotes } from '../source/notes.js';
+
+/** The thread's tasks at one moment, from which a report picks its own. */
+export class Survey {
+  readonly graph: WaitGraph;
+  readonly #reason: Reason;
+  readonly #folder = clickableFolder(undefined);
+
+  constructor(reason: 'test-timeout' | 'test-end') {
+    this.#reason = reason;
+    this.graph = readGraph({ reason });
+  }
+
+  /** Every task; or the one at `start`, even if it has none of the program's frames, and those below it. */
+  tasks(start?: WaitNode): Waiting[] {
+    return waitingIn(this.graph, new Extraction(), { reason: this.#reason, folder: this.#folder, start });
+  }
+
+  /** The findings are worked out among these tasks alone, so that they speak of no other test's. */
+  printable(tasks: readonly Waiting[]): Required<Pick<Printable, 'stacks' | 'findings' | 'notes'>> {
+    const stacks = tasks.map(({ stack }) => stack);
+    const notes = [...this.graph.notes, ...sourceNotes(stacks.flatMap(({ frames }) => frames.map(({ file }) => file)))];
+    return { stacks, findings: findingsOf(tasks, this.#reason, this.#folder), notes };
+  }
+}
+
+/** The chosen tasks and all that they wait on, in the order of `tasks`. */
+export function withAwaited(chosen: Iterable<Waiting>, tasks: readonly Waiting[]): Waiting[] {
+  const byId = new Map(tasks.map((task) => [task.stack.id, task]));
+  const found = reach(new Set(chosen), ({ stack }) => stack.leaf?.waitsOn.flatMap((id) => byId.get(id) ?? []) ?? []);
+  return tasks.filter((task) => found.has(task));
+}

@@ -1,0 +1,61 @@
+import type { RunnerTestCase, RunnerTestSuite, TestRunner } from 'vitest';
+import type { VitestSteps } from './steps.js';
+
+/** The file that is running in this thread. */
+export interface Current {
+  steps?: VitestSteps | undefined;
+}
+
+/** The methods through which Vitest lets a runner take part. */
+interface Runner {
+  onBeforeRunSuite(suite: RunnerTestSuite): unknown;
+  onAfterRunSuite(suite: RunnerTestSuite): unknown;
+  onTaskFinished?(test: RunnerTestCase): unknown;
+  runTask?(test: RunnerTestCase): unknown;
+}
+
+/**
+ * Adds to Vitest's runner class what a subclass would, for a setup file can't choose the class.
+ * Hooks would not do: none of them surrounds `beforeAll`, or is sure to run last.
+ */
+export function extendRunner(runnerClass: typeof TestRunner): Current {
+  const current: Current = {};
+  const runner = runnerClass.prototype as Runner;
+  const original = Object.create(null, Object.getOwnPropertyDescriptors(runner)) as Runner;
+
+  runner.onBeforeRunSuite = function (suite) {
+    current.steps?.wrapHooks(suite, runnerClass.getSuiteHooks(suite));
+    return original.onBeforeRunSuite.call(this, suite);
+  };
+  runner.runTask = function (test) {
+    const run = original.runTask?.bind(this, test) ?? runnerClass.getTestFn(test);
+    return current.steps ? current.steps.runTest(test, run) : run();
+  };
+  runner.onTaskFinished = function (test) {
+    current.steps?.wrapListeners(test);
+    return original.onTaskFinished?.call(this, test);
+  };
+  runner.onAfterRunSuite = async function (suite) {
+    const { steps } = current;
+    steps?.explainErrorsOf(suite);
+    if (steps && suite === suite.file) {
+      current.steps = undefined;
+      await endFile(steps, suite);
+    }
+    return original.onAfterRunSuite.call(this, suite);
+  };
+  return current;
+}
+
+async function endFile({ file }: VitestSteps, { result }: RunnerTestSuite): Promise<void> {
+  const report = await file.leaks();
+  file.stop();
+  if (report === undefined) return;
+  if (file.leakPolicy === 'fail' && result) {
+    result.state = 'fail';
+    (result.errors ??= []).push({ name: 'Error', message: report, stack: '' });
+  } else {
+    // Not through `console`, which tests replace and which `silent` mutes.
+    await new Promise((resolve) => process.stderr.write(`${report}\n\n`, resolve));
+  }
+}
