@@ -12,7 +12,7 @@ interface Failure {
 /** A step, and what it returned. */
 interface Call {
   readonly step: Step;
-  result?: unknown;
+  readonly result: unknown;
 }
 
 const TIMEOUT = /^((Test|Hook) timed out in|The \w+ phase of "\w+" hook timed out after) \d+/;
@@ -50,29 +50,29 @@ export class VitestSteps {
   }
 
   #wrap<Wrapped extends Hook>(hook: Wrapped, type: string, holder: RunnerTask): Wrapped {
-    const wrapper = async (...args: never[]): Promise<unknown> => {
-      const owner = type.endsWith('Each')
-        ? (args[type === 'aroundEach' ? 1 : 0] as unknown as TestContext).task
-        : holder;
-      const result = await this.#run(Step.ofHook(type, nameOf(owner)), owner, () => hook(...args));
-      const isCleanUp = typeof result === 'function' && type.startsWith('before');
-      return isCleanUp ? this.#wrap(result as Hook, `${type} clean-up`, owner) : result;
+    const wrapper = (...args: unknown[]): unknown => {
+      const owner = type.endsWith('Each') ? (args[type === 'aroundEach' ? 1 : 0] as TestContext).task : holder;
+      return this.#run(Step.ofHook(type, nameOf(owner)), owner, hook.bind(undefined, ...(args as never[]))).then(
+        (result) => {
+          const isCleanUp = typeof result === 'function' && type.startsWith('before');
+          return isCleanUp ? this.#wrap(result as Hook, `${type} clean-up`, owner) : result;
+        },
+      );
     };
     // Vitest keeps a hook's time limit on its function.
     return Object.assign(wrapper, hook);
   }
 
-  async #run(step: Step, owner: RunnerTask, action: () => unknown): Promise<unknown> {
+  /** It calls from a job of its own and never awaits, so that no frame of ours is in the stack of a test's error. */
+  #run(step: Step, owner: RunnerTask, action: () => unknown): Promise<unknown> {
     if (owner.type === 'test') this.#watch(owner);
-    const call: Call = { step: this.file.add(step) };
-    this.#calls.set(owner, [...(this.#calls.get(owner) ?? []).filter(({ result }) => isPending(result)), call]);
-    try {
-      // From a job of its own, so that none of our frames is in the stack of an error that the test throws.
-      return await (call.result = step.runWrapped(() => Promise.resolve().then(action)));
-    } catch (error) {
+    const result = this.file.add(step).runWrapped(() => Promise.resolve().then(action));
+    const earlier = this.#calls.get(owner)?.filter((call) => isPending(call.result)) ?? [];
+    this.#calls.set(owner, [...earlier, { step, result }]);
+    return result.catch((error: unknown) => {
       this.#explain(error, step);
       throw error;
-    }
+    });
   }
 
   /** A test's signal is aborted before its promise is rejected, and work that heeds the signal would be gone by then. */
