@@ -1,7 +1,7 @@
 import type { Debugger } from 'node:inspector';
 import { performance } from 'node:perf_hooks';
 import { readGenerator, scopesOf } from '../../engine/generator.js';
-import type { Inspector } from '../../engine/inspector.js';
+import { withInspector, type Inspector } from '../../engine/inspector.js';
 import { preview } from '../../engine/preview.js';
 import type { Site } from '../../model/site.js';
 import { activeHandles, factsOf, type HandleFacts } from './handles.js';
@@ -73,6 +73,11 @@ export function survey(inspector: Inspector, questions: Questions): Answers {
   // Last, because it opens and closes sessions of its own.
   placeGenerators(inspector, generators, answers.places);
   return answers;
+}
+
+/** The same, in a session of its own. `attach` sends this module to the thread, and calls it. */
+export function surveyThisThread(questions: Questions): Answers {
+  return withInspector((inspector) => survey(inspector, questions));
 }
 
 function placeGenerators(inspector: Inspector, generators: Map<number, object>, places: Answers['places']): void {

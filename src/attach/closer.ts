@@ -1,0 +1,22 @@
+// A program of its own: `node closer.js PID [PORT...]`. It closes the inspector that `attach` opened in that process,
+// if `attach` is killed first, or gives up before the inspector has opened. The ports are those to leave alone.
+import { finished } from 'node:stream/promises';
+
+const PATIENCE_MS = 10 * 60_000;
+
+const [pid = 0, ...ports] = process.argv.slice(2).map(Number);
+// Its input ends when `attach` does, however that comes about.
+await finished(process.stdin.resume());
+
+// These load only now, because as a rule this program is ended before it is needed.
+const { Connection } = await import('./connection.js');
+const { waitForInspector } = await import('./inspector-port.js');
+const { findTarget } = await import('./os/find.js');
+
+const target = findTarget(pid);
+const url = await waitForInspector(target, new Set(ports), PATIENCE_MS);
+if (url) {
+  const connection = new Connection(url);
+  await connection.confirm(target, PATIENCE_MS);
+  await connection.closeInspector(target);
+}

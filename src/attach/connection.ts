@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import { get, type IncomingMessage } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { WebSocket } from 'ws';
+import { LATE, within } from '../report/waiting.js';
+import { Channel, evaluation } from './channel.js';
+import { AttachError } from './errors.js';
+import type { Listener, Target } from './os/target.js';
+
+/** The inspector answers HTTP from a thread of its own, however busy the program is. */
+const HTTP_MS = 3000;
+/** How long the main thread may take to show a sign of life. */
+export const SILENCE_MS = 5000;
+/** An interrupted snapshot has to run to its end first. */
+const CLOSING_MS = 30_000;
+
+/** The address of the inspector's WebSocket. Undefined when something else listens there. */
+export async function inspectorAt({ host, port }: Listener): Promise<string | undefined> {
+  if (host === null) return undefined;
+  try {
+    const request = get({ host, port, path: '/json/list', agent: false, signal: AbortSignal.timeout(HTTP_MS) });
+    const [response] = (await once(request, 'response')) as [IncomingMessage];
+    const [{ id }] = (await json(response)) as [{ id: string }];
+    // Only the id is taken from the answer, so that no answer can lead anywhere else.
+    return /^[\da-f-]{36}$/.test(id) ? `ws://${host.includes(':') ? `[${host}]` : host}:${port}/${id}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A WebSocket to a process's inspector, and the channel to its main thread. */
+export class Connection {
+  readonly main: Channel;
+  readonly #socket: WebSocket;
+  readonly #port: number;
+  readonly #opened: Promise<unknown>;
+  readonly #closed: Promise<unknown>;
+
+  constructor(url: string) {
+    const socket = new WebSocket(url, { maxPayload: 0, perMessageDeflate: false, handshakeTimeout: HTTP_MS });
+    this.#socket = socket;
+    this.#port = Number(new URL(url).port);
+    this.main = new Channel((text) => socket.readyState === socket.OPEN && socket.send(text));
+    this.#opened = new Promise((resolve) => socket.on('open', resolve).on('close', resolve));
+    this.#closed = new Promise((resolve) => socket.on('close', resolve));
+    socket.on('message', (data: Buffer) => this.main.receive(data.toString()));
+    // An error is followed by `close`.
+    socket.on('error', () => {}).on('close', () => this.main.fail());
+    // A process that wants to exit waits for its debuggers to leave.
+    this.main.on('NodeRuntime.waitingForDisconnect', () => socket.terminate());
+  }
+
+  /** Makes sure that the other end is the target, and that it answers. */
+  async confirm({ pid, ownPid }: Target, limitMs = SILENCE_MS): Promise<void> {
+    await this.#opened;
+    this.main.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true });
+    const answer = await within(limitMs, this.main.evaluate<number>(`require('node:process').pid`));
+    if (answer === LATE) {
+      throw new AttachError(`process ${pid} does not answer: it is held in native code, such as execSync or an add-on`);
+    }
+    if (answer === ownPid) return;
+    this.disconnect();
+    throw new AttachError(`the inspector that process ${pid} listens on belongs to process ${answer}`);
+  }
+
+  /**
+   * Closes the inspector's port, once the thread has done what it was last asked, and ends the connection.
+   * False when the port is still open after a while.
+   */
+  async closeInspector(target: Target): Promise<boolean> {
+    await this.#opened;
+    this.main.send('Runtime.evaluate', evaluation(`require('node:process')._debugEnd()`));
+    await within(CLOSING_MS, this.#closed);
+    this.disconnect();
+    const isOpen = (): boolean => target.listeners().some(({ port }) => port === this.#port);
+    for (let tries = 0; tries < 20 && isOpen(); tries++) await sleep(10);
+    return !isOpen();
+  }
+
+  /** V8 resumes a thread when the session that paused it ends. */
+  disconnect(): void {
+    this.#socket.terminate();
+  }
+}

@@ -1,0 +1,85 @@
+import { dumpOf } from '../api/dump-of.js';
+import { formatDuration } from '../format/quantities.js';
+import { graphOfHeap } from '../heap/graph.js';
+import { UnknownShapeError } from '../heap/links.js';
+import { COLLECTED_NOTE, notesOn } from '../heap/notes.js';
+import { questionsOf, scanHeap } from '../heap/scan.js';
+import type { Dump } from '../model/dump.js';
+import type { DumpRequest } from '../model/options.js';
+import type { WaitGraph } from '../model/wait-graph.js';
+import { fileOfScript } from '../source/files.js';
+import { addSourceMapProvider } from '../source/maps.js';
+import { locateForProcess } from '../source/script.js';
+import type { Channel } from './channel.js';
+import { pauseFor, size } from './cost.js';
+import { AttachError } from './errors.js';
+import { ENDPOINT, type Facts } from './facts.js';
+import { whileHeld, type Held } from './hold.js';
+import { readRemoteHeap, surveyRemote } from './remote-heap.js';
+
+export interface Thread {
+  readonly pid: number;
+  readonly channel: Channel;
+  readonly facts: Facts;
+}
+
+/**
+ * Reads a thread, and returns the way to make its dump. That part is left for later, since it reads and parses source
+ * files, and the process need not wait for it.
+ */
+export function readThread(thread: Thread, asked: DumpRequest, report: (status: string) => void): Promise<() => Dump> {
+  const { channel, facts } = thread;
+  return whileHeld(channel, async ({ blockedAt, scripts }) => {
+    const request = { ...asked, blockedAt };
+    if (takesSnapshot(facts, request)) {
+      const pause = formatDuration(pauseFor(facts.heapBytes));
+      report(`taking a snapshot of a ${size(facts.heapBytes)} heap, which may take ${pause}`);
+    }
+    if (facts.isTracked) {
+      const text = await channel.evaluate<string>(`JSON.stringify(${ENDPOINT}.dump(${JSON.stringify(request)}))`);
+      return () => JSON.parse(text) as Dump;
+    }
+    const takenAt = new Date().toISOString();
+    const readGraph = await readHeapOf(thread, request, report);
+    const { threadId, node, script, cwd, startedAt } = facts;
+    const info = { pid: thread.pid, threadId, node, takenAt, reason: request.reason, script, cwd };
+    return () => withSourcesOf(scripts, startedAt, () => dumpOf(readGraph(), request, info));
+  });
+}
+
+/** Whether reading the thread takes a snapshot of its heap. */
+export function takesSnapshot({ isTracked }: Facts, { deep }: DumpRequest): boolean {
+  return !isTracked || deep === true;
+}
+
+async function readHeapOf(
+  { channel, facts }: Thread,
+  request: DumpRequest,
+  report: (status: string) => void,
+): Promise<() => WaitGraph> {
+  const heap = await readRemoteHeap(channel, (bytes) => report(`reading the snapshot: ${size(bytes)}`));
+  try {
+    const scan = scanHeap(heap);
+    const questions = questionsOf(scan, request);
+    report('finding the lines');
+    const answers = await surveyRemote(channel, questions);
+    const notes = [...notesOn(questions, answers), COLLECTED_NOTE];
+    return () => ({ ...graphOfHeap(scan, { answers, locals: request.locals }), notes });
+  } catch (error) {
+    if (!(error instanceof UnknownShapeError)) throw error;
+    throw new AttachError(`${error.message} The process runs Node ${facts.node}; "taskscope run" needs no heap.`);
+  }
+}
+
+/** A loader such as tsx compiles in memory, and only the process itself has the maps. */
+function withSourcesOf(scripts: Held['scripts'], startedAt: number, make: () => Dump): Dump {
+  const inlined = [...scripts.values()].filter(({ sourceMapURL }) => sourceMapURL?.startsWith('data:'));
+  const maps = new Map(inlined.map(({ url, sourceMapURL }) => [fileOfScript(url), sourceMapURL]));
+  locateForProcess(startedAt);
+  const remove = addSourceMapProvider((script) => maps.get(fileOfScript(script)));
+  try {
+    return make();
+  } finally {
+    remove();
+  }
+}

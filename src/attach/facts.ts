@@ -1,0 +1,46 @@
+import { entryScript } from '../engine/entry-script.js';
+import type { Channel } from './channel.js';
+
+/** What a thread says of itself before it is disturbed. */
+export interface Facts {
+  readonly threadId: number;
+  /** Whether it is Node's own, as the thread of the module hooks is. */
+  readonly isInternal: boolean;
+  readonly node: string;
+  readonly script?: string;
+  readonly cwd?: string;
+  /** When the process started, in ms since the epoch. */
+  readonly startedAt: number;
+  readonly heapBytes: number;
+  /** Within its container's limit, if it has one. */
+  readonly freeBytes: number;
+  readonly isTracked: boolean;
+}
+
+/** Where a running tracker offers its dumps. */
+export const ENDPOINT = `globalThis[Symbol.for('taskscope.endpoint')]`;
+
+const FACTS = `(() => {
+  const [process, threads] = [require('node:process'), require('node:worker_threads')];
+  const limit = process.constrainedMemory?.() || Infinity;
+  let cwd;
+  try { cwd = process.cwd(); } catch {}
+  return {
+    threadId: threads.threadId,
+    isInternal: threads.isInternalThread ?? process.moduleLoadList.includes('NativeModule internal/modules/esm/worker'),
+    node: process.versions.node,
+    script: (${entryScript.toString()})(),
+    cwd,
+    startedAt: require('node:perf_hooks').performance.timeOrigin,
+    heapBytes: require('node:v8').getHeapStatistics().used_heap_size,
+    freeBytes: Math.min(
+      require('node:os').freemem(),
+      process.availableMemory?.() ?? limit - process.memoryUsage.rss(),
+    ),
+    isTracked: typeof ${ENDPOINT}?.dump === 'function',
+  };
+})()`;
+
+export function factsOf(channel: Channel): Promise<Facts> {
+  return channel.evaluate(FACTS);
+}

@@ -1,0 +1,78 @@
+import { closeSync, openSync, readFileSync, readlinkSync, readSync } from 'node:fs';
+import { basename } from 'node:path';
+import { AttachError } from '../errors.js';
+import { listenersOf, listeningSockets } from './linux-sockets.js';
+import { noPermission, noSuchProcess, notNode, type Target } from './target.js';
+
+/** `node::Start`, which every build exports. It tells Node under any name from another program that is called node. */
+const NODE_SYMBOL = '_ZN4node5Start';
+const CHUNK_BYTES = 1 << 22;
+const MAX_SEARCHED_BYTES = 1 << 26;
+const SIGUSR1_BIT = 1n << 9n;
+
+/** Reads `/proc`. Throws unless the process is one of Node's that can answer. */
+export function linuxTarget(pid: number): Target {
+  try {
+    return describe(pid);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EACCES' || code === 'EPERM') throw noPermission(pid);
+    throw code === 'ENOENT' || code === 'ESRCH' ? noSuchProcess(pid) : error;
+  }
+}
+
+function describe(pid: number): Target {
+  const read = (name: string): string => readFileSync(`/proc/${pid}/${name}`, 'utf8');
+  const status = (key: string): string => statusOf(pid, key);
+  if (!isAlive(pid)) throw new AttachError(`process ${pid} has ended`);
+  if (status('Tgid') !== String(pid)) throw new AttachError(`${pid} is a thread of process ${status('Tgid')}`);
+  const program = readlinkSync(`/proc/${pid}/exe`);
+  if (!/\/libnode\.so/.test(read('maps')) && !hasText(`/proc/${pid}/exe`, NODE_SYMBOL)) {
+    throw notNode(pid, basename(program));
+  }
+  if (/^t/i.test(status('State'))) {
+    throw new AttachError(`process ${pid} is stopped, and can't answer. Let it go on first: kill -CONT ${pid}`);
+  }
+  if (readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) {
+    const advice = `Run taskscope in its container, or under: nsenter --target ${pid} --net`;
+    throw new AttachError(`process ${pid} has a network of its own, so its inspector is out of reach. ${advice}`);
+  }
+  const options = /(?:^|\0)NODE_OPTIONS=([^\0]*)/.exec(read('environ'))?.[1] ?? '';
+  return {
+    pid,
+    ownPid: Number(status('NSpid').split(/\s+/).at(-1) || pid),
+    flags: [...options.split(/\s+/), ...read('cmdline').split('\0')],
+    catchesSignal: () => (BigInt(`0x0${status('SigCgt')}`) & SIGUSR1_BIT) !== 0n,
+    isAlive: () => isAlive(pid),
+    listeners: () => listenersOf(pid),
+    isTaken: (port) => listeningSockets(pid).some((socket) => socket.port === port),
+  };
+}
+
+function isAlive(pid: number): boolean {
+  return /^[^ZX]/.test(statusOf(pid, 'State'));
+}
+
+function statusOf(pid: number, key: string): string {
+  try {
+    return new RegExp(`^${key}:\\s*(.*)`, 'm').exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? '';
+  } catch {
+    // It has just ended.
+    return '';
+  }
+}
+
+function hasText(path: string, text: string): boolean {
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  const file = openSync(path, 'r');
+  try {
+    for (let position = 0; position < MAX_SEARCHED_BYTES; position += CHUNK_BYTES - text.length) {
+      const length = readSync(file, buffer, { position });
+      if (buffer.subarray(0, length).includes(text)) return true;
+      if (length < CHUNK_BYTES) break;
+    }
+    return false;
+  } finally {
+    closeSync(file);
+  }
+}
