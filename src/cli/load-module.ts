@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { dataProperty } from '../engine/preview.js';
 import { fileOfScript } from '../source/files.js';
 import { CommandError } from './command.js';
 
@@ -10,7 +11,7 @@ import { CommandError } from './command.js';
 export interface LoadedModule {
   /** An absolute path, or `node:…`. */
   readonly file: string;
-  /** Where to look for a name: `module.exports` for CommonJS, the namespace, then the default export. */
+  /** Where to look for a name: the exports, the members of the default export, and its own name. */
   readonly exports: readonly unknown[];
 }
 
@@ -28,7 +29,9 @@ export async function loadModule(specifier: string): Promise<LoadedModule> {
 
   const namespace = await run(file);
   const commonJs = require.cache[file];
-  return { file, exports: [...(commonJs ? [commonJs.exports as unknown] : []), namespace, namespace.default] };
+  const main = commonJs ? (commonJs.exports as unknown) : namespace.default;
+  const byOwnName = typeof main === 'function' ? { [String(dataProperty(main, 'name'))]: main } : null;
+  return { file, exports: commonJs ? [main, namespace, byOwnName] : [namespace, main, byOwnName] };
 }
 
 // Only code that is evaluated in a folder can resolve an import from there.

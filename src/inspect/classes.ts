@@ -1,6 +1,7 @@
-import type { Node } from '@babel/types';
+import { types } from 'node:util';
+import type { Class, Node } from '@babel/types';
 import { liveFunctions } from '../engine/live-functions.js';
-import { dataProperty } from '../engine/preview.js';
+import { dataProperty, isObject } from '../engine/preview.js';
 import type { Position } from '../model/dump.js';
 import type { Site } from '../model/site.js';
 import { isClassNode, isFunctionNode } from '../source/names.js';
@@ -8,7 +9,8 @@ import { loadedTextsOf } from '../source/script.js';
 import { syntaxAt } from '../source/syntax.js';
 import { SourceText } from '../source/text.js';
 import { needingInspector } from './error.js';
-import { type AnyClass, isClass, textOf } from './predicates.js';
+import { freeNamesIn } from './free-names.js';
+import { type AnyClass, type Callable, isClass, textOf } from './predicates.js';
 import { findDefinition } from './source.js';
 
 /** A class as it is written. Each time that its code runs makes another class of it. */
@@ -17,7 +19,8 @@ export interface WrittenClass {
   /** An index in the file's text. */
   readonly start: number;
   readonly name: string | null;
-  readonly isSubclass: boolean;
+  /** What it extends is `varying` when that comes from a parameter, as in a mixin. */
+  readonly heritage: 'none' | 'fixed' | 'varying';
   /** Whether its code may run again, as in a function or a loop. */
   readonly isRepeatable: boolean;
   /** A site inside it. */
@@ -46,7 +49,7 @@ export function classWrittenAt(position: Position, site: Site): WrittenClass | n
     file: position.file,
     start: node.start ?? 0,
     name: position.className,
-    isSubclass: Boolean(node.superClass),
+    heritage: heritageOf(node, path.slice(0, index)),
     isRepeatable: path.slice(0, index).some(repeats),
     site,
   };
@@ -62,9 +65,35 @@ export function classesMadeFrom(written: WrittenClass): AnyClass[] {
   return classes;
 }
 
-/** Where the class that defines a method keeps it. */
-export function classOwning(method: object): Home | undefined {
-  return homeAmong(alive(lastFound), method) ?? homeAmong(findClasses(), method);
+/** Where the class whose body holds a method keeps it. */
+export function homeInClass(method: object): Home | undefined {
+  const text = textOf(method);
+  const search = (classes: AnyClass[]): Home | undefined =>
+    classes
+      .filter((found) => textOf(found).includes(text))
+      .flatMap((found) => [...homesIn(dataProperty(found, 'prototype'), method), ...homesIn(found, method)])[0];
+  return search(alive(lastFound)) ?? search(findClasses());
+}
+
+/** The prototype that a method was assigned to, unless it was assigned to several. */
+export function homeInPrototype(method: object): Home | undefined {
+  const prototypes = new Set(needingInspector(liveFunctions).map((fn) => dataProperty(fn, 'prototype')));
+  const homes = [...prototypes].flatMap((prototype) => homesIn(prototype, method));
+  return homes.every(({ holder }) => holder === homes[0]?.holder) ? homes[0] : undefined;
+}
+
+/** Whether a class was made from a written one. */
+export function isMadeFrom({ file, start }: WrittenClass, found: Callable): boolean {
+  const definition = findDefinition(found);
+  return definition?.source.file === file && definition.start === start;
+}
+
+function heritageOf({ superClass }: Class, outer: readonly Node[]): WrittenClass['heritage'] {
+  if (!superClass) return 'none';
+  const parameters = new Set(
+    outer.filter(isFunctionNode).flatMap(({ params }) => params.flatMap((each) => [...freeNamesIn(each)])),
+  );
+  return [...freeNamesIn(superClass)].some((name) => parameters.has(name)) ? 'varying' : 'fixed';
 }
 
 function repeats(node: Node): boolean {
@@ -77,16 +106,14 @@ function findClasses(): AnyClass[] {
   return classes;
 }
 
-function madeFrom({ file, start, name, site }: WrittenClass, classes: readonly AnyClass[]): AnyClass[] {
+function madeFrom(written: WrittenClass, classes: readonly AnyClass[]): AnyClass[] {
+  const { file, name, site } = written;
   if (classes.length === 0) return [];
   const scripts = loadedTextsOf(site.script ?? file).map((text) => new SourceText(file, text));
   // Finding a definition reads and parses a file, so most classes are ruled out first. A minified one has another name.
   return classes
     .filter((found) => dataProperty(found, 'name') === name || scripts.some((script) => covers(found, script, site)))
-    .filter((found) => {
-      const definition = findDefinition(found);
-      return definition?.source.file === file && definition.start === start;
-    });
+    .filter((found) => isMadeFrom(written, found));
 }
 
 function covers(found: AnyClass, script: SourceText, { line, column }: Site): boolean {
@@ -95,16 +122,14 @@ function covers(found: AnyClass, script: SourceText, { line, column }: Site): bo
   return offset !== null && script.text.slice(Math.max(0, offset - text.length), offset + text.length).includes(text);
 }
 
-function homeAmong(classes: readonly AnyClass[], method: object): Home | undefined {
-  const text = textOf(method);
-  for (const owner of classes.filter((candidate) => textOf(candidate).includes(text)))
-    for (const holder of [dataProperty(owner, 'prototype') as object, owner])
-      for (const key of Reflect.ownKeys(holder)) {
-        const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);
-        const part = (['value', 'get', 'set'] as const).find((name) => descriptor?.[name] === method);
-        if (part) return { holder, key, part };
-      }
-  return undefined;
+function homesIn(holder: unknown, method: object): Home[] {
+  if (!isObject(holder) || types.isProxy(holder)) return [];
+  return Reflect.ownKeys(holder).flatMap((key) => {
+    const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);
+    return (['value', 'get', 'set'] as const)
+      .filter((part) => descriptor?.[part] === method)
+      .map((part) => ({ holder, key, part }));
+  });
 }
 
 function weakly(classes: readonly AnyClass[]): WeakRef<AnyClass>[] {

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { classesMadeFrom, type WrittenClass } from './classes.js';
+import { classesMadeFrom, isMadeFrom, type WrittenClass } from './classes.js';
 import { Frame } from './frame.js';
 import { getPrototypeChain } from './hierarchy.js';
 import { type Place, placeOf } from './place.js';
@@ -12,6 +12,9 @@ export interface CallerContext extends Frame {
   /** Whether it is in the same class, or in a subclass. */
   readonly protected: boolean;
 }
+
+// Each takes a walk of the heap to reach.
+const verdicts = new WeakMap<WrittenClass, WeakMap<WrittenClass, boolean>>();
 
 /**
  * The frame that called the function that asks, with how the two are related. Null when nothing called it.
@@ -37,9 +40,16 @@ function homeOf({ module }: Place): string | null {
 function isWithin(caller: WrittenClass | null, asker: WrittenClass | null): boolean {
   if (!caller || !asker) return false;
   if (caller.file === asker.file && caller.start === asker.start) return true;
-  if (!caller.isSubclass) return false;
-  const parents = new Set<unknown>(classesMadeFrom(asker));
-  const subclasses = classesMadeFrom(caller);
-  // A mixin makes several classes, and the frame doesn't say which one it is in.
-  return subclasses.length > 0 && subclasses.every((each) => getPrototypeChain(each).some((up) => parents.has(up)));
+  if (caller.heritage === 'none') return false;
+  if (caller.heritage === 'varying') return inherits(caller, asker);
+  const known = verdicts.get(caller) ?? new WeakMap<WrittenClass, boolean>();
+  const verdict = known.get(asker) ?? inherits(caller, asker);
+  verdicts.set(caller, known.set(asker, verdict));
+  return verdict;
+}
+
+// A mixin makes several classes, and the frame doesn't say which one it is in.
+function inherits(caller: WrittenClass, asker: WrittenClass): boolean {
+  const chains = classesMadeFrom(caller).map((subclass) => getPrototypeChain(subclass));
+  return chains.length > 0 && chains.every((chain) => chain.some((parent) => isMadeFrom(asker, parent)));
 }

@@ -61,7 +61,8 @@ function builtIn(name: string): SourceText {
 function follow(roots: readonly object[], [key = '', ...rest]: readonly string[]): unknown {
   const owner = roots.find((root) => getAttrStatic(root, key, MISSING) !== MISSING);
   if (!owner) {
-    const known = [...new Set(roots.flatMap((root) => getMembersStatic(root).map(([name]) => String(name))))];
+    const keys = roots.flatMap((root) => getMembersStatic(root).map(([name]) => name));
+    const known = [...new Set(keys)].filter((name) => typeof name === 'string');
     const listed = known.slice(0, MAX_SUGGESTIONS).join(', ') + (known.length > MAX_SUGGESTIONS ? ', …' : '');
     throw new InspectError('unknown-name', `there is no ${JSON.stringify(key)}${listed && `. There is: ${listed}`}`);
   }

@@ -45,9 +45,8 @@ export class Frame {
     this.column = position.column;
     this.className = className;
     this.functionName = functionName;
-    const call = joined('.', className, functionName && `${functionName}()`);
-    this.location = joined(' > ', joined(':', this.module ?? '<anonymous>', line), call);
-    this.fqn = joined('.', this.package, this.module, className);
+    this.location = place.location;
+    this.fqn = place.fqn;
     this.isAsync = isAsync;
     this.source = position.source;
     const isShown = context !== undefined && text !== null && line !== null;
@@ -74,10 +73,4 @@ export class Frame {
   toString(): string {
     return this.location;
   }
-}
-
-function joined(separator: string, ...parts: (string | number | null)[]): string {
-  let text = '';
-  for (const part of parts) if (part) text += text === '' ? part : separator + part;
-  return text;
 }

@@ -11,6 +11,8 @@ export interface Place {
   readonly position: Position;
   /** Null for code that has no file. */
   readonly module: ModuleInfo | null;
+  readonly location: string;
+  readonly fqn: string;
   readonly text: SourceText | null;
   readonly writtenClass: WrittenClass | null;
 }
@@ -26,11 +28,19 @@ export function placeOf(site: Site): Place {
 
 /** The place of a site whose original position is known. */
 export function placeAt(position: Position, site: Site): Place {
-  const { file, source } = position;
+  const { file, line, source, className, functionName } = position;
+  const module = file === null || file.endsWith('<anonymous>') ? null : moduleAt(file);
+  const call = joined('.', className, functionName && `${functionName}()`);
   return {
     position,
-    module: file === null || file === '<anonymous>' ? null : moduleAt(file),
+    module,
+    location: joined(' > ', joined(':', module?.name ?? '<anonymous>', line), call),
+    fqn: joined('.', module?.package, module?.name, className),
     text: file === null || source === null ? null : sourceOf(file),
     writtenClass: source === null ? null : classWrittenAt(position, site),
   };
+}
+
+function joined(separator: string, ...parts: unknown[]): string {
+  return parts.filter(Boolean).join(separator);
 }

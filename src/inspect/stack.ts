@@ -32,7 +32,11 @@ export function getStack(options: StackOptions = {}): Frame[] {
  * @example const log = (text) => console.log(`${getOrigin()?.location}: ${text}`);
  */
 export function getOrigin(): Frame | null {
-  const [, caller] = innermostTwo(getOrigin);
+  // Reading a call site is much of the cost, so the usual case reads only the one that is wanted.
+  const [own, next] = callSitesOf(capture(2, getOrigin));
+  let caller = next && toCall(next);
+  if (!own?.getLineNumber() || !caller?.site.script || caller.site.script === MICROTASK_RUNNER)
+    [, caller] = callsBelow(getOrigin, Infinity);
   return caller ? new Frame(placeOf(caller.site), caller.isAsync) : null;
 }
 
@@ -55,6 +59,9 @@ export function contextOf({ context }: StackOptions): number | undefined {
 }
 
 function callsBelow(entry: AnyFunction, limit: number): Call[] {
-  const callSites = callSitesOf(capture(limit, entry));
-  return withoutMachinery(callSites.map((callSite) => ({ site: toSite(callSite), isAsync: callSite.isAsync() })));
+  return withoutMachinery(callSitesOf(capture(limit, entry)).map(toCall));
+}
+
+function toCall(callSite: NodeJS.CallSite): Call {
+  return { site: toSite(callSite), isAsync: callSite.isAsync() };
 }

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { runInThisContext } from 'node:vm';
 import { dataProperty, isObject } from '../engine/preview.js';
 import type { Site } from '../model/site.js';
 import { locate, locateOriginal } from '../source/locate.js';
@@ -67,7 +68,9 @@ function placeInTrace(site: Site): Place {
 }
 
 function areStacksMapped(): boolean {
-  const formatter = dataProperty(Error, 'prepareStackTrace');
+  // Node falls back on the main context's formatter, which is where Jest puts its own.
+  const formatter =
+    dataProperty(Error, 'prepareStackTrace') ?? dataProperty(runInThisContext('Error'), 'prepareStackTrace');
   const isNodes = typeof formatter !== 'function' || textOf(formatter).includes('internalPrepareStackTrace');
   return !isNodes || (process as { sourceMapsEnabled?: boolean }).sourceMapsEnabled === true;
 }

@@ -84,7 +84,7 @@ function describe(position: Position, source: SourceText | null, site: Site, unn
 }
 
 function asReported({ script, line, column, functionName }: Site): Position {
-  // V8 writes the names of the functions that it makes up in angle brackets.
-  const name = !functionName || functionName.startsWith('<') ? null : functionName;
+  // V8 writes the names that it makes up in angle brackets, and calls all unnamed code from a string "eval".
+  const name = !functionName || functionName.startsWith('<') || functionName === 'eval' ? null : functionName;
   return { functionName: name, className: null, file: script && fileOfScript(script), line, column, source: null };
 }

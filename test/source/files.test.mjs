@@ -1,0 +1,92 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { evaluate, ROOT } from '../support/program.mjs';
+import { PRELUDE } from './prelude.mjs';
+
+const LIBRARY = 'class Größe {\n\tstatic 测量() { /* 😀 */ return site(); }\n}\n';
+const EXPECTED = {
+  className: 'Größe',
+  functionName: '测量',
+  line: 2,
+  column: 32,
+  source: LIBRARY.split('\n')[1].trim(),
+};
+const EXPORTS = { 'lib.mjs': 'export default Größe.测量;', 'lib.cjs': 'module.exports = Größe.测量;' };
+const KINDS = Object.keys(EXPORTS);
+
+function locateIn(name, { text = LIBRARY, program = '', flags } = {}) {
+  const source = `${PRELUDE}\nimport run from './${name}';\n${program}\nprint(run());`;
+  return evaluate(source, { files: { [name]: text + EXPORTS[name] }, flags });
+}
+
+test.for(KINDS)('CRLF and names outside ASCII leave a position in %s as it is', async (name) => {
+  expect(await locateIn(name, { text: LIBRARY.replaceAll('\n', '\r\n') })).toMatchObject({ ...EXPECTED, notes: [] });
+});
+
+test.for(KINDS)('a byte-order mark is no column in %s', async (name) => {
+  const found = await locateIn(name, { text: `\uFEFF${LIBRARY.replace('\n', '')}` });
+  expect(found).toMatchObject({ className: 'Größe', line: 1, column: 45, source: expect.stringMatching(/^class/) });
+});
+
+test.for(KINDS)('a shebang is a line in %s', async (name) => {
+  expect(await locateIn(name, { text: `#!/usr/bin/env node\n${LIBRARY}` })).toMatchObject({ ...EXPECTED, line: 3 });
+});
+
+test.for(
+  KINDS.flatMap((name) => [
+    [name, 'writeFileSync'],
+    [name, 'rmSync'],
+  ]),
+)('%s keeps its loaded text after %s', async ([name, change]) => {
+  const program =
+    change === 'rmSync'
+      ? `fs.rmSync('${name}');`
+      : `fs.writeFileSync('${name}', ${JSON.stringify(LIBRARY.replace('return', 'delete'))});`;
+  expect(await locateIn(name, { program })).toMatchObject({
+    ...EXPECTED,
+    notes: [expect.stringContaining(`${name} was changed or deleted`)],
+  });
+});
+
+test('a file that was saved again unchanged gets no note', async () => {
+  const program = "fs.writeFileSync('lib.mjs', fs.readFileSync('lib.mjs'));";
+  expect(await locateIn('lib.mjs', { program })).toMatchObject({ ...EXPECTED, notes: [] });
+});
+
+test("a changed file of another process gives no text, since its code can't be asked for", async () => {
+  const program = `import { locateForProcess } from '${join(ROOT, 'dist/source/script.js')}'; locateForProcess(1);`;
+  expect(await locateIn('lib.mjs', { program })).toMatchObject({ line: 2, source: null, notes: [expect.any(String)] });
+});
+
+test("a file that is too long to parse keeps its text and V8's function name", async () => {
+  const found = await locateIn('lib.mjs', { text: `${LIBRARY}/*${' '.repeat(2 ** 22)}*/` });
+  expect(found).toMatchObject({ ...EXPECTED, className: null });
+});
+
+test('a very long line is cut around the column', async () => {
+  const padding = `/*${'😀'.repeat(500)}*/`;
+  const { source } = await locateIn('lib.mjs', { text: LIBRARY.replace('return site();', `${padding} $& ${padding}`) });
+  expect(source).toMatch(/^…😀+\*\/ return site\(\); \/\*😀+…$/u);
+  expect(source.length).toBeLessThanOrEqual(202);
+});
+
+test("a module's query and a data URL's code stay out of the position", async () => {
+  const files = { 'lib.mjs': LIBRARY + EXPORTS['lib.mjs'] };
+  const locateImport = (url) => evaluate(`${PRELUDE}\nprint((await import('${url}')).default());`, { files });
+  expect(await locateImport('./lib.mjs?token=1')).toMatchObject({
+    ...EXPECTED,
+    file: expect.stringMatching(/\/lib\.mjs$/),
+  });
+  expect(await locateImport('data:text/javascript,export default () => site()')).toMatchObject({
+    file: 'data:text/javascript',
+  });
+});
+
+test('code that a loader changed without a map is not read from the file', async () => {
+  const program = `import Module from 'node:module';
+const require = Module.createRequire(import.meta.url);
+require.extensions['.cjs'] = (module, file) => module._compile('\\n\\n' + fs.readFileSync(file, 'utf8'), file);
+print(require('./lib.cjs')());`;
+  const found = await evaluate(`${PRELUDE}\n${program}`, { files: { 'lib.cjs': LIBRARY + EXPORTS['lib.cjs'] } });
+  expect(found).toMatchObject({ ...EXPECTED, line: 4 });
+});
