@@ -1,4 +1,7 @@
 import type { Observer } from '../observer.js';
+import { observeHttp } from './observe/http.js';
+import { observeUndici } from './observe/undici.js';
+import { observeWorkers } from './observe/workers.js';
 
 /** These load with the tracker, so they import as little as they can. */
-export const runtimeObservers: readonly Observer[] = [];
+export const runtimeObservers: readonly Observer[] = [observeUndici, observeHttp, observeWorkers];

@@ -1,0 +1,26 @@
+import type { FrameData } from '../../../model/dump.js';
+import { ofOrigin } from '../entry.js';
+import { ownerOf } from '../internals.js';
+import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+
+export const FILE_SYSTEM = /^node:(?:fs|internal\/fs\/)/;
+
+/** File operations and watchers. Node keeps no path on them. */
+export function files(inventory: Inventory): Endpoint[] {
+  const operations = inventory
+    .ofType('FSREQCALLBACK', 'FSREQPROMISE', 'FILEHANDLECLOSEREQ')
+    .map((resource) => endpoint(resource, { kind: 'file', name: operationIn(ofOrigin(resource.origin).inside) }));
+  const watchers = inventory
+    .ofType('FSEVENTWRAP', 'STATWATCHER')
+    .map((resource) => endpoint(resource, { kind: 'file', name: 'file watcher' }, [ownerOf(resource.object)]));
+  return [...operations, ...watchers];
+}
+
+/** Names an operation by the outermost of the calls into `node:fs`. */
+export function operationIn(frames: readonly FrameData[]): string {
+  const names = frames
+    .filter(({ file }) => FILE_SYSTEM.test(file ?? ''))
+    .map(({ functionName }) => functionName?.replace(/.*\./, ''));
+  const name = names.find((each) => each && /^[a-z]/.test(each) && each !== 'fsCall');
+  return name ? `file operation ${name}` : 'file operation';
+}

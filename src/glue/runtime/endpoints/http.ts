@@ -1,0 +1,80 @@
+import { types } from 'node:util';
+import type { ResourceView } from '../../types.js';
+import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { HTTP_REQUEST } from '../observe/http.js';
+import { addressOf, hostAndPort, requestLabel } from './address.js';
+import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+import { resourcesOf, stateOf } from './socket.js';
+
+export const AWAITING_RESPONSE = 'waiting for the response';
+
+export function bodyState(status: number | undefined): string {
+  return `status ${status}, the body has not ended`;
+}
+
+/** The requests that `node:http` and `node:https` are sending. */
+export function httpRequests(inventory: Inventory): Endpoint[] {
+  const views = new Map<object | undefined, ResourceView[]>();
+  for (const resource of inventory.ofType(HTTP_REQUEST, 'HTTPCLIENTREQUEST')) {
+    const request = resource.type === HTTP_REQUEST ? resource.object : readObject(resource.object, 'req');
+    views.set(request, [...(views.get(request) ?? []), resource]);
+  }
+  return [...views].flatMap(([request, [own, ...others]]) => {
+    if (read(request, 'upgradeOrConnect')) return [];
+    const socket = readObject(request, 'socket');
+    const name = requestLabel(
+      readString(request, 'method'),
+      originOf(request),
+      readString(request, 'path') ?? '',
+      inventory.locals,
+    );
+    const facts = { kind: 'http', name, state: progressOf(request, socket) };
+    const parts = [...others, ...resourcesOf(socket, inventory)];
+    return endpoint(own!, facts, [request, readObject(request, 'res')], parts);
+  });
+}
+
+/** The requests that a server is answering, and the streams of HTTP/2 in both directions. */
+export function httpExchanges(inventory: Inventory): Endpoint[] {
+  return inventory.ofType('TCPWRAP', 'PIPEWRAP').flatMap((resource) => {
+    const socket = ownerOf(resource.object);
+    const session = readObject(socket, '@kBoundSession');
+    if (session) return http2Streams(session, resource, inventory);
+    const response = readObject(socket, '_httpMessage');
+    const request = readObject(response, 'req');
+    if (!request) return [];
+    const label = requestLabel(readString(request, 'method'), '', readString(request, 'url') ?? '', inventory.locals);
+    const facts = { kind: 'http', name: `incoming request ${label}`, state: stateOf(socket) };
+    return endpoint(resource, facts, [request, response]);
+  });
+}
+
+function http2Streams(session: object, resource: ResourceView, { locals }: Inventory): Endpoint[] {
+  const streams = read(session, '@state', 'streams');
+  return (types.isMap(streams) ? ([...streams.values()] as object[]) : []).map((stream) => {
+    const [method, scheme, authority, path] = [':method', ':scheme', ':authority', ':path'].map((header) =>
+      readString(stream, '@sent-headers', header),
+    );
+    const name = authority ? requestLabel(method, `${scheme}://${authority}`, path ?? '', locals) : 'incoming request';
+    return endpoint(resource, { kind: 'http', name, identity: 'HTTP/2' }, [stream]);
+  });
+}
+
+function originOf(request: object | undefined): string {
+  const host = readString(request, 'host') ?? 'localhost';
+  const { port } = addressOf(handleOf(read(request, 'socket')), 'getpeername');
+  // The header has the port before the socket does, but the program may have set it to another host.
+  const header = readString(request, '@kOutHeaders', 'host', '1');
+  const isOwn = header?.replace(/:\d+$/, '') === hostAndPort(host, undefined);
+  return `${readString(request, 'protocol') ?? 'http:'}//${isOwn ? header : hostAndPort(host, port)}`;
+}
+
+function progressOf(request: object | undefined, socket: object | undefined): string {
+  const response = readObject(request, 'res');
+  const status = readNumber(response, 'statusCode');
+  if (response) return read(response, 'complete') ? `status ${status}, the body has not been read` : bodyState(status);
+  if (!socket) return 'waiting for a free socket of its agent';
+  return (
+    stateOf(socket) ?? (read(request, 'finished') ? AWAITING_RESPONSE : 'end() has not been called on the request')
+  );
+}

@@ -1,0 +1,49 @@
+import type { ResourceView, Wait } from '../../types.js';
+import { memo } from '../memo.js';
+import { cryptoJobs } from './crypto.js';
+import { lookUps } from './dns.js';
+import { Inventory, type Endpoint } from './endpoint.js';
+import { files } from './file.js';
+import { httpExchanges, httpRequests } from './http.js';
+import { childProcesses } from './process.js';
+import { servers } from './server.js';
+import { sockets } from './socket.js';
+import { standardInput } from './stdin.js';
+import { undiciRequests } from './undici.js';
+import { workers } from './worker.js';
+
+/** All that a thread has open, but for its timers. */
+export interface Endpoints {
+  readonly list: readonly Endpoint[];
+  /** The endpoint that says most about each resource. */
+  readonly byResource: ReadonlyMap<ResourceView, Endpoint>;
+}
+
+/** A resource belongs to the first that claims it, so a request comes before its socket. */
+const FINDERS = [
+  childProcesses,
+  workers,
+  standardInput,
+  undiciRequests,
+  httpRequests,
+  sockets,
+  httpExchanges,
+  servers,
+  files,
+  lookUps,
+  cryptoJobs,
+];
+
+export function endpointsOf({ openResources, locals }: Wait): Endpoints {
+  return find(openResources, locals);
+}
+
+const find = memo((resources: readonly ResourceView[], locals: boolean): Endpoints => {
+  const inventory = new Inventory(resources, locals);
+  const byResource = new Map<ResourceView, Endpoint>();
+  const list = FINDERS.flatMap((finder) => finder(inventory));
+  for (const endpoint of list) {
+    for (const resource of endpoint.resources) if (!byResource.has(resource)) byResource.set(resource, endpoint);
+  }
+  return { list, byResource };
+});

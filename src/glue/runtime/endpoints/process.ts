@@ -1,0 +1,55 @@
+import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+
+const STDIO = ['stdin', 'stdout', 'stderr'] as const;
+// Only plain assignments are skipped. After any other, the next word may be a part of its value.
+const FIRST_COMMAND =
+  /^"?\s*(?:\w+=(?:[\w.,:/@%+=-]|'[^']*'|"[^"\\$`]*")*\s+)*(?:([\w.:/\\+-]+)|"([\w .:/\\+()-]+)")(?=[\s;|&<>"]|$)/;
+
+/** Each child process, and then each of its standard streams. All of them stand for the whole child. */
+export function childProcesses(inventory: Inventory): Endpoint[] {
+  return inventory.ofType('PROCESSWRAP').flatMap((resource) => {
+    const child = ownerOf(resource.object);
+    const name = `child process ${commandOf(child, inventory.locals)}`;
+    const facts = { kind: 'process', name, identity: `pid ${readNumber(child, 'pid')}`, state: stateOf(child) };
+    const streams = read(child, 'stdio');
+    const handles = (Array.isArray(streams) ? streams : []).map(handleOf);
+    const pipes = [...handles, read(child, '@kChannelHandle')].map((handle) => inventory.of(handle));
+    return [
+      endpoint(resource, facts, [child], pipes),
+      ...STDIO.map((role) => {
+        const stream = { ...facts, role, name: `${role} of ${name}` };
+        return endpoint(resource, stream, [readObject(child, role)], pipes);
+      }),
+    ];
+  });
+}
+
+function commandOf(child: object | undefined, locals: boolean): string {
+  const given = read(child, 'spawnargs');
+  const words = (Array.isArray(given) ? given : []).filter((word) => typeof word === 'string');
+  if (locals) return words.join(' ');
+  const file = baseName(readString(child, 'spawnfile') ?? '');
+  // `exec` and `shell: true` hand a whole command line to a shell.
+  const isShell = /^(?:(?:ba|da|z|k|a)?sh|cmd(?:\.exe)?)$/i.test(file) && /^[-/]c$/.test(words.at(-2) ?? '');
+  const [, plain, quoted] = (isShell && FIRST_COMMAND.exec(words.at(-1)!)) || [];
+  return baseName(plain ?? quoted ?? file);
+}
+
+function baseName(path: string): string {
+  return path.replace(/.*[\\/]/s, '');
+}
+
+/** The two usual reasons for a child that never ends. */
+function stateOf(child: object | undefined): string | undefined {
+  const full = STDIO.slice(1).find((role) => {
+    const buffer = read(child, role, '_readableState');
+    return (readNumber(buffer, 'length') ?? 0) >= (readNumber(buffer, 'highWaterMark') ?? Infinity);
+  });
+  if (full) return `its ${full} is full and is not being read`;
+  const input = readObject(child, 'stdin', '_writableState');
+  // This is Node's own accessor for a bit of the state.
+  return input && handleOf(read(child, 'stdin')) && !Reflect.get(input, 'ending')
+    ? 'its stdin is still open'
+    : undefined;
+}

@@ -1,0 +1,45 @@
+import { formatCount } from '../../../format/quantities.js';
+import { pushTo } from '../../../model/lists.js';
+import type { ResourceView } from '../../types.js';
+import { ownerOf, read, readObject, readString } from '../internals.js';
+import { addressOf, hostAndPort } from './address.js';
+import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+
+/** A server stands for the connections that it accepted, which have no origin of their own. */
+export function servers(inventory: Inventory): Endpoint[] {
+  const accepted = new Map<object | undefined, ResourceView[]>();
+  for (const resource of inventory.ofType('TCPWRAP', 'PIPEWRAP')) {
+    const server = readObject(ownerOf(resource.object), 'server');
+    if (server) pushTo(accepted, server, resource);
+  }
+  const listening = inventory.ofType('TCPSERVERWRAP', 'PIPESERVERWRAP').map((resource) => {
+    const server = ownerOf(resource.object);
+    const connections = accepted.get(server) ?? [];
+    accepted.delete(server);
+    const { address, port } = addressOf(resource.object, 'getsockname');
+    const isEverywhere = address === '::' || address === '0.0.0.0';
+    const place = address
+      ? isEverywhere
+        ? `port ${port}`
+        : hostAndPort(address, port)
+      : readString(server, '_pipeName');
+    const name = `${nounOf(server)} listening${place ? ` on ${place}` : ''}`;
+    return endpoint(resource, { kind: 'server', name, state: stateOf(connections) }, [server], connections);
+  });
+  // A server that was told to close has no handle, and waits for its last connection to end.
+  const closing = [...accepted].map(([server, connections]) => {
+    const { port } = addressOf(connections[0]!.object, 'getsockname');
+    const name = `${nounOf(server)}${port ? ` on port ${port}` : ''}`;
+    return endpoint(connections[0]!, { kind: 'server', name, state: stateOf(connections) }, [server], connections);
+  });
+  return [...listening, ...closing];
+}
+
+function nounOf(server: object | undefined): string {
+  if (read(server, 'requestTimeout') === undefined) return 'server';
+  return read(server, '_sharedCreds') ? 'HTTPS server' : 'HTTP server';
+}
+
+function stateOf({ length }: readonly ResourceView[]): string | undefined {
+  return length > 0 ? `${formatCount(length, 'connection')} open` : undefined;
+}

@@ -1,0 +1,83 @@
+import { formatCount } from '../../../format/quantities.js';
+import { pushTo } from '../../../model/lists.js';
+import type { ResourceView } from '../../types.js';
+import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { memo } from '../memo.js';
+import { addressOf, hostAndPort } from './address.js';
+import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+
+/** TCP, TLS, Unix and UDP sockets, and the WebSocket or the HTTP/2 session that one carries. */
+export function sockets(inventory: Inventory): Endpoint[] {
+  const streams = inventory.ofType('TCPWRAP', 'PIPEWRAP').map((resource) => {
+    const socket = ownerOf(resource.object);
+    const webSocket = readObject(socket, '@websocket');
+    const session = readObject(socket, '@kBoundSession');
+    const noun = webSocket
+      ? 'WebSocket'
+      : session
+        ? 'HTTP/2 connection'
+        : read(socket, 'encrypted')
+          ? 'TLS socket'
+          : 'socket';
+    const facts = { kind: 'socket', name: nameOf(noun, resource, inventory), state: stateOf(socket) };
+    return endpoint(resource, facts, [socket, webSocket, session], resourcesOf(socket, inventory));
+  });
+  const datagrams = inventory.ofType('UDPWRAP').map((resource) => {
+    const { address, port } = addressOf(resource.object, 'getsockname');
+    const name = address && port ? `UDP socket on ${hostAndPort(address, port)}` : 'UDP socket';
+    return endpoint(resource, { kind: 'socket', name }, [ownerOf(resource.object)]);
+  });
+  return [...streams, ...datagrams];
+}
+
+/** A socket's handle, and the look-up or the attempt to connect that it waits for. */
+export function resourcesOf(socket: object | undefined, inventory: Inventory): ResourceView[] {
+  const handle = handleOf(socket);
+  const own = inventory.of(readObject(handle, '_parent') ?? handle);
+  if (!own || !read(socket, 'connecting')) return own ? [own] : [];
+  const host = readString(socket, '_host');
+  const attempts = (attemptsIn(inventory).get(callerOf(own)) ?? []).filter(
+    ({ type, object, startedBy }) =>
+      startedBy === own.startedBy && (type !== 'GETADDRINFOREQWRAP' || read(object, 'hostname') === host),
+  );
+  return [own, ...attempts];
+}
+
+/** What holds a socket up, when it is more than a peer that sends nothing. */
+export function stateOf(socket: object | undefined): string | undefined {
+  if (read(socket, 'connecting')) return 'connecting';
+  if (read(socket, 'encrypted') && read(socket, '_secureEstablished') === false) return 'in the TLS handshake';
+  const unsent = readNumber(socket, '_writableState', 'length');
+  return unsent ? `${formatCount(unsent, 'byte')} not yet taken by the other end` : undefined;
+}
+
+function nameOf(noun: string, resource: ResourceView, inventory: Inventory): string {
+  const socket = ownerOf(resource.object);
+  const server = readObject(socket, 'server');
+  const peer = addressOf(resource.object, 'getpeername');
+  if (server) {
+    // The peer's port says nothing, and would keep alike connections from folding.
+    const { port } = addressOf(resource.object, 'getsockname');
+    const place = port ? `port ${port}` : (readString(server, '_pipeName') ?? 'a server');
+    return `${noun} accepted on ${place}${peer.address ? ` from ${peer.address}` : ''}`;
+  }
+  const attempts = resourcesOf(socket, inventory).slice(1);
+  const attempt = attempts.length === 1 ? attempts[0]?.object : undefined;
+  const host = readString(socket, '_host') ?? peer.address ?? readString(attempt, 'address');
+  if (resource.type === 'PIPEWRAP')
+    return `${noun === 'socket' ? 'pipe or Unix socket' : noun}${host ? ` to ${host}` : ''}`;
+  return host ? `${noun} to ${hostAndPort(host, peer.port ?? readNumber(attempt, 'port'))}` : noun;
+}
+
+/** Nothing leads from a socket to its attempt, but the same line of the program starts both. */
+const attemptsIn = memo((inventory: Inventory) => {
+  const attempts = new Map<unknown, ResourceView[]>();
+  for (const attempt of inventory.ofType('TCPCONNECTWRAP', 'PIPECONNECTWRAP', 'GETADDRINFOREQWRAP')) {
+    pushTo(attempts, callerOf(attempt), attempt);
+  }
+  return attempts;
+});
+
+function callerOf({ origin }: ResourceView): unknown {
+  return origin.findLast(({ file }) => file !== null && !file.startsWith('node:'));
+}

@@ -1,0 +1,55 @@
+import type { Glue, WaitMeaning } from '../types.js';
+import { waitOn, type Endpoint } from './endpoints/endpoint.js';
+import { callInto, entryOf, type Entry } from './entry.js';
+import { readString } from './internals.js';
+import { memo } from './memo.js';
+import { Search } from './search.js';
+import { argumentsOf, codeAt, type Code } from './syntax/code.js';
+import { constantOf, iteratedAt, madeBy, subjectOf, type Subject } from './syntax/subject.js';
+
+const EVENTS = /^node:events$/;
+const STREAM_EVENT = /^(?:data|end|finish|readable|close)$/;
+const STREAM_MAKER =
+  /Stream$|^(?:Readable|Writable|Duplex|Transform|PassThrough|pipe|create(?:Gzip|Gunzip|Unzip|Deflate|Inflate|Brotli\w+))$/;
+
+/** `once(emitter, name)`, and `for await` over `on(emitter, name)`. */
+export const eventGlue: Glue = {
+  name: 'node:events',
+  describeLeaf(wait) {
+    const entry = entryOf(wait);
+    if (!callInto(entry, EVENTS, /^(?:once|next)$/)) return undefined;
+    const awaited = awaitedAt(entry);
+    if (!awaited) return { kind: 'event', description: 'an event' };
+    return waitOnEvent(awaited.event, awaited.search.subject, awaited.search.endpointFor(wait));
+  },
+};
+
+/** `'exit' event of child process cat (pid 12)`, or without an endpoint, `'ready' event of database`. */
+export function waitOnEvent(event: string | undefined, subject: Subject, target: Endpoint | undefined): WaitMeaning {
+  const phrase = (name: string): string => `${event === undefined ? 'an' : `'${event}'`} event of ${name}`;
+  const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && madeBy(subject, STREAM_MAKER) !== undefined);
+  if (target) return { ...waitOn(target, phrase), ...(event === 'drain' && { kind: 'stream' }) };
+  return { kind: isStream ? 'stream' : 'event', description: phrase(subject.label), resources: [] };
+}
+
+const awaitedAt = memo((entry: Entry): { event: string | undefined; search: Search } | undefined => {
+  const isOnce = callInto(entry, EVENTS, /^once$/) !== undefined;
+  const [emitter, name] = argumentsOf(isOnce ? directCall(entry) : callOfOn(entry));
+  if (!emitter || !name) return undefined;
+  const event = constantOf(name);
+  const listener = isOnce ? 'resolver' : 'listener';
+  const isRival = (other: Entry): boolean =>
+    callInto(other, EVENTS) !== undefined && (event === undefined || (awaitedAt(other)?.event ?? event) === event);
+  const fits = (fn: object): boolean => [listener, 'eventHandler'].includes(readString(fn, 'name') ?? '');
+  return { event, search: new Search(subjectOf(emitter), { event, fits, isRival }) };
+});
+
+/** Node calls `once` too, and then the program's line has other arguments. */
+function directCall({ callers, inside }: Entry): Code | undefined {
+  return EVENTS.test(inside[0]?.file ?? '') ? codeAt(callers) : undefined;
+}
+
+function callOfOn(entry: Entry): Code | undefined {
+  const iterated = iteratedAt(directCall(entry));
+  return iterated && madeBy(iterated, /^on$/);
+}

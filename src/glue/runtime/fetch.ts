@@ -1,0 +1,74 @@
+import type { CallView, Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
+import { commonTo, waitOn, type Endpoint } from './endpoints/endpoint.js';
+import { endpointsOf, type Endpoints } from './endpoints/index.js';
+import { UNDICI } from './endpoints/undici.js';
+import { memo } from './memo.js';
+import { Nearby, startersOf } from './nearby.js';
+import { UNDICI_REQUEST } from './observe/undici.js';
+import { argumentsOf, nameOf } from './syntax/code.js';
+import { subjectOf, type Subject } from './syntax/subject.js';
+
+const READS_BODY = /^(?:consumeBody|specConsumeBody|fullyReadBody|readAllBytes|consume|dump)$/;
+const SENDS = /^(?:fetch|request|stream|upgrade|connect|httpNetworkFetch)$/;
+
+/** `fetch`, the undici package, and the reading of their responses. */
+export const fetchGlue: Glue = {
+  name: 'undici',
+  // Node hides its own copy.
+  elaborateFrame: ({ file }) => (UNDICI.test(file ?? '') ? { hide: true } : undefined),
+  describeLeaf(wait) {
+    const calls = (name: RegExp): boolean => {
+      const frames = wait.origin.slice(wait.origin.findLastIndex(({ hidden, file }) => !hidden && file !== null) + 1);
+      return frames.some(
+        ({ file, functionName }) => UNDICI.test(file ?? '') && name.test(functionName?.replace(/.*\./, '') ?? ''),
+      );
+    };
+    if (calls(READS_BODY)) return described(bodyNear(wait), 'the body of an HTTP message');
+    return calls(SENDS) ? described(requestFor(wait), 'an HTTP request') : undefined;
+  },
+};
+
+/** The response whose body the subject is, or is made from. */
+export function bodyBehind(subject: Subject, wait: Wait): Endpoint | undefined {
+  return isBody(subject) ? bodyNear(wait) : undefined;
+}
+
+function described(request: Endpoint | undefined, otherwise: string): WaitMeaning {
+  return request ? waitOn(request) : { kind: 'http', description: otherwise };
+}
+
+/** `undici.request` sends at once. `fetch` starts a call that does so, at some depth and perhaps later. */
+function requestFor(wait: Wait): Endpoint | undefined {
+  const endpoints = endpointsOf(wait);
+  const own = wait.resources.findLast(isRequest);
+  if (own) return endpoints.byResource.get(own);
+  return wait.calls.map((call) => requestsByCall(endpoints).get(call)).find((request) => request !== undefined);
+}
+
+/** By the time that its body is read, a request is left with only the program's calls that led to it. */
+function bodyNear(wait: Wait): Endpoint | undefined {
+  return agreed(bodies(endpointsOf(wait)).to(wait));
+}
+
+function isRequest({ type }: ResourceView): boolean {
+  return type === UNDICI_REQUEST;
+}
+
+const agreed = memo(commonTo);
+
+const bodies = memo(({ list }: Endpoints) => new Nearby(list.filter(({ role }) => role === 'body')));
+
+const requestsByCall = memo(({ list }: Endpoints) => {
+  const requests = new Map<CallView, Endpoint>();
+  for (const request of list.filter(({ resources }) => isRequest(resources[0]!))) {
+    for (const call of startersOf(request)) requests.set(call, request);
+  }
+  return requests;
+});
+
+const isBody = memo(({ sources }: Subject): boolean => {
+  const wrapped = sources.filter(({ node }) => /^from(?:Web)?$/.test(nameOf(node))).flatMap(argumentsOf);
+  return [...sources, ...wrapped.flatMap((code) => subjectOf(code).sources)].some(
+    ({ node }) => nameOf(node) === 'body',
+  );
+});

@@ -1,0 +1,67 @@
+import type { Glue, Wait, WaitMeaning } from '../types.js';
+import { madeAt, SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
+import { entryOf, type Entry } from './entry.js';
+import { isResolver, read } from './internals.js';
+import { memo } from './memo.js';
+import { nameOf } from './syntax/code.js';
+import { resolversOf, type Resolvers, type Route } from './syntax/handovers.js';
+import { registrationAt } from './syntax/listeners.js';
+import { isTimer, waitOnTimer, whenFires } from './timer.js';
+
+/**
+ * `new Promise(…)` and `Promise.withResolvers()`. What was started beside a promise may have nothing to do with it,
+ * so the source has to show that `resolve` was handed to it.
+ */
+export const handMadeGlue: Glue = {
+  name: 'promise',
+  describeLeaf(wait) {
+    const entry = entryOf(wait);
+    if (entry.inside.some(({ file }) => file !== null)) return undefined;
+    const resolvers = resolversAt(entry);
+    return resolvers ? bySyntax(resolvers, wait) : byCallback(wait);
+  },
+};
+
+function bySyntax({ resolve, reject }: Resolvers, wait: Wait): WaitMeaning | undefined {
+  // A promise that can only be rejected is a deadline, and waits for just that.
+  const routes = usual(resolve.length > 0 ? resolve : reject);
+  const meanings = routes.map((route) => waitOnRoute(route, wait));
+  const main = meanings.find((meaning) => meaning && meaning.kind !== 'timer');
+  // With a way to settle that we can't follow, a timer is no more than its time limit.
+  if (!main) return meanings.includes(undefined) && !isOneLoop(routes) ? undefined : meanings.find(Boolean);
+  const limit = [...resolve, ...reject]
+    .filter((route) => routes[meanings.indexOf(main)] !== route)
+    .flatMap(([step]) => startedAt(step!, wait))
+    .find((resource) => isTimer(resource) && resource.referenced);
+  if (!limit) return main;
+  const isPoll = read(limit.object, '_repeat');
+  return {
+    ...main,
+    description: isPoll ? main.description : `${main.description}; time limit ${whenFires(limit, wait)}`,
+    resources: [...(main.resources ?? wait.resources), limit],
+  };
+}
+
+/** Without the source, only a timer that was given a resolver itself is sure to settle the promise. */
+function byCallback(wait: Wait): WaitMeaning | undefined {
+  const [only, ...others] = wait.resources;
+  return only && others.length === 0 && isResolver(read(only.object, '_onTimeout'))
+    ? waitOnTimer(only, wait)
+    : undefined;
+}
+
+/** Without the routes of failure and cancellation, unless there is no other. */
+const usual = memo((routes: readonly Route[]): readonly Route[] => {
+  const others = routes.filter(([step]) => !/^(?:error|abort|timeout)$/.test(registrationAt(step!.code)?.event ?? ''));
+  return others.length > 0 ? others : routes;
+});
+
+/** A poll sets its first timer on one line and the later ones on another, and has only one at a time. */
+function isOneLoop(routes: readonly Route[]): boolean {
+  return routes.every(([step]) => SETS_TIMER.test(nameOf(step!.code.node)));
+}
+
+const resolversAt = memo((entry: Entry): Resolvers | undefined => {
+  const made = madeAt(entry);
+  return made && resolversOf(made);
+});

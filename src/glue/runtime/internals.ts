@@ -1,0 +1,62 @@
+import { types } from 'node:util';
+import { dataProperty, isObject } from '../../engine/preview.js';
+
+/**
+ * Follows a path of properties through Node's own objects, and runs no getter. `@name` stands for a symbol with that
+ * description. None of this is documented, so whatever is missing is undefined.
+ */
+export function read(object: unknown, ...path: readonly string[]): unknown {
+  return path.reduce(
+    (value, key) => (key.startsWith('@') ? bySymbol(value, key.slice(1)) : dataProperty(value, key)),
+    object,
+  );
+}
+
+export function readObject(object: unknown, ...path: readonly string[]): object | undefined {
+  const value = read(object, ...path);
+  return isObject(value) ? value : undefined;
+}
+
+export function readString(object: unknown, ...path: readonly string[]): string | undefined {
+  const value = read(object, ...path);
+  return typeof value === 'string' && value !== '' ? value : undefined;
+}
+
+export function readNumber(object: unknown, ...path: readonly string[]): number | undefined {
+  const value = read(object, ...path);
+  return typeof value === 'number' ? value : undefined;
+}
+
+/** The socket, server or child process that a native handle belongs to. */
+export function ownerOf(handle: unknown): object | undefined {
+  return readObject(handle, '@owner_symbol');
+}
+
+/** A socket's native handle. Its `_handle` is an accessor for this. */
+export function handleOf(socket: unknown): object | undefined {
+  return readObject(socket, '@kHandle');
+}
+
+/** The functions that listen for an event, as they were given. With no name, those for any event. */
+export function listenersOf(emitter: object, event: string | undefined): object[] {
+  const events = readObject(emitter, '_events') ?? {};
+  return (event === undefined ? Object.keys(events) : [event])
+    .flatMap((name) => dataProperty(events, name))
+    .filter(isObject)
+    .map((listener) => readObject(listener, 'listener') ?? listener);
+}
+
+/** Whether it is a function that the constructor of a promise made. */
+export function isResolver(value: unknown): boolean {
+  return codeOf(value) === 'function () { [native code] }' && dataProperty(value, 'name') === '';
+}
+
+export function codeOf(value: unknown): string {
+  return typeof value === 'function' ? Function.prototype.toString.call(value) : '';
+}
+
+function bySymbol(object: unknown, description: string): unknown {
+  if (!isObject(object) || types.isProxy(object)) return undefined;
+  const symbol = Object.getOwnPropertySymbols(object).find((key) => key.description === description);
+  return symbol && dataProperty(object, symbol);
+}

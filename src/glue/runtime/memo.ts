@@ -1,0 +1,10 @@
+/** Remembers an answer for as long as its key lives. Frames, origins and lists of resources last for one extraction. */
+export function memo<Key extends object, Rest extends unknown[], Value>(
+  find: (key: Key, ...rest: Rest) => Value,
+): (key: Key, ...rest: Rest) => Value {
+  const known = new WeakMap<Key, Value>();
+  return (key, ...rest) => {
+    if (!known.has(key)) known.set(key, find(key, ...rest));
+    return known.get(key) as Value;
+  };
+}

@@ -1,0 +1,98 @@
+import type { Wait } from '../types.js';
+import { commonTo, type Endpoint } from './endpoints/endpoint.js';
+import { endpointsOf } from './endpoints/index.js';
+import { entryOf, type Entry } from './entry.js';
+import { listenersOf } from './internals.js';
+import { memo } from './memo.js';
+import { Nearby } from './nearby.js';
+import { nameOf, passesThrough, textOf } from './syntax/code.js';
+import type { Subject } from './syntax/subject.js';
+
+/** The listener that a wait has left on its emitter. */
+export interface Listening {
+  /** Undefined when the source does not tell. */
+  readonly event: string | undefined;
+  readonly fits: (listener: object) => boolean;
+  /** Whether a wait that was made there may have left such a listener too. Leave it out when that can't be told. */
+  readonly isRival?: (entry: Entry) => boolean;
+}
+
+interface Candidates {
+  readonly nearby: Nearby<Endpoint>;
+  /** Whether one line made them all, and one line waits on each. */
+  readonly isPaired: boolean;
+}
+
+/**
+ * Finds the endpoint behind an emitter that the source names, for all the waits of one place. No pointer leads from a
+ * promise to its emitter, so it takes two signs. The endpoint must have the wait's listener. And either the source
+ * traces the emitter to the line that opened the endpoint, or there are no more such waits than such listeners.
+ */
+export class Search {
+  readonly subject: Subject;
+  readonly #listening: Listening;
+  readonly #turns = new Map<readonly Endpoint[], number>();
+  #candidates: Candidates | undefined;
+
+  constructor(subject: Subject, listening: Listening) {
+    this.subject = subject;
+    this.#listening = listening;
+  }
+
+  endpointFor(wait: Wait): Endpoint | undefined {
+    const { nearby, isPaired } = (this.#candidates ??= this.#find(wait));
+    const near = nearby.to(wait);
+    if (!isPaired || near.length === 0) return agreed(near.length > 0 ? near : nearby.all);
+    const turn = this.#turns.get(near) ?? 0;
+    this.#turns.set(near, turn + 1);
+    return near[turn % near.length];
+  }
+
+  #find(wait: Wait): Candidates {
+    const { event, fits, isRival } = this.#listening;
+    const { name, sources } = this.subject;
+    const countOn = ({ emitters }: Endpoint): number =>
+      emitters.flatMap((each) => listenersOf(each, event)).filter(fits).length;
+    const listening = distinct(endpointsOf(wait).list.filter((each) => countOn(each) > 0));
+    const fitting = listening.some(({ role }) => role === name)
+      ? listening.filter(({ role }) => role === name)
+      : listening;
+    const traced = fitting.filter((each) => comesFrom(each, this.subject));
+    const countWaits = (test: (entry: Entry) => boolean): number =>
+      [...entriesOf(wait.tasks)].reduce((sum, [entry, count]) => sum + (test(entry) ? count : 0), 0);
+    if (traced.length > 0) {
+      const own = entryOf(wait);
+      return { nearby: new Nearby(traced), isPaired: countWaits((entry) => entry === own) === traced.length };
+    }
+    const isOther = sources.some(
+      ({ node }) => node.type === 'NewExpression' && !/Socket|Server|Worker/.test(nameOf(node)),
+    );
+    const listeners = listening.reduce((sum, each) => sum + countOn(each), 0);
+    const isSure = !isOther && listeners > 0 && isRival !== undefined && countWaits(isRival) <= listeners;
+    return { nearby: new Nearby(isSure ? fitting : []), isPaired: false };
+  }
+}
+
+function comesFrom({ name, resources }: Endpoint, { sources }: Subject): boolean {
+  // Whichever line first touches `process.stdin` opens it.
+  if (name === 'stdin') return sources.some((source) => /^(?:process\.)?stdin$/.test(textOf(source)));
+  return sources.some((source) => resources.some(({ origin }) => passesThrough(origin, source)));
+}
+
+const agreed = memo(commonTo);
+
+/** How many tasks wait on a promise from each place. */
+const entriesOf = memo((tasks: Wait['tasks']) => {
+  const counts = new Map<Entry, number>();
+  for (const task of tasks) {
+    const entry = entryOf({ origin: task.leafOrigin, task });
+    counts.set(entry, (counts.get(entry) ?? 0) + 1);
+  }
+  return counts;
+});
+
+/** A child's output is a socket too. Of the endpoints that have the same emitter, the first says most. */
+function distinct(endpoints: readonly Endpoint[]): Endpoint[] {
+  const seen = new Set<object | undefined>();
+  return endpoints.filter(({ emitters: [emitter] }) => !seen.has(emitter) && seen.add(emitter));
+}

@@ -1,0 +1,76 @@
+import type { Glue, Wait, WaitMeaning } from '../types.js';
+import { titleOf, waitOn, type Endpoint } from './endpoints/endpoint.js';
+import { callInto, entryOf, type Entry } from './entry.js';
+import { bodyBehind } from './fetch.js';
+import { readString } from './internals.js';
+import { memo } from './memo.js';
+import { Search } from './search.js';
+import { argumentsOf, codeAt, part, type Code } from './syntax/code.js';
+import { iteratedAt, subjectOf } from './syntax/subject.js';
+
+const READABLE = /^node:internal\/streams\/(?:readable|operators)$/;
+const CONSUMERS = /^node:stream\/consumers$/;
+
+/** `finished`, `pipeline`, `for await`, the consumers and the operators of Node's streams. */
+export const streamGlue: Glue = {
+  name: 'node:stream',
+  describeLeaf(wait) {
+    const entry = entryOf(wait);
+    const call = (): Code | undefined => callAt(entry);
+    if (callInto(entry, /^node:stream\/promises$/) && !isReading(entry)) return waitOnPipeline(call(), wait);
+    if (callInto(entry, /^node:internal\/streams\/end-of-stream$/)) return waitOnEnd(call(), wait);
+    if (!isReading(entry)) return undefined;
+    return waitOnStream(readAt(entry), wait, (name) => `the next chunk of ${name}`);
+  },
+};
+
+/** For a call of `finished`. */
+export function waitOnEnd(call: Code | undefined, wait: Wait): WaitMeaning {
+  return waitOnStream(call && stagesOf(call)[0], wait, (name) => `the end of ${name}`);
+}
+
+/** For a call of `pipeline`: `pipeline input → gzip → output`. */
+export function waitOnPipeline(call: Code | undefined, wait: Wait, hasCallback = false): WaitMeaning {
+  const stages = (call ? stagesOf(call) : []).slice(0, hasCallback ? -1 : undefined);
+  const targets = stages.map((stage) => targetOf(stage, wait));
+  const names = stages.map(({ subject }, index) => (targets[index] ? titleOf(targets[index]) : subject.label));
+  const resources = [...wait.resources, ...targets.flatMap((target) => target?.resources ?? [])];
+  return { kind: 'stream', description: `pipeline ${names.join(' → ') || 'of streams'}`, resources };
+}
+
+function waitOnStream(search: Search | undefined, wait: Wait, phrase: (name: string) => string): WaitMeaning {
+  const target = search && targetOf(search, wait);
+  if (target) return { ...waitOn(target, phrase), kind: target.kind === 'http' ? 'http' : 'stream' };
+  return { kind: 'stream', description: phrase(search ? `stream ${search.subject.label}` : 'a stream') };
+}
+
+function targetOf(search: Search, wait: Wait): Endpoint | undefined {
+  return search.endpointFor(wait) ?? bodyBehind(search.subject, wait);
+}
+
+function isReading(entry: Entry): boolean {
+  return callInto(entry, READABLE) !== undefined;
+}
+
+const callAt = memo(({ callers }: Entry) => codeAt(callers));
+
+const stagesOf = memo((call: Code): Search[] => {
+  const given = argumentsOf(call);
+  const [first] = given;
+  const listed = first?.node.type === 'ArrayExpression' && given.length === 1 ? first.node.elements : undefined;
+  const stages = listed?.flatMap((element) => (element ? part(first!, element) : [])) ?? given;
+  const fits = (listener: object): boolean => readString(listener, 'name') === 'onclose';
+  return stages
+    .filter(({ node }) => node.type !== 'ObjectExpression')
+    .map((stage) => new Search(subjectOf(stage), { event: 'close', fits }));
+});
+
+const readAt = memo((entry: Entry): Search | undefined => {
+  // In a pipeline, the program's line tells nothing of which stage is read.
+  if (callInto(entry, /pipeline$|stream\/promises$/)) return undefined;
+  const code = callAt(entry);
+  const [consumed] = callInto(entry, CONSUMERS) ? argumentsOf(code) : [];
+  const subject = consumed ? subjectOf(consumed) : iteratedAt(code);
+  const fits = (listener: object): boolean => /^(?:next|wakeup)$/.test(readString(listener, 'name') ?? '');
+  return subject && new Search(subject, { event: 'readable', fits, isRival: isReading });
+});

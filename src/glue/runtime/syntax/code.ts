@@ -1,0 +1,102 @@
+import type { CallExpression, NewExpression, Node, OptionalCallExpression } from '@babel/types';
+import type { FrameData } from '../../../model/dump.js';
+import { holds } from '../../../source/parse.js';
+import { syntaxAt } from '../../../source/syntax.js';
+
+export type Call = CallExpression | OptionalCallExpression | NewExpression;
+
+/** A piece of the program's source. */
+export interface Code<Kind extends Node = Node> {
+  readonly node: Kind;
+  /** The nodes around it, from the Program inward. */
+  readonly around: readonly Node[];
+  /** The whole file. */
+  readonly text: string;
+  /** The calls that led here, outermost first. The last is in the same file. */
+  readonly frames: readonly FrameData[];
+}
+
+/** The call, or the `for await` loop, that the last of the frames is at. */
+export function codeAt(frames: readonly FrameData[]): Code | undefined {
+  const frame = frames.at(-1);
+  const syntax = frame && syntaxAt(frame);
+  if (!syntax) return undefined;
+  const { path, offset, text } = syntax;
+  const index = path.findLastIndex((node) => {
+    if (node.type === 'ForOfStatement') return !holds(node.body, offset);
+    if (isCall(node)) return !node.arguments.some((argument) => holds(argument, offset));
+    return node.type === 'AwaitExpression';
+  });
+  const code = path[index] && { node: path[index], around: path.slice(0, index), text, frames };
+  return code?.node.type === 'AwaitExpression' ? part(code, code.node.argument) : code;
+}
+
+/** A node inside the code, without the casts and the `await` around it. */
+export function part(code: Code, node: Node): Code {
+  const inner = { ...code, node, around: [...code.around, code.node] };
+  if (node.type === 'AwaitExpression') return part(inner, node.argument);
+  return node.type.startsWith('TS') && 'expression' in node ? part(inner, node.expression as Node) : inner;
+}
+
+/** The code itself and every node in it, in the order of the source. */
+export function partsOf(code: Code): Code[] {
+  const found: Code[] = [];
+  for (const pending = [code]; pending.length > 0;) {
+    const next = pending.pop()!;
+    found.push(next);
+    const around = [...next.around, next.node];
+    for (const node of (Object.values(next.node).flat() as (Node | null | undefined)[]).reverse()) {
+      if (typeof node?.type === 'string') pending.push({ ...code, node, around });
+    }
+  }
+  return found;
+}
+
+/** The node that is `levels` further out. */
+export function outer(code: Code, levels = 1): Code {
+  return { ...code, node: code.around.at(-levels)!, around: code.around.slice(0, -levels) };
+}
+
+export function isCall(node: Node | undefined): node is Call {
+  return node?.type === 'CallExpression' || node?.type === 'OptionalCallExpression' || node?.type === 'NewExpression';
+}
+
+export function argumentsOf(code: Code | undefined): Code[] {
+  return isCall(code?.node) ? code.node.arguments.map((argument) => part(code, argument)) : [];
+}
+
+/** For `a.b` and `a.b()`, the `a`. */
+export function receiverOf(code: Code | undefined): Code | undefined {
+  const node = isCall(code?.node) ? code.node.callee : code?.node;
+  return code && isMember(node) ? part(code, node.object) : undefined;
+}
+
+/** For `b`, `a.b`, `b()`, `a.b()` and `new a.b()`, the `b`. Empty for anything else. */
+export function nameOf(node: Node | undefined): string {
+  if (isCall(node)) return isCall(node.callee) ? '' : nameOf(node.callee);
+  if (isMember(node)) return node.computed ? '' : nameOf(node.property);
+  // Compilers write a call of an imported function as `(0, module.name)(…)`.
+  if (node?.type === 'SequenceExpression') return nameOf(node.expressions.at(-1));
+  if (node?.type === 'PrivateName') return `#${node.id.name}`;
+  return node?.type === 'Identifier' ? node.name : '';
+}
+
+export function textOf({ node, text }: Pick<Code, 'node' | 'text'>): string {
+  return text.slice(node.start ?? 0, node.end ?? 0);
+}
+
+/** Whether one of the frames is in the code. With `until`, only the part before that node counts. */
+export function passesThrough(origin: readonly FrameData[], code: Code, until?: Node): boolean {
+  const { start, end } = code.node.loc!;
+  const stop = until?.loc?.start ?? end;
+  const { file } = code.frames.at(-1)!;
+  return origin.some((frame) => frame.file === file && compare(frame, start) >= 0 && compare(frame, stop) < 0);
+}
+
+function compare({ line, column }: FrameData, place: { line: number; column: number }): number {
+  return (line ?? 0) - place.line || (column ?? 1) - 1 - place.column;
+}
+
+function isMember(node: Node | undefined): node is Node & { type: 'MemberExpression' | 'OptionalMemberExpression' } {
+  return node?.type === 'MemberExpression' || node?.type === 'OptionalMemberExpression';
+}

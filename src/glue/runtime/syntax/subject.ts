@@ -1,0 +1,71 @@
+import { isFunctionNode } from '../../../source/names.js';
+import { isCall, nameOf, part, receiverOf, textOf, type Code } from './code.js';
+import { definitionsOf, passedAs } from './definitions.js';
+
+/** An emitter or a stream, as far as the source tells of it. */
+export interface Subject {
+  /** As the program wrote it, without any arguments. */
+  readonly label: string;
+  /** The last name in it, such as the `stdout` of `child.stdout`. */
+  readonly name: string;
+  /** The expression itself, and then the code that its value comes from. */
+  readonly sources: readonly Code[];
+}
+
+const MAX_SOURCES = 12;
+const MAX_LABEL_LENGTH = 60;
+
+export function subjectOf(written: Code): Subject {
+  const code = passedAs(written);
+  const sources = [code];
+  // Each step is followed in turn: from `child.stdout` to `child`, and from there to `spawn(…)`.
+  for (const source of sources) {
+    const defined = definitionsOf(source);
+    const next = defined.length > 0 ? defined : [receiverOf(source) ?? source];
+    for (const each of next.map(passedAs)) {
+      if (sources.length < MAX_SOURCES && !sources.some(({ node }) => node === each.node)) sources.push(each);
+    }
+  }
+  const label = labelOf(code);
+  return {
+    label: label.length > MAX_LABEL_LENGTH ? `…${label.slice(1 - MAX_LABEL_LENGTH)}` : label,
+    name: nameOf(code.node),
+    sources,
+  };
+}
+
+/** What a `for await` loop goes through, or else the receiver of a call such as `next()`. */
+export function iteratedAt(code: Code | undefined): Subject | undefined {
+  const iterated = code?.node.type === 'ForOfStatement' ? part(code, code.node.right) : receiverOf(code);
+  return iterated && subjectOf(iterated);
+}
+
+/** The first call with such a name that the subject's value comes from. */
+export function madeBy({ sources }: Subject, name: RegExp): Code | undefined {
+  return sources.find(({ node }) => isCall(node) && name.test(nameOf(node)));
+}
+
+/** The string that an expression is sure to be. */
+export function constantOf(written: Code): string | undefined {
+  const code = passedAs(written);
+  const [only, ...others] = definitionsOf(code);
+  const isConstant = only?.around.findLast((node) => node.type === 'VariableDeclaration')?.kind === 'const';
+  const { node } = only && isConstant && others.length === 0 ? only : code;
+  if (node.type === 'StringLiteral') return node.value;
+  return node.type === 'TemplateLiteral' && node.quasis.length === 1
+    ? (node.quasis[0]?.value.cooked ?? undefined)
+    : undefined;
+}
+
+function labelOf(code: Code): string {
+  const { node } = code;
+  if (isCall(node)) {
+    const callee = labelOf(part(code, node.callee));
+    return `${node.type === 'NewExpression' ? 'new ' : ''}${callee}(${node.arguments.length > 0 ? '…' : ''})`;
+  }
+  if (isFunctionNode(node)) return ('id' in node && node.id?.name) || 'a function';
+  if (node.type === 'ThisExpression' || node.type === 'SpreadElement') return textOf(code).replace(/[^\w$.].*/s, '…');
+  const receiver = receiverOf(code);
+  const name = nameOf(node);
+  return receiver ? `${labelOf(receiver)}${name ? `.${name}` : '[…]'}` : name || '…';
+}

@@ -1,0 +1,51 @@
+import { clearTimeout, setTimeout } from 'node:timers';
+import { formatDuration } from '../../format/quantities.js';
+import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
+import { callInto, entryOf, ofOrigin } from './entry.js';
+import { read, readNumber } from './internals.js';
+import { memo } from './memo.js';
+import { Nearby } from './nearby.js';
+
+const PROMISES = /^node:timers\/promises$/;
+
+/** `node:timers/promises`, and `promisify(setTimeout)`, which is the same function. */
+export const timerGlue: Glue = {
+  name: 'node:timers',
+  describeLeaf(wait) {
+    if (!callInto(entryOf(wait), PROMISES)) return undefined;
+    // `setInterval` starts its timer once, and makes a promise for each tick.
+    const [timer, ...others] = wait.resources.some(isTimer) ? wait.resources : intervalsIn(wait.openResources).to(wait);
+    return timer && others.length === 0 ? waitOnTimer(timer, wait) : { kind: 'timer', description: 'timer' };
+  },
+};
+
+export function isTimer({ type }: ResourceView): boolean {
+  return type === 'Timeout' || type === 'Immediate';
+}
+
+export function waitOnTimer(timer: ResourceView, wait: Wait): WaitMeaning {
+  const period = readNumber(timer.object, '_repeat');
+  const name = timer.type === 'Immediate' ? 'immediate' : period ? `interval of ${formatDuration(period)}` : 'timer';
+  const note = timer.referenced ? '' : ' (unreferenced, so it does not keep the process alive)';
+  return { kind: 'timer', description: `${name}, fires ${whenFires(timer, wait)}${note}`, resources: [timer] };
+}
+
+/** `in 58 s`, or `when the event loop is free`. */
+export function whenFires({ object }: ResourceView, wait: Wait): string {
+  const due = (readNumber(object, '_idleStart') ?? 0) + (readNumber(object, '_idleTimeout') ?? 0);
+  const now = loopTime(wait.openResources);
+  if (now === undefined) return `after ${formatDuration(readNumber(object, '_idleTimeout') ?? 0)}`;
+  return due > now ? `in ${formatDuration(due - now)}` : 'when the event loop is free';
+}
+
+/** Timers count from a moment that Node does not publish, but a new one has the time on it. A fake one does not. */
+const loopTime = memo((_extraction: object): number | undefined => {
+  const timer = setTimeout(() => {}, 2 ** 30);
+  clearTimeout(timer);
+  return readNumber(timer, '_idleStart');
+});
+
+const intervalsIn = memo((resources: readonly ResourceView[]) => {
+  const intervals = resources.filter(({ type, object }) => type === 'Timeout' && read(object, '_repeat'));
+  return new Nearby(intervals.filter(({ origin }) => callInto(ofOrigin(origin), PROMISES)));
+});

@@ -1,0 +1,41 @@
+import type { Glue } from '../types.js';
+import { waitOn } from './endpoints/endpoint.js';
+import { callInto, entryOf, type Entry } from './entry.js';
+import { bodyBehind } from './fetch.js';
+import { memo } from './memo.js';
+import { argumentsOf, codeAt, receiverOf } from './syntax/code.js';
+import { iteratedAt, madeBy, subjectOf, type Subject } from './syntax/subject.js';
+
+const WEB_STREAMS = /^node:internal\/webstreams\//;
+
+/** By the names of Node's functions. The first that was called tells what the program wants. */
+const PHRASES: readonly (readonly [RegExp, (name: string) => string])[] = [
+  [/pipeTo$/i, (name) => `the end of the pipe from ${name}`],
+  [/^(?:read|next)$|nextSteps$/i, (name) => `the next chunk of ${name}`],
+  [/^write$/, (name) => `${name} to take a chunk`],
+  [/^(?:close|cancel|abort)$/, (name) => `${name} to close`],
+];
+
+/** Reading, writing and piping the streams of the web platform. */
+export const webStreamGlue: Glue = {
+  name: 'node:stream/web',
+  describeLeaf(wait) {
+    const entry = entryOf(wait);
+    if (!callInto(entry, WEB_STREAMS)) return undefined;
+    const phrase = PHRASES.find(([name]) => callInto(entry, WEB_STREAMS, name))?.[1];
+    // `ready` and `closed` are made along with the reader or the writer, on another line.
+    if (!phrase) return { kind: 'stream', description: 'a web stream to be ready or to close' };
+    const subject = streamAt(entry);
+    const body = subject && bodyBehind(subject, wait);
+    if (body) return waitOn(body, phrase);
+    return { kind: 'stream', description: phrase(subject ? `web stream ${subject.label}` : 'a web stream') };
+  },
+};
+
+const streamAt = memo((entry: Entry): Subject | undefined => {
+  const code = codeAt(entry.callers);
+  const [consumed] = callInto(entry, /^node:stream\/consumers$/) ? argumentsOf(code) : [];
+  const subject = consumed ? subjectOf(consumed) : iteratedAt(code);
+  const locked = subject && receiverOf(madeBy(subject, /^get(?:Reader|Writer)$/));
+  return locked ? subjectOf(locked) : subject;
+});
