@@ -12,7 +12,6 @@ Compares two saved dumps: which groups of alike tasks grew, and which tasks have
 Options:
   --format FORMAT     tree (the default), flat or json
   -o, --output FILE   write to FILE; a name that ends in .json sets the format
-  --locals            show the values of variables in a .heapsnapshot, which may hold secrets
   --all               also show the hidden frames
   --ascii             draw with ASCII characters only
 `;

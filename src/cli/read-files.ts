@@ -12,13 +12,14 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 /** The dumps in a file that the user named, or on stdin for `-`. A failure is one line that names the file. */
-export async function dumpsInFile(path: string, _options: SnapshotOptions): Promise<Dump[]> {
+export async function dumpsInFile(path: string, options: SnapshotOptions): Promise<Dump[]> {
   try {
     if (path === '-') return readDumps(await readAll(process.stdin));
     const stats = statSync(path);
     // A pipe can be read only once, so there is no looking ahead in it.
     if (stats.isFile() && (await isHeapSnapshot(path))) {
-      throw new Error('heap snapshots cannot be read yet');
+      const { dumpOfHeapSnapshot } = await import('../api/heap-file.js');
+      return [dumpOfHeapSnapshot(path, options)];
     }
     checkSize(stats.size);
     return readDumps(await readAll(createReadStream(path)));

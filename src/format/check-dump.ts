@@ -82,6 +82,7 @@ const FRAMES = listOf(
     contexts: CONTEXTS,
     locals: optional(TEXTS),
     approximate: optional(FLAG),
+    topLevel: optional(FLAG),
   }),
 );
 

@@ -87,8 +87,6 @@ function callView(alike: readonly FrameData[], wording: Wording, depth: number):
     frame.approximate && frame.kind !== 'return' ? 'start of the function; the exact line is unknown' : undefined,
   ];
   const contexts = wording.options.contexts === false ? [] : alike.map((each) => each.contexts);
-  // A frame that waits in the head of its loop would show that line twice.
-  const isSaid = contexts[0]?.at(-1)?.line === frame.line && contexts[0].at(-1)!.source === frame.source;
   return {
     name: functionLabel(frame),
     place: placeLabel(frame, wording.folder),
@@ -96,9 +94,17 @@ function callView(alike: readonly FrameData[], wording: Wording, depth: number):
     remarks: remarks.filter((remark) => remark !== undefined),
     user: isUserFrame(frame),
     contexts: contextViews(contexts, wording, depth, frame.line),
-    source: isSaid ? null : sourceText(frame.source),
+    source: speaksFor(contexts[0]?.at(-1), frame) ? null : sourceText(frame.source),
     locals: localLines(alike),
   };
+}
+
+/** Whether the innermost context says all there is to say of where the frame waits. */
+function speaksFor(context: ContextData | undefined, { line, source }: FrameData): boolean {
+  if (!context) return false;
+  // The await that closes a resource is not in the source, and V8 puts it on some other statement of the block.
+  if (context.isExiting && context.kind !== 'finally') return true;
+  return context.line === line && context.source === source;
 }
 
 /** `lists` has the contexts of each of several alike frames. */

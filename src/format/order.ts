@@ -24,10 +24,10 @@ export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<numb
       group.children.reduce((best, child) => Math.min(best, ranks.get(child)!), own),
     );
   }
+  // What a task spawned comes after what it waits on, unless it is in trouble.
+  const isAside = (group: Group): number => Number(group.relation === 'spawned' && ranks.get(group)! > 1);
   const compare = (a: Group, b: Group): number =>
-    Number(a.relation === 'spawned') - Number(b.relation === 'spawned') ||
-    ranks.get(a)! - ranks.get(b)! ||
-    b.stacks.length - a.stacks.length;
+    isAside(a) - isAside(b) || ranks.get(a)! - ranks.get(b)! || b.stacks.length - a.stacks.length;
 
   const sections: Group[] = [];
   const numbers = new Map<Group, number>();

@@ -4,7 +4,7 @@ import { asciiPunctuation, escapeText, sourceText } from './escape.js';
 import { findingViews, kindLabel, verdictsOf, type Verdict } from './findings.js';
 import { frameViews } from './frame-views.js';
 import { groupStacks, type Group, type GroupHead, type Relation } from './groups.js';
-import { errorLines, leafLines, makerOf, type Wording } from './leaf-lines.js';
+import { errorLines, leafLines, makerOf, onSameLine, type Wording } from './leaf-lines.js';
 import { orderGroups } from './order.js';
 import { clickableFolder, functionLabel, placeLabel } from './positions.js';
 import { formatNumber } from './quantities.js';
@@ -41,17 +41,16 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     return { to: numbers.get(to)!, relation, text: relation === 'spawned' ? `spawned ${text}` : text };
   };
   const view = (group: Group): TaskView => {
-    const children = [
-      ...group.children.map((child) =>
-        atEdge.has(child) ? linkView(group, child, child.relation, child.stacks.length) : view(child),
-      ),
-      ...[...group.links].map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size)),
-    ];
+    const children = group.children.map((child) =>
+      atEdge.has(child) ? linkView(group, child, child.relation, child.stacks.length) : view(child),
+    );
+    const links = [...group.links].map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size));
+    const afterAwaited = children.findLastIndex(({ relation }) => relation !== 'spawned') + 1;
     return {
       ...describeGroup(group, wording, verdicts.get(group.stacks[0]!.id)),
       number: numbers.get(group)!,
       linked: linked.has(group) || (atEdge.has(group) && group.parent !== null),
-      children: children.sort((a, b) => Number(a.relation === 'spawned') - Number(b.relation === 'spawned')),
+      children: [...children.slice(0, afterAwaited), ...links, ...children.slice(afterAwaited)],
       keywords: options.keywords ? keywordsOf(group.stacks) : undefined,
     };
   };
@@ -83,7 +82,8 @@ export function wordingOf(dump: Printable, options: OutlineOptions): Wording {
 
 /** The view of a group by itself, with nothing below it. */
 export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): TaskView {
-  const { stacks, relation } = group;
+  const { stacks, relation, parent } = group;
+  const made = makerOf(stacks[0]!, wording);
   const { leaf } = stacks[0]!;
   return {
     number: 0,
@@ -97,7 +97,8 @@ export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verd
     frames: frameViews(stacks, wording),
     leafKind: leaf && escapeText(leaf.kind, 60),
     leaves: leafLines(stacks, wording),
-    leafSource: sourceText(makerOf(stacks[0]!, wording)?.source ?? null),
+    leafSource:
+      made && !parent?.stacks[0]!.frames.some((frame) => onSameLine(made, frame)) ? sourceText(made.source) : null,
     errors: errorLines(stacks, wording),
     children: [],
   };

@@ -1,10 +1,11 @@
 import type { FrameData, Position, ProcessInfo } from '../model/dump.js';
 import { escapeText } from './escape.js';
 
-/** `Class.method`, `name`, `<anonymous>`, or `<unknown>` for a frame that was not captured. */
-export function functionLabel(position: Position): string {
+/** `Class.method`, `name`, `<anonymous>`, `<top level>`, or `<unknown>` for a frame that was not captured. */
+export function functionLabel(position: Position & Pick<FrameData, 'topLevel'>): string {
   if (isUnknown(position)) return '<unknown>';
-  const { functionName, className } = position;
+  const { functionName, className, topLevel } = position;
+  if (topLevel && !functionName) return '<top level>';
   const name = functionName || '<anonymous>';
   const qualified = className && name !== className && !name.startsWith(`${className}.`);
   return escapeText(qualified ? `${className}.${name}` : name, 120);

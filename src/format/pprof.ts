@@ -98,7 +98,10 @@ class CodeTable {
       const file = frame.file ?? '';
       const name = functionLabel(frame)
         .replace('<unknown>', '[unknown]')
-        .replace('<anonymous>', () => `[anonymous ${file.split(/[\\/]/).at(-1)}:${frame.line ?? 0}]`);
+        .replace(
+          /<(anonymous|top level)>/,
+          (_, kind: string) => `[${kind} ${file.split(/[\\/]/).at(-1)}:${frame.line ?? 0}]`,
+        );
       this.#frames.set(frame, this.#location(name, file, frame.line ?? 0));
     }
     return this.#frames.get(frame)!;

@@ -21,6 +21,26 @@ test('a dump that went through a Windows shell is read from stdin', async () => 
   expect((await ended).stdout).toBe(render([shop()], 'tree', { ascii: true }));
 });
 
+test('the tasks in a heap snapshot are printed, and one that is cut short is refused', async () => {
+  const cwd = writeFiles({
+    'app.mjs': `
+      import { writeHeapSnapshot } from 'node:v8';
+      async function waitForReply() {
+        await new Promise((resolve) => (globalThis.reply = resolve));
+      }
+      waitForReply();
+      writeHeapSnapshot('heap.json');`,
+  });
+  await runNode(['app.mjs'], { cwd });
+  const path = join(cwd, 'heap.json');
+  expect((await show(path)).stdout).toMatch(/waitForReply at .*app.mjs:3 {2}\(start of the function/);
+  truncateSync(path, 100_000);
+  expect(await show(path)).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^taskscope: .*(truncated|cut).*\n$/),
+  });
+});
+
 test('several files go into one', async () => {
   const { stdout } = await show(save(SHOP), save(JSON.stringify(dump([], [], { pid: 7 }))), '--format', 'json');
   expect(stdout.match(/"pid":\d+/g)).toEqual(['"pid":41', '"pid":7']);

@@ -77,12 +77,14 @@ test('a frame that is not at an await, or whose line is not exact, says so', () 
   const frames = [
     frame('a', 1, { kind: 'then' }),
     frame('b', 2, { kind: 'return' }),
+    frame(null, 9, { topLevel: true }),
     frame(null, 3, { approximate: true }),
   ];
   expect(treeOf([stack(1, frames, null)])).toBe(`\
 task
 ╠ a at app.js:1  (callback, yet to run)
 ╠ b at app.js:2  (returned a promise)
+╠ <top level> at app.js:9
 ╚ <anonymous> at app.js:3  (start of the function; the exact line is unknown)`);
 });
 
@@ -90,7 +92,7 @@ test('a context shows its members and the generator behind it', () => {
   const rows = stack(0, [frame('rows', 4, { kind: 'yield', source: 'yield row;' })], null);
   const contexts = [
     context('for-of', { isAsync: true, variableName: 'row', line: 8, innerStack: rows }),
-    context('using', { variableName: 'all', isExiting: true, children: [context('entry', { description: 'Lease' })] }),
+    context('using', { variableName: 'all', children: [context('entry', { description: 'Lease' })] }),
   ];
   const stacks = [stack(1, [frame('copy', 9, { contexts, source: 'await write(row);', locals: { row: '7' } })])];
   expect(treeOf(stacks)).toBe(`\
@@ -99,13 +101,13 @@ task
 ║ ├ for await row  (line 8)
 ║ │ ╚ rows at app.js:4  (paused at yield)
 ║ │   └ yield row;
-║ ├ using all  (exiting now)
+║ ├ using all
 ║ │ └ Lease
 ║ └ await write(row);
 ║     row = 7
 ╚ timer`);
   expect(treeOf(stacks, { contexts: false })).not.toContain('for await');
-  expect(render([dump(stacks)], 'flat')).toContain('holds using all [exiting now]\n          holds Lease');
+  expect(render([dump(stacks)], 'flat')).toContain('holds using all\n          holds Lease');
 });
 
 test('a frame that waits in the head of its loop shows that line once', () => {
@@ -124,6 +126,24 @@ test('the line that made a wait is shown, unless a frame has shown it', () => {
 test('a handle that a task opened does not read as what it waits on', () => {
   const stacks = [stack(1, [frame('main')]), stack(2, [], leaf('server'), { spawnedBy: 1 })];
   expect(treeOf(stacks)).toContain('╚ timer\n  └╌ spawned: server');
+});
+
+test('a frame that is closing a resource shows the resource, and not the line where V8 puts the hidden await', () => {
+  const lease = context('using', { line: 2, source: 'await using lease = take();', isExiting: true });
+  const stacks = [stack(1, [frame('f', 5, { source: 'log();', contexts: [lease] })])];
+  expect(treeOf(stacks)).toContain('║ └ await using lease = take();  (line 2, exiting now)\n╚ timer');
+  expect(render([dump(stacks)], 'flat')).toContain('holds await using lease = take(); [line 2, exiting now]');
+});
+
+test('a spawned task comes after those that are waited on, unless it is stuck', () => {
+  const stacks = [
+    stack(1, [frame('main')], leaf('all', 'Promise.all', [4])),
+    stack(2, [frame('idle')], null, { spawnedBy: 1 }),
+    stack(3, [frame('stuck')], null, { spawnedBy: 1 }),
+    stack(4, [frame('member')]),
+  ];
+  const text = formatTree(dump(stacks, [finding('never-settles', 'cause', 3)]));
+  expect(text.match(/\w+(?= at )/g)).toEqual(['main', 'stuck', 'member', 'idle']);
 });
 
 test('a task that waits on itself says so', () => {

@@ -64,6 +64,12 @@ test('it serves the current dump in every format, with no value of a variable', 
   }
 });
 
+test('where the options allow it, a request can ask for the values of variables', async () => {
+  const port = await startApp(PLAIN, { allowLocals: true, allowDeep: true });
+  expect((await get(port, '/?locals&deep')).body).toMatch(/card = .4111-1111./);
+  expect((await get(port, '/?deep&format=json')).body).not.toContain('4111-1111');
+});
+
 test.each([
   ['Express', `server = createServer((await import('express')).default().get('/debug/tasks', handler));`],
   [
