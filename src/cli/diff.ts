@@ -1,9 +1,8 @@
-import { parseArgs } from 'node:util';
 import { compareDumps } from '../format/compare.js';
 import { formatDiff } from '../format/diff.js';
 import { UsageError } from './command.js';
-import { checkOutput, OUTPUT_OPTIONS, print } from './output-options.js';
-import { dumpsInFile } from './read-files.js';
+import { checkOutput, print } from './output-options.js';
+import { dumpsInFile, parseFileArgs } from './read-files.js';
 
 const HELP = `Usage: taskscope diff [options] BEFORE AFTER
 
@@ -17,11 +16,7 @@ Options:
 `;
 
 export async function main(args: readonly string[]): Promise<number> {
-  const { values, positionals } = parseArgs({
-    args: [...args],
-    options: { ...OUTPUT_OPTIONS, help: { type: 'boolean', short: 'h' } },
-    allowPositionals: true,
-  });
+  const { values, positionals } = parseFileArgs(args);
   if (values.help) {
     print(HELP);
     return 0;

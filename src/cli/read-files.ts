@@ -1,15 +1,26 @@
 import { createReadStream, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+import { parseArgs } from 'node:util';
 import { checkSize, readDumps } from '../format/read-dump.js';
 import type { Dump } from '../model/dump.js';
 import type { SnapshotOptions } from '../model/options.js';
 import { CommandError } from './command.js';
+import { OUTPUT_OPTIONS, type OutputValues } from './output-options.js';
 
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
   EISDIR: 'it is a folder',
   ENOENT: 'no such file',
 };
+
+/** The command line of a command that reads files and prints what is in them. */
+export function parseFileArgs(args: readonly string[]): {
+  values: OutputValues & { help?: boolean };
+  positionals: string[];
+} {
+  const options = { ...OUTPUT_OPTIONS, help: { type: 'boolean', short: 'h' } } as const;
+  return parseArgs({ args: [...args], options, allowPositionals: true });
+}
 
 /** The dumps in a file that the user named, or on stdin for `-`. A failure is one line that names the file. */
 export async function dumpsInFile(path: string, options: SnapshotOptions): Promise<Dump[]> {

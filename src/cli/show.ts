@@ -1,9 +1,8 @@
-import { parseArgs } from 'node:util';
 import { LARGEST_DUMP } from '../format/read-dump.js';
 import type { Dump } from '../model/dump.js';
 import { UsageError } from './command.js';
-import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, print, printDumps } from './output-options.js';
-import { dumpsInFile } from './read-files.js';
+import { checkOutput, OUTPUT_HELP, print, printDumps } from './output-options.js';
+import { dumpsInFile, parseFileArgs } from './read-files.js';
 
 const HELP = `Usage: taskscope show [options] FILE...
 
@@ -15,11 +14,7 @@ ${OUTPUT_HELP}
 `;
 
 export async function main(args: readonly string[]): Promise<number> {
-  const { values, positionals } = parseArgs({
-    args: [...args],
-    options: { ...OUTPUT_OPTIONS, help: { type: 'boolean', short: 'h' } },
-    allowPositionals: true,
-  });
+  const { values, positionals } = parseFileArgs(args);
   if (values.help) {
     print(HELP);
     return 0;

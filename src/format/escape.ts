@@ -15,9 +15,9 @@ export function sourceText(source: string | null): string | null {
   return source ? escapeText(source.replaceAll('\t', ' '), LONGEST_SOURCE) : null;
 }
 
-/** `JSON.stringify`, with escapes too for the unsafe characters that it leaves as they are. */
+/** JSON in ASCII only, which can't steer a terminal and comes through a Windows shell's code page unchanged. */
 export function safeJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape);
+  return JSON.stringify(value).replace(/[\x7f-\uffff]/g, unicodeEscape);
 }
 
 const PLAIN: Readonly<Record<string, string>> = { '→': '->', '←': '<-', '…': '...', '×': 'x', '–': '-', '—': '-' };

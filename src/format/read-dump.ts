@@ -47,7 +47,7 @@ function decode(bytes: Buffer): string {
     // As a stream, so that a file that was cut inside a character counts as cut.
     return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream: true });
   } catch (cause) {
-    throw new DumpError('not a taskscope dump: it is not text in UTF-8 or UTF-16', { cause });
+    throw new DumpError('the dump is damaged or is no dump: it is not text in UTF-8 or UTF-16', { cause });
   }
 }
 

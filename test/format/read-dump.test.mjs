@@ -79,11 +79,12 @@ test('input past the limits on size and nesting is refused', () => {
   expect(() => readDump('['.repeat(100_000) + ']'.repeat(100_000))).toThrow('not a taskscope dump');
 });
 
-test('any dump fits the schema, and is the same after it is written and read', () => {
+test('any dump is a line of ASCII that fits the schema, and is the same after it is written and read', () => {
   const filled = fc.string({ unit: 'binary' }).map(dumpFullOf);
   fc.assert(
     fc.property(fc.oneof(arbitraryDump, filled), (original) => {
       const text = render([original], 'json');
+      expect(text).toMatch(/^[ -~]+\n$/);
       expect(fitsSchema(JSON.parse(text))).toBe(true);
       expect(readDump(Buffer.from(text))).toEqual(original);
     }),
