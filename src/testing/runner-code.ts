@@ -1,5 +1,5 @@
 import type { Glue } from '../glue/types.js';
-import type { StackData } from '../model/dump.js';
+import type { FrameData, StackData } from '../model/dump.js';
 
 const PACKAGES = [
   'vitest',
@@ -19,19 +19,32 @@ export function isRunnerFile(file: string | null): boolean {
   return file !== null && RUNNER_FILE.test(file.replaceAll('\\', '/'));
 }
 
-/** Hides the frames of the runners. */
+/** Hides the frames of the runners, and the machinery between a test of node:test and its subtest. */
 export const runnerGlue: Glue = {
   name: 'test-runners',
   elaborateFrame: ({ file }) => (isRunnerFile(file) ? { hide: true } : undefined),
+  describeLeaf({ origin, task }) {
+    const isSubtest = task.frames.length > 0 && makerOf(filesOf(origin)) === `${NODE_TEST}test`;
+    return isSubtest ? { kind: 'task', description: 'a subtest' } : undefined;
+  },
 };
 
 /** Whether the stack is a handle that the runner opened for itself, such as the timer of a test's time limit. */
 export function isRunnersHandle({ frames, leaf }: StackData): boolean {
-  return frames.length === 0 && leaf !== null && isRunnersOrigin(leaf.origin.map(({ file }) => file).reverse());
+  return frames.length === 0 && leaf !== null && isRunnersOrigin(filesOf(leaf.origin));
 }
 
-/** Takes the files of an origin, innermost first. Whoever called Node last is the one that wanted the handle. */
+/** Takes the files of an origin, innermost first. */
 export function isRunnersOrigin(files: readonly (string | null)[]): boolean {
-  const maker = files.find((file) => file !== null && (!file.startsWith('node:') || file.startsWith(NODE_TEST)));
-  return maker !== undefined && (isRunnerFile(maker) || maker!.startsWith(NODE_TEST));
+  const maker = makerOf(files);
+  return maker !== null && (isRunnerFile(maker) || maker.startsWith(NODE_TEST));
+}
+
+/** Whoever called Node last is the one that wanted the handle or the promise. */
+function makerOf(files: readonly (string | null)[]): string | null {
+  return files.find((file) => file !== null && (!file.startsWith('node:') || file.startsWith(NODE_TEST))) ?? null;
+}
+
+function filesOf(origin: readonly FrameData[]): (string | null)[] {
+  return origin.map(({ file }) => file).reverse();
 }

@@ -1,6 +1,7 @@
 import { track, untracked } from '../api/track.js';
 import { clickableFolder, placeLabel } from '../format/positions.js';
 import { registerGlue } from '../glue/registry.js';
+import type { Waiting } from '../model/waiting.js';
 import { complain } from '../report/complain.js';
 import { addSourceMapProvider, type SourceMapProvider } from '../source/maps.js';
 import { setImmediate, setTimeout } from '../track/clock.js';
@@ -26,11 +27,11 @@ export interface TestFileOptions {
 const ORIGIN_DEPTH = 12;
 /** The pauses that a socket or a process gets to finish closing. */
 const CLOSING_PAUSES_MS = [5, 20, 75, 200];
-/** These do not end by waiting. A timer that was let fire could even change the results. */
-const LASTING = new Set(['timer', 'server', 'promise', 'event']);
 
 /** Tracks one test file from its first import to its end. It is all that the adapters share. */
 export class TestFile {
+  /** The path, as a terminal shows it. */
+  readonly name: string;
   readonly leakPolicy: LeakPolicy;
   readonly #options: TestFileOptions;
   readonly #steps = new Map<string | undefined, Step>();
@@ -38,6 +39,7 @@ export class TestFile {
 
   constructor(options: TestFileOptions) {
     this.#options = options;
+    this.name = placeLabel({ file: options.path, line: null }, clickableFolder(undefined))!;
     this.leakPolicy = options.leaks;
     const tracker = track({ originDepth: ORIGIN_DEPTH });
     this.#stops = [() => tracker.stop(), registerGlue(runnerGlue), registerGlue(fakeTimerGlue(options.global))];
@@ -57,40 +59,40 @@ export class TestFile {
     return report === undefined ? message : `${message}\n\n${report}\n`;
   }
 
-  /** The report on what is left right now, if anything is. */
-  leaksNow(): string | undefined {
-    return this.#look()?.report();
+  /** Gives what the file has begun to close the time to finish. It does not wait at all where nothing is left. */
+  async letClose(): Promise<void> {
+    if (this.#look().leaks.length === 0) return;
+    // A handle's `close` event takes one turn of the event loop, and what it sets off another.
+    await untracked(() => new Promise((resolve) => setImmediate(() => setImmediate(resolve))));
+    for (const ms of CLOSING_PAUSES_MS) {
+      if (!this.#look().leaks.flat().some(mayBeClosing)) return;
+      await untracked(() => new Promise((resolve) => setTimeout(resolve, ms)));
+    }
   }
 
-  /** The report on what is left once that which is closing has closed, if anything is. */
-  async leaks(): Promise<string | undefined> {
-    let found = this.#look();
-    // A handle's `close` event takes one turn of the event loop, and what it sets off another.
-    for (let turn = 0; found && turn < 2; turn++)
-      await untracked(() => new Promise((resolve) => setImmediate(resolve)));
-    found &&= this.#look();
-    for (const ms of CLOSING_PAUSES_MS) {
-      if (!found?.leaks.flat().some(({ keepsAlive, stack }) => keepsAlive && !LASTING.has(stack.leaf!.kind))) break;
-      await untracked(() => new Promise((resolve) => setTimeout(resolve, ms)));
-      found = this.#look();
-    }
-    return found?.report();
+  /** The report on what is still running or open, if anything is. */
+  leaks(): string | undefined {
+    const { leaks, survey } = this.#look();
+    return survey && leaks.length > 0 ? guarded(() => leakReport(this.name, leaks, this.#steps, survey)) : undefined;
   }
 
   stop(): void {
     for (const stop of this.#stops.splice(0)) stop();
   }
 
-  #look(): { leaks: Leak[]; report(): string | undefined } | undefined {
-    if (this.leakPolicy === 'off') return undefined;
-    return guarded(() => {
+  #look(): { readonly leaks: readonly Leak[]; readonly survey?: Survey } {
+    const isExplained = ({ stack }: Waiting): boolean => this.#steps.get(stepIdOf(stack))?.isExplained ?? false;
+    const look = (): { leaks: Leak[]; survey: Survey } => {
       const survey = new Survey('test-end');
-      const leaks = leaksIn(survey).filter(([{ stack }]) => !this.#steps.get(stepIdOf(stack))?.isExplained);
-      const file = placeLabel({ file: this.#options.path, line: null }, clickableFolder(undefined))!;
-      const report = (): string | undefined => guarded(() => leakReport(file, leaks, this.#steps, survey));
-      return leaks.length > 0 ? { leaks, report } : undefined;
-    });
+      return { survey, leaks: leaksIn(survey).filter((leak) => !leak.some(isExplained)) };
+    };
+    return (this.leakPolicy === 'off' ? undefined : guarded(look)) ?? { leaks: [] };
   }
+}
+
+/** A server does not end by waiting, and a timer that was let fire could change the results. */
+function mayBeClosing({ keepsAlive, stack: { leaf } }: Waiting): boolean {
+  return keepsAlive && leaf?.kind !== 'timer' && leaf?.kind !== 'server';
 }
 
 /** A fault of ours must not change a test's result. */

@@ -81,7 +81,8 @@ function extend(base: new (...args: Arguments) => Environment): typeof base {
 
     async #finish(handled: unknown, state: CircusState): Promise<void> {
       await handled;
-      const report = await this.#running?.file.leaks();
+      await this.#running?.file.letClose();
+      const report = this.#running?.file.leaks();
       if (report === undefined) return;
       if (this.#options.leaks === 'fail') state.unhandledErrors.push(errorAt(report));
       else process.stderr.write(`${report}\n\n`);

@@ -1,10 +1,11 @@
 import { writeSync } from 'node:fs';
-import { untracked } from '../../api/track.js';
 import { readGraph } from '../../api/graph.js';
+import { untracked } from '../../api/track.js';
 import { isTopLevel } from '../../model/site.js';
 import { setTimeout } from '../../track/clock.js';
 import type { TestFile } from '../test-file.js';
 import type { Test } from './internals.js';
+import type { NodeTestSteps } from './steps.js';
 
 /** How long a process may outlive its last test before it counts as held open. */
 const LINGER_MS = 500;
@@ -19,10 +20,17 @@ export class FileEnd {
   #timer: NodeJS.Timeout | undefined;
   #isReported = false;
 
-  constructor(file: TestFile, root: Test) {
+  constructor(file: TestFile, root: Test, steps: NodeTestSteps) {
     this.#file = file;
     this.#root = root;
-    process.on('exit', () => this.#report());
+    // What a test has going when it calls `process.exit()` is cut short, and not left behind.
+    process.on('exit', () => void (steps.running.length === 0 && this.#report()));
+  }
+
+  /** The file's `after` hooks are about to run. A forced exit follows the last of them at once. */
+  prepare(): void {
+    if (!process.execArgv.includes('--test-force-exit')) return;
+    this.#root.hooks.after.push({ run: () => this.#file.letClose() });
   }
 
   /** Every test that is known has finished, and so have the file's `after` hooks. */
@@ -31,6 +39,7 @@ export class FileEnd {
     this.#timer = untracked(() => setTimeout(() => this.#linger(), LINGER_MS).unref());
   }
 
+  /** Another test has begun. */
   postpone(): void {
     this.#timer?.close();
   }
@@ -44,7 +53,7 @@ export class FileEnd {
   }
 
   #report(): boolean {
-    const report = this.#isReported ? undefined : this.#file.leaksNow();
+    const report = this.#isReported ? undefined : this.#file.leaks();
     if (report === undefined) return false;
     this.#isReported = true;
     writeSync(2, `${report}\n`);

@@ -3,6 +3,7 @@ import { shared } from '../../engine/shared.js';
 import { leakPolicy } from '../leak-policy.js';
 import { TestFile } from '../test-file.js';
 import { FileEnd } from './file-end.js';
+import { warnBeforeFileLimit } from './file-limit.js';
 import { onRootTest, type Test } from './internals.js';
 import { NodeTestSteps } from './steps.js';
 
@@ -19,7 +20,8 @@ export function followTests(): void {
 
 function extendTests(root: Test, file: TestFile): void {
   const steps = new NodeTestSteps(file);
-  const end = new FileEnd(file, root);
+  const end = new FileEnd(file, root, steps);
+  warnBeforeFileLimit(file, steps);
   const prototype = Object.getPrototypeOf(root) as Test;
   const original = Object.create(
     Object.getPrototypeOf(prototype) as object,
@@ -36,7 +38,8 @@ function extendTests(root: Test, file: TestFile): void {
     original.fail.call(this, this.error === null ? steps.explain(this, error) : error);
   };
   prototype.run = function (...args) {
-    end.postpone();
+    if (this === root) end.prepare();
+    else end.postpone();
     const ran = original.run.apply(this, args);
     const done = (): void => (this === root ? end.expect() : steps.end(this));
     ran.then(done, done);

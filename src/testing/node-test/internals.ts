@@ -14,7 +14,7 @@ export interface Test {
   readonly parent: Test | null;
   readonly subtests: readonly Test[];
   readonly error: unknown;
-  readonly timeout: number | null;
+  readonly hooks: { readonly after: { run(): Promise<unknown> }[] };
   readonly loc?: { readonly file?: string; readonly line?: number; readonly column?: number };
   /** Set for a hook, as is the test or suite that holds it. */
   readonly hookType?: string;

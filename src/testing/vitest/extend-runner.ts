@@ -48,7 +48,8 @@ export function extendRunner(runnerClass: typeof TestRunner): Current {
 }
 
 async function endFile({ file }: VitestSteps, { result }: RunnerTestSuite): Promise<void> {
-  const report = await file.leaks();
+  await file.letClose();
+  const report = file.leaks();
   file.stop();
   if (report === undefined) return;
   if (file.leakPolicy === 'fail' && result) {
