@@ -10,9 +10,14 @@ import type { WaitGraph } from '../model/wait-graph.js';
 import { sourceNotes } from '../source/notes.js';
 
 /** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
-export function dumpOf(graph: WaitGraph, request: DumpRequest, info: ProcessInfo = thisThread(request)): Dump {
+export function dumpOf(
+  graph: WaitGraph,
+  request: DumpRequest,
+  info: ProcessInfo = thisThread(request),
+  extraction = new Extraction(request),
+): Dump {
   const folder = info.cwd ?? null;
-  const tasks = waitingIn(graph, new Extraction(request), { ...request, folder });
+  const tasks = waitingIn(graph, extraction, { ...request, folder });
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);

@@ -1,6 +1,7 @@
 import { Snapshot } from '../extract/snapshot.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
+import { withDeepContexts } from './deep-contexts.js';
 import { dumpOf } from './dump-of.js';
 import { readGraph } from './graph.js';
 import { untracked } from './track.js';
@@ -21,5 +22,9 @@ export function snapshot(options: SnapshotOptions = {}): Snapshot {
 
 /** The dump of this thread. */
 export function takeDump(request: DumpRequest): Dump {
-  return untracked(() => dumpOf(readGraph(request), request));
+  return untracked(() => {
+    const graph = readGraph(request);
+    if (!request.deep) return dumpOf(graph, request);
+    return withDeepContexts(request, (extraction) => dumpOf(graph, request, undefined, extraction));
+  });
 }

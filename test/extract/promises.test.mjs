@@ -84,5 +84,5 @@ test('tasks that wait on each other are extracted and printed', async () => {
     await settle();
     print([outline(extract(a)), extract(a).format()]);`);
   expect(lines).toEqual(['first @first', 'second @second', '-> task']);
-  expect(text).toContain('its own result');
+  expect(text).toContain('await a; // second');
 });

@@ -20,20 +20,20 @@ export interface Exits {
   readonly closing: readonly Held[] | null;
   /** Which of them holds when nothing is known of what the frame awaits. Null when the await may be a written one. */
   readonly presumed: 'disposing' | 'closing' | null;
-  /** Whether the position is that of an `await` itself, so that no call that is written has it. */
-  readonly isAtAwait: boolean;
+  /** Whether a written await can be waiting for a call that was made from this very position. */
+  readonly awaitsCall: boolean;
 }
 
 /** The ways in which a frame that is suspended at this position may be leaving a context. */
 export function exitsAt(syntax: Syntax): Exits | null {
   const { path, offset, text } = syntax;
   const compiled = compiledExit(syntax);
-  if (compiled) return { disposing: compiled, closing: null, presumed: 'disposing', isAtAwait: false };
+  if (compiled) return { disposing: compiled, closing: null, presumed: 'disposing', awaitsCall: false };
 
   const statement = path.findLast((node) => isStatement(node) && !isLoopHead(node, path));
   if (!statement) return null;
   const isWritten = maySuspend(statement, syntax);
-  if (isWritten && /dispose/i.test(text.slice(statement.start ?? 0, statement.end ?? 0))) return null;
+  if (isWritten && /asyncDispose|disposeAsync/.test(text.slice(statement.start ?? 0, statement.end ?? 0))) return null;
 
   const blocks = path.filter(
     (node) => resourcesOf(node, (held) => held.isAsync && (held.statement.start ?? 0) <= offset)[0],
@@ -49,7 +49,7 @@ export function exitsAt(syntax: Syntax): Exits | null {
     disposing: block ? leaving(left, syntax) : null,
     closing: loop ? [...around(loop, syntax), { ...loopOf(loop), isExiting: true }] : null,
     presumed: isWritten ? null : isLoopInner ? 'closing' : 'disposing',
-    isAtAwait: path.at(-1)?.type === 'AwaitExpression' || path.at(-1)?.type === 'YieldExpression',
+    awaitsCall: path.some((node) => isAwaiting(node, offset)) || awaitsReturned(statement, syntax),
   };
 }
 
@@ -84,13 +84,23 @@ function around(inner: Node, { path, offset }: Syntax): Held[] {
 }
 
 /** Whether the statement itself, without those in it, can suspend the function. */
-function maySuspend(statement: Node, { path: [fn], offset }: Syntax): boolean {
-  if (statement.type === 'ForOfStatement' && statement.await) return offset !== statement.start;
-  // An async generator awaits what it returns.
-  if (statement.type === 'ReturnStatement' && statement.argument && fn && 'generator' in fn && fn.generator)
-    return true;
+function maySuspend(statement: Node, syntax: Syntax): boolean {
+  if (statement.type === 'ForOfStatement' && statement.await) return syntax.offset !== statement.start;
+  if (awaitsReturned(statement, syntax)) return true;
   const skip = (node: Node): boolean => isFunctionNode(node) || (isStatement(node) && !isLoopHead(node, [statement]));
   return [...nodesIn(statement, skip)].some(({ type }) => type === 'AwaitExpression' || type === 'YieldExpression');
+}
+
+/** An async generator awaits what it returns. */
+function awaitsReturned(statement: Node, { path: [fn] }: Syntax): boolean {
+  return statement.type === 'ReturnStatement' && Boolean(statement.argument && fn && 'generator' in fn && fn.generator);
+}
+
+/** V8 places a written await at the last call of its operand, and `for await` and `yield*` at their call of `next()`. */
+function isAwaiting(node: Node, offset: number): boolean {
+  if (node.type === 'ForOfStatement') return node.await && !holds(node.body, offset);
+  if (node.type === 'YieldExpression' && node.delegate) return true;
+  return (node.type === 'AwaitExpression' || node.type === 'YieldExpression') && node.start !== offset;
 }
 
 function isLeft(loop: Node, statement: Node, { offset, text }: Syntax): boolean {

@@ -11,9 +11,9 @@ const narrowed = new WeakMap<readonly Written[], Map<string, readonly Written[]>
 
 /** What the frame holds open, outermost first. What its node waits on tells whether it is leaving any of that. */
 export function openAt(frame: FrameData, node?: StepNode): readonly Written[] {
-  const { held, disposing, closing, presumed } = surroundingsOf(frame);
+  const { held, disposing, closing, presumed, awaitsCall } = surroundingsOf(frame);
   if (frame.kind !== 'await') return held;
-  if (disposing && (presumed === 'disposing' || (node && awaitsDisposer(node)))) {
+  if (disposing && (presumed === 'disposing' || (node && awaitsDisposer(node, awaitsCall)))) {
     return node ? narrow(disposing, node) : disposing;
   }
   return (presumed === 'closing' ? closing : null) ?? held;
@@ -25,12 +25,10 @@ export function disposerOf(node: StepNode): StepNode | undefined {
   return target?.type === 'step' && target.frame?.kind === 'await' ? target : undefined;
 }
 
-/** The await may be a written one that shares its position. Then no written call has made what it awaits. */
-function awaitsDisposer({ frame, target }: StepNode): boolean {
-  const callee = target?.type === 'step' ? target.frame?.site.functionName : null;
-  return [callee, ...(target?.origin.map((site) => site.functionName) ?? [])]
-    .slice(0, (target?.origin.findIndex((site) => site === frame?.site) ?? -1) + 2)
-    .some((name) => DISPOSER.test(name ?? ''));
+/** The await may be a written one. It is not if what it awaits was made from its position, and by no written call. */
+function awaitsDisposer({ frame, target }: StepNode, awaitsCall: boolean): boolean {
+  if (!awaitsCall && frame && target?.origin.includes(frame.site)) return true;
+  return target?.type === 'step' && DISPOSER.test(target.frame?.site.functionName ?? '');
 }
 
 /** A block's resources share one position. Leaves out those that are gone, and marks the one that is going. */

@@ -28,7 +28,7 @@ export interface Written extends Pick<
 }
 
 /** All that the source tells of a frame that is suspended, or in a call, at one position. */
-export interface Surroundings extends Pick<Exits, 'presumed' | 'isAtAwait'> {
+export interface Surroundings extends Pick<Exits, 'presumed' | 'awaitsCall'> {
   readonly held: readonly Written[];
   readonly disposing: readonly Written[] | null;
   readonly closing: readonly Written[] | null;
@@ -41,7 +41,7 @@ const NOTHING: Surroundings = {
   disposing: null,
   closing: null,
   presumed: null,
-  isAtAwait: false,
+  awaitsCall: false,
   delegate: null,
 };
 
@@ -68,7 +68,7 @@ function read(frame: Position): Surroundings {
     disposing: exits?.disposing ? written(exits.disposing) : null,
     closing: exits?.closing ? written(exits.closing) : null,
     presumed: exits?.presumed ?? null,
-    isAtAwait: exits?.isAtAwait ?? false,
+    awaitsCall: exits?.awaitsCall ?? false,
     delegate: innermost?.start === syntax.offset ? steadyVariableOf(innermost.argument, syntax) : null,
   };
 }

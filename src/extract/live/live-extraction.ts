@@ -2,7 +2,6 @@ import { isGenerator } from '../../engine/generator.js';
 import { isObject } from '../../engine/preview.js';
 import { siteOf } from '../../glue/frame-site.js';
 import type { ContextData, FrameData, StackData } from '../../model/dump.js';
-import type { ExtractOptions } from '../../model/options.js';
 import type { StepNode } from '../../model/wait-graph.js';
 import { disposerOf } from '../contexts/leaving.js';
 import { recordOf } from '../contexts/records.js';
@@ -13,54 +12,45 @@ import { leafOf, type Part } from './part.js';
 import { faultText, partsOf } from './parts.js';
 import type { Reading } from './reading.js';
 import type { LiveSources } from './sources.js';
+import { UnreadFrames } from './unread.js';
 
 /** How many stacks and DisposableStacks may lie inside each other. */
 const MAX_NESTING = 100;
-/** How many async calls are looked up in the heap, which takes a walk of it for each. */
-const MAX_CALLS = 25;
 
 /** What an extraction shares with those of its inner stacks. */
 interface Progress {
   readonly open: Set<object>;
-  calls: number;
-}
-
-/** A frame of an async call whose contexts are known only from its source so far. */
-interface Unread {
-  readonly promise: object;
-  readonly written: readonly Written[];
-  /** The promise of the call that it waits on. */
-  readonly disposer: object | undefined;
+  readonly unread: UnreadFrames;
 }
 
 /** Reads items of the running thread. Each inner stack gets one of its own, so that it has its own faults. */
 export class LiveExtraction extends Extraction implements Reading {
   readonly sources: LiveSources;
   readonly #progress: Progress;
-  readonly #faults = new Set<string>();
-  readonly #unread = new WeakMap<readonly ContextData[], Unread>();
+  readonly #faults: string[] = [];
 
-  constructor(options: ExtractOptions, sources: LiveSources, progress: Progress = { open: new Set(), calls: 0 }) {
+  constructor(
+    options: Extraction['options'],
+    sources: LiveSources,
+    progress: Progress = { open: new Set(), unread: new UnreadFrames() },
+  ) {
     super(options);
     this.sources = sources;
     this.#progress = progress;
   }
 
   /** The one stack that the parts make up, and then the tasks below it. */
-  join(parts: Iterable<Part>): [StackData, ...StackData[]] {
+  join(parts: Iterable<Part>): StackData[] {
     const read = [...parts];
     const last = read.at(-1);
     const [task, ...others] = last?.tasks ?? [];
-    const frames = this.#withObjects(this.#pruned(read.flatMap((part) => part.frames)));
-    const below = others.map((other) => ({ ...other, frames: this.#withObjects(other.frames) }));
-    const errors = [...read.flatMap(({ error, tasks }) => [error, tasks?.[0]?.error]), this.takeError()];
     const stack: StackData = {
       ...(task ?? { id: 0, name: null, labels: {}, waitingMs: null, spawnedBy: null, origin: [] }),
-      frames,
+      frames: this.#pruned(read.flatMap(({ frames }) => frames)),
       leaf: last?.leaf ?? null,
-      error: [...new Set([...errors, ...this.#faults])].filter(Boolean).join('\n') || null,
+      error: joined(read.flatMap(({ error, tasks }) => [error, tasks?.[0]?.error])),
     };
-    return [stack, ...below];
+    return [...this.withObjects([stack]), ...this.withObjects(others)];
   }
 
   innerStackOf(items: readonly unknown[]): StackData | null {
@@ -68,7 +58,7 @@ export class LiveExtraction extends Extraction implements Reading {
     if (items.some((item) => isObject(item) && open.has(item))) return null;
     const inner = new LiveExtraction({ ...this.options, children: false }, this.sources, this.#progress);
     const tooDeep = { frames: [], leaf: leafOf('unknown', `more than ${MAX_NESTING} levels deep: extract its object`) };
-    return inner.join(open.size < MAX_NESTING ? partsOf(items, inner) : [tooDeep])[0];
+    return inner.join(open.size < MAX_NESTING ? partsOf(items, inner) : [tooDeep])[0]!;
   }
 
   within<Result>(object: object, read: () => Result): Result | undefined {
@@ -87,19 +77,23 @@ export class LiveExtraction extends Extraction implements Reading {
     if (!written.some(hasObject)) return undefined;
     if (isGenerator(object)) return this.#attempt(() => liveContexts(object, written, this));
     const contexts = written.flatMap((each) => recordOf(each, this));
-    this.#unread.set(contexts, { promise: object, written, disposer: node && disposerOf(node)?.object });
+    this.#progress.unread.add(contexts, { promise: object, written, callee: node && disposerOf(node)?.object });
     return contexts;
   }
 
-  #withObjects(frames: readonly FrameData[]): FrameData[] {
-    return frames.map((frame) => {
-      const unread = this.#unread.get(frame.contexts);
-      if (!unread || ++this.#progress.calls > MAX_CALLS) return frame;
-      const contexts = this.#attempt(() => {
-        const call = this.sources.references?.callOf(unread.promise);
-        return call && this.within(unread.promise, () => liveContexts(call, unread.written, this, unread.disposer));
-      });
-      return contexts ? changed(frame, { contexts }) : frame;
+  /** The stacks after a look into their async calls. `keep` is given each list of contexts that was read. */
+  withObjects(stacks: readonly StackData[], keep = (contexts: ContextData[]) => contexts): StackData[] {
+    const taken = this.#progress.unread.take(stacks);
+    const read = (frame: FrameData): FrameData => {
+      const unread = taken.get(frame);
+      const call = unread && this.#attempt(() => this.sources.references?.callOf(unread.promise));
+      const look = (): ContextData[] | undefined => call && liveContexts(call, unread.written, this, unread.callee);
+      const contexts = call && this.within(unread.promise, () => this.#attempt(look));
+      return contexts ? changed(frame, { contexts: keep(contexts) }) : frame;
+    };
+    return stacks.map((stack) => {
+      const frames = stack.frames.map(read);
+      return { ...stack, frames, error: joined([stack.error, this.takeError(), ...this.#faults.splice(0)]) };
     });
   }
 
@@ -117,8 +111,12 @@ export class LiveExtraction extends Extraction implements Reading {
     try {
       return read();
     } catch (error) {
-      this.#faults.add(faultText(error));
+      this.#faults.push(faultText(error));
       return undefined;
     }
   }
+}
+
+function joined(errors: readonly (string | null | undefined)[]): string | null {
+  return [...new Set(errors.flatMap((error) => error?.split('\n') ?? []))].join('\n') || null;
 }
