@@ -13,6 +13,7 @@ export interface Present {
   readonly run: number;
   /** Innermost first. */
   readonly stack: readonly Site[];
+  readonly originDepth: number;
 }
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -41,7 +42,7 @@ class GraphBuilder {
   constructor(traces: readonly Trace[], present: Present) {
     this.#traces = traces;
     this.#present = present;
-    this.#relations = new Relations(traces);
+    this.#relations = new Relations(traces, present.originDepth);
     this.#lastId = traces.reduce((last, { id }) => Math.max(last, id), 0);
   }
 

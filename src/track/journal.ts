@@ -8,7 +8,6 @@ import { LiveTraces, isStillOpen } from './live.js';
 import { internOrigin } from './origins.js';
 import type { Trace } from './trace.js';
 
-const MIN_CAPACITY = 4096;
 // Under load, waiting this long lets most work finish before anything is read.
 const BUSY_DELAY_MS = 25;
 const PROMPT_FLUSHES_PER_SECOND = 50;
@@ -20,8 +19,12 @@ const MAX_RELAYS = 8;
  */
 export class Journal {
   readonly live = new LiveTraces();
+  /** How many traces may gather before they are read, when the event loop does not turn. */
+  batchSize = 4096;
   #traces: Trace[] = [];
-  #capacity = MIN_CAPACITY;
+  #capacity = 0;
+  /** The length at which the journal is next flushed. Up to it, `capacity` grows in batches. */
+  #flushAt = 0;
   #isScheduled = false;
   #promptFlushes = PROMPT_FLUSHES_PER_SECOND;
   #scheduledAt = 0;
@@ -63,7 +66,8 @@ export class Journal {
       this.live.sweepNowAndThen();
       return false;
     }
-    this.#flush(running, run);
+    if (this.#traces.length < this.#flushAt) this.#readBatch();
+    else this.#flush(running, run);
     return this.#capacity > 0;
   }
 
@@ -74,7 +78,7 @@ export class Journal {
     const kept: Trace[] = [];
     for (const trace of traces) {
       const isOpen = isStillOpen(trace);
-      if (trace.run === run && (isOpen || trace.facts?.role === 'combinator')) kept.push(trace);
+      if (trace.run === run && (isOpen || isNeededForLinks(trace))) kept.push(trace);
       else if (isOpen) this.live.add(trace);
     }
     // Only now, because a resource reads the traces that led to it.
@@ -85,7 +89,15 @@ export class Journal {
     }
     this.#traces = kept;
     const room = this.live.limit - this.live.size - kept.length;
-    this.#capacity = room <= 0 ? 0 : kept.length + Math.max(MIN_CAPACITY, Math.min(room, kept.length));
+    // What is kept is linked again at each flush, so the flushes must grow further apart.
+    this.#flushAt = room <= 0 ? 0 : kept.length + Math.max(this.batchSize, Math.min(room, kept.length));
+    this.#capacity = Math.min(this.#flushAt, kept.length + this.batchSize);
+  }
+
+  /** An unread stack takes three times the memory of a read one. */
+  #readBatch(): void {
+    for (const trace of this.#traces.slice(-this.batchSize)) factsOf(trace);
+    this.#capacity = Math.min(this.#flushAt, this.#traces.length + this.batchSize);
   }
 
   clear(): void {
@@ -134,6 +146,11 @@ function inheritOrigin(resource: Trace): void {
     if (from !== resource) facts.sites = internOrigin([...facts.sites.slice(0, 4), ...sites]);
     return;
   }
+}
+
+/** A combinator may still gain members, and the wrapper of `await 1` is what ties that await to its call. */
+function isNeededForLinks({ facts, parent, jobs }: Trace): boolean {
+  return facts?.role === 'combinator' || (jobs === 0 && parent?.isSettled === false);
 }
 
 function retire(trace: Trace): void {

@@ -8,12 +8,15 @@ import { nearestPending, objectOf, type Trace } from './trace.js';
 const MIN_SWEEP_SIZE = 1024;
 const SWEEP_INTERVAL_MS = 10_000;
 const MAX_TRACES = 2_000_000;
-// A trace takes about 400 bytes, so this keeps us to a fifth of the heap that V8 allows.
+const MIN_TRACES = 10_000;
+// A trace takes about 500 bytes, and as much again while a dump is taken.
 const HEAP_BYTES_PER_TRACE = 2048;
+// V8's limit includes the young generation, which holds nothing for long.
+const RESERVED_HEAP_BYTES = 256 * 2 ** 20;
 
 /** The traces that outlived the journal. They hold the program's objects weakly, and outlast them. */
 export class LiveTraces implements Iterable<Trace> {
-  readonly limit: number = Math.min(MAX_TRACES, Math.floor(getHeapStatistics().heap_size_limit / HEAP_BYTES_PER_TRACE));
+  readonly limit: number = limitForHeap(getHeapStatistics().heap_size_limit);
   readonly #traces = new Set<Trace>();
   #sweepAt = MIN_SWEEP_SIZE;
   #sweptAt = 0;
@@ -75,4 +78,8 @@ function isWorthKeeping(trace: Trace): boolean {
   if (role === 'then' && trace.serves?.isSettled === false) return true;
   const isCode = role === 'await' || role === 'call' || (role === 'then' && builtin !== 'catch');
   return isCode && sites[0] !== undefined && !isRuntimeSite(sites[0]);
+}
+
+function limitForHeap(bytes: number): number {
+  return Math.min(MAX_TRACES, Math.max(MIN_TRACES, Math.floor((bytes - RESERVED_HEAP_BYTES) / HEAP_BYTES_PER_TRACE)));
 }

@@ -121,10 +121,11 @@ export class Recorder {
   }
 
   #addPromise(promise: object, parentPromise: object | undefined, hook: Callee): void {
-    if (this.journal.isFull && !this.#makeRoom()) return;
+    const known = parentPromise && this.traceOf(parentPromise);
+    if (this.journal.isFull && !mayBeFreshWrapper(known) && !this.#makeRoom()) return;
     const trigger = this.#trigger();
     const task = this.tasks.current;
-    const parent = parentPromise && (this.traceOf(parentPromise) ?? this.#addUnseen(parentPromise));
+    const parent = known ?? (parentPromise && this.#addUnseen(parentPromise));
     if (parent?.firstWaiterId === 0) parent.firstWaiterId = nextId;
     // A run that starts task after task is cut between two of them: where one has just suspended.
     if (this.sampler && !parent && this.#wasDerived && !this.sampler.hasOverdraft) this.#isCapturing = false;
@@ -134,7 +135,7 @@ export class Recorder {
     if (this.#isCapturing || task?.isEntered === false) {
       const depth = parent?.isSettled ? BRIEF_FRAMES : this.originDepth + PROMISE_EXTRA_FRAMES;
       // `await 1` has just wrapped the value in a promise, at the same place.
-      const isWrapped = parent?.isSettled && parent.id === nextId - 1 && parent.parent && parent.jobs === 0;
+      const isWrapped = parent?.isSettled && parent.jobs === 0 && mayBeFreshWrapper(parent);
       captured = (isWrapped ? parent.capture : undefined) ?? this.#capture(depth, hook);
       this.capturedCount++;
     }
@@ -235,6 +236,11 @@ export class Recorder {
     // The program's own recursion fills the stack, and it will get an error of its own.
     if (!(error instanceof RangeError)) this.fault ??= error;
   }
+}
+
+/** Until its waiter is made, the wrapper of `await value` looks like an await, so the two are never read apart. */
+function mayBeFreshWrapper(trace: Trace | undefined): boolean {
+  return trace?.id === nextId - 1 && trace.parent !== undefined && trace.parent.parent === undefined;
 }
 
 type Callee = Parameters<typeof capture>[1];

@@ -22,9 +22,11 @@ export class Relations {
   readonly #losers = new Set<Trace>();
   readonly #awaited = new Set<Trace>();
   readonly #subclassParents: ReadonlyMap<Trace, Trace>;
+  readonly #originDepth: number;
   readonly #callers = new Map<readonly Site[], readonly Site[]>();
 
-  constructor(traces: readonly Trace[]) {
+  constructor(traces: readonly Trace[], originDepth: number) {
+    this.#originDepth = originDepth;
     this.#subclassParents = subclassParents(traces);
     for (const trace of traces) {
       const parent = isWaiting(trace) && !isWrapper(trace) ? this.parentOf(trace) : undefined;
@@ -67,7 +69,7 @@ export class Relations {
   /** An async call's origin: its sites without the function itself. */
   callersOf(sites: readonly Site[]): readonly Site[] {
     let callers = this.#callers.get(sites);
-    if (!callers) this.#callers.set(sites, (callers = sites.slice(1)));
+    if (!callers) this.#callers.set(sites, (callers = sites.slice(1, 1 + this.#originDepth)));
     return callers;
   }
 

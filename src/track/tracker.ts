@@ -41,7 +41,7 @@ export class ThreadTracker implements ActiveTracker {
     // Before anything is dereferenced, for that keeps it alive until the end of the job.
     if (collectFirst) collectGarbage();
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
-    const present = { job: recorder.running, run: recorder.run, stack };
+    const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth };
     return graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
   }
 
@@ -102,7 +102,7 @@ export class ThreadTracker implements ActiveTracker {
       notes.push(`Sampled mode captured ${share}% of the work.${capturedCount < recordedCount ? rest : ''}`);
     }
     if (droppedCount > 0) {
-      const limit = journal.live.limit.toLocaleString('en-US');
+      const limit = String(journal.live.limit);
       notes.push(`The tracker reached its limit of ${limit} live records, and did not record ${droppedCount} more.`);
     }
     if (fault instanceof Error) notes.push(`The tracker met a fault, so tasks may be missing: ${fault.message}`);

@@ -98,7 +98,12 @@ test.each([
   ['request', 0],
   ['signal', 0],
 ])('at %s, three timers from one line give %i keeps-alive', async (reason, count) => {
-  const dump = await dumpOf('for (const n of [1, 2, 3]) setInterval(() => {}, 60_000);\nsetTimeout(() => {}, 60_000).unref();', reason);
+  const dump = await dumpOf(
+    'for (const n of [1, 2, 3]) setInterval(() => {}, 60_000);\nsetTimeout(() => {}, 60_000).unref();',
+    reason,
+  );
   expect(dump.stacks).toHaveLength(3);
-  expect(dump.findings.map(({ kind, stackIds }) => [kind, stackIds.length])).toEqual(Array(count).fill(['keeps-alive', 3]));
+  expect(dump.findings.map(({ kind, stackIds }) => [kind, stackIds.length])).toEqual(
+    Array(count).fill(['keeps-alive', 3]),
+  );
 });

@@ -62,7 +62,9 @@ export class Notes {
       const tails = below.flatMap((next) => routesFrom(next, [...above, next]));
       return [[], ...tails].map((tail) => [...own, ...tail]);
     };
-    return stacks.some((stack) => routesFrom(stack, [stack]).some((route) => `,${route.join()},`.includes(`,${lines.join()},`)));
+    return stacks.some((stack) =>
+      routesFrom(stack, [stack]).some((route) => `,${route.join()},`.includes(`,${lines.join()},`)),
+    );
   }
 
   #passes(frames, name) {

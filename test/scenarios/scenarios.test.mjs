@@ -18,7 +18,10 @@ afterAll(() => rmSync(output, { recursive: true }));
 async function run(name, mode, timeout) {
   const file = join(output, `${mode}-${timeout}-${name}.json`);
   const options = ['--mode', mode, '--timeout', timeout, '--format', 'json', '--output', file];
-  const [code] = await once(spawn(process.execPath, [CLI, 'run', ...options, join(programs, name)], { stdio: 'ignore' }), 'close');
+  const [code] = await once(
+    spawn(process.execPath, [CLI, 'run', ...options, join(programs, name)], { stdio: 'ignore' }),
+    'close',
+  );
   return { code, dump: readJson(file) };
 }
 

@@ -1,7 +1,8 @@
-// Usage: node run-programs.mjs untracked|full|sampled FILE...
+// Usage: node run-programs.mjs untracked|full|sampled|cut FILE...
 // Starts each program of random-program.mjs in turn, and prints the events and the dump of each as JSON.
 import { pathToFileURL } from 'node:url';
 import { snapshot, track } from '../../dist/index.js';
+import { activeTracker } from '../../dist/track/active.js';
 
 const [mode, ...files] = process.argv.slice(2);
 const programs = await Promise.all(files.map((file) => import(pathToFileURL(file).href)));
@@ -12,7 +13,9 @@ const resolvers = [];
 function runNext() {
   const program = programs.shift();
   if (!program) return console.log(JSON.stringify(results));
-  const tracker = mode === 'untracked' ? undefined : track({ mode });
+  const tracker = mode === 'untracked' ? undefined : track({ mode: mode === 'cut' ? 'full' : mode });
+  // A busy program fills the journal in the middle of anything.
+  if (mode === 'cut') activeTracker().recorder.journal.batchSize = 1 + (programs.length % 7);
   const events = [];
   let turns = 0;
   program.start({

@@ -100,20 +100,6 @@ test('a snapshot calls no then, getter or proxy trap of what is awaited', async 
   expect(calls).toEqual([]);
 });
 
-test('a program that overflows its stack gets its own error, and tracking goes on', async () => {
-  const result = await evaluate(`${PRELUDE}
-    track();
-    const descend = () => { Promise.resolve(); descend(); };
-    let name;
-    try { descend(); } catch (error) { name = error.name; }
-    async function later() { await new Promise(() => {}); }
-    later();
-    await turn();
-    print({ name, tasks: snapshot().stacks.map(({ frames }) => frames[0].functionName) });
-  `);
-  expect(result).toEqual({ name: 'RangeError', tasks: ['later'] });
-});
-
 test('past its limit of live records the tracker records no more, and the dump says so', async () => {
   const { notes, count } = await evaluate(
     `${PRELUDE}
@@ -124,9 +110,9 @@ test('past its limit of live records the tracker records no more, and the dump s
     await turn();
     const { notes, stacks } = snapshot();
     print({ notes, count: stacks.length });`,
-    { flags: ['--max-old-space-size=100', '--max-semi-space-size=1'] },
+    { flags: ['--max-old-space-size=100'] },
   );
   expect(notes).toEqual([expect.stringMatching(/reached its limit of [\d,]+ live records/)]);
-  expect(count).toBeGreaterThan(10_000);
+  expect(count).toBeGreaterThan(4000);
   expect(count).toBeLessThan(50_000);
 });

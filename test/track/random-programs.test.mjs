@@ -18,8 +18,11 @@ async function run(mode) {
   return JSON.parse(stdout);
 }
 
-test('the tree of a random program is exactly the wait graph that it was built to have', async () => {
-  const results = await run('full');
+test.each([
+  ['full', 'when the event loop turns'],
+  ['cut', 'at any point'],
+])('the tree of a random program is exactly its wait graph (%s: the journal is read %s)', async (mode) => {
+  const results = await run(mode);
   for (const [index, { source, roots }] of programs.entries()) {
     expect(describeDump(results[index].dump), source).toEqual(describeGraph(roots));
     expect(results[index].dump.findings, source).toEqual([]);
