@@ -12,15 +12,16 @@ let lastId = 0;
 /** One call of a test's function or of a hook. All that the call starts belongs to it. */
 export class Step {
   readonly id = String(++lastId);
+  /** The name of its task. */
+  readonly name: string;
   /** Such as `test "adds"` or `beforeEach hook of "adds"`. */
   readonly title: string;
   /** Set once a failure has shown its tasks, so that they are not reported again as leaks. */
   isExplained = false;
   identity: TaskIdentity | undefined;
-  readonly #name: string;
 
   private constructor(name: string, title: string) {
-    this.#name = name;
+    this.name = name;
     this.title = title;
   }
 
@@ -35,7 +36,7 @@ export class Step {
 
   /** Calls the test or hook. The promise that it returns is the top of the step's tree. */
   run<Result>(action: () => Result): Result {
-    return task({ name: this.#name, labels: { [LABEL]: this.id } }, () => {
+    return task({ name: this.name, labels: { [LABEL]: this.id } }, () => {
       this.identity = activeTracker()?.currentTask();
       return action();
     });
@@ -45,12 +46,12 @@ export class Step {
   runWrapped<Result>(action: () => Result): Result {
     return this.run(() => [action()] as const)[0];
   }
+}
 
-  /** The stack without what only served to tie it to its step. */
-  static untie(stack: StackData, keepName: boolean, step?: Step): StackData {
-    const { [LABEL]: _id, ...labels } = stack.labels;
-    return { ...stack, labels, name: keepName || stack.name !== (step && step.#name) ? stack.name : null };
-  }
+/** The stack without the label that tied it to its step. Under a heading that names `step`, without that name too. */
+export function untie(stack: StackData, step?: Step): StackData {
+  const { [LABEL]: _id, ...labels } = stack.labels;
+  return { ...stack, labels, name: stack.name === step?.name ? null : stack.name };
 }
 
 /** The id of the step that started a task or a handle. */

@@ -1,29 +1,20 @@
+import { createRequire } from 'node:module';
 import { track, untracked } from '../api/track.js';
 import { clickableFolder, placeLabel } from '../format/positions.js';
-import { registerGlue } from '../glue/registry.js';
-import type { Waiting } from '../model/waiting.js';
 import { complain } from '../report/complain.js';
-import { addSourceMapProvider, type SourceMapProvider } from '../source/maps.js';
+import { activeTracker } from '../track/active.js';
 import { setImmediate, setTimeout } from '../track/clock.js';
-import { fakeTimerGlue } from './fake-timers.js';
 import type { LeakPolicy } from './leak-policy.js';
-import { leakReport } from './leak-report.js';
-import { leaksIn, type Leak } from './leaks.js';
-import { runnerGlue } from './runner-code.js';
-import { stepIdOf, type Step } from './step.js';
-import { Survey } from './survey.js';
-import { timeoutReport } from './timeout-report.js';
+import { mayHaveLeaks } from './may-have-leaks.js';
+import type { ReportOptions, Reports } from './report/reports.js';
+import type { Step } from './step.js';
 
-export interface TestFileOptions {
+export interface TestFileOptions extends ReportOptions {
   readonly path: string;
   readonly leaks: LeakPolicy;
-  /** The global object that the tests see. */
-  readonly global: object;
-  /** For a runner that compiles files in memory. */
-  readonly maps?: SourceMapProvider;
 }
 
-// Runners call a test from many frames down, and a socket is opened through many of a package's.
+// A socket is opened through many frames of a package, and the test's own line must still be among them.
 const ORIGIN_DEPTH = 12;
 /** The pauses that a socket or a process gets to finish closing. */
 const CLOSING_PAUSES_MS = [5, 20, 75, 200];
@@ -32,18 +23,14 @@ const CLOSING_PAUSES_MS = [5, 20, 75, 200];
 export class TestFile {
   /** The path, as a terminal shows it. */
   readonly name: string;
-  readonly leakPolicy: LeakPolicy;
-  readonly #options: TestFileOptions;
+  readonly options: TestFileOptions;
+  readonly #tracker = track({ originDepth: ORIGIN_DEPTH });
   readonly #steps = new Map<string | undefined, Step>();
-  readonly #stops: (() => void)[];
+  #reports: Reports | undefined;
 
   constructor(options: TestFileOptions) {
-    this.#options = options;
+    this.options = options;
     this.name = placeLabel({ file: options.path, line: null }, clickableFolder(undefined))!;
-    this.leakPolicy = options.leaks;
-    const tracker = track({ originDepth: ORIGIN_DEPTH });
-    this.#stops = [() => tracker.stop(), registerGlue(runnerGlue), registerGlue(fakeTimerGlue(options.global))];
-    if (options.maps) this.#stops.push(addSourceMapProvider(options.maps));
   }
 
   /** Notes a step that is about to run, so that its leaks can be put down to it. */
@@ -52,55 +39,56 @@ export class TestFile {
     return step;
   }
 
-  /** The runner's message, followed by what the steps are waiting for. */
+  /** The message, followed by what the steps are waiting for. */
+  describe(message: string, steps: readonly Step[]): string {
+    const report = this.#ask((reports) => reports.timeout(steps));
+    return report === undefined ? message : `${message}\n\n${report}\n`;
+  }
+
+  /** Like {@link describe}, for a failure. What it shows is not told again as a leak. */
   explain(message: string, steps: readonly Step[]): string {
     for (const step of steps) step.isExplained = true;
-    const report = guarded(() => timeoutReport(steps, this.#options.global));
-    return report === undefined ? message : `${message}\n\n${report}\n`;
+    return this.describe(message, steps);
   }
 
   /** Gives what the file has begun to close the time to finish. It does not wait at all where nothing is left. */
   async letClose(): Promise<void> {
-    if (this.#look().leaks.length === 0) return;
+    if (!this.#mayHaveLeaks()) return;
     // A handle's `close` event takes one turn of the event loop, and what it sets off another.
     await untracked(() => new Promise((resolve) => setImmediate(() => setImmediate(resolve))));
     for (const ms of CLOSING_PAUSES_MS) {
-      if (!this.#look().leaks.flat().some(mayBeClosing)) return;
+      if (!this.#mayHaveLeaks() || !this.#ask((reports) => reports.isAnyClosing())) return;
       await untracked(() => new Promise((resolve) => setTimeout(resolve, ms)));
     }
   }
 
   /** The report on what is still running or open, if anything is. */
   leaks(): string | undefined {
-    const { leaks, survey } = this.#look();
-    return survey && leaks.length > 0 ? guarded(() => leakReport(this.name, leaks, this.#steps, survey)) : undefined;
+    return this.#mayHaveLeaks() ? this.#ask((reports) => reports.leaks(this.name)) : undefined;
   }
 
   stop(): void {
-    for (const stop of this.#stops.splice(0)) stop();
+    this.#reports?.stop();
+    this.#tracker.stop();
   }
 
-  #look(): { readonly leaks: readonly Leak[]; readonly survey?: Survey } {
-    const isExplained = ({ stack }: Waiting): boolean => this.#steps.get(stepIdOf(stack))?.isExplained ?? false;
-    const look = (): { leaks: Leak[]; survey: Survey } => {
-      const survey = new Survey('test-end');
-      return { survey, leaks: leaksIn(survey).filter((leak) => !leak.some(isExplained)) };
-    };
-    return (this.leakPolicy === 'off' ? undefined : guarded(look)) ?? { leaks: [] };
+  #mayHaveLeaks(): boolean {
+    const graph = this.options.leaks === 'off' ? undefined : activeTracker()?.graph();
+    return graph !== undefined && mayHaveLeaks(graph);
   }
-}
 
-/** A server does not end by waiting, and a timer that was let fire could change the results. */
-function mayBeClosing({ keepsAlive, stack: { leaf } }: Waiting): boolean {
-  return keepsAlive && leaf?.kind !== 'timer' && leaf?.kind !== 'server';
-}
+  /** A fault of ours must not change a test's result. */
+  #ask<Answer>(question: (reports: Reports) => Answer): Answer | undefined {
+    try {
+      return untracked(() => question((this.#reports ??= this.#loadReports())));
+    } catch (error) {
+      complain(error);
+      return undefined;
+    }
+  }
 
-/** A fault of ours must not change a test's result. */
-function guarded<Result>(read: () => Result): Result | undefined {
-  try {
-    return untracked(read);
-  } catch (error) {
-    complain(error);
-    return undefined;
+  #loadReports(): Reports {
+    const loaded = createRequire(import.meta.url)('./report/reports.js') as typeof import('./report/reports.js');
+    return new loaded.Reports(this.options, this.#steps);
   }
 }

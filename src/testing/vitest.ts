@@ -1,4 +1,6 @@
 // The entry point `taskscope/vitest`, for `setupFiles`. Vitest runs it anew before each test file.
-import { followFile } from './vitest/follow-file.js';
+// The rest is loaded by Node itself: once for each thread, and out of the reach of mocks, Vite and the vm pools.
+const load = process.getBuiltinModule('node:module').createRequire(import.meta.url);
+const { followFile } = load('./vitest/follow-file.js') as typeof import('./vitest/follow-file.js');
 
-followFile();
+followFile(globalThis);

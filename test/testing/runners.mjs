@@ -12,9 +12,7 @@ export const vitest = (pool, { modules = join(ROOT, 'node_modules'), ...options 
   name: `Vitest (${pool})`,
   prelude: `import { test, describe, beforeAll, afterAll, beforeEach, afterEach, vi } from 'vitest'; ${LIMITS} const fake = vi.useFakeTimers, real = vi.useRealTimers;`,
   async run(files, { env, adapter = true, config, args = [] } = {}) {
-    // An installed taskscope is not compiled by Vite either. The example covers a linked one.
-    const server = { deps: { external: [join(ROOT, 'dist/')] } };
-    const test = { pool, server, setupFiles: adapter ? ['taskscope/vitest'] : [], ...config };
+    const test = { pool, setupFiles: adapter ? ['taskscope/vitest'] : [], ...config };
     const cwd = writeFiles({ 'vitest.config.mjs': `export default ${JSON.stringify({ test })};`, ...files });
     await options.prepare?.(cwd);
     const flags = ['run', '--reporter=default', '--reporter=json', '--outputFile=results.json', ...args];

@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
 import { leakPolicy } from '../leak-policy.js';
-import { mapOfLoadedScript } from '../loaded-maps.js';
 import { TestFile, type TestFileOptions } from '../test-file.js';
 import type { CircusEvent, CircusState } from './circus.js';
 import { errorAt, JestSteps } from './steps.js';
@@ -57,7 +56,7 @@ function extend(base: new (...args: Arguments) => Environment): typeof base {
     constructor(...[config, context]: Arguments) {
       super(config, context);
       const leaks = leakPolicy(config.projectConfig.testEnvironmentOptions.taskscope?.leaks);
-      this.#options = { path: context.testPath, leaks, global: this.global, maps: mapOfLoadedScript };
+      this.#options = { path: context.testPath, leaks, global: this.global, compiles: true };
       // The base may have its handler as a field, which would hide a method.
       const handleInBase = this.handleTestEvent?.bind(this);
       this.handleTestEvent = (event, state) => {

@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
-import { readGraph } from '../../api/graph.js';
 import { untracked } from '../../api/track.js';
 import { isTopLevel } from '../../model/site.js';
+import { activeTracker } from '../../track/active.js';
 import { setTimeout } from '../../track/clock.js';
 import type { TestFile } from '../test-file.js';
 import type { Test } from './internals.js';
@@ -46,7 +46,7 @@ export class FileEnd {
 
   #linger(): void {
     if (isStillLoading()) return this.expect();
-    if (!this.#report() || this.#file.leakPolicy !== 'fail') return;
+    if (!this.#report() || this.#file.options.leaks !== 'fail') return;
     // The leak would keep the failure from ever being told. The reporters get to finish first.
     this.#root.postRun();
     untracked(() => setTimeout(() => process.exit(), LINGER_MS));
@@ -57,13 +57,13 @@ export class FileEnd {
     if (report === undefined) return false;
     this.#isReported = true;
     writeSync(2, `${report}\n`);
-    if (this.#file.leakPolicy === 'fail') process.exitCode ||= 1;
+    if (this.#file.options.leaks === 'fail') process.exitCode ||= 1;
     return true;
   }
 }
 
 /** A module that is suspended at its top level may have more tests to come. */
 function isStillLoading(): boolean {
-  const { nodes } = untracked(() => readGraph({ reason: 'test-end' }));
+  const nodes = activeTracker()?.graph().nodes ?? [];
   return nodes.some((node) => node.type === 'step' && node.frame?.kind === 'await' && isTopLevel(node.frame.site));
 }

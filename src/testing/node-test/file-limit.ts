@@ -2,13 +2,15 @@ import { writeSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { untracked } from '../../api/track.js';
 import { now, setTimeout } from '../../track/clock.js';
+import type { Step } from '../step.js';
 import type { TestFile } from '../test-file.js';
 import type { NodeTestSteps } from './steps.js';
 
 /** From this version on, `--test-timeout` is a limit for each test. */
 const FIRST_MAJOR_WITHOUT = 24;
-/** Time enough to read the sources and print. */
-const MOST_NOTICE_MS = 1000;
+const MOST_PREPARING_MS = 2500;
+/** The parent starts its clock before this process has one. */
+const MOST_NOTICE_MS = 500;
 
 /**
  * Prints what the running tests wait for shortly before `--test-timeout` ends the whole file.
@@ -17,13 +19,22 @@ const MOST_NOTICE_MS = 1000;
 export function warnBeforeFileLimit(file: TestFile, steps: NodeTestSteps): void {
   const limit = fileLimit();
   if (!(limit > 0 && limit < 2 ** 31)) return;
-  const warn = (): void => {
+  const message = `taskscope: ${file.name} is about to reach its time limit of ${limit} ms.`;
+  let ready: { readonly latest: Step | undefined; readonly text: string } | undefined;
+  const prepare = (): string => {
     const { running } = steps;
-    const message = `taskscope: ${file.name} is about to reach its time limit of ${limit} ms.`;
-    if (running.length > 0) writeSync(2, file.explain(message, running));
+    if (running.length === 0) return '';
+    if (ready?.latest !== running.at(-1)) ready = { latest: running.at(-1), text: file.describe(message, running) };
+    return ready!.text;
   };
-  const delay = limit - Math.min(limit / 3, MOST_NOTICE_MS) - now();
-  untracked(() => setTimeout(warn, Math.max(1, delay)).unref());
+  // Reading the sources takes a while, so that comes first. A file that ends in between prints nothing.
+  at(limit - Math.min(limit / 2, MOST_PREPARING_MS), prepare);
+  at(limit - Math.min(limit / 5, MOST_NOTICE_MS), () => writeSync(2, prepare()));
+}
+
+/** Calls back that long after the start of the process. */
+function at(ms: number, callback: () => void): void {
+  untracked(() => setTimeout(callback, Math.max(1, ms - now())).unref());
 }
 
 function fileLimit(): number {

@@ -52,7 +52,7 @@ async function endFile({ file }: VitestSteps, { result }: RunnerTestSuite): Prom
   const report = file.leaks();
   file.stop();
   if (report === undefined) return;
-  if (file.leakPolicy === 'fail' && result) {
+  if (file.options.leaks === 'fail' && result) {
     result.state = 'fail';
     (result.errors ??= []).push({ name: 'Error', message: report, stack: '' });
   } else {

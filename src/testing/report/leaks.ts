@@ -1,12 +1,11 @@
-import { reach } from '../extract/graph/selection.js';
-import { isUserFrame } from '../format/positions.js';
-import { sourcesOf, edgesOf } from '../format/roots.js';
-import { isRuntimeSite } from '../model/site.js';
-import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
-import type { Waiting } from '../model/waiting.js';
+import { reach } from '../../extract/graph/selection.js';
+import { isUserFrame } from '../../format/positions.js';
+import { sourcesOf, edgesOf } from '../../format/roots.js';
+import type { WaitGraph } from '../../model/wait-graph.js';
+import type { Waiting } from '../../model/waiting.js';
 import { FAKE_TIMER } from './fake-timers.js';
-import { isRunnerFile, isRunnersHandle, isRunnersOrigin } from './runner-code.js';
-import { stepIdOf } from './step.js';
+import { isRunnersHandle } from '../runner-code.js';
+import { stepIdOf } from '../step.js';
 import { withAwaited, type Survey } from './survey.js';
 
 /** A task or a handle that a file left behind, first, and then all that it waits on. */
@@ -14,7 +13,6 @@ export type Leak = readonly [Waiting, ...Waiting[]];
 
 /** What is still running or open, and is the work of the tests and not of their runner. */
 export function leaksIn(survey: Survey): Leak[] {
-  if (!mayHaveLeaks(survey.graph)) return [];
   const tasks = survey.tasks();
   const lost = resourcesOfLosers(survey.graph);
   return sourcesOf(edgesOf(tasks.map(({ stack }) => stack)).awaited)
@@ -22,16 +20,6 @@ export function leaksIn(survey: Survey): Leak[] {
     .filter(({ stack }) => !stack.abandoned && !lost.has(stack.id) && !isRunnersHandle(stack))
     .map((top): Leak => [top, ...withAwaited([top], tasks).filter((task) => task !== top)])
     .filter((leak) => isOfTheTests(leak) && (leak.some(({ keepsAlive }) => keepsAlive) || isLeftWaiting(leak)));
-}
-
-/** Spares a clean file the reading of any source. */
-function mayHaveLeaks({ nodes, resources }: WaitGraph): boolean {
-  const isSuspended = (node: WaitNode): boolean =>
-    node.type === 'step' && !!node.frame && !isRuntimeSite(node.frame.site) && !isRunnerFile(node.frame.site.script);
-  return (
-    resources.some(({ referenced, origin }) => referenced && !isRunnersOrigin(origin.map(({ script }) => script))) ||
-    nodes.some(isSuspended)
-  );
 }
 
 /** A loser that is only a promise around a timer is no task, so its timer is listed as a handle. */

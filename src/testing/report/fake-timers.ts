@@ -1,8 +1,8 @@
-import { formatCount, formatDuration } from '../format/quantities.js';
-import type { Glue, Wait } from '../glue/types.js';
-import type { FrameData } from '../model/dump.js';
-import { syntaxAt } from '../source/syntax.js';
-import { isRunnerFile } from './runner-code.js';
+import { formatCount, formatDuration } from '../../format/quantities.js';
+import type { Glue, Wait } from '../../glue/types.js';
+import type { FrameData } from '../../model/dump.js';
+import { syntaxAt } from '../../source/syntax.js';
+import { isRunnerFile } from '../runner-code.js';
 
 /** What the leaf of a wait on a fake timer is called. */
 export const FAKE_TIMER = 'fake-timer';

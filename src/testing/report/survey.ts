@@ -1,14 +1,14 @@
-import { readGraph } from '../api/graph.js';
-import { findingsOf } from '../diagnose/findings.js';
-import { Extraction } from '../extract/extraction.js';
-import { reach } from '../extract/graph/selection.js';
-import { waitingIn } from '../extract/graph/stacks.js';
-import { clickableFolder } from '../format/positions.js';
-import type { Printable } from '../format/tree.js';
-import type { Reason } from '../model/options.js';
-import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
-import type { Waiting } from '../model/waiting.js';
-import { sourceNotes } from '../source/notes.js';
+import { readGraph } from '../../api/graph.js';
+import { findingsOf } from '../../diagnose/findings.js';
+import { Extraction } from '../../extract/extraction.js';
+import { reach } from '../../extract/graph/selection.js';
+import { waitingIn } from '../../extract/graph/stacks.js';
+import { clickableFolder } from '../../format/positions.js';
+import type { Printable } from '../../format/tree.js';
+import type { Reason } from '../../model/options.js';
+import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import type { Waiting } from '../../model/waiting.js';
+import { sourceNotes } from '../../source/notes.js';
 
 /** The thread's tasks at one moment, from which a report picks its own. */
 export class Survey {

@@ -1,9 +1,9 @@
-import { formatTree } from '../format/tree.js';
-import type { WaitNode } from '../model/wait-graph.js';
-import type { Waiting } from '../model/waiting.js';
+import { formatTree } from '../../format/tree.js';
+import type { WaitNode } from '../../model/wait-graph.js';
+import type { Waiting } from '../../model/waiting.js';
 import { FAKE_TIMER, fakeClockNote } from './fake-timers.js';
-import { isRunnersHandle } from './runner-code.js';
-import { Step, stepIdOf } from './step.js';
+import { isRunnersHandle } from '../runner-code.js';
+import { stepIdOf, untie, type Step } from '../step.js';
 import { Survey, withAwaited } from './survey.js';
 
 /** What the steps are waiting for now, as text for a failure message. `global` is the tests' global object. */
@@ -16,7 +16,7 @@ export function timeoutReport(steps: readonly Step[], global: object): string {
   if (stacks.length === 0) {
     return ['taskscope: nothing that it started is waiting or open.', ...(clock ? [clock] : [])].join('\n');
   }
-  const untied = stacks.map((stack) => Step.untie(stack, true));
+  const untied = stacks.map((stack) => untie(stack));
   return formatTree({ stacks: untied, findings, notes: clock ? [clock, ...notes] : notes });
 }
 

@@ -1,6 +1,6 @@
-import { findLoadedScripts } from '../engine/loaded-scripts.js';
-import { fileOfScript } from '../source/files.js';
-import { isRunnerFile } from './runner-code.js';
+import { findLoadedScripts } from '../../engine/loaded-scripts.js';
+import { fileOfScript } from '../../source/files.js';
+import { isRunnerFile } from '../runner-code.js';
 
 const INLINE_MAP = /^\/\/# sourceMappingURL=(data:\S+)/gm;
 

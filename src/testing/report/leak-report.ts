@@ -1,9 +1,9 @@
-import { escapeText } from '../format/escape.js';
-import { formatTree } from '../format/tree.js';
-import { pushTo } from '../model/lists.js';
-import type { Waiting } from '../model/waiting.js';
+import { escapeText } from '../../format/escape.js';
+import { formatTree } from '../../format/tree.js';
+import { pushTo } from '../../model/lists.js';
+import type { Waiting } from '../../model/waiting.js';
 import type { Leak } from './leaks.js';
-import { Step, stepIdOf } from './step.js';
+import { stepIdOf, untie, type Step } from '../step.js';
 import type { Survey } from './survey.js';
 
 /** The leaks of a file, under the test or hook that started each. */
@@ -22,7 +22,7 @@ export function leakReport(
 function section(step: Step | undefined, tasks: readonly Waiting[], survey: Survey): string {
   const { stacks, findings, notes } = survey.printable(tasks);
   const tree = formatTree({
-    stacks: stacks.map((stack) => Step.untie(stack, false, step)),
+    stacks: stacks.map((stack) => untie(stack, step)),
     // That a handle holds the process open is what the whole report says.
     findings: findings.filter(({ kind }) => kind !== 'keeps-alive'),
     notes,
