@@ -3,11 +3,12 @@ import type { FormatOptions } from '../model/options.js';
 import type { Change, Comparison } from './compare.js';
 import { safeJson } from './escape.js';
 import { flatTask } from './flat.js';
-import { describeGroup, wordingOf } from './outline.js';
+import { describeGroup } from './group-view.js';
 import { formatCount, formatDuration, formatNumber } from './quantities.js';
 import { isBare } from './task-facts.js';
 import { themeOf } from './theme.js';
 import { drawTask } from './tree.js';
+import { wordingOf } from './wording.js';
 
 /** Prints what grew, what has not moved and what shrank, the largest first. A newline ends it. */
 export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'json', options: FormatOptions): string {
@@ -21,7 +22,7 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
   }
 
   const theme = themeOf(options);
-  const wording = wordingOf({ process: after, stacks: [] }, options);
+  const wording = wordingOf({ process: after, stacks: changes.flatMap((change) => change.after) }, options);
   const draw = (stacks: StackData[]): string => {
     const view = describeGroup({ stacks, parent: null, relation: 'root', recursive: false, levels: 1 }, wording);
     return format === 'flat' ? flatTask(view, theme) : drawTask(view, theme);

@@ -1,8 +1,9 @@
 import type { FormatOptions } from '../model/options.js';
-import { outlineOf, type Printable } from './outline.js';
+import { outlineOf } from './outline.js';
 import { headline, textReport } from './text-report.js';
 import { themeOf, type Theme } from './theme.js';
 import type { CallView, ContextView, FrameView, TaskView } from './views.js';
+import type { Printable } from './wording.js';
 
 /** Prints each task as `error.stack` would, innermost frame first. No newline ends it. */
 export function formatFlat(dump: Printable, options: FormatOptions = {}): string {

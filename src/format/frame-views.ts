@@ -1,11 +1,12 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { escapeText, LONGEST_SOURCE, sourceText } from './escape.js';
-import { errorLines, leafLines, type Wording } from './leaf-lines.js';
-import { functionLabel, isUnknown, isUserFrame, placeLabel } from './positions.js';
+import { errorLines, leafLines } from './leaf-lines.js';
+import { functionLabel, isUnknown, isUserFrame, packageOf, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
 import type { CallView, ContextView, FrameView } from './views.js';
+import type { Wording } from './wording.js';
 
 /** Of a recursion with no fixed pattern, this many frames are kept at each end. */
 const KEPT_AT_EACH_END = 12;
@@ -22,6 +23,8 @@ export function frameViews(stacks: readonly StackData[], wording: Wording, depth
   if (first.frames.length === 0) {
     const counts = stacks.map(({ frames }) => frames.length);
     const plural = counts.some((count) => count > 1) ? 's' : '';
+    // Where the program called Node directly, the leaf has the line.
+    if (stacks[0]!.leaf?.origin.some(isUserFrame)) return [];
     return counts[0] === 0 ? [] : [{ gap: `${formatRange(counts, formatNumber)} hidden frame${plural}` }];
   }
   // The stacks differ only in their values and in how deep they recurse, so as a rule the first speaks for all.
@@ -67,7 +70,9 @@ function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording,
       const run = runs[index]!;
       for (let turn = 0; turn < run.times; turn++) alike.push(frames[run.start + turn * period + offset]!);
     }
-    return callView(alike, wording, depth);
+    const view = callView(alike, wording, depth);
+    const isLast = index === layouts[0]!.runs.length - 1 && offset === period - 1;
+    return wording.brief && !isLast && isPassage(alike[0]!) ? { ...view, source: null, contexts: [] } : view;
   });
   const unknown = isUnknown(layouts[0]!.frames[start]!);
   if (times === 1 && !unknown) return calls;
@@ -78,6 +83,13 @@ function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording,
   if (unknown) return total === '1' ? calls : [{ ...calls[0]!, remarks: [`${total} frames, not captured`] }];
   const subject = period === 1 ? 'the frame' : `the ${formatCount(period, 'frame')}`;
   return [...calls, { gap: `${subject} above, ${total} times in all`, repeats: { period, times: total } }];
+}
+
+/** Whether the frame is in a package, and holds nothing that could be what is stuck. */
+function isPassage(frame: FrameData): boolean {
+  return (
+    packageOf(frame) !== undefined && frame.contexts.every(({ innerStack, isExiting }) => !innerStack && !isExiting)
+  );
 }
 
 function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallView {

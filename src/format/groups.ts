@@ -17,6 +17,8 @@ export interface Group {
   levels: number;
   /** Set when it has taken in alike stacks from below itself. */
   recursive: boolean;
+  /** Set when it stands for all the work inside packages at this place. Its stacks are then not alike. */
+  readonly folded?: true;
 }
 
 /** What it takes to describe a group without those below it. */

@@ -1,21 +1,12 @@
 import type { FrameData, StackData } from '../model/dump.js';
-import type { FormatOptions } from '../model/options.js';
-import { originFrame, placeLabel } from './positions.js';
-import { formatNumber, tally } from './quantities.js';
-import type { Shapes } from './shapes.js';
+import { originFrame } from './positions.js';
+import { formatCount, formatNumber, tally } from './quantities.js';
 import { mostDifferent, variantsOf } from './variants.js';
-
-/** What it takes to put one dump into words. */
-export interface Wording {
-  readonly options: FormatOptions;
-  readonly shapes: Shapes;
-  /** The folder that paths are relative to. */
-  readonly folder: string | null;
-  /** Makes a description fit to print. */
-  readonly sentence: (text: string) => string;
-}
+import { whereabouts, type Wording } from './wording.js';
 
 const MOST_VARIANTS = 3;
+/** The kinds of leaf that as a rule wait on another part of the same process. */
+const INNER_KINDS = new Set(['promise', 'unknown', 'event', 'stream']);
 
 /** What alike stacks wait on: one line, or where they differ, a line for each of a few variants, with its count. */
 export function leafLines(stacks: readonly StackData[], wording: Wording): string[] {
@@ -25,12 +16,24 @@ export function leafLines(stacks: readonly StackData[], wording: Wording): strin
   const shown = variants.length <= MOST_VARIANTS + 1 ? variants : mostDifferent(variants, MOST_VARIANTS);
   const made = makerOf(first, wording);
   const lines = shown.map(([description, count], index) => {
-    const times = variants.length > 1 || (first.frames.length === 0 && count > 1) ? `${formatNumber(count)} × ` : '';
+    const text = variants.length > 1 || first.frames.length === 0 ? counted(description, count) : description;
     const isNews = made && index === 0 && !mentions(description, made);
-    return wording.sentence(times + description) + (isNews ? `, made at ${placeLabel(made, wording.folder)}` : '');
+    return wording.sentence(text) + (isNews ? `, made ${whereabouts([made], wording)}` : '');
   });
   const rest = stacks.length - shown.reduce((sum, [, count]) => sum + count, 0);
   return rest > 0 ? [...lines, `and ${formatNumber(rest)} more like these`] : lines;
+}
+
+/** What stacks that are not alike wait on in the end, the waits on the world outside first. */
+export function endLines(stacks: readonly StackData[], wording: Wording): string[] {
+  const ends = stacks.filter(({ leaf }) => leaf?.waitsOn.length === 0);
+  const variants = [false, true].flatMap((isInner) =>
+    variantsOf(ends.filter(({ leaf }) => INNER_KINDS.has(leaf!.kind) === isInner).map(descriptionOf)),
+  );
+  const shown = mostDifferent(variants, MOST_VARIANTS + 1);
+  const lines = shown.map(([description, count]) => wording.sentence(counted(description, count)));
+  const rest = ends.length - shown.reduce((sum, [, count]) => sum + count, 0);
+  return rest > 0 ? [...lines, `and ${formatCount(rest, 'other wait')}`] : lines;
 }
 
 /** The call that made a stack's leaf, unless that is on a line that the stack shows anyway. */
@@ -52,6 +55,10 @@ export function errorLines(stacks: readonly StackData[], wording: Wording): stri
 
 export function onSameLine(a: FrameData, b: FrameData | undefined): boolean {
   return a.file === b?.file && a.line === b.line;
+}
+
+function counted(description: string, count: number): string {
+  return count > 1 ? `${formatNumber(count)} × ${description}` : description;
 }
 
 function descriptionOf({ leaf }: StackData): string {

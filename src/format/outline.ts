@@ -1,25 +1,13 @@
-import type { Dump, StackData } from '../model/dump.js';
-import type { FormatOptions } from '../model/options.js';
-import { asciiPunctuation, escapeText, sourceText } from './escape.js';
-import { findingViews, kindLabel, verdictsOf, type Verdict } from './findings.js';
-import { frameViews } from './frame-views.js';
-import { groupStacks, type Group, type GroupHead, type Relation } from './groups.js';
-import { errorLines, leafLines, makerOf, onSameLine, type Wording } from './leaf-lines.js';
+import type { StackData } from '../model/dump.js';
+import { asciiPunctuation, escapeText } from './escape.js';
+import { findingViews, verdictsOf, type Verdict } from './findings.js';
+import { describeFold, describeGroup, keywordsOf, summaryOf } from './group-view.js';
+import { groupStacks, type Group, type Relation } from './groups.js';
 import { orderGroups } from './order.js';
-import { clickableFolder, functionLabel, placeLabel } from './positions.js';
+import { foldPackages } from './package-folds.js';
 import { formatNumber } from './quantities.js';
-import { Shapes } from './shapes.js';
-import { factsOf, titleOf } from './task-facts.js';
 import type { LinkView, Outline, TaskView } from './views.js';
-
-/** What the text formats print: a whole dump, or one stack with those below it. */
-export type Printable = Pick<Dump, 'stacks'> & Partial<Dump>;
-
-export interface OutlineOptions extends FormatOptions {
-  /** The folder that paths are relative to. Default: the working folder, if the dump was taken in it. */
-  readonly folder?: string | null;
-  readonly keywords?: boolean;
-}
+import { wordingOf, type OutlineOptions, type Printable, type Wording } from './wording.js';
 
 /** Alike tasks with more names than this are one entry. With fewer, each name has its own. */
 const MOST_NAMES = 5;
@@ -28,7 +16,8 @@ const MOST_NAMES = 5;
 export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
   const wording = wordingOf(dump, options);
   const verdicts = verdictsOf(dump.findings ?? []);
-  const groups = groupStacks(dump.stacks, shapesOf(dump.stacks, verdicts, wording));
+  const alike = groupStacks(dump.stacks, shapesOf(dump.stacks, verdicts, wording));
+  const groups = wording.brief ? foldPackages(alike, verdicts) : alike;
   const { sections, numbers } = orderGroups(groups, verdicts);
   const atEdge = new Set(sections);
   const linked = new Set(groups.flatMap(({ links }) => [...links.keys()]));
@@ -47,7 +36,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     const links = [...group.links].map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size));
     const afterAwaited = children.findLastIndex(({ relation }) => relation !== 'spawned') + 1;
     return {
-      ...describeGroup(group, wording, verdicts.get(group.stacks[0]!.id)),
+      ...(group.folded ? describeFold : describeGroup)(group, wording, verdicts.get(group.stacks[0]!.id)),
       number: numbers.get(group)!,
       linked: linked.has(group) || (atEdge.has(group) && group.parent !== null),
       children: [...children.slice(0, afterAwaited), ...links, ...children.slice(afterAwaited)],
@@ -67,40 +56,6 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     })),
     tasks: sections.map(view),
     notes: (dump.notes ?? []).map((note) => punctuate(escapeText(note))),
-  };
-}
-
-export function wordingOf(dump: Printable, options: OutlineOptions): Wording {
-  const punctuate = options.ascii ? asciiPunctuation : String;
-  return {
-    options,
-    shapes: new Shapes(options),
-    folder: options.folder === undefined ? clickableFolder(dump.process) : options.folder,
-    sentence: (text) => punctuate(escapeText(text, 1000)),
-  };
-}
-
-/** The view of a group by itself, with nothing below it. */
-export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): TaskView {
-  const { stacks, relation, parent } = group;
-  const made = makerOf(stacks[0]!, wording);
-  const { leaf } = stacks[0]!;
-  return {
-    number: 0,
-    linked: false,
-    relation,
-    count: stacks.length,
-    title: titleOf(group),
-    facts: factsOf(group, wording),
-    verdict:
-      verdict && verdict.severity !== 'info' ? { severity: verdict.severity, label: kindLabel(verdict.kind) } : null,
-    frames: frameViews(stacks, wording),
-    leafKind: leaf && escapeText(leaf.kind, 60),
-    leaves: leafLines(stacks, wording),
-    leafSource:
-      made && !parent?.stacks[0]!.frames.some((frame) => onSameLine(made, frame)) ? sourceText(made.source) : null,
-    errors: errorLines(stacks, wording),
-    children: [],
   };
 }
 
@@ -124,22 +79,4 @@ function shapesOf(
     const ownName = name === null ? '' : names.get(shape)!.size > MOST_NAMES ? '*' : `"${name}`;
     return shapes.number(`${shape}\0${kind}\0${ownName}`);
   });
-}
-
-/** Enough to recognise a group by, where a link leads to it. */
-function summaryOf({ stacks }: Group, { options, folder, sentence }: Wording): string {
-  const { frames, leaf } = stacks[0]!;
-  const frame = frames.find(({ hidden }) => options.hidden || !hidden);
-  if (!frame) return leaf ? sentence(stacks.length === 1 ? leaf.description : leaf.kind) : 'task';
-  return functionLabel(frame) + (frame.file === null ? '' : ` at ${placeLabel(frame, folder)}`);
-}
-
-function keywordsOf(stacks: readonly StackData[]): string[] {
-  const words = new Set<string>();
-  for (const { name, labels, leaf } of stacks) {
-    if (name !== null) words.add(name);
-    if (leaf) words.add(leaf.description);
-    for (const [key, value] of Object.entries(labels)) words.add(`${key}=${value}`);
-  }
-  return [...words].map((word) => escapeText(word, 1000));
 }

@@ -39,6 +39,12 @@ export function isUserFrame({ hidden, file }: FrameData): boolean {
   return !hidden && file !== null && !file.startsWith('node:') && !/[\\/]node_modules[\\/]/.test(file);
 }
 
+/** The name of the package that the frame is in. */
+export function packageOf({ file }: FrameData): string | undefined {
+  const name = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/s.exec(file ?? '')?.[1];
+  return name && escapeText(name.replace('\\', '/'), 80);
+}
+
 /** The one frame that stands for an origin: the innermost in the user's code, or else in a package. */
 export function originFrame(origin: readonly FrameData[], showHidden: boolean): FrameData | undefined {
   return (

@@ -2,9 +2,10 @@ import type { StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { escapeText } from './escape.js';
 import type { GroupHead } from './groups.js';
-import { onSameLine, type Wording } from './leaf-lines.js';
-import { originFrame, placeLabel } from './positions.js';
+import { onSameLine } from './leaf-lines.js';
+import { originFrame } from './positions.js';
 import { formatCount, formatDuration, formatRange, formatSome } from './quantities.js';
+import { whereabouts, type Wording } from './wording.js';
 
 /** `task "checkout"`, `3 spawned tasks`, or null for a bare handle or promise. */
 export function titleOf({ stacks, relation }: GroupHead): string | null {
@@ -57,16 +58,12 @@ function labelFacts(stacks: readonly StackData[]): string[] {
   });
 }
 
-function originFact({ stacks, parent, relation }: GroupHead, { options, folder }: Wording): string | false {
-  const showHidden = options.hidden ?? false;
+function originFact({ stacks, parent, relation }: GroupHead, wording: Wording): string | false {
+  const showHidden = wording.options.hidden ?? false;
   const origins = [...new Set(stacks.flatMap(({ origin }) => originFrame(origin, showHidden) ?? []))];
   const waiter =
     relation === 'awaited' ? parent?.stacks[0]!.frames.findLast(({ hidden }) => showHidden || !hidden) : undefined;
   // The line that waits for them is just above.
   if (origins.every((origin) => onSameLine(origin, waiter))) return false;
-  return `started at ${formatSome(
-    origins.map((origin) => placeLabel(origin, folder)!),
-    ', ',
-    2,
-  )}`;
+  return `started ${whereabouts(origins, wording)}`;
 }

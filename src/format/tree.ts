@@ -1,8 +1,9 @@
 import type { FormatOptions } from '../model/options.js';
-import { outlineOf, type Printable } from './outline.js';
+import { outlineOf } from './outline.js';
 import { headline, textReport } from './text-report.js';
 import { themeOf, type Theme } from './theme.js';
 import type { CallView, ContextView, TaskView } from './views.js';
+import type { Printable } from './wording.js';
 
 export type { Printable };
 

@@ -1,10 +1,19 @@
 import fc from 'fast-check';
 import { context, dump, finding, frame, leaf, stack } from './dumps.mjs';
 
+const fileOf = (name) => (name === 'lib' ? '/node_modules/lib/index.js' : '/app.js');
+
 const frames = fc.array(
   fc
-    .tuple(fc.constantFrom('a', 'b', null), fc.boolean(), fc.constantFrom('await', 'then', 'return'), fc.nat(5))
-    .map(([name, hidden, kind, held]) => frame(name, 1, { hidden, kind, contexts: held ? [] : [context('finally')] })),
+    .tuple(
+      fc.constantFrom('a', 'b', null, 'lib', 'lib', 'lib'),
+      fc.boolean(),
+      fc.constantFrom('await', 'then', 'return'),
+      fc.nat(5),
+    )
+    .map(([name, hidden, kind, held]) =>
+      frame(name, 1, { hidden, kind, file: fileOf(name), contexts: held ? [] : [context('finally')] }),
+    ),
   { maxLength: 4 },
 );
 

@@ -61,9 +61,9 @@ test.each([
   ],
   [
     ['socket to db:5432 is idle', 'socket to db:5433 is idle'],
-    '1 × socket to db:5432 is idle\n  1 × socket to db:5433 is idle',
+    'socket to db:5432 is idle\n  socket to db:5433 is idle',
   ],
-  [['pid 7 to exit', 'pid 9 to exit'], '1 × pid 7 to exit\n  1 × pid 9 to exit'],
+  [['pid 7 to exit', 'pid 9 to exit'], 'pid 7 to exit\n  pid 9 to exit'],
 ])('amounts that differ become a range, and numbers that name something do not: %j', (descriptions, expected) => {
   const text = treeOf(descriptions.map((description, id) => stack(id, [frame('f')], leaf('any', description))));
   expect(text.split('╚ ')[1]).toBe(expected);

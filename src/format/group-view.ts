@@ -1,0 +1,79 @@
+import type { StackData } from '../model/dump.js';
+import { escapeText, sourceText } from './escape.js';
+import { kindLabel, type Verdict } from './findings.js';
+import { frameViews } from './frame-views.js';
+import type { Group, GroupHead } from './groups.js';
+import { endLines, errorLines, leafLines, makerOf, onSameLine } from './leaf-lines.js';
+import { packagesOf } from './package-folds.js';
+import { functionLabel, isUserFrame, placeLabel } from './positions.js';
+import { formatCount, formatSome } from './quantities.js';
+import { factsOf, titleOf } from './task-facts.js';
+import type { TaskView } from './views.js';
+import type { Wording } from './wording.js';
+
+/** The view of a group by itself, with nothing below it. */
+export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): TaskView {
+  const { stacks, relation, parent } = group;
+  const made = makerOf(stacks[0]!, wording);
+  const isNews =
+    made &&
+    (isUserFrame(made) || !wording.brief) &&
+    !parent?.stacks[0]!.frames.some((frame) => onSameLine(made, frame));
+  const { leaf } = stacks[0]!;
+  return {
+    number: 0,
+    linked: false,
+    relation,
+    count: stacks.length,
+    title: titleOf(group),
+    facts: factsOf(group, wording),
+    verdict:
+      verdict && verdict.severity !== 'info' ? { severity: verdict.severity, label: kindLabel(verdict.kind) } : null,
+    frames: frameViews(stacks, wording),
+    leafKind: leaf && escapeText(leaf.kind, 60),
+    leaves: leafLines(stacks, wording),
+    leafSource: isNews ? sourceText(made.source) : null,
+    errors: errorLines(stacks, wording),
+    children: [],
+  };
+}
+
+/** The view of the work inside packages that was folded into one group. */
+export function describeFold({ stacks, relation }: GroupHead, wording: Wording): TaskView {
+  const tasks = formatCount(stacks.length, relation === 'spawned' ? 'spawned task' : 'task');
+  return {
+    number: 0,
+    linked: false,
+    relation,
+    count: stacks.length,
+    title: `${tasks} inside ${formatSome(packagesOf(stacks))}`,
+    facts: ['folded (--all shows each)'],
+    verdict: null,
+    frames: [],
+    leafKind: 'packages',
+    leaves: endLines(stacks, wording),
+    leafSource: null,
+    errors: [],
+    children: [],
+  };
+}
+
+/** Enough to recognise a group by, where a link leads to it. */
+export function summaryOf({ stacks, folded }: Group, { options, folder, sentence }: Wording): string {
+  if (folded) return `tasks inside ${formatSome(packagesOf(stacks))}`;
+  const { frames, leaf } = stacks[0]!;
+  const frame = frames.find(({ hidden }) => options.hidden || !hidden);
+  if (!frame) return leaf ? sentence(stacks.length === 1 ? leaf.description : leaf.kind) : 'task';
+  return functionLabel(frame) + (frame.file === null ? '' : ` at ${placeLabel(frame, folder)}`);
+}
+
+/** Every name, label and description of the stacks. */
+export function keywordsOf(stacks: readonly StackData[]): string[] {
+  const words = new Set<string>();
+  for (const { name, labels, leaf } of stacks) {
+    if (name !== null) words.add(name);
+    if (leaf) words.add(leaf.description);
+    for (const [key, value] of Object.entries(labels)) words.add(`${key}=${value}`);
+  }
+  return [...words].map((word) => escapeText(word, 1000));
+}

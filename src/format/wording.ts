@@ -1,0 +1,51 @@
+import type { Dump, FrameData } from '../model/dump.js';
+import type { FormatOptions } from '../model/options.js';
+import { asciiPunctuation, escapeText } from './escape.js';
+import { clickableFolder, isUserFrame, packageOf, placeLabel } from './positions.js';
+import { formatSome } from './quantities.js';
+import { Shapes } from './shapes.js';
+
+/** What the text formats print: a whole dump, or one stack with those below it. */
+export type Printable = Pick<Dump, 'stacks'> & Partial<Dump>;
+
+export interface OutlineOptions extends FormatOptions {
+  /** The folder that paths are relative to. Default: the working folder, if the dump was taken in it. */
+  readonly folder?: string | null;
+  /** Whether to list every name and label for a search. */
+  readonly keywords?: boolean;
+}
+
+/** What it takes to put one dump into words. */
+export interface Wording {
+  readonly options: FormatOptions;
+  readonly shapes: Shapes;
+  /** Whether to say less of packages, so that the program's own code stands out. */
+  readonly brief: boolean;
+  /** The folder that paths are relative to. */
+  readonly folder: string | null;
+  /** Makes a description fit to print. */
+  readonly sentence: (text: string) => string;
+}
+
+export function wordingOf(dump: Printable, options: OutlineOptions): Wording {
+  const punctuate = options.ascii ? asciiPunctuation : String;
+  return {
+    options,
+    shapes: new Shapes(options),
+    // A program that was itself installed as a package has nothing else to show.
+    brief: !options.hidden && options.group !== false && dump.stacks.some(({ frames }) => frames.some(isUserFrame)),
+    folder: options.folder === undefined ? clickableFolder(dump.process) : options.folder,
+    sentence: (text) => punctuate(escapeText(text, 1000)),
+  };
+}
+
+/** `at app.js:3`, or `by fastify` where a package's line would tell the reader nothing. */
+export function whereabouts(calls: readonly FrameData[], { brief, folder }: Wording): string {
+  const packages = calls.flatMap((call) => (brief ? (packageOf(call) ?? []) : []));
+  if (packages.length === calls.length) return `by ${formatSome(packages, ', ', 2)}`;
+  return `at ${formatSome(
+    calls.map((call) => placeLabel(call, folder)!),
+    ', ',
+    2,
+  )}`;
+}
