@@ -56,6 +56,13 @@ export class Leaves {
   }
 
   #ofCombinator(draft: Draft, node: CombinatorNode): DraftLeaf {
+    // Glue that hides a library's frames may also say what its combinator comes to.
+    const isHidden = draft.leafOrigin.findLast(({ file }) => file !== null)?.hidden;
+    const meaning = isHidden ? meaningOf(this.#waitOf(draft, node, NONE), this.#extraction) : undefined;
+    if (meaning?.resources?.length) {
+      const { kind, description, resources } = meaning;
+      return { ...BARE, kind: kind!, description, origin: draft.leafOrigin, resources: this.#views.behind(resources) };
+    }
     const { combinator, members, total } = node;
     const waitsOn = this.#drafts.below(node);
     const count = total === null ? `${members.length}` : `${members.length} of ${Math.max(total, members.length)}`;
@@ -100,7 +107,7 @@ export class Leaves {
     };
   }
 
-  #waitOf(draft: Draft, end: EndNode | undefined, resources: readonly Resource[]): Wait {
+  #waitOf(draft: Draft, end: EndNode | CombinatorNode | undefined, resources: readonly Resource[]): Wait {
     return {
       promise: end?.object,
       origin: draft.leafOrigin,
@@ -108,8 +115,8 @@ export class Leaves {
       resources: this.#views.of(resources),
       openResources: this.#views.list,
       startedBy: end ? end.startedBy : draft.startedBy,
-      calls: end?.settlers ?? NONE,
-      holders: end?.holders ?? NONE,
+      calls: end?.type === 'end' ? end.settlers : NONE,
+      holders: end?.type === 'end' ? end.holders : NONE,
       locals: this.#extraction.options.locals ?? false,
       tasks: this.#drafts.list,
     };

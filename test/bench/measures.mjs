@@ -1,0 +1,54 @@
+import { execFileSync, fork, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import autocannon from 'autocannon';
+
+const workload = (name) => fileURLToPath(new URL(`workloads/${name}.mjs`, import.meta.url));
+const resultOf = (...args) => JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+
+export const nanosecondsPerAwait = (contender) => resultOf(workload('await-loop'), contender);
+
+export const stuckTasks = (contender, count) => resultOf('--expose-gc', workload('stuck-tasks'), contender, count);
+
+export function startUpMs(flags) {
+  const start = performance.now();
+  const { status, stderr } = spawnSync(process.execPath, [...flags, workload('empty')]);
+  if (status !== 0) throw new Error(String(stderr));
+  return performance.now() - start;
+}
+
+export function microsecondsPerRequest(contender) {
+  return withServer(contender, async (load, counters) => {
+    await load({ duration: 2 });
+    const before = await counters('read');
+    await load({ duration: 2 });
+    const after = await counters('read');
+    return (after.cpu - before.cpu) / (after.requests - before.requests);
+  });
+}
+
+/** The bytes by which a warm server's heap grows over a million requests. */
+export function heapGrowth(contender) {
+  return withServer(contender, async (load, counters) => {
+    await load({ amount: 50_000 });
+    const before = await counters('collect');
+    await load({ amount: 1_000_000 });
+    return (await counters('collect')).heap - before.heap;
+  });
+}
+
+async function withServer(contender, measure) {
+  const server = fork(workload('server'), [contender], { execArgv: ['--expose-gc'] });
+  const answer = async () => (await once(server, 'message'))[0];
+  try {
+    const url = `http://127.0.0.1:${await answer()}`;
+    const load = async (options) => {
+      const { errors, non2xx } = await autocannon({ url, connections: 32, ...options });
+      if (errors + non2xx > 0) throw new Error(`${errors + non2xx} requests failed under ${contender}`);
+    };
+    return await measure(load, (message) => (server.send(message), answer()));
+  } finally {
+    server.kill('SIGKILL');
+    await once(server, 'exit');
+  }
+}

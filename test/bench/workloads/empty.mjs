@@ -1,0 +1,2 @@
+// The program whose start-up is timed.
+void 0;
