@@ -6,6 +6,7 @@ import type { Site } from '../../model/site.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
+import { withCompiledCalls } from './compiled-async.js';
 import { Draft } from './draft.js';
 import { Drafts } from './drafts.js';
 import { Leaves } from './leaves.js';
@@ -26,10 +27,12 @@ export function stacksOf(graph: WaitGraph, extraction: Extraction, start?: WaitN
 }
 
 /** The stacks of a graph, oldest first, each with what the findings need to know. */
-export function waitingIn(graph: WaitGraph, extraction: Extraction, request: Request): Waiting[] {
+export function waitingIn(read: WaitGraph, extraction: Extraction, request: Request): Waiting[] {
+  const graph = withCompiledCalls(read);
+  const start = request.start && (graph.nodes.find(({ id }) => id === request.start!.id) ?? request.start);
   // `process.exit()` is the end that its callers wanted, and it closes every handle.
   const isExit = request.reason === 'exit';
-  const drafts = new Drafts(graph, extraction, { start: request.start, withoutRunning: isExit });
+  const drafts = new Drafts(graph, extraction, { start, withoutRunning: isExit });
   const leaves = new Leaves(drafts, new ResourceViews(graph.resources, extraction), extraction, request.folder);
   for (const draft of drafts.list) nameRoot(draft);
   const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
