@@ -1,0 +1,84 @@
+import { createRequire } from 'node:module';
+import { types } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
+import { objectsInheriting } from '../../engine/query-objects.js';
+import { dataProperty, isObject } from '../../engine/preview.js';
+import type { FrameData } from '../../model/dump.js';
+import { fileOfScript } from '../../source/files.js';
+import { siteOf } from '../frame-site.js';
+import type { Wait } from '../types.js';
+
+// The search collects garbage and visits every object.
+const MAX_HEAP_BYTES = 256 * 2 ** 20;
+// `() => activeCount`, or `get pending() { return this.#pending; }`.
+const PLAIN_GETTER = /^(\(\)\s*=>\s*\w+|get \w+\(\)\s*\{\s*return this\.#?\w+;\s*\})$/;
+
+/** The live objects that have one of the prototypes. Empty where they can't be had, or only at a long pause. */
+export function instancesOf(wait: Wait, prototypes: Iterable<unknown>): object[] {
+  // Without the promise, the wait may be in another process, of which this heap says nothing.
+  if (!wait.promise || getHeapStatistics().used_heap_size > MAX_HEAP_BYTES) return [];
+  try {
+    return [...new Set(prototypes)].filter(isObject).flatMap(objectsInheriting);
+  } catch {
+    // The inspector is denied, or not built in.
+    return [];
+  }
+}
+
+/** The scripts that the frames run in. */
+export function scriptsOf(frames: readonly (FrameData | undefined)[]): string[] {
+  return [...new Set(frames.flatMap((frame) => (frame && siteOf(frame)?.script) ?? []))];
+}
+
+/** The prototype of a class that a script exports. Only a module that has run is asked, so this loads nothing. */
+export function exportedPrototype(script: string, name = 'default'): unknown {
+  const require = createRequire(import.meta.url);
+  const file = fileOfScript(script);
+  let exported: unknown = require.cache[file]?.exports;
+  try {
+    if (!exported && /^file:[^?#]*$/.test(script) && canRequireQuietly()) exported = require(file);
+  } catch {
+    return undefined;
+  }
+  const member: unknown = types.isModuleNamespaceObject(exported)
+    ? Reflect.get(exported as object, name)
+    : dataProperty(exported, name);
+  return dataProperty(member ?? dataProperty(exported, 'default') ?? exported, 'prototype');
+}
+
+// Node 22.12 warns of it.
+const canRequireQuietly = (): boolean => !process.version.startsWith('v22.12.');
+
+/** A property along a path. Of getters, it runs only one whose text shows that it does no more than return a field. */
+export function read(object: unknown, ...path: readonly string[]): unknown {
+  return path.reduce((owner, key) => dataProperty(owner, key) ?? plainGetterValue(owner, key), object);
+}
+
+/** Like {@link read}, and NaN for what is no number. */
+export function readNumber(object: unknown, ...path: readonly string[]): number {
+  const value = read(object, ...path);
+  return typeof value === 'number' ? value : NaN;
+}
+
+/** The size of the Map or Set at a key, and NaN for anything else. */
+export function readSize(object: unknown, key: string): number {
+  const value = read(object, key);
+  if (types.isMap(value)) return Reflect.get(Map.prototype, 'size', value);
+  return types.isSet(value) ? Reflect.get(Set.prototype, 'size', value) : NaN;
+}
+
+function plainGetterValue(object: unknown, key: string): unknown {
+  for (let owner = object; isObject(owner) && !types.isProxy(owner); owner = Reflect.getPrototypeOf(owner)) {
+    const descriptor: { get?: unknown } | undefined = Reflect.getOwnPropertyDescriptor(owner, key);
+    if (!descriptor) continue;
+    const { get } = descriptor;
+    if (typeof get !== 'function' || !PLAIN_GETTER.test(Function.prototype.toString.call(get))) return undefined;
+    try {
+      return Reflect.apply(get, object, []) as unknown;
+    } catch {
+      // The prototype of a subclass has none of the private fields.
+      return undefined;
+    }
+  }
+  return undefined;
+}

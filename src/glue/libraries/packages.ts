@@ -1,0 +1,84 @@
+import type { FrameData } from '../../model/dump.js';
+import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
+
+/** Glue that hides the frames of some packages, and is asked only about the waits that they made. */
+export function packageGlue(
+  name: string,
+  isOwn: FrameTest,
+  describe: (wait: Wait, entry: Entry) => WaitMeaning | undefined = () => undefined,
+): Glue {
+  return {
+    name,
+    elaborateFrame: (frame) => (isOwn(frame) ? { hide: true } : undefined),
+    describeLeaf(wait) {
+      const entry = wait.task.frames.length > 0 ? entryOfLeaf(wait.task, isOwn) : undefined;
+      return entry && describe(wait, entry);
+    },
+  };
+}
+
+export type FrameTest = (frame: FrameData | undefined) => boolean;
+
+/** Tells the frames that are in one of these packages. A bundled copy has no such path, and gets no glue. */
+export function inPackages(...names: string[]): FrameTest {
+  const pattern = new RegExp(`/node_modules/(${names.join('|')})/(?!.*node_modules/)`);
+  const known = new WeakMap<FrameData, boolean>();
+  return (frame) => {
+    if (!frame?.file) return false;
+    if (!known.has(frame)) known.set(frame, pattern.test(frame.file.replaceAll('\\', '/')));
+    return known.get(frame)!;
+  };
+}
+
+/** How the program called into a library. */
+export interface Entry {
+  /** The library's frames, outermost first. */
+  readonly inner: readonly FrameData[];
+  /** The program's call, where the origin reaches that far. */
+  readonly call: FrameData | undefined;
+}
+
+/** Undefined unless the library itself made the promise that has this origin. */
+export function entryOf(origin: readonly FrameData[], isOwn: FrameTest): Entry | undefined {
+  const at = origin.findLastIndex(isShown);
+  const inner = origin.slice(at + 1).filter(isOwn);
+  return inner.length > 0 ? { inner, call: origin[at] } : undefined;
+}
+
+/** The entry that made the task's leaf. Below a library's async calls, the program's call is in their origins. */
+export function entryOfLeaf(task: TaskView, isOwn: FrameTest): Entry | undefined {
+  if (!isOwn(task.leafOrigin.findLast(({ file }) => file !== null))) return undefined;
+  const entry = entryOf(task.leafOrigin, isOwn);
+  let call = entry?.call;
+  for (let index = task.frames.length - 1; !call && isOwn(task.frames[index]); index--) {
+    call = task.originOf(index).findLast(isShown);
+  }
+  return entry && { ...entry, call };
+}
+
+/** The entries of the tasks that wait on the library, in the order in which they began to. */
+export function waitersOf({ tasks }: Wait, isOwn: FrameTest): (Entry & { readonly task: TaskView })[] {
+  const waiters = tasks.flatMap((task) => {
+    const entry = entryOfLeaf(task, isOwn);
+    return entry ? [{ ...entry, task }] : [];
+  });
+  return waiters.sort((a, b) => a.task.leafOrder - b.task.leafOrder);
+}
+
+/** Whether the library's function or class of this name is among the entry's frames. */
+export function isThrough({ inner }: Entry, name: string): boolean {
+  return inner.some((frame) => frame.functionName === name || frame.className === name);
+}
+
+export function isShown({ hidden, file }: FrameData): boolean {
+  return !hidden && file !== null;
+}
+
+/** Makes a function that works out its answer once for each extraction. */
+export function perExtraction<Result>(find: (wait: Wait) => Result): (wait: Wait) => Result {
+  const known = new WeakMap<Wait['tasks'], Result>();
+  return (wait) => {
+    if (!known.has(wait.tasks)) known.set(wait.tasks, find(wait));
+    return known.get(wait.tasks)!;
+  };
+}

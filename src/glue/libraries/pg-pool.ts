@@ -1,0 +1,59 @@
+import type { Glue, Wait } from '../types.js';
+import { contention, type Usage } from './contention.js';
+import { leaseHolds } from './holds.js';
+import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
+import { inPackages, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
+import { QUERY } from './pg.js';
+
+const isOwn = inPackages('pg-pool');
+const methodOf = ({ inner }: Entry): string | null | undefined => inner[0]?.functionName;
+
+const usages = perExtraction((wait) => {
+  const scripts = scriptsOf(waitersOf(wait, isOwn).map(({ inner }) => inner[0]));
+  return instancesOf(
+    wait,
+    scripts.map((script) => exportedPrototype(script)),
+  ).flatMap(usageOf);
+});
+const waitFor = contention({
+  isOwn,
+  holds: (wait) => leaseHolds(wait, isOwn, (entry) => methodOf(entry) === 'connect'),
+  usages,
+});
+const firstQueued = perExtraction(findFirstQueued);
+
+export const pgPool: Glue = packageGlue('pg-pool', isOwn, (wait, entry) => {
+  const method = methodOf(entry);
+  if (method === 'end') return waitFor(wait, entry.call, 'pool', 'a pg pool to get its clients back');
+  if (method !== 'connect' && method !== 'query') return undefined;
+  const first = firstQueued(wait);
+  if (first !== undefined && wait.task.leafOrder < first) {
+    return method === 'query'
+      ? QUERY
+      : { kind: 'database', description: 'waiting for a pg pool to connect to PostgreSQL' };
+  }
+  if (first !== undefined || method === 'connect') return waitFor(wait, entry.call, 'pool', 'a pg pool client');
+  return { kind: 'database', description: 'waiting for a pg pool client, or for PostgreSQL to answer its query' };
+});
+
+/** A pool serves requests in order, so those from this `leafOrder` on have no client yet. Undefined when it is unknown. */
+function findFirstQueued(wait: Wait): number | undefined {
+  const requests = waitersOf(wait, isOwn).filter((entry) => methodOf(entry) !== 'end');
+  const orders = [...new Set(requests.map(({ task }) => task.leafOrder))];
+  const pools = usages(wait);
+  const queued = pools.reduce((sum, { waiting }) => sum + waiting, 0);
+  if (pools.length === 0) return undefined;
+  if (queued === 0) return Infinity;
+  if (queued >= orders.length) return 0;
+  return pools.filter(({ held }) => held > 0).length === 1 ? orders.at(-queued) : undefined;
+}
+
+function usageOf(pool: object): (Usage & { readonly waiting: number })[] {
+  const held = readNumber(pool, '_clients', 'length') - readNumber(pool, '_idle', 'length');
+  const waiting = readNumber(pool, '_pendingQueue', 'length');
+  const capacity = readNumber(pool, 'options', 'max');
+  if (Number.isNaN(held + waiting)) return [];
+  const isEnding = read(pool, 'ending') === true && held > 0;
+  const hasOtherWayOut = !isEnding && (held < capacity || Boolean(read(pool, 'options', 'connectionTimeoutMillis')));
+  return [{ held, capacity, waiting, isContended: waiting > 0 || isEnding, hasOtherWayOut }];
+}

@@ -1,0 +1,15 @@
+import type { Glue, WaitMeaning } from '../types.js';
+import { inPackages, packageGlue } from './packages.js';
+
+const isOwn = inPackages('pg', 'pg-protocol');
+
+/** The text of a query may have values in it, so the line that sent it has to stand for it. */
+export const QUERY: WaitMeaning = { kind: 'database', description: 'waiting for PostgreSQL to answer a pg query' };
+
+const MEANINGS = new Map<string | null | undefined, WaitMeaning>([
+  ['query', QUERY],
+  ['connect', { kind: 'database', description: 'waiting for a pg client to connect to PostgreSQL' }],
+  ['end', { kind: 'database', description: 'waiting for a pg client to disconnect' }],
+]);
+
+export const pg: Glue = packageGlue('pg', isOwn, (_, { inner }) => MEANINGS.get(inner.at(-1)?.functionName));

@@ -1,0 +1,18 @@
+import type { Observer } from '../observer.js';
+
+/** The `async_hooks` type of Piscina's record of one `run()`. */
+export const PISCINA_TASK = 'Piscina.Task';
+
+interface TaskInfo {
+  readonly taskId?: number;
+  readonly aborted?: boolean;
+  readonly workerInfo?: { readonly taskInfos?: ReadonlyMap<unknown, unknown> } | null;
+}
+
+/** Only that record knows which thread runs a task. */
+export const piscinaTasks: Observer = (tracker) => {
+  tracker.noteResourcesOf<TaskInfo>(PISCINA_TASK, ({ taskId, aborted, workerInfo }) =>
+    workerInfo ? workerInfo.taskInfos?.has(taskId) === true : aborted !== true,
+  );
+  return () => {};
+};
