@@ -1,21 +1,22 @@
-import type { EndNode, Resource } from '../model/wait-graph.js';
+import type { EndNode, Meaning, Resource } from '../model/wait-graph.js';
 import type { Handle } from './handles.js';
-import type { Heap } from './heap.js';
+import { NONE, type Heap } from './heap.js';
 import type { NativeHolder } from './holders/native.js';
 import { HolderSearch } from './holders/search.js';
 import { tell } from './holders/words.js';
 import type { Answers } from './live/survey.js';
 import type { Scan } from './scan.js';
-import { promisesOf, type Reaction } from './shapes.js';
+import { promisesOf, siteOfFunction, type Reaction } from './shapes.js';
 
 /** An {@link EndNode} whose settlers are still promises in the heap. */
 export interface End extends Pick<EndNode, 'resources' | 'holders' | 'meaning' | 'proof'> {
   readonly settlers: readonly number[];
 }
 
-type Described = Resource & { readonly meaning: NonNullable<EndNode['meaning']> };
+type Described = Resource & { readonly meaning: Meaning };
 
 const BARE: End = { resources: [], holders: [], meaning: null, proof: null, settlers: [] };
+const FETCH: End = { ...BARE, meaning: { kind: 'http', description: 'fetch, no response yet' } };
 
 /** Says what can settle each promise at the end of a chain. */
 export class Ends {
@@ -42,8 +43,10 @@ export class Ends {
   }
 
   /** For a promise that has resolvers. */
-  held(resolvers: readonly number[]): End {
-    const holding = this.#search.holdingOf(resolvers);
+  held(promise: number): End {
+    // Its holders are deep inside undici, and say nothing.
+    if (this.#scan.reactions.get(promise)?.some((reaction) => isFetch(this.#scan.heap, reaction))) return FETCH;
+    const holding = this.#search.holdingOf(this.#scan.resolvers.get(promise) ?? []);
     const { holders, handles, event } = tell(this.#scan.heap, holding);
     const resources = handles.map((handle) => this.#resources.get(handle)!);
     const reactions = [...holding.reactions].flatMap((node) => this.#reactions.get(node) ?? []);
@@ -82,6 +85,13 @@ export class Ends {
     const promises = [...modules].flatMap((module) => heap.fields(module).flatMap((field) => promisesOf(heap, field)));
     return promises.filter((promise) => awaits.has(promise));
   }
+}
+
+/** Whether the reaction is the one with which `fetch` mends the stack of its errors. */
+function isFetch(heap: Heap, { onFulfilled, onRejected }: Reaction): boolean {
+  if (onFulfilled !== NONE || siteOfFunction(heap, onRejected)?.script !== 'node:internal/deps/undici/undici')
+    return false;
+  return heap.follow(heap.follow(onRejected, 'context'), 'fetchImpl', 'context') !== NONE;
 }
 
 function importsOf(heap: Heap, module: number): number[] {

@@ -90,7 +90,7 @@ class GraphBuilder {
     const { combinator, members = [], total = null } = membersOf(this.#scan, key) ?? {};
     if (combinator) return { type: 'combinator', combinator, members: members.map((m) => this.#nodeOf(m)), total };
     if (members.length > 0) return this.#step(null, members[0]!);
-    if (resolvers.has(key)) return this.#end(this.#ends.held(resolvers.get(key)!));
+    if (resolvers.has(key)) return this.#end(this.#ends.held(key));
     const owner = owners.get(key);
     if (owner !== undefined) return this.#unsuspended(key, owner, node);
     const holder = nativeHolderOf(heap, key);

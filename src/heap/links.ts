@@ -59,8 +59,8 @@ export function linksOf(heap: Heap): Links {
   for (const reaction of [...reactions.values()].flat()) {
     const handlers = [reaction.onFulfilled, reaction.onRejected];
     const member = handlers.find((handler) => MEMBER_HANDLER.test(builtinOf(heap, handler)));
-    if (isAwaitHandler(heap, reaction.onFulfilled)) {
-      const generator = awaiterOf(heap, reaction.onFulfilled);
+    const generator = awaiterOf(heap, reaction.onFulfilled);
+    if (generator !== NONE || isAwaitHandler(heap, reaction.onFulfilled)) {
       const [promise] = promisesOf(heap, generator);
       if (promise === undefined) throw new UnknownShapeError('a suspended async function');
       awaits.set(promise, { generator, reaction, isCompiled: false });
@@ -87,11 +87,12 @@ function isAwaitHandler(heap: Heap, closure: number): boolean {
 }
 
 function allReactions(heap: Heap): Map<number, Reaction[]> {
+  // A promise's result is never one of V8's own structures.
   const heads = heap
     .edgesNamed('reactions_or_result', 'internal')
-    .filter((edge) => heap.isSystem(heap.target(edge), 'PromiseReaction'));
+    .filter((edge) => heap.type(heap.target(edge)) === 'hidden' && heap.name(heap.target(edge)).includes(' / '));
   const all = heap.nodesNamed('system / PromiseReaction').filter((node) => heap.isSystem(node, 'PromiseReaction'));
-  if (all.length === 0) return new Map();
+  if (all.length === 0 && heads.length === 0) return new Map();
   const rejectField = rejectFieldOf(heap, all);
   if (rejectField === null || heads.length === 0) throw new UnknownShapeError("a promise's reactions");
   const promises = heads.map((edge) => heap.source(edge));

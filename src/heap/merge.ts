@@ -7,16 +7,19 @@ type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
  * see or could only guess at. Nodes are matched by their promises. Both graphs are used up.
  */
 export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
-  const byObject = new Map(tracked.nodes.map((node) => [node.object, node]));
-  const twinOf = (node: WaitNode): WaitNode | undefined => node.object && byObject.get(node.object);
+  // Where the tracker knows a promise's frame and not its target, it has two nodes for it: the step, and then an end.
+  const firsts = new Map(tracked.nodes.toReversed().map((node) => [node.object, node]));
+  const lasts = new Map(tracked.nodes.map((node) => [node.object, node]));
+  const twinOf = (node: WaitNode): WaitNode | undefined => node.object && firsts.get(node.object);
   let lastId = [...tracked.nodes, ...tracked.resources].reduce((last, { id }) => Math.max(last, id), 0);
   const added = new Set<Mutable<WaitNode>>();
   const adopt = (node: WaitNode): WaitNode => twinOf(node) ?? (added.add(node), node);
 
   for (const node of heap.nodes) {
-    const twin = twinOf(node);
-    if (twin && isGuess(twin, node)) Object.assign(twin, { inferred: undefined }, shapeOf(node, adopt));
-    else if (twin) enrich(twin, node);
+    const twin = node.object && lasts.get(node.object);
+    if (!twin) continue;
+    if (!isGuess(twin, node)) enrich(twin, node);
+    else Object.assign(twin, shapeOf(node, adopt), { inferred: undefined }, twin !== twinOf(node) && { frame: null });
   }
   const seen = new Set(tracked.nodes.map((node) => keyOfCall(node, (target) => target)));
   for (const node of heap.nodes) {
@@ -44,8 +47,7 @@ function isGuess(tracked: WaitNode, exact: WaitNode): boolean {
 function enrich(tracked: Mutable<WaitNode>, exact: WaitNode): void {
   const locals = exact.type === 'step' && exact.frame?.locals;
   if (tracked.type === 'step' && tracked.frame && locals) tracked.frame = { ...tracked.frame, locals };
-  if (exact.type !== 'end') return;
-  // The tracker gives a call that returned a thenable two nodes, and both have the call's promise.
+  if (exact.type !== 'end' || tracked.type === 'step') return;
   tracked.proof ??= exact.proof;
   if (tracked.type === 'end')
     Object.assign(tracked, { holders: exact.holders, meaning: tracked.meaning ?? exact.meaning });

@@ -1,5 +1,6 @@
 import { NONE, type Heap } from '../heap.js';
 import type { Scan } from '../scan.js';
+import { isResolver } from '../shapes.js';
 import { Mentions } from './mentions.js';
 import { Paths, variableNameOf, type Path } from './paths.js';
 
@@ -12,6 +13,8 @@ export interface Holding {
   readonly calls: Set<number>;
   /** The variables that were passed on the way, nearest first. */
   readonly variables: string[];
+  /** Those that are at the top level of a module, and have a resolver itself. */
+  readonly topVariables: Set<string>;
 }
 
 /** A search that goes further than this says nothing that a person could use. */
@@ -31,7 +34,13 @@ export class HolderSearch {
   }
 
   holdingOf(resolvers: readonly number[]): Holding {
-    const holding: Holding = { paths: [], reactions: new Set(), calls: new Set(), variables: [] };
+    const holding: Holding = {
+      paths: [],
+      reactions: new Set(),
+      calls: new Set(),
+      variables: [],
+      topVariables: new Set(),
+    };
     const callables = new Set(resolvers);
     for (const callable of callables) {
       if (callables.size > MAX_CALLABLES) break;
@@ -48,6 +57,9 @@ export class HolderSearch {
     const owner = heap.source(edge);
     const variable = variableNameOf(heap, edge);
     if (variable) holding.variables.push(variable);
+    if (variable && isResolver(heap, heap.target(edge)) && isTopVariable(heap, owner, variable)) {
+      holding.topVariables.add(variable);
+    }
     if (heap.isContext(owner)) return this.#usersOf(owner, variable, holding);
     if (heap.isSystem(owner, 'ContextCell')) {
       return [...heap.retainers(owner)].flatMap((by) => this.#usersOf(heap.source(by), variable, holding));
@@ -81,4 +93,13 @@ export class HolderSearch {
     }
     return users;
   }
+}
+
+/** An outermost scope may also be that of a promise's executor, whose parameters have the usual names. */
+function isTopVariable(heap: Heap, owner: number, name: string): boolean {
+  const scope = heap.isSystem(owner, 'ContextCell') ? heap.source(heap.retainers(owner)[0] ?? 0) : owner;
+  if (!heap.isContext(scope) || heap.isSystem(heap.follow(scope, 'extension'), 'SourceTextModule')) return true;
+  return (
+    !heap.isContext(heap.follow(scope, 'previous')) && !/^_?(.{0,2}|res|rej|resolve|reject|done|callback)$/.test(name)
+  );
 }

@@ -13,12 +13,14 @@ export interface Told {
 
 const MAX_HOLDERS = 3;
 
-export function tell(heap: Heap, { paths, reactions, calls, variables }: Holding): Told {
+export function tell(heap: Heap, { paths, reactions, calls, variables, topVariables }: Holding): Told {
   // A listener for "error" says how a wait may fail, and not what it is for.
   const telling = paths.filter((path) => eventOf(path) !== 'error');
   const shown = (telling.length > 0 ? telling : paths).toSorted((a, b) => a.steps.length - b.steps.length);
   const handles = [...new Set(shown.flatMap(({ handle }) => handle ?? []))];
-  const places = [...new Set(shown.map(placeOf))];
+  // A variable's name says more than the places of the functions that use it, unless those are timers or the like.
+  const named = handles.length > 0 ? [] : [...topVariables].map((name) => `the variable ${name}`);
+  const places = named.length > 0 && !shown.some(eventOf) ? named : [...new Set(shown.map(placeOf))];
   if (places.length === 0 && reactions.size === 0) {
     const [call] = calls;
     const where =

@@ -12,7 +12,7 @@ export interface HandleFacts {
 /** The handles behind the sockets, servers and child processes that hold this thread open. */
 export function activeHandles(): object[] {
   const owners = call(process, '_getActiveHandles') as unknown[] | undefined;
-  return (owners ?? []).map((owner) => dataProperty(owner, '_handle') ?? owner).filter(isObject);
+  return (owners ?? []).map((owner) => handleOf(owner) ?? owner).filter(isObject);
 }
 
 /** Describes a `Timeout` or one of Node's native handles. Undefined for one that is closed, or is standard I/O. */
@@ -30,12 +30,17 @@ export function factsOf(handle: object): HandleFacts | undefined {
     const threadId = dataProperty(handle, 'threadId');
     return typeof threadId === 'number' ? { ...facts('worker', `worker ${threadId}`), threadId } : undefined;
   }
-  if (dataProperty(owner, '_handle') !== handle || dataProperty(owner, '_isStdio') === true) return undefined;
+  if (handleOf(owner) !== handle || dataProperty(owner, '_isStdio') === true) return undefined;
   const local = addressOf(handle, 'getsockname');
   if (dataProperty(owner, '_connections') !== undefined) return facts('server', `server${local && ` on ${local}`}`);
   const peer = addressOf(handle, 'getpeername');
   if (peer) return facts('socket', `socket to ${peer}`);
   return local ? facts('socket', `socket on ${local}`) : facts('stream', 'pipe');
+}
+
+/** A socket has its handle behind a getter. */
+function handleOf(owner: unknown): unknown {
+  return dataProperty(owner, '_handle') ?? (isObject(owner) ? symbolProperty(owner, 'kHandle') : undefined);
 }
 
 function timerFacts(timer: object): HandleFacts | undefined {
