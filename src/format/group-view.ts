@@ -46,7 +46,7 @@ export function describeFold({ stacks, relation }: GroupHead, wording: Wording):
     linked: false,
     relation,
     count: stacks.length,
-    title: `${tasks} inside ${formatSome(packagesOf(stacks))}`,
+    title: `${tasks} inside ${formatSome(packagesOf(stacks), ' + ')}`,
     facts: ['folded (--all shows each)'],
     verdict: null,
     frames: [],
@@ -60,7 +60,7 @@ export function describeFold({ stacks, relation }: GroupHead, wording: Wording):
 
 /** Enough to recognise a group by, where a link leads to it. */
 export function summaryOf({ stacks, folded }: Group, { options, folder, sentence }: Wording): string {
-  if (folded) return `tasks inside ${formatSome(packagesOf(stacks))}`;
+  if (folded) return `tasks inside ${formatSome(packagesOf(stacks), ' + ')}`;
   const { frames, leaf } = stacks[0]!;
   const frame = frames.find(({ hidden }) => options.hidden || !hidden);
   if (!frame) return leaf ? sentence(stacks.length === 1 ? leaf.description : leaf.kind) : 'task';

@@ -21,7 +21,7 @@ task
 ╠ wait at node_modules/.pnpm/node_modules/execa/x.js:5
 ║ └ wait();
 ╚ all
-  └─ 3 tasks inside execa, @io/read, folded (--all shows each)
+  └─ 3 tasks inside execa + @io/read, folded (--all shows each)
      ╚ child process cat
        'error' event`);
 });
@@ -53,5 +53,5 @@ test('a task that a package started names the package, and not its line', () => 
 
 test('another waiter of a folded task is led to the fold', () => {
   const other = stack(5, [frame('other', 2)], leaf('task', 'task', [2]));
-  expect(formatTree(dump([...spawning(), other]))).toContain('└─ 1 of [2] tasks inside execa, @io/read, shown above');
+  expect(formatTree(dump([...spawning(), other]))).toContain('└─ 1 of [2] tasks inside execa + @io/read, shown above');
 });
