@@ -3,7 +3,16 @@ export { StackSlice, type SliceBounds } from './extract/live/slice.js';
 export { annotate } from './glue/annotate.js';
 export { customize, type Customization, type CustomizeDecorator } from './glue/customize.js';
 export { registerGlue, type GlueApi } from './glue/registry.js';
-export type { ContextChange, FrameChange, Glue, ResourceView, TaskView, Wait, WaitMeaning } from './glue/types.js';
+export type {
+  CallView,
+  ContextChange,
+  FrameChange,
+  Glue,
+  ResourceView,
+  TaskView,
+  Wait,
+  WaitMeaning,
+} from './glue/types.js';
 export * from './report/handler.js';
 export { snapshotThreads } from './report/threads.js';
 export { watch, type Watchdog, type WatchOptions } from './report/watch.js';

@@ -1,3 +1,4 @@
+// Run it with: node --import tsx examples/generators/app.ts
 import 'core-js/actual/disposable-stack/index.js'; // Node 24 and later have it built in.
 import { extract } from 'taskscope';
 

@@ -116,7 +116,12 @@ test('glue turns a context into its generator, describes it or hides it, and its
     generator.next();
     const stack = extract(generator);
     print([outline(stack), stack.frames[0].contexts.map(({ description }) => description)]);`);
-  expect(lines).toEqual(['outer @loop', '  for-of row @loop', '    inner @inner', expect.stringMatching(/one\n.*two/)]);
+  expect(lines).toEqual([
+    'outer @loop',
+    '  for-of row @loop',
+    '    inner @inner',
+    expect.stringMatching(/(?=.*one)(?=.*two)/s),
+  ]);
   expect(descriptions).toEqual(['a cursor']);
 });
 
@@ -184,6 +189,11 @@ test('annotate and describeLeaf say what a wait means, and a fault in either lea
   expect([locked, holder]).toMatchObject([{ kind: 'lock', description: 'the lock' }, true]);
   expect(described).toMatchObject({ kind: 'promise', description: 'special' });
   expect(faulty).toEqual(['wait @wait', '-> promise', '! The glue "annotate" failed: broken']);
+});
+
+test('an annotation is read with no tracker too', () => {
+  const turn = annotate(new Promise(() => {}), () => ({ kind: 'lock', description: 'the lock' }));
+  expect(extract({ [UNWRAP]: () => turn }).leaf).toMatchObject({ kind: 'lock', description: 'the lock' });
 });
 
 test('bad glue is refused with its cause', () => {

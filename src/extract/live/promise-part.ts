@@ -1,17 +1,39 @@
 import { stateOfPromise } from '../../engine/promise-state.js';
+import type { EndNode } from '../../model/wait-graph.js';
 import { stacksOf } from '../graph/stacks.js';
 import { leafOf, type Part } from './part.js';
 import type { Reading } from './reading.js';
+import type { Chain } from './sources.js';
 
 /** The calls that must finish for a promise to settle, and the tasks below them. */
 export function promisePart(promise: object, reading: Reading): Part {
   const chain = reading.sources.chainOf(promise);
-  const tasks = chain ? stacksOf(chain.graph, reading, chain.node) : [];
-  const [own] = tasks;
-  if (own) return { frames: own.frames, leaf: own.leaf, tasks: reading.options.children === false ? [own] : tasks };
-
-  const state = stateOfPromise(promise);
+  const state = chain ? 'pending' : stateOfPromise(promise);
   if (state !== 'pending') return { frames: [], leaf: leafOf('finished', `a promise that is ${state}`) };
-  const way = reading.options.deep ? '' : ': call track() before it is made, or pass { deep: true }';
-  return { frames: [], leaf: leafOf('unknown', `a pending promise whose wait is unknown${way}`) };
+
+  const { graph, node } = chain ?? chainAlone(promise, reading);
+  const tasks = stacksOf(graph, reading, node);
+  const { frames = [], leaf = null } = tasks[0] ?? {};
+  return { frames, leaf, tasks: reading.options.children === false ? tasks.slice(0, 1) : tasks };
+}
+
+/** Glue may know a promise that is in no graph. */
+function chainAlone(promise: object, { options }: Reading): Chain {
+  const way = options.deep ? '' : ': call track() before it is made, or pass { deep: true }';
+  const node: EndNode = {
+    type: 'end',
+    id: 1,
+    object: promise,
+    meaning: { kind: 'unknown', description: `a pending promise whose wait is unknown${way}` },
+    origin: [],
+    waitingMs: null,
+    task: null,
+    startedBy: null,
+    proof: null,
+    lostRace: false,
+    resources: [],
+    settlers: [],
+    holders: [],
+  };
+  return { graph: { nodes: [node], resources: [], notes: [] }, node };
 }
