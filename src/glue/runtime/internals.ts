@@ -39,7 +39,8 @@ export function handleOf(socket: unknown): object | undefined {
 
 /** The functions that listen for an event, as they were given. With no name, those for any event. */
 export function listenersOf(emitter: object, event: string | undefined): object[] {
-  const events = readObject(emitter, '_events') ?? {};
+  const events = readObject(emitter, '_events');
+  if (!events) return event === undefined ? [] : targetListenersOf(emitter, event);
   return (event === undefined ? Object.keys(events) : [event])
     .flatMap((name) => dataProperty(events, name))
     .filter(isObject)
@@ -53,6 +54,16 @@ export function isResolver(value: unknown): boolean {
 
 export function codeOf(value: unknown): string {
   return typeof value === 'function' ? Function.prototype.toString.call(value) : '';
+}
+
+/** An EventTarget keeps a linked list for each event. */
+function targetListenersOf(target: object, event: string): object[] {
+  const events = read(target, '@kEvents');
+  const listeners: unknown[] = [];
+  for (let link = read(types.isMap(events) && events.get(event), 'next'); link; link = read(link, 'next')) {
+    listeners.push(read(link, 'listener'));
+  }
+  return listeners.filter(isObject);
 }
 
 function bySymbol(object: unknown, description: string): unknown {

@@ -2,17 +2,23 @@ import { isFunctionNode } from '../../source/names.js';
 import type { Glue, ResourceView, Wait } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
-import { callInto, entryOf, ofOrigin } from './entry.js';
+import { callInto, entryOf, ofOrigin, type Entry } from './entry.js';
+import { codeOf } from './internals.js';
 import { memo } from './memo.js';
-import { codeAt, nameOf, outer } from './syntax/code.js';
+import { Search } from './search.js';
+import { argumentsOf, codeAt, isCall, nameOf, outer, part, receiverOf } from './syntax/code.js';
 import { routesOf } from './syntax/handovers.js';
+import { madeBy, subjectOf } from './syntax/subject.js';
 import { isTimer, waitOnTimer } from './timer.js';
 
 /** A promise that Node made around a callback: `promisify(exec)`, `dns/promises`, and any other `promisify`. */
 export const promisifiedGlue: Glue = {
   name: 'node:util',
   describeLeaf(wait) {
-    if (wait.resources.length === 0 || !callInto(entryOf(wait), /^node:/)) return undefined;
+    const entry = entryOf(wait);
+    if (!callInto(entry, /^node:/)) return undefined;
+    const closing = closingAt(entry)?.endpointFor(wait);
+    if (closing) return waitOn(closing, (name) => `'close' event of ${name}`);
     const target = firstEndpoint(wait.resources, wait);
     if (target) return { ...waitOn(target), resources: [...wait.resources, ...target.resources] };
     const timer = wait.resources.find((resource) => isTimer(resource) && hasTheCallback(resource.origin));
@@ -20,10 +26,12 @@ export const promisifiedGlue: Glue = {
   },
 };
 
-/** A server that was started for a promise has long since called back. */
+/** A server that was started for a promise has long since called back, and any `console.log` may open stdout. */
 export function firstEndpoint(resources: readonly ResourceView[], wait: Wait): Endpoint | undefined {
   const { byResource } = endpointsOf(wait);
-  return resources.map((resource) => byResource.get(resource)).find((target) => target && target.kind !== 'server');
+  return resources
+    .map((resource) => byResource.get(resource))
+    .find((target) => target && target.kind !== 'server' && target.kind !== 'stream');
 }
 
 /** Whether the function that set the timer gives its callback to nothing else. If it does, the timer is a time limit. */
@@ -37,4 +45,17 @@ export const hasTheCallback = memo((origin: ResourceView['origin']): boolean => 
   );
   const routes = routesOf(outer(call, call.around.length - depth), name);
   return routes.length > 0 && routes.every((route) => route.some(({ code }) => code.node === call.node));
+});
+
+/** `promisify(server.close.bind(server))()` starts nothing, and only leaves a listener. */
+const closingAt = memo((entry: Entry): Search | undefined => {
+  const call = callInto(entry, /^node:internal\/util$/) && codeAt(entry.callers);
+  if (!call || !isCall(call.node)) return undefined;
+  const [wrapped] = argumentsOf(madeBy(subjectOf(part(call, call.node.callee)), /^promisify$/));
+  const server = wrapped && receiverOf(subjectOf(wrapped).sources.find(({ node }) => nameOf(node) === 'close'));
+  const fits = (listener: object): boolean => codeOf(listener).includes('resolve(');
+  return (
+    server &&
+    new Search(subjectOf(server), { event: 'close', fits, isRival: (other) => closingAt(other) !== undefined })
+  );
 });

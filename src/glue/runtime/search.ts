@@ -1,10 +1,10 @@
 import type { Wait } from '../types.js';
-import { commonTo, type Endpoint } from './endpoints/endpoint.js';
+import { Choice } from './choice.js';
+import type { Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
 import { entryOf, type Entry } from './entry.js';
 import { listenersOf } from './internals.js';
 import { memo } from './memo.js';
-import { Nearby } from './nearby.js';
 import { nameOf, passesThrough, textOf } from './syntax/code.js';
 import type { Subject } from './syntax/subject.js';
 
@@ -17,12 +17,6 @@ export interface Listening {
   readonly isRival?: (entry: Entry) => boolean;
 }
 
-interface Candidates {
-  readonly nearby: Nearby<Endpoint>;
-  /** Whether one line made them all, and one line waits on each. */
-  readonly isPaired: boolean;
-}
-
 /**
  * Finds the endpoint behind an emitter that the source names, for all the waits of one place. No pointer leads from a
  * promise to its emitter, so it takes two signs. The endpoint must have the wait's listener. And either the source
@@ -31,8 +25,7 @@ interface Candidates {
 export class Search {
   readonly subject: Subject;
   readonly #listening: Listening;
-  readonly #turns = new Map<readonly Endpoint[], number>();
-  #candidates: Candidates | undefined;
+  #choice: Choice | undefined;
 
   constructor(subject: Subject, listening: Listening) {
     this.subject = subject;
@@ -40,15 +33,10 @@ export class Search {
   }
 
   endpointFor(wait: Wait): Endpoint | undefined {
-    const { nearby, isPaired } = (this.#candidates ??= this.#find(wait));
-    const near = nearby.to(wait);
-    if (!isPaired || near.length === 0) return agreed(near.length > 0 ? near : nearby.all);
-    const turn = this.#turns.get(near) ?? 0;
-    this.#turns.set(near, turn + 1);
-    return near[turn % near.length];
+    return (this.#choice ??= this.#find(wait)).endpointFor(wait);
   }
 
-  #find(wait: Wait): Candidates {
+  #find(wait: Wait): Choice {
     const { event, fits, isRival } = this.#listening;
     const { name, sources } = this.subject;
     const countOn = ({ emitters }: Endpoint): number =>
@@ -62,24 +50,22 @@ export class Search {
       [...entriesOf(wait.tasks)].reduce((sum, [entry, count]) => sum + (test(entry) ? count : 0), 0);
     if (traced.length > 0) {
       const own = entryOf(wait);
-      return { nearby: new Nearby(traced), isPaired: countWaits((entry) => entry === own) === traced.length };
+      return new Choice(traced, countWaits((entry) => entry === own) === traced.length);
     }
     const isOther = sources.some(
       ({ node }) => node.type === 'NewExpression' && !/Socket|Server|Worker/.test(nameOf(node)),
     );
     const listeners = listening.reduce((sum, each) => sum + countOn(each), 0);
     const isSure = !isOther && listeners > 0 && isRival !== undefined && countWaits(isRival) <= listeners;
-    return { nearby: new Nearby(isSure ? fitting : []), isPaired: false };
+    return new Choice(isSure ? fitting : []);
   }
 }
 
-function comesFrom({ name, resources }: Endpoint, { sources }: Subject): boolean {
+function comesFrom({ kind, name, resources }: Endpoint, { sources }: Subject): boolean {
   // Whichever line first touches `process.stdin` opens it.
-  if (name === 'stdin') return sources.some((source) => /^(?:process\.)?stdin$/.test(textOf(source)));
+  if (kind === 'stream') return sources.some((source) => [name, `process.${name}`].includes(textOf(source)));
   return sources.some((source) => resources.some(({ origin }) => passesThrough(origin, source)));
 }
-
-const agreed = memo(commonTo);
 
 /** How many tasks wait on a promise from each place. */
 const entriesOf = memo((tasks: Wait['tasks']) => {

@@ -15,10 +15,22 @@ testWaits(
   [
     ['once names the event and the emitter', `await once(bus, 'ready');`, /^event: 'ready' event of bus$/],
     ['a constant is looked up', `await once(bus, READY);`, /^event: 'ready' event of bus$/],
-    ['a name that may change is not', `let name = 'a'; name += 'b'; await once(bus, name);`, /^event: an event of bus$/],
-    ['an EventTarget', `const { signal } = new AbortController(); await once(signal, \`abort\`);`, /^event: 'abort' event of signal$/],
+    [
+      'a name that may change is not',
+      `let name = 'a'; name += 'b'; await once(bus, name);`,
+      /^event: an event of bus$/,
+    ],
+    [
+      'an EventTarget',
+      `const { signal } = new AbortController(); await once(signal, \`abort\`);`,
+      /^event: 'abort' event of signal$/,
+    ],
     ['a loop over on()', `for await (const _ of on(bus, 'job'));`, /^event: 'job' event of bus$/],
-    ['a later round of it', `const jobs = on(bus, 'work'); bus.emit('work'); for await (const _ of jobs);`, /'work' event of bus$/],
+    [
+      'a later round of it',
+      `const jobs = on(bus, 'work'); bus.emit('work'); for await (const _ of jobs);`,
+      /'work' event of bus$/,
+    ],
     ['a hand-made wait', `await new Promise((r) => bus.once('go', r));`, /^event: 'go' event of bus$/],
     [
       'a chain of listeners, with one for errors',
@@ -30,12 +42,28 @@ testWaits(
       `await new Promise((resolve) => { const onTick = (n) => n > 3 && resolve(); bus.addListener('tick', onTick); });`,
       /^event: 'tick' event of bus$/,
     ],
-    ['a handler property', `const xhr = {}; await new Promise((r) => { xhr.onload = r; });`, /^event: 'load' event of xhr$/],
+    [
+      'a handler property',
+      `const xhr = {}; await new Promise((r) => { xhr.onload = r; });`,
+      /^event: 'load' event of xhr$/,
+    ],
     ['a helper is given its caller’s words', `await waitFor(bus, 'flushed');`, /^event: 'flushed' event of bus$/],
     ['a signal', `await new Promise((r) => process.once('SIGHUP', r));`, /^event: 'SIGHUP' event of process$/],
-    ['arguments are left out', `const of = () => [bus]; await once(of('key')[0], 'x');`, /^event: 'x' event of of\(…\)\[…\]$/],
-    ['a listener that does not resolve is not the wait', `await new Promise(() => bus.on('x', () => {}));`, /^promise: /],
-    ['a socket in a field is found', `await new Client().open().reply();`, /^socket: 'data' event of socket to 127\.0\.0\.1:\d+$/],
+    [
+      'arguments are left out',
+      `const of = () => [bus]; await once(of('key')[0], 'x');`,
+      /^event: 'x' event of of\(…\)\[…\]$/,
+    ],
+    [
+      'a listener that does not resolve is not the wait',
+      `await new Promise(() => bus.on('x', () => {}));`,
+      /^promise: /,
+    ],
+    [
+      'a socket in a field is found',
+      `await new Client().open().reply();`,
+      /^socket: 'data' event of socket to 127\.0\.0\.1:\d+$/,
+    ],
     [
       'a socket that another task waits on is not taken for a plain emitter',
       `const socket = net.connect(port, '127.0.0.1');
@@ -47,8 +75,8 @@ testWaits(
       'a socket with no listener of the wait is not its emitter',
       `const client = Object.assign(new EventEmitter(), { socket: net.connect(port, '127.0.0.1').on('end', () => {}) });
        await once(client, 'end');`,
-      /^socket: socket to /,
       /^event: 'end' event of client$/,
+      /^socket: socket to /,
     ],
   ],
 );

@@ -33,7 +33,11 @@ describe('fetch', () =>
       unanswered('GET /a'),
       unanswered('GET /c'),
     ],
-    ['a handshake that is not answered', `await fetch('https://' + silent);`, /^http: GET https:.*, in the TLS handshake$/],
+    [
+      'a handshake that is not answered',
+      `await fetch('https://' + silent);`,
+      /^http: GET https:.*, in the TLS handshake$/,
+    ],
     ['a body', `const response = await fetch(url + '/slow'); await response.json();`, unfinished('GET /slow')],
     ['a body in a callback', `await fetch(url + '/slow1').then((r) => r.text());`, unfinished('GET /slow1')],
     [
@@ -51,7 +55,11 @@ describe('fetch', () =>
       `const { body } = await fetch(url + '/slow4'); const file = new PassThrough(); await pipeline(Readable.fromWeb(body), file);`,
       /^stream: pipeline GET http:\S+\/slow4 → file$/,
     ],
-    ['a body that is no response’s', `await new Response(new ReadableStream()).text();`, /^http: the body of an HTTP message$/],
+    [
+      'a body that is no response’s',
+      `await new Response(new ReadableStream()).text();`,
+      /^http: the body of an HTTP message$/,
+    ],
     ['a request that nothing waits for', `fetch(url + '/a');`, unanswered('GET /a')],
   ]));
 
@@ -76,13 +84,21 @@ describe('undici', () =>
 
 describe('node:http', () =>
   testWaits(SET_UP, [
-    ['get', `await new Promise((resolve, reject) => http.get(url + '/a', resolve).on('error', reject));`, unanswered('GET /a')],
+    [
+      'get',
+      `await new Promise((resolve, reject) => http.get(url + '/a', resolve).on('error', reject));`,
+      unanswered('GET /a'),
+    ],
     [
       'a body that is collected by hand',
       `await new Promise((resolve) => http.get(url + '/slow', (res) => { res.on('data', () => {}); res.on('end', () => resolve()); }));`,
       unfinished('GET /slow', "(?:'end' event of )?"),
     ],
-    ['once', `const req = http.get(url + '/a'); await once(req, 'response');`, unanswered('GET /a', "'response' event of ")],
+    [
+      'once',
+      `const req = http.get(url + '/a'); await once(req, 'response');`,
+      unanswered('GET /a', "'response' event of "),
+    ],
     [
       'a request that was never ended says so',
       `await new Promise((resolve) => http.request(url + '/a', { method: 'POST' }, resolve).write('a'));`,
@@ -98,7 +114,11 @@ describe('node:http', () =>
       `const [res] = await once(http.get(url + '/quick'), 'response'); await once(res, 'end');`,
       request('GET /quick', 'status 200, the body has not been read', "'end' event of "),
     ],
-    ['https', `await new Promise((r) => https.get('https://' + silent, r));`, /^http: GET https:.*, in the TLS handshake$/],
+    [
+      'https',
+      `await new Promise((r) => https.get('https://' + silent, r));`,
+      /^http: GET https:.*, in the TLS handshake$/,
+    ],
     [
       'the body of an incoming request',
       `const server = http.createServer().unref();

@@ -22,20 +22,36 @@ testWaits(
    await once(net.createServer().listen('app.sock'), 'listening');
    async function connect() { const socket = net.connect(port, '127.0.0.1'); await once(socket, 'connect'); return socket; }`,
   [
-    ['a reply on a socket', `const socket = await connect(); await once(socket, 'data');`, leaf("socket: 'data' event of socket to PEER")],
+    [
+      'a reply on a socket',
+      `const socket = await connect(); await once(socket, 'data');`,
+      leaf("socket: 'data' event of socket to PEER"),
+    ],
     [
       'a reply that is awaited by hand',
       `await new Promise((resolve) => { const c = net.connect(port, '127.0.0.1', () => c.write('hi')); c.on('data', (d) => resolve(d)); });`,
       leaf("socket: 'data' event of socket to PEER"),
     ],
-    ['a loop over a socket', `for await (const _ of await connect());`, leaf('stream: the next chunk of socket to PEER')],
+    [
+      'a loop over a socket',
+      `for await (const _ of await connect());`,
+      leaf('stream: the next chunk of socket to PEER'),
+    ],
     [
       'a peer that does not read',
       `const socket = await connect(); socket.write(Buffer.alloc(2 ** 26)); await once(socket, 'drain');`,
       leaf("stream: 'drain' event of socket to PEER, [\\d,]+ bytes not yet taken by the other end"),
     ],
-    ['a TLS handshake', `await new Promise((r) => tls.connect(port, '127.0.0.1', r));`, leaf('socket: TLS socket to PEER, in the TLS handshake')],
-    ['a Unix socket', `await once(net.connect('app.sock'), 'data');`, leaf("socket: 'data' event of pipe or Unix socket")],
+    [
+      'a TLS handshake',
+      `await new Promise((r) => tls.connect(port, '127.0.0.1', r));`,
+      leaf('socket: TLS socket to PEER, in the TLS handshake'),
+    ],
+    [
+      'a Unix socket',
+      `await once(net.connect('app.sock'), 'data');`,
+      leaf("socket: 'data' event of pipe or Unix socket"),
+    ],
     [
       'a WebSocket',
       `const ws = new WebSocket('ws://127.0.0.1:' + webPort); await once(ws, 'open'); await new Promise((r) => ws.once('message', r));`,
@@ -72,9 +88,17 @@ testWaits(
       `net.connect(await listen(http.createServer()), '127.0.0.1').unref();`,
       leaf('server: HTTP server listening on PEER, 1 connection open'),
     ],
-    ['a bare server on a path', `net.createServer().listen('other.sock');`, leaf('server: server listening on other.sock')],
+    [
+      'a bare server on a path',
+      `net.createServer().listen('other.sock');`,
+      leaf('server: server listening on other.sock'),
+    ],
     ['a bare socket', `await connect();`, leaf('socket: socket to PEER')],
-    ['a DNS query', `await silent(dns.promises.Resolver).resolve4('db.test');`, leaf('dns: DNS look-up of db.test \\(A record\\)')],
+    [
+      'a DNS query',
+      `await silent(dns.promises.Resolver).resolve4('db.test');`,
+      leaf('dns: DNS look-up of db.test \\(A record\\)'),
+    ],
     [
       'a DNS query with a callback',
       `await new Promise((r) => silent(dns.Resolver).resolveMx('db.test', r));`,

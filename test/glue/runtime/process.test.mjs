@@ -11,9 +11,21 @@ describe('child processes', () =>
      const exited = (child) => new Promise((resolve) => child.on('exit', resolve));`,
     [
       ['promisify(execFile)', `await promisify(cp.execFile)('cat', ['-'], { timeout: 1e7 });`, leaf('process: CAT')],
-      ['a shell gives way to its command', `await promisify(cp.exec)('A=1 B="c d" /bin/cat - | cat');`, leaf('process: CAT')],
-      ['unless that can’t be told', `await promisify(cp.exec)('A=$(echo b c) cat');`, leaf('process: child process sh ')],
-      ['exec with a callback', `await new Promise((ok, no) => cp.exec('cat', (e) => (e ? no(e) : ok())));`, leaf('process: CAT')],
+      [
+        'a shell gives way to its command',
+        `await promisify(cp.exec)('A=1 B="c d" /bin/cat - | cat');`,
+        leaf('process: CAT'),
+      ],
+      [
+        'unless that can’t be told',
+        `await promisify(cp.exec)('A=$(echo b c) cat');`,
+        leaf('process: child process sh '),
+      ],
+      [
+        'exec with a callback',
+        `await new Promise((ok, no) => cp.exec('cat', (e) => (e ? no(e) : ok())));`,
+        leaf('process: CAT'),
+      ],
       ['once', `const child = cp.spawn('cat'); await once(child, 'close');`, leaf("process: 'close' event of CAT")],
       [
         'a hand-made wait',
@@ -36,7 +48,11 @@ describe('child processes', () =>
         leaf("process: 'exit' event of CAT"),
         leaf("process: 'exit' event of child process sort"),
       ],
-      ['its output', `const child = cp.spawn('cat'); for await (const _ of child.stdout);`, leaf('stream: the next chunk of stdout of CAT')],
+      [
+        'its output',
+        `const child = cp.spawn('cat'); for await (const _ of child.stdout);`,
+        leaf('stream: the next chunk of stdout of CAT'),
+      ],
       [
         'output that nothing reads',
         `await once(cp.spawn('cat', ['/dev/zero']), 'exit');`,
@@ -64,9 +80,17 @@ describe('workers', () =>
     `import { MessageChannel, Worker } from 'node:worker_threads';
      const idle = () => new Worker('setInterval(() => {}, 1e6)', { eval: true });`,
     [
-      ['once', `const worker = idle(); await once(worker, 'message');`, /^worker: 'message' event of worker \(thread 1\)$/],
+      [
+        'once',
+        `const worker = idle(); await once(worker, 'message');`,
+        /^worker: 'message' event of worker \(thread 1\)$/,
+      ],
       ['by hand', `await new Promise((r) => idle().on('exit', r));`, /^worker: 'exit' event of worker \(thread 2\)$/],
       ['a bare worker stands for its ports', `idle().on('message', () => {});`, /^worker: worker \(thread 3\)$/],
-      ['a port', `const { port1 } = (globalThis.kept = new MessageChannel()); await once(port1, 'message');`, /^worker: 'message' event of message port$/],
+      [
+        'a port',
+        `const { port1 } = (globalThis.kept = new MessageChannel()); await once(port1, 'message');`,
+        /^worker: 'message' event of message port$/,
+      ],
     ],
   ));

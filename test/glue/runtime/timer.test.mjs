@@ -11,7 +11,11 @@ testWaits(
    function ask(callback) { kept.push(callback); setTimeout(() => callback(new Error('late')), HOUR); }`,
   [
     ['a hand-made sleep says when it fires', `await new Promise((r) => setTimeout(r, HOUR));`, TIMER],
-    ['a sleep that resolves with a value', `await new Promise(function (ok) { setTimeout(() => ok(1), HOUR); });`, TIMER],
+    [
+      'a sleep that resolves with a value',
+      `await new Promise(function (ok) { setTimeout(() => ok(1), HOUR); });`,
+      TIMER,
+    ],
     ['a sleep through a bound resolver', `await new Promise((r) => setTimeout(r.bind(null, 1), HOUR));`, TIMER],
     ['timers/promises', `await timers.setTimeout(HOUR);`, TIMER],
     ['scheduler.wait', `await timers.scheduler.wait(HOUR);`, TIMER],
@@ -21,7 +25,11 @@ testWaits(
     ['an interval iterator', `for await (const _ of timers.setInterval(HOUR));`, /^timer: interval of 1 h, fires in /],
     ['an unreferenced timer says so', `await timers.setTimeout(HOUR, 0, { ref: false });`, /^timer: .*\(unreferenced/],
     ['so does a hand-made one', `await new Promise((r) => setTimeout(r, HOUR).unref());`, /^timer: .*\(unreferenced/],
-    ['a deadline that can only reject', `await new Promise((_, no) => setTimeout(() => no(new Error()), HOUR));`, TIMER],
+    [
+      'a deadline that can only reject',
+      `await new Promise((_, no) => setTimeout(() => no(new Error()), HOUR));`,
+      TIMER,
+    ],
     [
       'a sleep that can be aborted is still a sleep',
       `const { signal } = new AbortController();
@@ -42,7 +50,12 @@ testWaits(
       `await new Promise((resolve) => { const id = setInterval(() => { if (!id) resolve(); }, HOUR); });`,
       /^timer: interval of 1 h/,
     ],
-    ['a timer beside a promise is not its wait', `await new Promise(() => { setTimeout(() => {}, HOUR); });`, PLAIN, TIMER],
+    [
+      'a timer beside a promise is not its wait',
+      `await new Promise(() => { setTimeout(() => {}, HOUR); });`,
+      PLAIN,
+      TIMER,
+    ],
     [
       'a time limit is not the wait',
       `await new Promise((resolve, reject) => { kept.push(resolve); setTimeout(reject, HOUR); });`,
@@ -70,8 +83,16 @@ testWaits(
     ['a bare interval', `setInterval(() => {}, HOUR);`, /^timer: interval of 1 h, fires in /],
     ...(Promise.withResolvers
       ? [
-          ['withResolvers', `const { promise, resolve } = Promise.withResolvers(); setTimeout(resolve, HOUR); await promise;`, TIMER],
-          ['a deferred object', `const d = Promise.withResolvers(); setTimeout(() => d.resolve(), HOUR); await d.promise;`, TIMER],
+          [
+            'withResolvers',
+            `const { promise, resolve } = Promise.withResolvers(); setTimeout(resolve, HOUR); await promise;`,
+            TIMER,
+          ],
+          [
+            'a deferred object',
+            `const d = Promise.withResolvers(); setTimeout(() => d.resolve(), HOUR); await d.promise;`,
+            TIMER,
+          ],
           [
             'a timer beside withResolvers',
             `const { promise, resolve } = Promise.withResolvers(); kept.push(resolve); setTimeout(() => {}, HOUR); await promise;`,

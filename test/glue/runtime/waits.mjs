@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
 import { evaluate } from '../../support/program.mjs';
 
+// Each round is longer than the last. Only a test that fails gets this far.
+const MAX_ROUNDS = 20;
+
 const IMPORTS = `
   import cp from 'node:child_process';
   import { EventEmitter, on, once } from 'node:events';
@@ -33,10 +36,9 @@ function programOf(setUp, cases, { locals = false }) {
     track();
     const cases = [${cases.map(([, body]) => `async () => {\n${body}\n}`).join(',\n')}];
     const wanted = [${cases.map((each) => `[${each.slice(2).join(', ')}]`).join(',\n')}];
-    const giveUpAt = Date.now() + ${process.env.GIVE_UP_MS ?? 60_000};
     for (const [index, run] of cases.entries()) task({ labels: { index } }, run);
-    for (let passes = 0, leaves; ; ) {
-      await new Promise((resolve) => setTimeout(resolve, 100));
+    for (let round = 1, passes = 0, leaves; ; round++) {
+      for (let turn = 0; turn < 10 * round; turn++) await new Promise((resolve) => setTimeout(resolve, 5));
       const { stacks } = snapshot({ locals: ${locals} }).toJSON();
       leaves = cases.map((_, index) =>
         stacks
@@ -45,7 +47,7 @@ function programOf(setUp, cases, { locals = false }) {
       );
       const isThere = (own, index) => own.length === wanted[index].length && own.every((text, at) => wanted[index][at].test(text));
       passes = leaves.every(isThere) ? passes + 1 : 0;
-      if (passes < 2 && Date.now() < giveUpAt) continue;
+      if (passes < 2 && round < ${MAX_ROUNDS}) continue;
       fs.writeSync(1, JSON.stringify(leaves));
       process.exit();
     }`;

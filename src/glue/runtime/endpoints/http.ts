@@ -1,10 +1,11 @@
 import { types } from 'node:util';
+import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
 import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { HTTP_REQUEST } from '../observe/http.js';
 import { addressOf, hostAndPort, requestLabel } from './address.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
-import { resourcesOf, stateOf } from './socket.js';
+import { resourcesOf, sessionOf, stateOf } from './socket.js';
 
 export const AWAITING_RESPONSE = 'waiting for the response';
 
@@ -14,10 +15,10 @@ export function bodyState(status: number | undefined): string {
 
 /** The requests that `node:http` and `node:https` are sending. */
 export function httpRequests(inventory: Inventory): Endpoint[] {
-  const views = new Map<object | undefined, ResourceView[]>();
-  for (const resource of inventory.ofType(HTTP_REQUEST, 'HTTPCLIENTREQUEST')) {
-    const request = resource.type === HTTP_REQUEST ? resource.object : readObject(resource.object, 'req');
-    views.set(request, [...(views.get(request) ?? []), resource]);
+  const views = new Map<object, ResourceView[]>();
+  for (const resource of inventory.ofType(HTTP_REQUEST, 'HTTPCLIENTREQUEST', 'TCPWRAP')) {
+    const request = requestOf(resource);
+    if (request) pushTo(views, request, resource);
   }
   return [...views].flatMap(([request, [own, ...others]]) => {
     if (read(request, 'upgradeOrConnect')) return [];
@@ -38,7 +39,7 @@ export function httpRequests(inventory: Inventory): Endpoint[] {
 export function httpExchanges(inventory: Inventory): Endpoint[] {
   return inventory.ofType('TCPWRAP', 'PIPEWRAP').flatMap((resource) => {
     const socket = ownerOf(resource.object);
-    const session = readObject(socket, '@kBoundSession');
+    const session = sessionOf(socket);
     if (session) return http2Streams(session, resource, inventory);
     const response = readObject(socket, '_httpMessage');
     const request = readObject(response, 'req');
@@ -47,6 +48,13 @@ export function httpExchanges(inventory: Inventory): Endpoint[] {
     const facts = { kind: 'http', name: `incoming request ${label}`, state: stateOf(socket) };
     return endpoint(resource, facts, [request, response]);
   });
+}
+
+/** On Node 20, a response that has arrived whole is left with only its socket. */
+function requestOf({ type, object }: ResourceView): object | undefined {
+  if (type !== 'TCPWRAP') return type === HTTP_REQUEST ? object : readObject(object, 'req');
+  const message = readObject(ownerOf(object), '_httpMessage');
+  return readString(message, 'path') ? message : undefined;
 }
 
 function http2Streams(session: object, resource: ResourceView, { locals }: Inventory): Endpoint[] {

@@ -8,7 +8,7 @@ import { httpExchanges, httpRequests } from './http.js';
 import { childProcesses } from './process.js';
 import { servers } from './server.js';
 import { sockets } from './socket.js';
-import { standardInput } from './stdin.js';
+import { standardStreams } from './stdio.js';
 import { undiciRequests } from './undici.js';
 import { workers } from './worker.js';
 
@@ -23,7 +23,7 @@ export interface Endpoints {
 const FINDERS = [
   childProcesses,
   workers,
-  standardInput,
+  standardStreams,
   undiciRequests,
   httpRequests,
   sockets,

@@ -1,7 +1,7 @@
 import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+import { STDIO } from './stdio.js';
 
-const STDIO = ['stdin', 'stdout', 'stderr'] as const;
 // Only plain assignments are skipped. After any other, the next word may be a part of its value.
 const FIRST_COMMAND =
   /^"?\s*(?:\w+=(?:[\w.,:/@%+=-]|'[^']*'|"[^"\\$`]*")*\s+)*(?:([\w.:/\\+-]+)|"([\w .:/\\+()-]+)")(?=[\s;|&<>"]|$)/;

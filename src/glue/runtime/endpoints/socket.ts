@@ -11,7 +11,7 @@ export function sockets(inventory: Inventory): Endpoint[] {
   const streams = inventory.ofType('TCPWRAP', 'PIPEWRAP').map((resource) => {
     const socket = ownerOf(resource.object);
     const webSocket = readObject(socket, '@websocket');
-    const session = readObject(socket, '@kBoundSession');
+    const session = sessionOf(socket);
     const noun = webSocket
       ? 'WebSocket'
       : session
@@ -41,6 +41,11 @@ export function resourcesOf(socket: object | undefined, inventory: Inventory): R
       startedBy === own.startedBy && (type !== 'GETADDRINFOREQWRAP' || read(object, 'hostname') === host),
   );
   return [own, ...attempts];
+}
+
+/** Node means to keep it under a symbol, but does not export that one, so the key comes out as "undefined". */
+export function sessionOf(socket: object | undefined): object | undefined {
+  return readObject(socket, '@kBoundSession') ?? readObject(socket, 'undefined');
 }
 
 /** What holds a socket up, when it is more than a peer that sends nothing. */

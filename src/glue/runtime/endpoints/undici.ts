@@ -1,6 +1,7 @@
 import { pushTo } from '../../../model/lists.js';
 import type { CallView, ResourceView } from '../../types.js';
 import { ownerOf, read, readString } from '../internals.js';
+import { startersOf } from '../nearby.js';
 import { progress, UNDICI_REQUEST } from '../observe/undici.js';
 import { requestLabel } from './address.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
@@ -10,7 +11,7 @@ import { resourcesOf, stateOf } from './socket.js';
 /** The requests of `fetch` and undici. One whose response has begun has the role `body`. */
 export function undiciRequests(inventory: Inventory): Endpoint[] {
   const requests = inventory.ofType(UNDICI_REQUEST);
-  const opening = requests.length > 0 ? openingSockets(inventory) : undefined;
+  const opening = requests.length > 0 ? openingSockets(inventory, requests) : undefined;
   return requests.map((resource) => {
     const request = resource.object;
     const sent = request && progress().get(request);
@@ -39,13 +40,15 @@ function originOf(request: object | undefined): string {
   return origin instanceof URL ? Reflect.get(URL.prototype, 'origin', origin) : '';
 }
 
-function openingSockets(inventory: Inventory): Map<CallView | null, ResourceView[]> {
+/** By the call that started a request, and through it the socket. */
+function openingSockets(inventory: Inventory, requests: readonly ResourceView[]): Map<CallView | null, ResourceView[]> {
+  const starters = new Set(requests.map(({ startedBy }) => startedBy));
   const sockets = new Map<CallView | null, ResourceView[]>();
   for (const resource of inventory.ofType('TCPWRAP', 'PIPEWRAP')) {
     const socket = ownerOf(resource.object);
-    const isOpening = read(socket, 'connecting') || read(socket, '_secureEstablished') === false;
-    if (isOpening && resource.origin.some(({ file }) => UNDICI.test(file ?? '')))
-      pushTo(sockets, resource.startedBy, resource);
+    if (!read(socket, 'connecting') && read(socket, '_secureEstablished') !== false) continue;
+    if (!resource.origin.some(({ file }) => UNDICI.test(file ?? ''))) continue;
+    pushTo(sockets, startersOf(resource).find((call) => starters.has(call)) ?? null, resource);
   }
   return sockets;
 }

@@ -1,0 +1,19 @@
+import { ownerOf, read, readNumber } from '../internals.js';
+import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+import { stateOf } from './socket.js';
+
+export const STDIO = ['stdin', 'stdout', 'stderr'] as const;
+
+/** The process's own standard streams, and its channel to the parent that forked it. */
+export function standardStreams(inventory: Inventory): Endpoint[] {
+  // Reading `process.stdin` would open it, so they are found by their descriptors.
+  const streams = inventory.ofType('TTYWRAP', 'PIPEWRAP', 'TCPWRAP').flatMap((resource) => {
+    const stream = ownerOf(resource.object);
+    const name = STDIO[readNumber(stream, 'fd') ?? -1];
+    const identity = resource.type === 'TTYWRAP' ? 'a terminal' : 'a pipe';
+    return name ? endpoint(resource, { kind: 'stream', name, identity, state: stateOf(stream) }, [stream]) : [];
+  });
+  const channel = inventory.of(read(process, '@kChannelHandle'));
+  if (!channel) return streams;
+  return [...streams, endpoint(channel, { kind: 'process', name: 'channel to the parent process' }, [process])];
+}

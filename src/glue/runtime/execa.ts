@@ -1,0 +1,31 @@
+import type { FrameData } from '../../model/dump.js';
+import type { Glue, Wait } from '../types.js';
+import { Choice } from './choice.js';
+import { waitOn } from './endpoints/endpoint.js';
+import { endpointsOf } from './endpoints/index.js';
+import { ofOrigin } from './entry.js';
+import { memo } from './memo.js';
+
+const EXECA = /[\\/]node_modules[\\/](?:execa|get-stream)[\\/]/;
+
+/** execa waits for a child through a dozen tasks of its own, which all come to the same. */
+export const execaGlue: Glue = {
+  name: 'execa',
+  elaborateFrame: ({ file }) => (EXECA.test(file ?? '') ? { hide: true } : undefined),
+  describeLeaf(wait) {
+    const child = isInExeca(wait.origin) ? childrenFor(wait.origin, wait).endpointFor(wait) : undefined;
+    return child && waitOn(child);
+  },
+};
+
+const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
+  const caller = made.findLast(({ hidden }) => !hidden);
+  const children = endpointsOf(wait).list.filter(({ kind, role, resources: [own] }) => {
+    return kind === 'process' && !role && isInExeca(own!.origin) && (!caller || own!.origin.includes(caller));
+  });
+  return new Choice(children, children.length === wait.tasks.filter(({ leafOrigin }) => leafOrigin === made).length);
+});
+
+function isInExeca(origin: readonly FrameData[]): boolean {
+  return EXECA.test(ofOrigin(origin).callers.at(-1)?.file ?? '');
+}
