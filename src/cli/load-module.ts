@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, resolve } from 'node:path';
@@ -47,14 +48,16 @@ function resolveImport(specifier: string): string | undefined {
 
 async function run(file: string): Promise<{ default?: unknown }> {
   const explainExit = (): void => {
-    process.stderr.write(`taskscope: the module ended the process, or waits for ever at its top level\n`);
+    process.stderr.write(`taskscope: the module ended the process while it was loading\n`);
     process.exitCode = 1;
   };
   // Our arguments are not the module's.
   process.argv.length = 2;
   process.once('exit', explainExit);
   try {
-    return (await import(isAbsolute(file) ? pathToFileURL(file).href : file)) as { default?: unknown };
+    const loading = import(isAbsolute(file) ? pathToFileURL(file).href : file) as Promise<{ default?: unknown }>;
+    const stuck = once(process, 'beforeExit').then(() => Promise.reject('it waits for ever at its top level'));
+    return await Promise.race([loading, stuck]);
   } catch (error) {
     throw new CommandError(`can't load ${file}: ${String(error)}`);
   } finally {

@@ -78,6 +78,8 @@ export function homeInClass(method: object): Home | undefined {
 /** The prototype that a method was assigned to, unless it was assigned to several. */
 export function homeInPrototype(method: object): Home | undefined {
   const prototypes = new Set(needingInspector(liveFunctions).map((fn) => dataProperty(fn, 'prototype')));
+  // A plain function is the constructor of a prototype of its own.
+  prototypes.delete(dataProperty(method, 'prototype'));
   const homes = [...prototypes].flatMap((prototype) => homesIn(prototype, method));
   return homes.every(({ holder }) => holder === homes[0]?.holder) ? homes[0] : undefined;
 }

@@ -1,7 +1,7 @@
 import { classesMadeFrom } from './classes.js';
 import { InspectError } from './error.js';
 import type { Place } from './place.js';
-import type { AnyClass } from './predicates.js';
+import type { Callable } from './predicates.js';
 
 /** One call in a stack, in the original source. What is unknown is null. */
 export class Frame {
@@ -58,7 +58,7 @@ export class Frame {
    * The class that `className` names. Null when it is gone, or when its code ran twice and both classes are alive.
    * The first read walks the heap.
    */
-  get classRef(): AnyClass | null {
+  get classRef(): Callable | null {
     const { writtenClass } = this.#place;
     try {
       const [only = null, ...others] = writtenClass ? classesMadeFrom(writtenClass) : [];

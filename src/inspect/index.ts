@@ -10,7 +10,6 @@ export { getAttrStatic, getMembers, getMembersStatic, type Member } from './memb
 export type { ModuleInfo } from './module.js';
 export {
   type AnyClass,
-  type AnyFunction,
   type Callable,
   isAsyncFunction,
   isAsyncGenerator,

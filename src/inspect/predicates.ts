@@ -4,24 +4,22 @@ import { bindingOf } from '../engine/internal-slots.js';
 import { dataProperty, isObject } from '../engine/preview.js';
 import { needingInspector } from './error.js';
 
-/** Any function that can be called. Its arguments are unknown, so none can be passed without a cast. */
-export type AnyFunction = (...args: never[]) => unknown;
-/** Any class, abstract ones too. */
-export type AnyClass = abstract new (...args: never[]) => unknown;
-/** What the functions that take a function accept. */
-export type Callable = AnyFunction | AnyClass;
+/** Any function or class. No signature would admit a class whose constructor is private. */
+export type Callable = Function;
+/** A class of which nothing more is known. */
+export type AnyClass = new (...args: unknown[]) => object;
 
 // No JavaScript has this text: the brackets don't parse.
 const NATIVE = /^function [^(]*\(\) \{ \[native code\] \}$/;
 const WRAPPER_TEXT = 'function () { [native code] }';
 
 /** Whether `typeof` says so. A class is a function too. */
-export function isFunction(value: unknown): value is (...args: unknown[]) => unknown {
+export function isFunction(value: unknown): value is Callable {
   return typeof value === 'function';
 }
 
 /** Whether the value was written with `class`, or is a built-in class such as `Map`. */
-export function isClass(value: unknown): value is new (...args: unknown[]) => object {
+export function isClass(value: unknown): value is AnyClass {
   if (typeof value !== 'function' || types.isProxy(value) || value === Symbol || value === BigInt) return false;
   // A method may be named `class`, but has no prototype.
   if (Reflect.getOwnPropertyDescriptor(value, 'prototype')?.writable !== false) return false;

@@ -2,7 +2,6 @@ import { callSitesOf, capture, toSite } from '../engine/call-sites.js';
 import type { Site } from '../model/site.js';
 import { Frame } from './frame.js';
 import { placeOf } from './place.js';
-import type { AnyFunction } from './predicates.js';
 
 /** The options of `getStack` and `getTrace`. */
 export interface StackOptions {
@@ -41,7 +40,7 @@ export function getOrigin(): Frame | null {
 }
 
 /** The function that called `entry`, and its caller. */
-export function innermostTwo(entry: AnyFunction): Call[] {
+export function innermostTwo(entry: () => unknown): Call[] {
   const calls = callsBelow(entry, 2);
   return calls.length === 2 ? calls : callsBelow(entry, Infinity);
 }
@@ -58,7 +57,7 @@ export function contextOf({ context }: StackOptions): number | undefined {
   throw new RangeError(`Expected context to be a whole number from 0, got ${String(context)}`);
 }
 
-function callsBelow(entry: AnyFunction, limit: number): Call[] {
+function callsBelow(entry: () => unknown, limit: number): Call[] {
   return withoutMachinery(callSitesOf(capture(limit, entry)).map(toCall));
 }
 

@@ -7,7 +7,7 @@ import { scriptOf } from '../source/script.js';
 import { wrongType } from './error.js';
 import { Frame } from './frame.js';
 import { type Place, placeAt } from './place.js';
-import { isNative, textOf } from './predicates.js';
+import { textOf } from './predicates.js';
 import { type Call, contextOf, type StackOptions, withoutMachinery } from './stack.js';
 
 const FRAME = /^\s+at (?<async>async )?(?:(?<callee>.*?) \((?<inside>.*)\)|(?<bare>.*))$/;
@@ -39,9 +39,11 @@ function linesAfterMessage(error: object): string[] {
 
 function stackOf(error: object): unknown {
   if (types.isProxy(error)) return undefined;
-  // From Node 22 the property is V8's own accessor. A bound function looks native, and is the program's.
+  // From Node 22 the property is an accessor of V8's, which has no name.
   const getter: unknown = Reflect.getOwnPropertyDescriptor(error, 'stack')?.get;
-  return isNative(getter) ? Reflect.apply(getter, error, []) : dataProperty(error, 'stack');
+  const isV8s =
+    typeof getter === 'function' && dataProperty(getter, 'name') === '' && textOf(getter).endsWith('[native code] }');
+  return isV8s ? Reflect.apply(getter, error, []) : dataProperty(error, 'stack');
 }
 
 function parseLine(text: string): Call[] {

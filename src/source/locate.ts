@@ -4,7 +4,7 @@ import { fileOfScript } from './files.js';
 import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js';
 import { originalText } from './original.js';
 import { nodesAt } from './parse.js';
-import { scriptOf } from './script.js';
+import { loadedTextsOf, scriptOf } from './script.js';
 import { setRunningSource, sourceOf } from './syntax.js';
 import type { SourceText } from './text.js';
 
@@ -39,9 +39,11 @@ function find(site: Site): Position {
     return reported;
 
   const script = scriptOf(name, site);
-  const mapped = script.map?.originalOf(line, column ?? 1);
+  const start = script.map?.originalOf(site.functionLine ?? 0, site.functionColumn ?? 1);
+  // What a compiler adds inside one of the user's functions, such as a disposal, belongs to the code before it.
+  const firstLine = start && !isTopLevel(site) ? site.functionLine : null;
+  const mapped = script.map?.originalOf(line, column ?? 1, firstLine ?? line);
   if (mapped) {
-    const start = script.map?.originalOf(site.functionLine ?? 0, site.functionColumn ?? 1);
     const source = originalText(script, mapped, site);
     const functionName = reported.functionName && (start?.name ?? reported.functionName);
     const position = { ...reported, functionName, file: mapped.file, line: mapped.line, column: mapped.column };
@@ -50,10 +52,14 @@ function find(site: Site): Position {
   }
   if (script.compiledInMemory) return { ...reported, line: null, column: null };
 
-  // CommonJS hands the byte-order mark to V8, which counts it as a column.
-  const shift = line === 1 && script.source?.hadByteOrderMark && !name.startsWith('file:') ? 1 : 0;
+  const shift = line === 1 && script.source?.hadByteOrderMark && countsByteOrderMark(name) ? 1 : 0;
   const position = { ...reported, column: column && Math.max(1, column - shift) };
   return describe(position, script.source, site, script.map ? null : reported.functionName);
+}
+
+// Some of Node's loaders hand the mark to V8, which counts it as a column.
+function countsByteOrderMark(name: string): boolean {
+  return loadedTextsOf(name)[0]?.startsWith('\uFEFF') ?? !name.startsWith('file:');
 }
 
 function describe(position: Position, source: SourceText | null, site: Site, unnamed: string | null): Position {
@@ -67,8 +73,7 @@ function describe(position: Position, source: SourceText | null, site: Site, unn
   if (!path) return { ...position, source: text };
 
   const isAtStart = site.line === site.functionLine && site.column === site.functionColumn;
-  // The top level starts at 1:1, and so may a function. V8 gives only the function a name.
-  if (isAtStart && site.line === 1 && site.column === 1 && !site.functionName) return { ...position, source: text };
+  if (isAtStart && isTopLevel(site)) return { ...position, source: text };
   const last = path.at(-1);
   const exported = isAtStart && last && 'declaration' in last ? (last.declaration ?? undefined) : undefined;
   const functionName = isFunctionNode(exported)
@@ -81,6 +86,11 @@ function describe(position: Position, source: SourceText | null, site: Site, unn
     className: classNameIn(path),
     source: text,
   };
+}
+
+// The top level starts at 1:1, and so may a function. V8 gives only the function a name.
+function isTopLevel({ functionLine, functionColumn, functionName }: Site): boolean {
+  return functionLine === 1 && functionColumn === 1 && !functionName;
 }
 
 function asReported({ script, line, column, functionName }: Site): Position {

@@ -31,11 +31,10 @@ export class ScriptMap {
     this.#map = new SourceMap(this.#resolve(raw, path) as SourceMapPayload);
   }
 
-  /** Null for code that the compiler added. */
-  originalOf(line: number, column: number): Mapped | null {
+  /** The nearest position at or before this one, as far back as `firstLine`. Null for code that the compiler added. */
+  originalOf(line: number, column: number, firstLine = line): Mapped | null {
     const entry = this.#map.findEntry(line - 1, column - 1);
-    // Node answers with the nearest earlier entry, even one on another line.
-    if (!('originalSource' in entry) || !entry.originalSource || entry.generatedLine !== line - 1) return null;
+    if (!('originalSource' in entry) || !entry.originalSource || entry.generatedLine < firstLine - 1) return null;
     if (!(entry.originalLine >= 0 && entry.originalColumn >= 0)) return null;
     const { name = null } = entry as { name?: string };
     return { file: entry.originalSource, line: entry.originalLine + 1, column: entry.originalColumn + 1, name };

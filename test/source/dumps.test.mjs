@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { lineOf } from '../support/program.mjs';
-import { runBuilt, TOOLCHAINS } from './toolchains.mjs';
+import { runBuilt, TOOLCHAINS, tsc } from './toolchains.mjs';
 
 const PROGRAM = `import { snapshot, track } from 'taskscope';
 
@@ -41,4 +41,13 @@ test.for(NAMES)('a dump has the original names, lines and text under %s', async 
     return [className, label, file, line, PROGRAM.split('\n')[line - 1].trim()];
   };
   expect(value).toEqual([frame(null, 'größe'), frame(null, 'checkout'), frame('Warehouse', 'reserve')]);
+});
+
+test('an await that the compiler added is shown in the function that it was added to', async () => {
+  const source = PROGRAM.replace(
+    'await never; // reserve',
+    'await using held = { [Symbol.asyncDispose]: () => never }; // reserve',
+  );
+  const { value, file } = await runBuilt((cwd) => tsc(cwd, '--sourceMap', '--target', 'es2022'), source);
+  expect(value[2].slice(0, 4)).toEqual(['Warehouse', 'reserve', file, lineOf(source, 'reserve')]);
 });

@@ -28,6 +28,12 @@ test.for(KINDS)('a byte-order mark is no column in %s', async (name) => {
   expect(found).toMatchObject({ className: 'Größe', line: 1, column: 45, source: expect.stringMatching(/^class/) });
 });
 
+test('a byte-order mark is no column in a file that was required', async () => {
+  const program = `${PRELUDE} import Module from 'node:module'; print(Module.createRequire(import.meta.url)('./lib.cjs'));`;
+  const found = await evaluate(program, { files: { 'lib.cjs': '\uFEFFmodule.exports = site();' } });
+  expect(found).toMatchObject({ line: 1, column: 18 });
+});
+
 test.for(KINDS)('a shebang is a line in %s', async (name) => {
   expect(await locateIn(name, { text: `#!/usr/bin/env node\n${LIBRARY}` })).toMatchObject({ ...EXPECTED, line: 3 });
 });
