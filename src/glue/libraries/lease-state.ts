@@ -27,7 +27,8 @@ export function leaseState(taken: FrameData, now: FrameData): LeaseState {
   const using = path.findLastIndex((node) => node.type === 'VariableDeclaration' && node.kind.endsWith('using'));
   if (using > 0) return present > path[using]!.end! && holds(path[using - 1]!, present) ? 'held' : 'released';
 
-  const variable = variableOf(path, syntax);
+  const binding = path[path.findLastIndex(({ type }) => type === 'AwaitExpression') - 1];
+  const variable = variableOf(binding, path[0]!, syntax);
   const hasPassed = passedTest(path, present);
   const isAside = (node: Node): boolean => BRANCHES.has(node.type) && !holds(node, present) && !path.includes(node);
   let isSure = true;
@@ -39,7 +40,7 @@ export function leaseState(taken: FrameData, now: FrameData): LeaseState {
       else if (!hasPassed(node)) isReleasedLater = true;
       else if (!trail.some(isAside)) return 'released';
       else isSure &&= isOnWayOut(trail, present);
-    } else if (node.type === 'Identifier' && node.name === variable && hasPassed(node)) {
+    } else if (node.type === 'Identifier' && node.name === variable && hasPassed(node) && !trail.includes(binding!)) {
       isSure &&= !isHandedOn(trail, syntax);
     }
   }
@@ -54,15 +55,14 @@ export function isLender(frame: FrameData): boolean {
 }
 
 /** The local variable that has the lease, or its release function. */
-function variableOf(path: Trail, syntax: Syntax): string | undefined {
-  const parent = path[path.findLastIndex(({ type }) => type === 'AwaitExpression') - 1];
+function variableOf(parent: Node | undefined, owner: Node, syntax: Syntax): string | undefined {
   const isDeclared = parent?.type === 'VariableDeclarator';
   const target = isDeclared ? parent.id : parent?.type === 'AssignmentExpression' ? parent.left : null;
   const last = target?.type === 'ArrayPattern' ? target.elements.at(-1) : target;
   if (last?.type !== 'Identifier') return undefined;
   const declares = (node: Node | undefined): boolean =>
     node?.type === 'VariableDeclarator' && /^[\w$]+/.exec(textOf(syntax, node))?.[0] === last.name;
-  return isDeclared || [...trailsIn([path[0]!])].some((trail) => declares(trail.at(-1))) ? last.name : undefined;
+  return isDeclared || [...trailsIn([owner])].some((trail) => declares(trail.at(-1))) ? last.name : undefined;
 }
 
 /** Tells the code that lies on the way from the end of `path` to `present`. */

@@ -11,7 +11,8 @@ export function packageGlue(
     name,
     elaborateFrame: (frame) => (isOwn(frame) ? { hide: true } : undefined),
     describeLeaf(wait) {
-      const entry = wait.task.frames.length > 0 ? entryOfLeaf(wait.task, isOwn) : undefined;
+      const isBareHandle = !wait.promise && wait.task.frames.length === 0 && wait.resources.length > 0;
+      const entry = isBareHandle ? undefined : entryOfLeaf(wait.task, isOwn);
       return entry && describe(wait, entry);
     },
   };
