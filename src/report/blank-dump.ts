@@ -1,13 +1,54 @@
 import type { Dump, ProcessInfo } from '../model/dump.js';
 
-/** A dump with no tasks, for a thread that had none or could not be asked. What `about` leaves out is this process's. */
-export function blankDump(about: Partial<ProcessInfo> & Pick<ProcessInfo, 'reason'>, note?: string): Dump {
+/** What it leaves out is taken from this process. */
+type About = Partial<ProcessInfo> & Pick<ProcessInfo, 'reason'>;
+
+const UNKNOWN = 'are unknown: ';
+const NATIVE = 'native code that did not answer';
+// Taken at load, because fake timers replace it.
+const RealDate = Date;
+
+/** The dump of a thread that has no tasks. */
+export function blankDump(about: About): Dump {
   const { pid = process.pid, threadId = 0, node = process.versions.node, reason, script, cwd } = about;
-  return {
-    version: 1,
-    process: { pid, threadId, node, takenAt: new Date().toISOString(), reason, script, cwd },
-    stacks: [],
-    findings: [],
-    ...(note !== undefined && { notes: [note] }),
+  const takenAt = new RealDate().toISOString();
+  return { version: 1, process: { pid, threadId, node, takenAt, reason, script, cwd }, stacks: [], findings: [] };
+}
+
+/** The dump of a thread that could not be read. */
+export function unknownDump(about: About, cause: string): Dump {
+  const subject = about.threadId ? `thread ${about.threadId}` : 'the process';
+  return { ...blankDump(about), notes: [`The tasks of ${subject} ${UNKNOWN}${cause}.`] };
+}
+
+export function isUnknown({ notes = [] }: Dump): boolean {
+  return notes.some((note) => note.includes(UNKNOWN));
+}
+
+/** The dump of a thread that no interrupt reaches. */
+export function silentDump(about: About): Dump {
+  const leaf = { kind: 'unknown', description: NATIVE, waitsOn: [], origin: [] };
+  const stack = {
+    id: 1,
+    name: null,
+    labels: {},
+    waitingMs: null,
+    spawnedBy: null,
+    origin: [],
+    frames: [],
+    error: null,
   };
+  const message =
+    `${about.threadId ? `thread ${about.threadId}` : 'the main thread'} did not answer\n` +
+    'It is held in native code. Look for a synchronous call such as spawnSync, a read of a pipe, or an add-on.';
+  return {
+    ...unknownDump(about, "native code can't be interrupted"),
+    stacks: [{ ...stack, leaf }],
+    findings: [{ kind: 'blocked', message, stackIds: [stack.id] }],
+  };
+}
+
+/** Whether this is the `silentDump` of a main thread. */
+export function isSilent({ stacks: [first] }: Dump): boolean {
+  return first?.leaf?.description === NATIVE && first.threadId === undefined;
 }

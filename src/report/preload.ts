@@ -2,9 +2,10 @@ import { track, untracked } from '../api/track.js';
 import { findShared, shared } from '../engine/shared.js';
 import type { Dump } from '../model/dump.js';
 import { dumpAtExit } from './at-exit.js';
-import { load } from './load.js';
-import { readSettings, type Settings } from './settings.js';
 import { complain } from './complain.js';
+import { load } from './load.js';
+import type { Outlet } from './outlet.js';
+import { readSettings, type Settings } from './settings.js';
 
 const { isMainThread } = process.getBuiltinModule('node:worker_threads');
 
@@ -14,41 +15,35 @@ export function preload(): void {
   if (findShared('preload')) return;
   shared('preload', () => ({}));
   const settings = checked(() => readSettings(process.env));
-  const signal = { isRelayed: false };
-  const run = settings.run === undefined ? undefined : load('./run/join.js').joinRun(settings, signal);
-  const output = settings.output === undefined || run ? undefined : checked(() => claim(settings.output!));
-  const deliver = (dump: Dump): void => {
-    if (!run?.send(dump)) load('./print.js').printDump(dump, { ...settings, output });
+  const { contents, signal, stuckAfterMs } = settings;
+  const deliver = (dump: Dump): void => outlet.deliver(dump);
+  const onSignal = (): void => {
+    const request = { ...contents, reason: 'signal' } as const;
+    untracked(() => void load('./threads/dump-threads.js').dumpProcess(request).then(deliver).catch(complain));
   };
+  const outlet = checked(() => outletOf(settings, onSignal));
+  if (!isMainThread || settings.run) load('./threads/answer.js').openToQuestions();
+  if (isMainThread && signal) process.on(signal, onSignal);
 
   track(settings.tracking);
-  dumpAtExit(settings.contents, (dump) => {
+  dumpAtExit(contents, (dump) => {
     if (dump) deliver(dump);
-    if (isMainThread) run?.leave();
-    if (settings.strict && !run && dump?.findings.length) process.exitCode ||= 1;
+    outlet.close();
   });
   // Workers exist to run long synchronous code, and a pool's idle ones sit in `Atomics.wait`.
-  const limits = {
-    stuckAfterMs: settings.stuckAfterMs,
-    blockedAfterMs: isMainThread ? settings.blockedAfterMs : undefined,
+  const blockedAfterMs = isMainThread ? settings.blockedAfterMs : undefined;
+  if (stuckAfterMs ?? blockedAfterMs)
+    load('./watch/watchdog.js').startWatchdog({ stuckAfterMs, blockedAfterMs }, deliver);
+}
+
+function outletOf(settings: Settings, onSignal: () => void): Outlet {
+  if (settings.run) return load('./run/join.js').joinRun(settings, onSignal);
+  if (settings.output) return load('./destination.js').openDestination(settings);
+  let outlet: Outlet | undefined;
+  return {
+    deliver: (dump) => (outlet ??= load('./destination.js').openDestination(settings)).deliver(dump),
+    close: () => outlet?.close(),
   };
-  if (limits.stuckAfterMs ?? limits.blockedAfterMs) load('./watch/watchdog.js').startWatchdog(limits, deliver);
-  if (isMainThread && settings.signal) {
-    untracked(() => process.on(settings.signal!, () => signal.isRelayed || dumpOnSignal(settings, deliver)));
-  }
-}
-
-function claim(output: string): string {
-  return load('./destination.js').claimOutput(output);
-}
-
-function dumpOnSignal({ contents }: Settings, deliver: (dump: Dump) => void): void {
-  untracked(() => {
-    load('./threads/dump-threads.js')
-      .dumpProcess({ ...contents, reason: 'signal' })
-      .then(deliver)
-      .catch(complain);
-  });
 }
 
 /** A bad setting ends the program before it starts, which is better than a report that never comes. */

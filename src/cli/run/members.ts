@@ -3,23 +3,25 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
-import { blankDump } from '../../report/blank-dump.js';
-import { isAlive, RUN, RunFolder, type Member } from '../../report/run/folder.js';
+import { isSilent, unknownDump } from '../../report/blank-dump.js';
+import { isAlive, RUN, RunFolder, type Member, type Question } from '../../report/run/folder.js';
 import { pause } from '../../report/waiting.js';
 import { CommandError } from '../command.js';
+import { familyOf, send } from './family.js';
 
 const POLL_MS = 20;
 /** How long a process may take to hear a question. Its thread for that may still be starting. */
 const HEARING_MS = 5000;
 /** How long to wait for a first member: a Node process that is still starting, or that prints its own dump. */
 const JOINING_MS = 1500;
+/** How long a main thread may take to come back from native code and dump, once its children have been ended. */
+const RELEASE_MS = 5000;
 
 /** The Node processes of a run, as seen through its folder. */
 export class Members {
   readonly folder: RunFolder;
-  /** Those that heard the last question, and so were alive a moment ago. */
-  present: number[] = [];
   #round = 0;
+  #dumpRound = 0;
 
   constructor() {
     try {
@@ -35,58 +37,75 @@ export class Members {
     return this.folder.keys('member').flatMap((pid) => this.folder.read('member', pid) ?? []);
   }
 
+  /** Those that heard the latest dump's question. An id that is only on file may be another process's by now. */
+  present(): number[] {
+    const heard = this.folder.keys('heard').map((key) => key.split('-').map(Number) as [number, number]);
+    return heard
+      .filter(([pid, round]) => round === this.#dumpRound && !this.folder.has('left', pid))
+      .map(([pid]) => pid);
+  }
+
   /** The dumps that members have sent by themselves since the last call. */
   takeReports(): Dump[] {
     const dumps = this.folder.keys('report').flatMap((key) => this.folder.take('report', key) ?? []);
     return dumps.toSorted((a, b) => a.process.takenAt.localeCompare(b.process.takenAt));
   }
 
-  /** One dump from each live member. Once `giveUp` is aborted, it returns those that it has. */
+  /** One dump from each live member. Once `giveUp` is aborted, it waits for no more. */
   async ask(request: DumpRequest, giveUp: AbortSignal): Promise<Dump[]> {
-    const round = ++this.#round;
-    this.present = [];
-    this.folder.write('question', RUN, { round, request });
-    for (let waited = 0; this.list().length === 0 && waited < JOINING_MS && !giveUp.aborted; waited += POLL_MS) {
-      await pause(POLL_MS);
-    }
-    const dumps = await Promise.all(this.list().map((member) => this.#answerOf(member, round, request, giveUp)));
+    const question = { round: (this.#dumpRound = ++this.#round), request };
+    this.folder.write('question', RUN, question);
+    await until(() => this.list().length > 0 || giveUp.aborted, JOINING_MS);
+    const answers = await Promise.all(this.list().map((member) => this.#answerOf(member, question, giveUp)));
+    const dumps = answers.filter((dump) => dump !== undefined);
+    const known = request.reason === 'timeout' ? await this.#release(dumps, request, giveUp) : dumps;
     this.folder.take('question', RUN);
-    return dumps.filter((dump) => dump !== undefined);
+    return known;
   }
 
   close(): void {
     rmSync(this.folder.path, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  async #answerOf(
-    member: Member,
-    round: number,
-    { reason }: DumpRequest,
-    giveUp: AbortSignal,
-  ): Promise<Dump | undefined> {
+  async #answerOf(member: Member, { round, request }: Question, giveUp: AbortSignal): Promise<Dump | undefined> {
     const { folder } = this;
-    const key = `${member.pid}-${round}`;
-    const without = (cause: string): Dump =>
-      blankDump({ ...member, reason }, `The process's tasks are unknown: ${cause}`);
-    for (let waited = 0; ; waited += POLL_MS) {
-      const dump = folder.take('answer', key);
-      if (dump) {
-        this.present.push(member.pid);
-        return {
-          ...dump,
-          process: {
-            ...dump.process,
-            script: dump.process.script ?? member.script,
-            cwd: dump.process.cwd ?? member.cwd,
-          },
-        };
-      }
-      if (folder.has('left', member.pid) || !isAlive(member.pid)) return undefined;
-      if (giveUp.aborted) return without('a signal cut its dump short.');
-      if (waited > HEARING_MS && !folder.has('heard', key)) {
-        return without('it did not answer. It is stopped, or its event loop is blocked and it may not start a thread.');
-      }
-      await pause(POLL_MS);
-    }
+    const { pid, script, cwd } = member;
+    const key = `${pid}-${round}`;
+    const isGone = (): boolean => folder.has('left', pid) || !isAlive(pid);
+    const isOver = (): boolean => folder.has('answer', key) || isGone() || giveUp.aborted;
+    if (await until(() => folder.has('heard', key) || isOver(), HEARING_MS)) await until(isOver, Infinity);
+
+    const dump = folder.take('answer', key);
+    if (dump) return { ...dump, process: { script, cwd, ...dump.process } };
+    if (isGone()) return undefined;
+    const cause = giveUp.aborted
+      ? 'a signal cut its dump short'
+      : 'it did not answer. It is stopped, or its event loop is blocked and it may not start a thread';
+    return unknownDump({ ...member, reason: request.reason }, cause);
   }
+
+  /** Finds the line of a process that is held in `execSync`, by ending its children a moment before it is ended. */
+  async #release(dumps: readonly Dump[], request: DumpRequest, giveUp: AbortSignal): Promise<Dump[]> {
+    const { folder } = this;
+    const silent = dumps.filter(isSilent).map(({ process }) => process.pid);
+    const heldPids = silent.filter((pid) => familyOf([pid], { byGroup: false }).length > 1);
+    const round = ++this.#round;
+    const allHave = (kind: 'heard' | 'answer') => (): boolean =>
+      giveUp.aborted || heldPids.every((pid) => folder.has(kind, `${pid}-${round}`) || !isAlive(pid));
+    folder.write('question', RUN, { round, request, heldPids });
+    if (await until(allHave('heard'), HEARING_MS)) {
+      for (const pid of familyOf(heldPids, { byGroup: false })) if (!heldPids.includes(pid)) send(pid, 'SIGTERM');
+      await until(allHave('answer'), RELEASE_MS);
+    }
+    return dumps.map((dump) => folder.take('answer', `${dump.process.pid}-${round}`) ?? dump);
+  }
+}
+
+/** Returns whether the condition came true within about `ms`. */
+async function until(condition: () => boolean, ms: number): Promise<boolean> {
+  for (let waited = 0; !condition(); waited += POLL_MS) {
+    if (waited >= ms) return false;
+    await pause(POLL_MS);
+  }
+  return true;
 }

@@ -35,7 +35,7 @@ const OPTIONS = {
 export interface RunOptions {
   /** The executable, then its arguments. */
   readonly command: readonly [string, ...string[]];
-  readonly timeoutMs: number | undefined;
+  readonly timeout: { readonly ms: number; readonly text: string } | undefined;
   readonly mode: string | undefined;
   readonly strict: boolean;
   readonly contents: SnapshotOptions;
@@ -62,7 +62,7 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
     const wanted = { format, output: file, ascii, ...settings.contents, ...printing };
     const output = checkOutput(wanted, 2);
     return {
-      timeoutMs: timeout === undefined ? undefined : parseDuration(timeout, '--timeout'),
+      timeout: timeout === undefined ? undefined : { ms: parseDuration(timeout, '--timeout'), text: timeout },
       mode: mode === undefined ? settings.tracking.mode : parseMode(mode, '--mode'),
       command: isCommand && !isScript(first) ? [first, ...rest] : [process.execPath, checkScript(first), ...rest],
       strict,

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { pause } from '../../report/waiting.js';
 import { UsageError } from '../command.js';
-import { familyOf } from './descendants.js';
+import { familyOf, send } from './family.js';
 import type { RunOptions } from './options.js';
 
-const REGISTER = fileURLToPath(new URL('../../register.js', import.meta.url));
+const PRELOAD = fileURLToPath(new URL('../../report/run/enter.cjs', import.meta.url));
 const HAS_GROUPS = process.platform !== 'win32';
 const GRACE_MS = 1000;
 const POLL_MS = 20;
@@ -64,7 +64,7 @@ export class Program {
 }
 
 function environmentOf({ mode, contents }: RunOptions, folder: string): NodeJS.ProcessEnv {
-  const preload = `--require "${REGISTER.replace(/["\\]/g, '\\$&')}"`;
+  const preload = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
   return {
     ...process.env,
     // Ours is first, so that the work of the user's own preloads is tracked.
@@ -75,12 +75,4 @@ function environmentOf({ mode, contents }: RunOptions, folder: string): NodeJS.P
     TASKSCOPE_LOCALS: contents.locals ? '1' : undefined,
     TASKSCOPE_ALL: contents.all ? '1' : undefined,
   };
-}
-
-function send(pid: number, signal: NodeJS.Signals): void {
-  try {
-    process.kill(pid, signal);
-  } catch {
-    // It has ended already.
-  }
 }

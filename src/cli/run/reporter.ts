@@ -1,9 +1,9 @@
 import type { Dump } from '../../model/dump.js';
 import { complain } from '../../report/complain.js';
 import { nestThreads } from '../../report/nest-threads.js';
+import { relevantProcesses } from '../../report/relevance.js';
 import { CommandError } from '../command.js';
 import { checkOutput, printDumps, type Output } from '../output-options.js';
-import { relevant } from './relevance.js';
 
 /** Prints the dumps of a run. It is the only writer, so those of several processes never mix. */
 export class Reporter {
@@ -11,8 +11,8 @@ export class Reporter {
   hasFailed = false;
   hasPrinted = false;
   readonly #output: Output;
-  /** What the output file holds: the latest dump of each process. */
-  readonly #saved = new Map<number, Dump>();
+  /** What the output file holds: the latest dump of each process, and each report of a watchdog. */
+  readonly #saved = new Map<number | Dump, Dump>();
 
   constructor(output: Output) {
     this.#output = output;
@@ -21,13 +21,14 @@ export class Reporter {
   /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
   report(dumps: readonly Dump[], otherwise?: Dump): void {
     const processes = byProcess(dumps);
-    const chosen = this.#output.all ? processes : relevant(processes);
+    const chosen = this.#output.all ? processes : relevantProcesses(processes);
     if (chosen.length === 0 && otherwise) chosen.push(otherwise);
     if (chosen.length === 0) return;
     this.hasFindings ||= chosen.some(({ findings }) => findings.length > 0);
     this.hasPrinted = true;
     const isFile = typeof this.#output.target === 'string';
-    if (isFile) for (const dump of chosen) this.#saved.set(dump.process.pid, dump);
+    if (isFile)
+      for (const dump of chosen) this.#saved.set(dump.process.reason === 'watchdog' ? dump : dump.process.pid, dump);
     try {
       printDumps(isFile ? [...this.#saved.values()] : chosen, this.#output);
     } catch (error) {

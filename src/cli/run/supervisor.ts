@@ -1,8 +1,8 @@
-import { formatDuration } from '../../format/quantities.js';
 import type { Dump } from '../../model/dump.js';
 import type { Reason } from '../../model/options.js';
-import { blankDump } from '../../report/blank-dump.js';
+import { blankDump, unknownDump } from '../../report/blank-dump.js';
 import { complain } from '../../report/complain.js';
+import { strictCode } from '../../report/outlet.js';
 import type { Members } from './members.js';
 import type { RunOptions } from './options.js';
 import type { Ending, Program } from './program.js';
@@ -10,9 +10,8 @@ import { Reporter } from './reporter.js';
 import { passSignals } from './signals.js';
 
 const POLL_MS = 100;
+const HINT_MS = 1000;
 const TIMED_OUT = 124;
-/** Node's exit code for a top-level await that never settles, which is itself a finding. */
-const UNSETTLED = 13;
 
 /** Decides when a running program is dumped, and how the run ends. */
 export class Supervisor {
@@ -25,7 +24,7 @@ export class Supervisor {
   /** One dump is taken at a time. */
   #queue: Promise<void> = Promise.resolve();
   #giveUp = new AbortController();
-  #interrupt: 'none' | 'dumping' | 'passed' | 'unheard' = 'none';
+  #interrupt: 'none' | 'dumping' | 'passed' | 'blocked' = 'none';
   #isTimedOut = false;
   #isTerminated = false;
 
@@ -38,14 +37,14 @@ export class Supervisor {
 
   /** Waits for the program's end, and returns the way that `taskscope run` is to end. */
   async supervise(): Promise<Ending> {
-    const { timeoutMs, strict } = this.#options;
+    const { timeout, strict } = this.#options;
     const stopPassing = passSignals(this.#program, {
       SIGINT: () => this.#onInterrupt(),
       SIGUSR2: () => this.#enqueue(() => this.#dump('signal')),
       SIGTERM: () => this.#onTerminate(),
     });
     const poller = setInterval(() => this.#collect(), POLL_MS);
-    const timer = timeoutMs && setTimeout(() => this.#enqueue(() => this.#timeOut(timeoutMs)), timeoutMs);
+    const timer = timeout && setTimeout(() => this.#enqueue(() => this.#timeOut(timeout.text)), timeout.ms);
     const ending = await this.#program.ended;
     clearTimeout(timer);
     clearInterval(poller);
@@ -56,34 +55,37 @@ export class Supervisor {
     stopPassing();
 
     if (this.#isTimedOut) return { code: TIMED_OUT, signal: null };
-    const isFaulted = strict && this.#reporter.hasFindings && (ending.code === 0 || ending.code === UNSETTLED);
-    return isFaulted || (this.#reporter.hasFailed && ending.code === 0) ? { code: 1, signal: null } : ending;
+    const hasFault = this.#reporter.hasFailed || (strict && this.#reporter.hasFindings);
+    return hasFault && ending.code !== null ? { code: strictCode(ending.code), signal: null } : ending;
   }
 
   #enqueue(step: () => Promise<unknown>): void {
     this.#queue = this.#queue.then(step).then(() => {}, complain);
   }
 
-  async #timeOut(ms: number): Promise<void> {
+  async #timeOut(duration: string): Promise<void> {
     this.#isTimedOut = true;
     try {
-      await this.#dump('timeout', `timed out after ${formatDuration(ms)}`);
+      await this.#dump('timeout', `timed out after ${duration}`);
     } finally {
-      await this.#program.end(this.#members.present);
+      await this.#program.end(this.#members.present());
     }
   }
 
   #onInterrupt(): void {
     if (this.#interrupt === 'dumping' || this.#isTimedOut) return this.#giveUp.abort();
-    if (this.#interrupt === 'unheard') return this.#program.signalGroup('SIGKILL');
+    const wasBlocked = this.#interrupt === 'blocked';
     this.#interrupt = 'dumping';
     this.#enqueue(async () => {
+      let isBlocked = false;
       try {
-        await this.#dump('interrupt');
+        isBlocked = (await this.#dump('interrupt')).some(isMainThreadBlocked);
       } finally {
-        this.#interrupt = 'passed';
-        this.#program.signalGroup('SIGINT');
+        this.#interrupt = isBlocked ? 'blocked' : 'passed';
+        // A blocked program that has a listener for SIGINT never gets to run it.
+        this.#program.signalGroup(wasBlocked && isBlocked ? 'SIGKILL' : 'SIGINT');
       }
+      if (isBlocked && !wasBlocked) setTimeout(complain, HINT_MS, 'press Ctrl-C again to kill the program').unref();
     });
   }
 
@@ -99,9 +101,9 @@ export class Supervisor {
     this.#collect();
     const { format, target } = this.#options.output;
     if (heading && (target !== 2 || format === 'tree' || format === 'flat')) complain(heading);
-    const note =
-      this.#members.list().length === 0 ? 'No Node process of the command reported to taskscope.' : undefined;
-    this.#reporter.report([...this.#held.splice(0), ...dumps], dumps[0] ?? this.#blank(reason, note));
+    const cause =
+      this.#members.list().length === 0 ? 'no Node process of the command reported to taskscope' : undefined;
+    this.#reporter.report([...this.#held.splice(0), ...dumps], dumps[0] ?? this.#blank(reason, cause));
     return dumps;
   }
 
@@ -118,13 +120,19 @@ export class Supervisor {
     this.#collect();
     // What a handler for Ctrl-C cuts short has just been shown.
     const dumps = this.#held.filter(({ process }) => this.#interrupt === 'none' || process.reason !== 'exit');
-    const note = signal ? `The program was ended by ${signal}, so its tasks are unknown.` : undefined;
+    const cause = signal ? `it was ended by ${signal}` : undefined;
     const isOwed = this.#options.hasOutput && !this.#reporter.hasPrinted;
-    this.#reporter.report(dumps, isOwed ? this.#blank('exit', note) : undefined);
+    this.#reporter.report(dumps, isOwed ? this.#blank('exit', cause) : undefined);
   }
 
-  #blank(reason: Reason, note: string | undefined): Dump {
+  #blank(reason: Reason, cause: string | undefined): Dump {
     const { pid } = this.#program;
-    return blankDump({ pid, ...this.#members.list().find((member) => member.pid === pid), reason }, note);
+    const about = { pid, ...this.#members.list().find((member) => member.pid === pid), reason };
+    return cause === undefined ? blankDump(about) : unknownDump(about, cause);
   }
+}
+
+function isMainThreadBlocked({ findings, stacks }: Dump): boolean {
+  const ids = findings.filter(({ kind }) => kind === 'blocked').map(({ stackIds }) => stackIds[0]);
+  return stacks.some(({ id, threadId }) => threadId === undefined && ids.includes(id));
 }

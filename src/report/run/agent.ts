@@ -5,11 +5,22 @@ import { load } from '../load.js';
 import { RunFolder } from './folder.js';
 import { serve } from './serve.js';
 
+const LAST_DUMP = new URL('last-dump.js', import.meta.url);
 const folder = new RunFolder((workerData as { path: string }).path);
 
 serve(folder, {
-  dump: (request) => load('./threads/dump-threads.js').dumpProcess(request, { isOwnThread: true }),
-  onUndelivered: (dump) => {
+  dump({ request, heldPids, round }) {
+    if (!heldPids) return load('./threads/dump-threads.js').dumpProcess(request, { isOwnThread: true });
+    const call = load('./threads/expressions.js').callExport(
+      LAST_DUMP,
+      'dumpAndHold',
+      folder.path,
+      `${process.pid}-${round}`,
+      request,
+    );
+    return new (load('./threads/sessions.js').ThreadSessions)().main.evaluate(call).then(() => undefined);
+  },
+  onUndelivered(dump) {
     complain(`cannot write to ${folder.path}, so process ${process.pid} prints its own dump`);
     load('./print.js').printDump(dump);
   },

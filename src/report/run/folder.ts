@@ -11,6 +11,8 @@ export type Member = Omit<ProcessInfo, 'takenAt' | 'reason'>;
 export interface Question {
   readonly round: number;
   readonly request: DumpRequest;
+  /** If set, only these are asked, for the dump that they can take when their children have been ended. */
+  readonly heldPids?: readonly number[];
 }
 
 /** The files, by the ends of their names. */

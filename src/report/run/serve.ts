@@ -1,12 +1,14 @@
 import type { Dump } from '../../model/dump.js';
-import type { DumpRequest } from '../../model/options.js';
 import { complain } from '../complain.js';
 import { isAlive, RUN, type Question, type RunFolder } from './folder.js';
 
+// Taken at load, because fake timers replace them.
+const { setInterval, clearInterval } = globalThis;
+
 const POLL_MS = 50;
 
-interface Service {
-  dump(request: DumpRequest): Promise<Dump>;
+export interface Service {
+  readonly dump: (question: Question) => Promise<Dump | undefined>;
   onUndelivered(dump: Dump): void;
   /** Called in the process that `taskscope run` started, after the dump for a SIGUSR2. */
   onSignal(): void;
@@ -19,11 +21,16 @@ export function serve(folder: RunFolder, service: Service): NodeJS.Timeout {
   const isOwnerInSight = owner !== undefined && isAlive(owner);
   let round = 0;
 
-  const answer = async ({ round, request }: Question): Promise<void> => {
-    const key = `${process.pid}-${round}`;
-    folder.write('heard', key, true);
-    const dump = await service.dump(request);
-    if (!folder.write('answer', key, dump) && folder.has('question', RUN)) service.onUndelivered(dump);
+  const answer = async (question: Question): Promise<void> => {
+    const { request, heldPids } = question;
+    const key = `${process.pid}-${question.round}`;
+    if (heldPids?.includes(process.pid) === false) return;
+    if (!heldPids) folder.write('heard', key, true);
+    const dumping = service.dump(question);
+    // The children are ended as soon as this is heard, so the interrupt has to be on its way by then.
+    if (heldPids) folder.write('heard', key, true);
+    const dump = await dumping;
+    if (dump && !folder.write('answer', key, dump) && folder.has('question', RUN)) service.onUndelivered(dump);
     if (request.reason === 'signal' && process.ppid === owner) service.onSignal();
   };
   const timer = setInterval(() => {

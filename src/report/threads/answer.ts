@@ -1,43 +1,65 @@
 // Runs in the thread that is asked for a dump, in the middle of whatever that thread is doing.
+import { hasProgramLine, interruptedSites, isLoadingModule, isOwnWork } from '../../engine/interrupts.js';
+import { shared } from '../../engine/shared.js';
 import type { DumpRequest } from '../../model/options.js';
-import { isRuntimeSite } from '../../model/site.js';
+import type { Site } from '../../model/site.js';
 import { activeTracker } from '../../track/active.js';
 import { load } from '../load.js';
-import { runningSites } from './running-sites.js';
 
 const { MessageChannel } = process.getBuiltinModule('node:worker_threads');
 
 /** The loop counts as blocked when it has not turned in this many polls. Each needs the thread to have run. */
 const POLLS_UNTIL_BLOCKED = 12;
-/** A loop of microtasks is often caught between two of them, where no line of the program is running. */
 const POLLS_FOR_A_LINE = 24;
+const POLLS_FOR_A_LOADER = 200;
+const POLLS_FOR_OWN_WORK = 2400;
+
+/** After `working`, the next reply may take as long as a dump does. A dump comes as JSON. */
+export type Reply =
+  | { readonly state: 'waiting' | 'working' }
+  | { readonly state: 'done'; readonly json: string }
+  | { readonly state: 'failed'; readonly cause: string };
 
 interface Pending {
   polls: number;
   isStarted: boolean;
-  /** A `Dump`, or `{ failure }`, as JSON. */
-  reply?: string;
+  reply: Reply;
 }
 
 const questions = new Map<string, Pending>();
 
+/** Lets other threads reach `poll` without loading anything into this one. */
+export function openToQuestions(): { poll: typeof poll } {
+  return shared('answer', () => ({ poll }));
+}
+
 /**
- * Is called again and again with one `id`, until it returns the reply. The dump is taken at the next turn of the
- * event loop, where the program's state is whole. If the loop does not turn, it is taken on top of the running code.
+ * Is called again and again with one `id`, until it is done. The dump is taken at the next turn of the event loop,
+ * where the program's state is whole. If the loop does not turn, it is taken on top of the running code.
  */
-export function poll(id: string, request: DumpRequest): string | undefined {
+function poll(id: string, request: DumpRequest): Reply {
   const pending = questions.get(id) ?? schedule(id, request);
-  if (!pending.isStarted && ++pending.polls > POLLS_UNTIL_BLOCKED) {
-    const blockedAt = runningSites(poll);
-    const hasLine = !blockedAt.every(isRuntimeSite);
-    if (hasLine || pending.polls > POLLS_FOR_A_LINE) prepare(pending, { ...request, blockedAt });
-  }
-  if (pending.reply !== undefined) questions.delete(id);
+  if (!pending.isStarted && ++pending.polls >= POLLS_UNTIL_BLOCKED) force(pending, request, interruptedSites(poll));
+  if (pending.reply.state === 'done' || pending.reply.state === 'failed') questions.delete(id);
   return pending.reply;
 }
 
+function force(pending: Pending, request: DumpRequest, sites: readonly Site[]): void {
+  const { polls, reply } = pending;
+  // The asker hears of the long silence before it begins.
+  pending.reply = { state: 'working' };
+  if (reply.state !== 'working') return;
+  if (isLoadingModule() && !isOwnWork(sites)) {
+    if (polls < POLLS_FOR_A_LOADER) return;
+    pending.isStarted = true;
+    pending.reply = { state: 'failed', cause: 'it is held in the module loader, or in a hook of it' };
+  } else if (isOwnWork(sites) ? polls > POLLS_FOR_OWN_WORK : hasProgramLine(sites) || polls > POLLS_FOR_A_LINE) {
+    prepare(pending, { ...request, blockedAt: sites.length > 0 ? sites : undefined });
+  }
+}
+
 function schedule(id: string, request: DumpRequest): Pending {
-  const pending: Pending = { polls: 0, isStarted: false };
+  const pending: Pending = { polls: 0, isStarted: false, reply: { state: 'waiting' } };
   questions.set(id, pending);
   unseen(() => {
     // Timers and immediates are kept in lists that the interrupted code may be halfway through changing.
@@ -55,10 +77,12 @@ function schedule(id: string, request: DumpRequest): Pending {
 function prepare(pending: Pending, request: DumpRequest): void {
   if (pending.isStarted) return;
   pending.isStarted = true;
+  pending.reply = { state: 'working' };
   try {
-    pending.reply = JSON.stringify(unseen(() => load('../api/snapshot.js').takeDump(request)));
+    const dump = unseen(() => load('../api/snapshot.js').takeDump(request));
+    pending.reply = { state: 'done', json: JSON.stringify(dump) };
   } catch (error) {
-    pending.reply = JSON.stringify({ failure: String(error) });
+    pending.reply = { state: 'failed', cause: String(error) };
   }
 }
 

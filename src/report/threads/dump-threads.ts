@@ -1,10 +1,12 @@
 import { threadId } from 'node:worker_threads';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
+import { silentDump } from '../blank-dump.js';
 import { load } from '../load.js';
 import { nestThreads } from '../nest-threads.js';
+import { relevantThreads } from '../relevance.js';
 import { LATE, within } from '../waiting.js';
-import { askThread, SILENCE_MS, silentDump } from './ask.js';
+import { askThread, SILENCE_MS } from './ask.js';
 import { ThreadSessions } from './sessions.js';
 
 interface Asker {
@@ -14,7 +16,8 @@ interface Asker {
 
 /** One dump of the whole process, with each worker under the leaf that waits on it. */
 export async function dumpProcess(request: DumpRequest, asker?: Asker): Promise<Dump> {
-  return nestThreads(await dumpThreads(request, asker));
+  const dumps = await dumpThreads(request, asker);
+  return nestThreads(request.all ? dumps : relevantThreads(dumps));
 }
 
 /** One dump for each thread of the program. The calling thread's comes first, and is taken at once. */
@@ -25,11 +28,12 @@ export async function dumpThreads(request: DumpRequest, { isOwnThread }: Asker =
     sessions = new ThreadSessions();
   } catch (error) {
     const note = `Other threads and a blocked event loop can't be read without the inspector: ${(error as Error).message}`;
+    if (isOwnThread) throw error;
     return own.map((dump) => ({ ...dump, notes: [...(dump.notes ?? []), note] }));
   }
   try {
     // The way to the workers leads through the main thread.
-    if ((await within(SILENCE_MS, sessions.findWorkers())) === LATE) return [...own, silentDump(0, request)];
+    if ((await within(SILENCE_MS, sessions.findWorkers())) === LATE) return [...own, silentDump(request)];
     const others = [sessions.main, ...sessions.workers].filter((thread) => thread.threadId !== threadId);
     const dumps = await Promise.all(others.map((thread) => askThread(thread, request)));
     const answered = dumps.filter((dump) => dump !== undefined);

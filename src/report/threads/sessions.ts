@@ -6,7 +6,7 @@ import { OWN_THREAD } from '../own-thread.js';
 export interface Thread {
   readonly threadId: number;
   /** Gives the expression's value, or `ENDED`. While the thread is in native code, it stays pending. */
-  evaluate(expression: string): Promise<unknown>;
+  evaluate<Value>(expression: string): Promise<Value | typeof ENDED>;
 }
 
 export const ENDED = Symbol('the thread has ended');
@@ -78,12 +78,12 @@ function threadOf(
 ): Thread {
   return {
     threadId,
-    async evaluate(expression) {
+    async evaluate<Value>(expression: string) {
       const reply = await send({ expression, silent: true, returnByValue: true });
       if (reply === ENDED) return ENDED;
       const problem = reply.error?.message ?? reply.result?.exceptionDetails?.exception?.description;
       if (problem !== undefined) throw new Error(problem.split('\n')[0]);
-      return reply.result?.result.value as unknown;
+      return reply.result?.result.value as Value;
     },
   };
 }

@@ -1,13 +1,13 @@
 import { threadId } from 'node:worker_threads';
 import { untracked } from '../../api/track.js';
+import { hasProgramLine, interruptedSites, isLoadingModule, isOwnWork } from '../../engine/interrupts.js';
+import { shared } from '../../engine/shared.js';
 import type { Dump } from '../../model/dump.js';
-import { isRuntimeSite } from '../../model/site.js';
 import { complain } from '../complain.js';
 import { load } from '../load.js';
 import { startOwnThread } from '../own-thread.js';
-import { runningSites } from '../threads/running-sites.js';
 import { narrowTo } from './narrow.js';
-import { isInOwnWork, repeat } from './repeat.js';
+import { repeat } from './repeat.js';
 
 /** What the watching thread is told. */
 export interface Assignment {
@@ -22,12 +22,17 @@ export interface Assignment {
 const BEATS_PER_LIMIT = 4;
 const MIN_PERIOD_MS = 5;
 
-const watches = new Map<number, { beats: Int32Array; report(dump: Dump): void }>();
-let lastId = 0;
+interface Watch {
+  readonly beats: Int32Array;
+  report(dump: Dump): void;
+}
+
+const blocks = shared('blocks', () => ({ watches: new Map<number, Watch>(), lastId: 0, reportBlock }));
+const { watches } = blocks;
 
 /** Reports each time that this thread's event loop does not turn for `limitMs`. Returns the way to stop. */
 export function watchForBlocks(limitMs: number, report: (dump: Dump) => void): () => void {
-  const id = ++lastId;
+  const id = ++blocks.lastId;
   const beats = new Int32Array(new SharedArrayBuffer(4));
   const periodMs = Math.max(MIN_PERIOD_MS, Math.floor(limitMs / BEATS_PER_LIMIT));
   const fail = (error: unknown): void =>
@@ -49,13 +54,13 @@ export function watchForBlocks(limitMs: number, report: (dump: Dump) => void): (
 }
 
 /** The watching thread calls this through the inspector, on top of the code that blocks. Returns whether to try again. */
-export function reportBlock(id: number, beat: number): boolean {
+function reportBlock(id: number, beat: number): boolean {
   const watch = watches.get(id);
   if (!watch || Atomics.load(watch.beats, 0) !== beat) return false;
-  const blockedAt = runningSites(reportBlock);
+  const blockedAt = interruptedSites(reportBlock);
   // The time that a report of ours takes is not the program's fault.
-  if (isInOwnWork()) return false;
-  if (blockedAt.every(isRuntimeSite)) return true;
+  if (isOwnWork(blockedAt)) return false;
+  if (!hasProgramLine(blockedAt) || isLoadingModule()) return true;
   untracked(() => {
     const dump = load('../api/snapshot.js').takeDump({ reason: 'watchdog', blockedAt });
     watch.report(

@@ -5,26 +5,16 @@ import { complain } from '../complain.js';
 // Taken at load, because fake timers replace them.
 const { setInterval, clearInterval } = timers;
 
-let isRunning = false;
-
 /** Calls `action` on a timer that no dump shows and that keeps nothing alive. Returns the way to stop. */
 export function repeat(ms: number, action: () => void): () => void {
   const timer = untracked(() => setInterval(() => guarded(action), ms).unref());
   return () => clearInterval(timer);
 }
 
-/** Whether one of those actions is running. */
-export function isInOwnWork(): boolean {
-  return isRunning;
-}
-
 function guarded(action: () => void): void {
-  isRunning = true;
   try {
     untracked(action);
   } catch (error) {
     complain(error);
-  } finally {
-    isRunning = false;
   }
 }

@@ -2,13 +2,12 @@
 import { workerData } from 'node:worker_threads';
 import { formatDuration } from '../../format/quantities.js';
 import { complain } from '../complain.js';
-import { callExpression } from '../threads/call-expression.js';
+import { callShared } from '../threads/expressions.js';
 import { ThreadSessions } from '../threads/sessions.js';
 import { LATE, pause, within } from '../waiting.js';
 import type { Assignment } from './blocks.js';
 
 const { id, threadId, limitMs, periodMs, beats } = workerData as Assignment;
-const BLOCKS = new URL('blocks.js', import.meta.url);
 const SILENCE_MS = 2000;
 
 async function keepWatch(): Promise<never> {
@@ -35,7 +34,7 @@ async function interrupt(beat: number): Promise<boolean> {
     }
     await found;
     const thread = [sessions.main, ...sessions.workers].find((candidate) => candidate.threadId === threadId);
-    return (await thread?.evaluate(callExpression(BLOCKS, 'reportBlock', id, beat))) === true;
+    return (await thread?.evaluate(callShared('blocks', 'reportBlock', id, beat))) === true;
   } finally {
     sessions.close();
   }

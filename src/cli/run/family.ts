@@ -8,13 +8,23 @@ interface Entry {
 }
 
 /** The live processes that are among `roots`, below one, or in the group of one. Empty where that can't be known. */
-export function familyOf(roots: readonly number[]): number[] {
+export function familyOf(roots: readonly number[], { byGroup = true } = {}): number[] {
   const entries = existsSync('/proc/self/stat') ? fromProc() : fromPs();
   const family = new Set(roots);
   for (const pid of family) {
-    for (const entry of entries) if (entry.parentPid === pid || entry.groupId === pid) family.add(entry.pid);
+    for (const entry of entries)
+      if (entry.parentPid === pid || (byGroup && entry.groupId === pid)) family.add(entry.pid);
   }
   return entries.map(({ pid }) => pid).filter((pid) => family.has(pid));
+}
+
+/** Signals a process, or with a negative id a group, that may have ended already. */
+export function send(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(pid, signal);
+  } catch {
+    // That was the aim.
+  }
 }
 
 function fromProc(): Entry[] {

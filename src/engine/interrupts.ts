@@ -1,0 +1,41 @@
+import { isRuntimeSite, type Site } from '../model/site.js';
+import { capture, sitesOf } from './call-sites.js';
+
+const MAX_FRAMES = 200;
+const HOOK_DISPATCH = /^node:internal\/(promise|async)_hooks$/;
+const HOOKS = new URL('../track/recorder.js', import.meta.url).href;
+const REPORTS = new URL('../report/', import.meta.url).href;
+
+/**
+ * The calls that the inspector interrupted, innermost first. `entry` is the function that its expression called.
+ * An interrupt that lands in the tracker's hook counts as landing in the code that set the hook off.
+ */
+export function interruptedSites(entry: (...args: never[]) => unknown): Site[] {
+  // The first is the expression itself.
+  const sites = sitesOf(capture(MAX_FRAMES, entry)).slice(1);
+  const outside = sites.slice(sites.findLastIndex(({ script }) => script === HOOKS) + 1);
+  while (HOOK_DISPATCH.test(outside[0]?.script ?? '')) outside.shift();
+  return outside;
+}
+
+/** Whether the calls are those of a dump at exit or of a watchdog's check, which are no fault of the program's. */
+export function isOwnWork(sites: readonly Site[]): boolean {
+  return sites.some(({ script }) => script?.startsWith(REPORTS));
+}
+
+/** A loop of microtasks is often caught between two of them, where no line of the program is running. */
+export function hasProgramLine(sites: readonly Site[]): boolean {
+  return !sites.every(isRuntimeSite);
+}
+
+/**
+ * Whether the thread is in the middle of finding or compiling a module, as opposed to running one. To load ours on
+ * top of that can deadlock a loader's hooks. It names nothing outside itself, so its text runs in any thread.
+ */
+export function isLoadingModule(): boolean {
+  const source = 'Error.stackTraceLimit = 200; Error.prepareStackTrace = (error, sites) => sites; new Error().stack';
+  const sites = process.getBuiltinModule('node:vm').runInNewContext(source) as NodeJS.CallSite[] | string;
+  if (typeof sites === 'string') return true;
+  const loader = sites.find((site) => !site.isAsync() && site.getFileName()?.startsWith('node:internal/modules/'));
+  return loader !== undefined && !/(^|\.|#)(_compile|run|evaluate)(Sync)?$/.test(loader.getFunctionName() ?? '');
+}
