@@ -1,0 +1,85 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { lineOf, NODE_MAJOR, ROOT, writeFiles } from '../support/program.mjs';
+import { dumpsIn, dumpWhenReady, functionsIn, kindsIn, SLEEPER, SPINNER, startRun, STUCK } from './start-run.mjs';
+
+const PERMISSION = [NODE_MAJOR < 22 ? '--experimental-permission' : '--permission', '--no-warnings'];
+const withNode = (...args) => ['--format', 'json', '--', process.execPath, ...args];
+
+test('under the permission model, a process that may only read prints its own dumps, and says so', async () => {
+  const run = startRun(withNode(...PERMISSION, '--allow-fs-read=*', 'app.cjs'), SLEEPER);
+  await run.printed(/ready/);
+  run.child.kill('SIGINT');
+  const { signal, stderr } = await run.ended;
+  expect(signal).toBe('SIGINT');
+  expect(stderr).toMatch(/may not write to[^]*nap at app\.cjs[^]*without the inspector/);
+});
+
+test('one that may also write, but not start a thread, answers from its own event loop', async () => {
+  const flags = [...PERMISSION, '--allow-fs-read=*', '--allow-fs-write=*'];
+  const dump = await dumpWhenReady(startRun(withNode(...flags, 'app.cjs'), SLEEPER));
+  expect([functionsIn(dump), dump.notes]).toEqual([['nap'], [expect.stringContaining('without the inspector')]]);
+});
+
+test('so does one that may start a thread, but not use the inspector', async () => {
+  const flags = [...PERMISSION, '--allow-fs-read=*', '--allow-fs-write=*', '--allow-worker'];
+  expect(functionsIn(await dumpWhenReady(startRun(withNode(...flags, 'app.cjs'), SLEEPER)))).toEqual(['nap']);
+});
+
+test('an attached debugger sees no pause, and still works after the dump of a blocked loop', async () => {
+  const run = startRun(withNode('--inspect=127.0.0.1:0', 'app.cjs'), SPINNER);
+  const socket = new WebSocket((await run.printed(/ws:\/\/\S+(?=\n)/, 'stderr'))[0]);
+  const messages = [];
+  socket.on('message', (data) => messages.push(JSON.parse(data))).on('error', () => {});
+  await new Promise((resolve) => socket.once('open', resolve));
+  const seen = (matches) => expect.poll(() => messages.some(matches), { timeout: 60_000 }).toBe(true);
+  const isPause = ({ method }) => method === 'Debugger.paused';
+  socket.send(JSON.stringify({ id: 1, method: 'Debugger.enable' }));
+  await seen(({ id }) => id === 1);
+
+  expect(kindsIn(await dumpWhenReady(run))).toEqual(['blocked']);
+  expect(messages.some(isPause)).toBe(false);
+  socket.send(JSON.stringify({ id: 2, method: 'Debugger.pause' }));
+  await seen(isPause);
+  socket.terminate();
+});
+
+test('a program that registers a second copy is reported once, with the names that it gave through that copy', async () => {
+  const copy = writeFiles({ 'package.json': '{ "type": "module" }' });
+  cpSync(join(ROOT, 'dist'), join(copy, 'dist'), { recursive: true, filter: (path) => !/\.(map|ts)$/.test(path) });
+  const source = `
+    require(${JSON.stringify(join(copy, 'dist/register.js'))});
+    require(${JSON.stringify(join(copy, 'dist/index.js'))}).task('named', async () => { await new Promise(() => {}); });`;
+  const dumps = dumpsIn((await startRun(withNode('app.cjs'), source).ended).stderr);
+  expect(dumps.map(({ stacks }) => stacks.map(({ name }) => name))).toEqual([['named']]);
+});
+
+test("the program's require hook is never asked to compile taskscope", async () => {
+  const hook = `
+    const { '.js': original } = require.extensions;
+    require.extensions['.js'] = (module, path) => {
+      if (!path.includes('node_modules')) console.log('compiled', path);
+      original(module, path);
+    };`;
+  const { stdout, stderr } = await startRun(withNode('app.cjs'), hook + STUCK).ended;
+  expect([stdout, kindsIn(JSON.parse(stderr))]).toEqual(['', ['never-settles']]);
+});
+
+test('under tsx, a blocked loop is shown in the original source, and the loader is not', async () => {
+  const source = `interface Unused {\n  field: string;\n}\n${SPINNER}`;
+  const dump = await dumpWhenReady(startRun(withNode('--import', 'tsx', 'app.ts'), { 'app.ts': source }));
+  expect(dump.findings).toMatchObject([
+    { message: expect.stringContaining(`spin (app.ts:${lineOf(source, 'spin')})`) },
+  ]);
+});
+
+test('fake timers do not keep a process from answering', async () => {
+  const run = startRun(
+    withNode('app.cjs'),
+    `${SLEEPER} require('@sinonjs/fake-timers').install(); console.log('faked');`,
+  );
+  const dump = await dumpWhenReady(run, /faked/);
+  expect(functionsIn(dump)).toEqual(['nap']);
+});
