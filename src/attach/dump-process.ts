@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
+import { silentDump } from '../report/blank-dump.js';
 import { nestThreads } from '../report/nest-threads.js';
-import { SILENCE_MS, silentDump } from '../report/threads/ask.js';
+import { SILENCE_MS } from '../report/threads/ask.js';
 import { LATE, within } from '../report/waiting.js';
 import type { Channel } from './channel.js';
 import { checkCost } from './cost.js';
@@ -40,7 +41,7 @@ async function readThreads(pid: number, main: Channel, options: AttachOptions): 
   const makers: (() => Dump)[] = [];
   const greetings = (await workersOf(main)).map(async ({ threadId, channel }) => {
     const facts = await unlessEnded(within(SILENCE_MS, factsOf(channel)));
-    if (facts === LATE) makers.push(() => silentDump(threadId, request));
+    if (facts === LATE) makers.push(() => silentDump({ pid, threadId, reason: request.reason }));
     else if (facts && !facts.isInternal) threads.push({ pid, channel, facts });
   });
   await Promise.all(greetings);

@@ -37,5 +37,8 @@ export function isLoadingModule(): boolean {
   const sites = process.getBuiltinModule('node:vm').runInNewContext(source) as NodeJS.CallSite[] | string;
   if (typeof sites === 'string') return true;
   const loader = sites.find((site) => !site.isAsync() && site.getFileName()?.startsWith('node:internal/modules/'));
-  return loader !== undefined && !/(^|\.|#)(_compile|run|evaluate)(Sync)?$/.test(loader.getFunctionName() ?? '');
+  return (
+    loader !== undefined &&
+    !/(^|\.|#)(_compile|run|evaluate)(Sync)?$/.test(loader.getFunctionName() ?? loader.getMethodName() ?? '')
+  );
 }

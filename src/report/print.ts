@@ -1,7 +1,8 @@
 import { clickableFolder } from '../format/positions.js';
 import { processLabel } from '../format/process-label.js';
-import { formatOfFile, render } from '../format/render.js';
+import { formatOfFile, render, type Format } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
+import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from './color.js';
 import { complain } from './complain.js';
 import type { Settings } from './settings.js';
@@ -16,13 +17,18 @@ export function printDump(
 ): void {
   try {
     const target = output === undefined ? 2 : (descriptorOf(output) ?? output);
-    const isStream = typeof target === 'number';
-    const report = render([dump], format, { ascii, hidden: contents?.all, color: isStream && wantsColor(target) });
-    // Several processes may share a stream, so a report says whose it is, and is one write.
-    const heading = `taskscope: ${processLabel(dump.process, clickableFolder(dump.process))}\n\n`;
-    writeOutput(target, isStream && (format === 'tree' || format === 'flat') ? heading + String(report) : report);
+    const options = { ascii, hidden: contents?.all, color: typeof target === 'number' && wantsColor(target) };
+    // Several processes may share a stream, so a report is one write.
+    writeOutput(target, renderNamed(dump, format, options));
   } catch (error) {
     complain(error);
     if (output !== undefined) printDump(dump, { ascii, contents });
   }
+}
+
+/** One dump, under a line that says whose it is where the format has no place of its own for that. */
+export function renderNamed(dump: Dump, format: Format, options: FormatOptions): string | Uint8Array {
+  const report = render([dump], format, options);
+  if (format !== 'tree' && format !== 'flat') return report;
+  return `taskscope: ${processLabel(dump.process, clickableFolder(dump.process))}\n\n${String(report)}`;
 }

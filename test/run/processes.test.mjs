@@ -25,7 +25,7 @@ test('each child that has something to say is printed whole, under its id and sc
 test('a child that is alone in having something to say is still named', async () => {
   const files = { ...FAMILY, 'app.cjs': `require('node:child_process').fork('stuck.cjs');` };
   const { stdout, stderr } = await startRun(['app.cjs'], files).ended;
-  expect(stderr.split('\n')[0]).toBe(`== process ${stdout.trim()} (stuck.cjs) ==`);
+  expect(stderr.split('\n')[0]).toBe(`taskscope: process ${stdout.trim()} (stuck.cjs)`);
 });
 
 test('--output holds one line for each of them, and --strict counts their findings', async () => {

@@ -49,6 +49,7 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
   // Our options end at the first word that is none, for the rest are the program's.
   const { tokens } = parseArgs({ args: [...args], options: OPTIONS, strict: false, tokens: true });
   const end = tokens.find(({ kind }) => kind !== 'option');
+  for (const token of tokens.slice(0, end && tokens.indexOf(end))) if (token.kind === 'option') checkOption(token);
   const { values } = parseArgs({ args: args.slice(0, end?.index), options: OPTIONS });
   if (values.help) return 'help';
   const isCommand = end?.kind === 'option-terminator';
@@ -61,10 +62,15 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
     const { format, output: file, ascii } = settings;
     const wanted = { format, output: file, ascii, ...settings.contents, ...printing };
     const output = checkOutput(wanted, 2);
+    const command: RunOptions['command'] =
+      isCommand && !isScript(first) ? [first, ...rest] : [process.execPath, checkScript(first), ...rest];
+    if (command.slice(0, 2).some((word) => resolve(word) === output.target)) {
+      throw new UsageError(`--output would overwrite the program ${JSON.stringify(wanted.output)}`);
+    }
     return {
       timeout: timeout === undefined ? undefined : { ms: parseDuration(timeout, '--timeout'), text: timeout },
       mode: mode === undefined ? settings.tracking.mode : parseMode(mode, '--mode'),
-      command: isCommand && !isScript(first) ? [first, ...rest] : [process.execPath, checkScript(first), ...rest],
+      command,
       strict,
       contents: { deep, locals: output.locals, all: output.all },
       output,
@@ -73,6 +79,27 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
   } catch (error) {
     throw error instanceof RangeError ? new UsageError(error.message, { cause: error }) : error;
   }
+}
+
+/** `parseArgs` would suggest a use of `--` that means something else here. */
+function checkOption({
+  name,
+  rawName,
+  value,
+  inlineValue,
+}: {
+  name: string;
+  rawName: string;
+  value?: string;
+  inlineValue?: boolean;
+}): void {
+  if (!Object.hasOwn(OPTIONS, name)) {
+    const isNodes = process.allowedNodeEnvironmentFlags.has(rawName);
+    const hint = isNodes ? `To pass it to Node: taskscope run -- node ${rawName} ...` : 'See taskscope run --help.';
+    throw new UsageError(`unknown option ${JSON.stringify(rawName)}. ${hint}`);
+  }
+  if (inlineValue === false && /^-./.test(value!))
+    throw new UsageError(`${rawName} needs a value, not ${JSON.stringify(value)}`);
 }
 
 /** After `--`, a script is run by Node unless it can run by itself. */

@@ -1,9 +1,10 @@
 import type { Dump } from '../../model/dump.js';
 import { complain } from '../../report/complain.js';
 import { nestThreads } from '../../report/nest-threads.js';
+import { renderNamed } from '../../report/print.js';
 import { relevantProcesses } from '../../report/relevance.js';
 import { CommandError } from '../command.js';
-import { checkOutput, printDumps, type Output } from '../output-options.js';
+import { checkOutput, print, printDumps, type Output } from '../output-options.js';
 
 /** Prints the dumps of a run. It is the only writer, so those of several processes never mix. */
 export class Reporter {
@@ -11,11 +12,13 @@ export class Reporter {
   hasFailed = false;
   hasPrinted = false;
   readonly #output: Output;
+  readonly #programPid: number;
   /** What the output file holds: the latest dump of each process, and each report of a watchdog. */
   readonly #saved = new Map<number | Dump, Dump>();
 
-  constructor(output: Output) {
+  constructor(output: Output, programPid: number) {
     this.#output = output;
+    this.#programPid = programPid;
   }
 
   /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
@@ -30,14 +33,20 @@ export class Reporter {
     if (isFile)
       for (const dump of chosen) this.#saved.set(dump.process.reason === 'watchdog' ? dump : dump.process.pid, dump);
     try {
-      printDumps(isFile ? [...this.#saved.values()] : chosen, this.#output);
+      this.#print(isFile ? [...this.#saved.values()] : chosen, this.#output);
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       this.hasFailed = true;
       complain(error);
       // The program may never hang this way again, so the dump is not given up.
-      if (this.#output.target !== 2) printDumps(chosen, checkOutput({ ascii: this.#output.formatOptions.ascii }, 2));
+      if (this.#output.target !== 2) this.#print(chosen, checkOutput({ ascii: this.#output.formatOptions.ascii }, 2));
     }
+  }
+
+  /** Names the processes, unless the one dump is that of the process that the user started. */
+  #print(dumps: readonly Dump[], output: Output): void {
+    if (dumps.length > 1 || dumps[0]!.process.pid === this.#programPid) printDumps(dumps, output);
+    else print(renderNamed(dumps[0]!, output.format, output.formatOptions), output.target);
   }
 }
 

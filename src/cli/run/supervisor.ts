@@ -32,7 +32,7 @@ export class Supervisor {
     this.#program = program;
     this.#members = members;
     this.#options = options;
-    this.#reporter = new Reporter(options.output);
+    this.#reporter = new Reporter(options.output, program.pid);
   }
 
   /** Waits for the program's end, and returns the way that `taskscope run` is to end. */

@@ -6,9 +6,10 @@ import { RunFolder } from './folder.js';
 import { serve } from './serve.js';
 
 const LAST_DUMP = new URL('last-dump.js', import.meta.url);
-const folder = new RunFolder((workerData as { path: string }).path);
+const { path, owner } = workerData as { path: string; owner: number | undefined };
+const folder = new RunFolder(path);
 
-serve(folder, {
+serve(folder, owner, {
   dump({ request, heldPids, round }) {
     if (!heldPids) return load('./threads/dump-threads.js').dumpProcess(request, { isOwnThread: true });
     const call = load('./threads/expressions.js').callExport(

@@ -6,7 +6,7 @@ import { load } from '../load.js';
 import type { Outlet } from '../outlet.js';
 import { startOwnThread } from '../own-thread.js';
 import type { Settings } from '../settings.js';
-import { RUN, RunFolder } from './folder.js';
+import { isAlive, RUN, RunFolder } from './folder.js';
 import { serve, type Service } from './serve.js';
 
 const { isMainThread, threadId } = process.getBuiltinModule('node:worker_threads');
@@ -30,13 +30,15 @@ export function joinRun({ run, ascii, contents }: Settings, ownListener: () => v
 
 function listen(folder: RunFolder, onUndelivered: (dump: Dump) => void, onSignal: () => void): void {
   const { pid, versions } = process;
+  // From another PID namespace the owner can't be seen, and its absence means nothing.
+  const owner = [folder.read('owner', RUN)].find((id) => id !== undefined && isAlive(id));
   const serveHere = (): void => {
     const dump: Service['dump'] = ({ request }) => load('./threads/dump-threads.js').dumpProcess(request);
-    untracked(() => serve(folder, { dump, onUndelivered, onSignal }).unref());
+    untracked(() => serve(folder, owner, { dump, onUndelivered, onSignal }).unref());
   };
   if (folder.write('member', pid, { pid, threadId, node: versions.node, script: entryScript(), cwd: process.cwd() })) {
     try {
-      const agent = startOwnThread(new URL('agent.js', import.meta.url), { path: folder.path });
+      const agent = startOwnThread(new URL('agent.js', import.meta.url), { path: folder.path, owner });
       agent.on('message', onSignal).on('error', serveHere).unref();
     } catch {
       serveHere();

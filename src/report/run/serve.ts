@@ -14,11 +14,8 @@ export interface Service {
   onSignal(): void;
 }
 
-/** Answers the questions of `taskscope run` until the run ends. */
-export function serve(folder: RunFolder, service: Service): NodeJS.Timeout {
-  const owner = folder.read('owner', RUN);
-  // From another PID namespace the owner can't be seen, and its absence means nothing.
-  const isOwnerInSight = owner !== undefined && isAlive(owner);
+/** Answers the questions of `taskscope run` until the run ends. `owner` is its process, if that can be seen. */
+export function serve(folder: RunFolder, owner: number | undefined, service: Service): NodeJS.Timeout {
   let round = 0;
 
   const answer = async (question: Question): Promise<void> => {
@@ -34,7 +31,7 @@ export function serve(folder: RunFolder, service: Service): NodeJS.Timeout {
     if (request.reason === 'signal' && process.ppid === owner) service.onSignal();
   };
   const timer = setInterval(() => {
-    const isOrphan = isOwnerInSight && !isAlive(owner);
+    const isOrphan = owner !== undefined && !isAlive(owner);
     if (!folder.has('owner', RUN)) return clearInterval(timer);
     // The owner left its folder behind, so it met SIGKILL: the one signal that it can't pass on.
     if (isOrphan) process.kill(process.pid, 'SIGKILL');
