@@ -37,6 +37,7 @@ function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefine
     references: mayReadHeap ? new HeapReferences(inspector) : undefined,
     advice: deep === false ? 'pass { deep: true } to read it from the heap' : tooLarge,
     hasGraph,
+    task: tracker?.currentTask(),
     callSites: running ? callSitesOf(running) : [],
     chainOf(promise) {
       if (!hasGraph) return undefined;

@@ -61,7 +61,7 @@ export function readGenerator(generator: object): GeneratorView {
       functionLine: functionPlace.line,
       functionColumn: functionPlace.column,
     };
-    const keyword = state === 'suspended' ? /yield\b\s*\*?/y : null;
+    const keyword = state === 'suspended' ? /yield\b(?:(?:[^\S\n]|\/\*.*?\*\/)*\*)?/y : null;
     if (keyword) keyword.lastIndex = offset;
     const yielding = keyword?.exec(script.text)?.[0];
     return {
@@ -102,10 +102,18 @@ export function scopesOf(
   const listed = remote ? Array.from(inspector.valueOf(remote) as Listed) : [];
   const own = listed.slice(0, listed.findIndex(({ description }) => description.startsWith('Local')) + 1);
   const declared = own.filter(({ description }) => !description.startsWith('With'));
-  const blocks = declared.reverse().map(({ object }) => {
-    const descriptors = Object.entries(Object.getOwnPropertyDescriptors(object));
-    // A variable that is not yet initialised, or that the optimiser dropped, is an accessor or is absent.
-    return new Map(descriptors.flatMap(([name, held]) => ('value' in held ? [[name, held.value as unknown]] : [])));
-  });
+  const blocks = declared
+    .reverse()
+    .map(({ object }) => new Map(Object.getOwnPropertyNames(object).flatMap((name) => entryOf(object, name))));
   return { blocks, variables: new Map(blocks.flatMap((block) => [...block])) };
+}
+
+/** A variable that is not yet initialised, or that the optimiser dropped, is an accessor or throws. */
+function entryOf(scope: object, name: string): [string, unknown][] {
+  try {
+    const held = Reflect.getOwnPropertyDescriptor(scope, name);
+    return held && 'value' in held ? [[name, held.value]] : [];
+  } catch {
+    return [];
+  }
 }

@@ -60,6 +60,19 @@ test('lists live variables, with the inner of two that share a name, and none of
   expect(view.receiver).toBe(receiver);
 });
 
+test('leaves out a variable that has no value yet, and keeps the others', () => {
+  const generator = compile('(function* (a) { yield; let b = 1; const c = () => b; return [a, c]; })')(7);
+  generator.next();
+  expect([...readGenerator(generator).variables].filter(([, value]) => value !== undefined)).toEqual([['a', 7]]);
+});
+
+test('sees yield* through a comment', () => {
+  const generators = ['yield /* all */ * [1]', 'yield /* one */ [1]'].map((body) =>
+    compile(`(function* () { ${body} })`)(),
+  );
+  expect(generators.map((each) => (each.next(), readGenerator(each).isDelegating))).toEqual([true, false]);
+});
+
 test('runs no getter of a variable', () => {
   const read = [];
   const error = Object.defineProperty(new Error('x'), 'stack', { get: () => read.push('stack') });

@@ -86,6 +86,11 @@ test('with a tracker, a slice goes on through awaits, returned promises and comb
   expect(printed).toEqual([['main @main', '  finally @finally', 'relay @relay', 'query @query', 'look @look']]);
 });
 
+test('a slice has the name and the labels of its task', async () => {
+  const stack = await run(`track(); print(task({ name: 'checkout', labels: { shop: 'a' } }, () => extractSince()));`);
+  expect(stack).toMatchObject({ name: 'checkout', labels: { shop: 'a' } });
+});
+
 test.each(['track();', ''])('each caller appears once, before and after an await (%s)', async (start) => {
   const printed = await run(`${start}
     async function inner() {

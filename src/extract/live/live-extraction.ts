@@ -44,8 +44,9 @@ export class LiveExtraction extends Extraction implements Reading {
     const read = [...parts];
     const last = read.at(-1);
     const [task, ...others] = last?.tasks ?? [];
+    const { name = null, labels = {} } = last ?? {};
     const stack: StackData = {
-      ...(task ?? { id: 0, name: null, labels: {}, waitingMs: null, spawnedBy: null, origin: [] }),
+      ...(task ?? { id: 0, name, labels, waitingMs: null, spawnedBy: null, origin: [] }),
       frames: this.#pruned(read.flatMap(({ frames }) => frames)),
       leaf: last?.leaf ?? null,
       error: joined(read.flatMap(({ error, tasks }) => [error, tasks?.[0]?.error])),

@@ -2,7 +2,7 @@ import { classNameOf, isObject, preview } from '../../engine/preview.js';
 import type { FrameData, Leaf, StackData } from '../../model/dump.js';
 
 /** What one item adds to a stack. */
-export interface Part {
+export interface Part extends Partial<Pick<StackData, 'name' | 'labels'>> {
   readonly frames: readonly FrameData[];
   /** It counts only when no other part follows. */
   readonly leaf: Leaf | null;

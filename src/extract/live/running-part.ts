@@ -23,7 +23,8 @@ export function slicePart({ outer, inner, limit = Infinity }: SliceBounds, readi
 
   const between = calls.slice(start, end + 1);
   const kept = outer && !inner ? between.slice(Math.max(0, between.length - limit)) : between.slice(0, limit);
-  return { frames: framesOf(kept, reading), leaf: null };
+  const { name, labels } = reading.sources.task ?? {};
+  return { frames: framesOf(kept, reading), leaf: null, name, labels };
 }
 
 /** The frames from a running generator inward. Undefined when its function runs twice, for the calls look alike. */

@@ -1,4 +1,4 @@
-import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import type { TaskIdentity, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 
 /** The ways into the running thread. They are handed in, because extraction knows neither the tracker nor the heap. */
 export interface LiveSources {
@@ -10,6 +10,8 @@ export interface LiveSources {
   readonly hasGraph: boolean;
   /** V8's frames below the call of taskscope, innermost first. */
   readonly callSites: readonly NodeJS.CallSite[];
+  /** What `task()` was told of the running code. */
+  readonly task: TaskIdentity | undefined;
   /** Undefined for a promise that is in no graph. */
   chainOf(promise: object): Chain | undefined;
   /** The nodes that wait for the running code, innermost first. Empty with no tracker. */
