@@ -51,8 +51,8 @@ export function isOpen(type: string, resource: Internals): boolean {
     case 'handle':
     case 'stream':
     case 'request':
-      // The id turns to -1 when the native half is gone. A message port has none, and `hasRef` stops answering.
-      return resource.getAsyncId ? resource.getAsyncId() >= 0 : resource.hasRef?.() !== undefined;
+      // The id turns to -1 when the native half is gone. A message port has none, so it counts while it is referenced.
+      return resource.getAsyncId ? resource.getAsyncId() >= 0 : resource.hasRef?.() === true;
     default:
       return false;
   }

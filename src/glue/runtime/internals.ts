@@ -7,7 +7,7 @@ import { dataProperty, isObject } from '../../engine/preview.js';
  */
 export function read(object: unknown, ...path: readonly string[]): unknown {
   return path.reduce(
-    (value, key) => (key.startsWith('@') ? bySymbol(value, key.slice(1)) : dataProperty(value, key)),
+    (value, key) => (key.startsWith('@') ? bySymbol(value, key.slice(1)) : byName(value, key)),
     object,
   );
 }
@@ -30,11 +30,6 @@ export function readNumber(object: unknown, ...path: readonly string[]): number 
 /** The socket, server or child process that a native handle belongs to. */
 export function ownerOf(handle: unknown): object | undefined {
   return readObject(handle, '@owner_symbol');
-}
-
-/** A socket's native handle. Its `_handle` is an accessor for this. */
-export function handleOf(socket: unknown): object | undefined {
-  return readObject(socket, '@kHandle');
 }
 
 /** The functions that listen for an event, as they were given. With no name, those for any event. */
@@ -64,6 +59,17 @@ function targetListenersOf(target: object, event: string): object[] {
     listeners.push(read(link, 'listener'));
   }
   return listeners.filter(isObject);
+}
+
+/** Version by version, Node turns a field such as `path` into an accessor for the symbol `kPath`. */
+function byName(object: unknown, key: string): unknown {
+  return (
+    dataProperty(object, key) ??
+    bySymbol(
+      object,
+      key.replace(/^_?(.)/, (_, first: string) => `k${first.toUpperCase()}`),
+    )
+  );
 }
 
 function bySymbol(object: unknown, description: string): unknown {

@@ -71,6 +71,8 @@ function comesFrom({ kind, name, resources }: Endpoint, { sources }: Subject): b
 const entriesOf = memo((tasks: Wait['tasks']) => {
   const counts = new Map<Entry, number>();
   for (const task of tasks) {
+    // A callback of Node's own is a part of some other task's wait.
+    if (task.frames.length > 0 && task.frames.every(({ kind, hidden }) => hidden && kind === 'then')) continue;
     const entry = entryOf({ origin: task.leafOrigin, task });
     counts.set(entry, (counts.get(entry) ?? 0) + 1);
   }

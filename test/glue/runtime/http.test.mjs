@@ -6,7 +6,7 @@ const SET_UP = `
   import http2 from 'node:http2';
   import https from 'node:https';
   import { text } from 'node:stream/consumers';
-  const port = await listen(http.createServer((request, response) => {
+  const port = await listen(http.createServer({ keepAliveTimeout: 0 }, (request, response) => {
     if (request.url === '/moved') response.writeHead(302, { location: '/here' }).end();
     if (request.url === '/quick') response.end();
     if (request.url.startsWith('/slow')) response.write('a');

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
-import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { HTTP_REQUEST } from '../observe/http.js';
 import { addressOf, hostAndPort, requestLabel } from './address.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
@@ -70,7 +70,7 @@ function http2Streams(session: object, resource: ResourceView, { locals }: Inven
 
 function originOf(request: object | undefined): string {
   const host = readString(request, 'host') ?? 'localhost';
-  const { port } = addressOf(handleOf(read(request, 'socket')), 'getpeername');
+  const { port } = addressOf(read(request, 'socket', '_handle'), 'getpeername');
   // The header has the port before the socket does, but the program may have set it to another host.
   const header = readString(request, '@kOutHeaders', 'host', '1');
   const isOwn = header?.replace(/:\d+$/, '') === hostAndPort(host, undefined);

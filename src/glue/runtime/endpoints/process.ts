@@ -1,4 +1,4 @@
-import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { STDIO } from './stdio.js';
 
@@ -13,7 +13,7 @@ export function childProcesses(inventory: Inventory): Endpoint[] {
     const name = `child process ${commandOf(child, inventory.locals)}`;
     const facts = { kind: 'process', name, identity: `pid ${readNumber(child, 'pid')}`, state: stateOf(child) };
     const streams = read(child, 'stdio');
-    const handles = (Array.isArray(streams) ? streams : []).map(handleOf);
+    const handles = (Array.isArray(streams) ? streams : []).map((stream) => read(stream, '_handle'));
     const pipes = [...handles, read(child, '@kChannelHandle')].map((handle) => inventory.of(handle));
     return [
       endpoint(resource, facts, [child], pipes),
@@ -49,7 +49,7 @@ function stateOf(child: object | undefined): string | undefined {
   if (full) return `its ${full} is full and is not being read`;
   const input = readObject(child, 'stdin', '_writableState');
   // This is Node's own accessor for a bit of the state.
-  return input && handleOf(read(child, 'stdin')) && !Reflect.get(input, 'ending')
+  return input && read(child, 'stdin', '_handle') && !Reflect.get(input, 'ending')
     ? 'its stdin is still open'
     : undefined;
 }

@@ -1,7 +1,7 @@
 import { formatCount } from '../../../format/quantities.js';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
-import { handleOf, ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { memo } from '../memo.js';
 import { addressOf, hostAndPort } from './address.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
@@ -32,7 +32,7 @@ export function sockets(inventory: Inventory): Endpoint[] {
 
 /** A socket's handle, and the look-up or the attempt to connect that it waits for. */
 export function resourcesOf(socket: object | undefined, inventory: Inventory): ResourceView[] {
-  const handle = handleOf(socket);
+  const handle = readObject(socket, '_handle');
   const own = inventory.of(readObject(handle, '_parent') ?? handle);
   if (!own || !read(socket, 'connecting')) return own ? [own] : [];
   const host = readString(socket, '_host');
