@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, ROOT, runNode, writeFiles } from '../support/program.mjs';
 
@@ -8,13 +9,15 @@ const PLAIN = { NO_COLOR: '1', FORCE_COLOR: undefined, TASKSCOPE_LEAKS: undefine
  * (a test with a time limit), `together` (concurrent tests), `hook` (a hook with one) and `fake`. `run` gives the
  * process's result, its whole `output`, and `tests`: each name's `passed` and `message`.
  */
-export const vitest = (pool, { modules = join(ROOT, 'node_modules'), ...options } = {}) => ({
+export const vitest = (pool, where = {}) => ({
   name: `Vitest (${pool})`,
   prelude: `import { test, describe, beforeAll, afterAll, beforeEach, afterEach, vi } from 'vitest'; ${LIMITS} const fake = vi.useFakeTimers, real = vi.useRealTimers;`,
-  async run(files, { env, adapter = true, config, args = [] } = {}) {
-    const test = { pool, setupFiles: adapter ? ['taskscope/vitest'] : [], ...config };
+  async run(files, { env, config, args = [] } = {}) {
+    const test = { pool, setupFiles: ['taskscope/vitest'], ...config };
     const cwd = writeFiles({ 'vitest.config.mjs': `export default ${JSON.stringify({ test })};`, ...files });
-    await options.prepare?.(cwd);
+    const { modules = join(ROOT, 'node_modules') } = where;
+    // The tests must import the copy that runs them.
+    if (where.modules) symlinkSync(modules, join(cwd, 'node_modules'), 'junction');
     const flags = ['run', '--reporter=default', '--reporter=json', '--outputFile=results.json', ...args];
     return withResults(
       await runNode([join(modules, 'vitest/vitest.mjs'), ...flags], { cwd, env: { ...PLAIN, ...env } }),
@@ -28,10 +31,10 @@ export const jest = {
   get prelude() {
     return `${LIMITS} const fake = () => jest.useFakeTimers(), real = () => jest.useRealTimers();`;
   },
-  async run(files, { env, adapter = true, config, args = [] } = {}) {
+  async run(files, { env, config, args = [] } = {}) {
     const babel = { presets: ['@babel/preset-typescript'], plugins: ['@babel/plugin-transform-modules-commonjs'] };
     const settings = {
-      testEnvironment: adapter ? 'taskscope/jest' : 'node',
+      testEnvironment: 'taskscope/jest',
       transform: { '\\.[jt]s$': ['babel-jest', babel] },
       cacheDirectory: '<rootDir>/cache',
       ...config,
@@ -53,12 +56,12 @@ export const nodeTest = {
     `const together = (tests) => describe('together', { concurrency: true }, () => tests.forEach((each) => limited(...each)));`,
     'const fake = () => mock.timers.enable(), real = () => mock.timers.reset();',
   ].join(' '),
-  async run(files, { env, adapter = true, args = ['--test-force-exit'] } = {}) {
+  async run(files, { env, args = ['--test-force-exit'] } = {}) {
     const cwd = writeFiles({ 'reporter.mjs': REPORTER, ...files });
     const names = Object.keys(files).filter((name) => name.includes('.test.'));
     const flags = [
       ...(names.some((name) => name.endsWith('.ts')) ? ['--import=tsx'] : []),
-      ...(adapter ? ['--import=taskscope/node-test'] : []),
+      '--import=taskscope/node-test',
       ...['spec', './reporter.mjs'].map((reporter) => `--test-reporter=${reporter}`),
       ...['stdout', 'stderr'].map((destination) => `--test-reporter-destination=${destination}`),
     ];

@@ -1,3 +1,4 @@
+// In this folder: node --import tsx --import taskscope/node-test --test src/checkout.test.ts
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { checkout, Warehouse } from './checkout.js';

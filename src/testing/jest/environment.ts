@@ -69,7 +69,7 @@ function extend(base: new (...args: Arguments) => Environment): typeof base {
     override async setup(): Promise<void> {
       await super.setup();
       const file = new TestFile(this.#options);
-      this.#running = { file, steps: new JestSteps(file, this.global) };
+      this.#running = { file, steps: new JestSteps(file) };
     }
 
     override async teardown(): Promise<void> {

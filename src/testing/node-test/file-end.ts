@@ -24,7 +24,9 @@ export class FileEnd {
     this.#file = file;
     this.#root = root;
     // What a test has going when it calls `process.exit()` is cut short, and not left behind.
-    process.on('exit', () => void (steps.running.length === 0 && this.#report()));
+    process.on('exit', () => {
+      if (steps.running.length === 0) this.#report();
+    });
   }
 
   /** The file's `after` hooks are about to run. A forced exit follows the last of them at once. */

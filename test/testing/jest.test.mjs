@@ -1,0 +1,94 @@
+import { expect, test } from 'vitest';
+import { withTaskscope } from '../../dist/testing/jest.mjs';
+import { lineOf } from '../support/program.mjs';
+import { jest, once } from './runners.mjs';
+import { STORE } from './suites.mjs';
+
+const ENVIRONMENT = `
+const { TestEnvironment } = require('jest-environment-jsdom');
+class Counting extends TestEnvironment {
+  handleTestEvent = async (event) => { if (event.name === 'test_start') this.global.started = event.test.name; };
+}
+module.exports = require('taskscope/jest').withTaskscope(Counting);
+`;
+
+const FEATURES = `
+import { load, sleep } from './store';
+
+test('has a document', () => {
+  expect(document.createElement('p').tagName).toBe('P');
+  expect(started).toBe('has a document');
+}, 60_000);
+
+test('stuck', async () => {
+  await load(); // stuck
+});
+
+test('fake', async () => {
+  jest.useFakeTimers();
+  await sleep(5000);
+});
+afterEach(() => void jest.useRealTimers());
+
+test('calls done', (done) => void setTimeout(done, 1), 60_000);
+test('forgets done', (done) => {});
+test('calls done late', (done) => {
+  setTimeout(done, 60_000); // late
+});
+test('is a generator', function* () { yield sleep(1); }, 60_000);
+test.failing('meant to fail', async () => { await load(); });
+
+describe('context', () => {
+  beforeEach(function () { this.value = 7; });
+  test('shares this', function () { expect(this.value).toBe(7); });
+});
+`;
+
+const run = once(() =>
+  jest.run(
+    { 'environment.cjs': ENVIRONMENT, 'store.ts': STORE, 'a.test.ts': FEATURES },
+    { config: { testEnvironment: './environment.cjs', testTimeout: 200 } },
+  ),
+);
+
+test('a wrapped jsdom keeps its globals and its handler, and explains a timeout', async () => {
+  const { tests } = await run();
+  expect(tests['has a document'].passed).toBe(true);
+  expect(tests.stuck.message).toContain(`at a.test.ts:${lineOf(FEATURES, 'stuck')}\n`);
+  expect(tests.fake.message).toContain('fake timer that nobody advanced, due in 5.0 s');
+});
+
+test('done, this, generators and test.failing work as before', async () => {
+  const { tests } = await run();
+  for (const name of ['calls done', 'shares this', 'is a generator', 'meant to fail']) {
+    expect(tests[name], name).toEqual({ passed: true, message: '' });
+  }
+});
+
+test('a test that takes done shows what could still call it', async () => {
+  const { tests } = await run();
+  expect(tests['calls done late'].message).toMatch(new RegExp(`timer, .*a\\.test\\.ts:${lineOf(FEATURES, 'late')}\\b`));
+  expect(tests['forgets done'].message).toContain('nothing that it started is waiting or open');
+});
+
+test('the option leaks fails a file, and the next file in the process is not blamed', async () => {
+  const files = {
+    'a.test.js': `test('a', () => void setInterval(() => {}, 60_000));`,
+    'b.test.js': `test('b', () => {});`,
+  };
+  const config = { testEnvironmentOptions: { taskscope: { leaks: 'fail' } } };
+  const { code, stderr } = await jest.run(files, { config, args: ['--runInBand'] });
+  expect(stderr).toMatch(/FAIL .*a\.test\.js[^]*Started by the test "a"/);
+  expect(stderr).toMatch(/PASS .*b\.test\.js/);
+  expect(code).toBe(1);
+});
+
+test('a bad option is refused by name', async () => {
+  const config = { testEnvironmentOptions: { taskscope: { leaks: true } } };
+  const { stderr } = await jest.run({ 'a.test.js': `test('a', () => {});` }, { config });
+  expect(stderr).toContain('The option taskscope.leaks must be one of report, fail, off, not true');
+});
+
+test('withTaskscope() refuses what is no class', () => {
+  expect(() => withTaskscope({})).toThrow('expects an environment class, such as TestEnvironment, but got object');
+});

@@ -1,0 +1,5 @@
+import { describe } from 'vitest';
+import { jest, nodeTest, vitest } from './runners.mjs';
+import { checkTimeouts } from './timeout-checks.mjs';
+
+describe.each([vitest('forks'), vitest('threads'), jest, nodeTest])('$name', checkTimeouts);

@@ -1,0 +1,4 @@
+import { describe } from 'vitest';
+import { checkVitest } from './vitest-checks.mjs';
+
+describe('Vitest', () => checkVitest());
