@@ -1,16 +1,14 @@
-import { types } from 'node:util';
 import type { Class, Node } from '@babel/types';
-import { liveFunctions } from '../engine/live-functions.js';
-import { dataProperty, isObject } from '../engine/preview.js';
+import { dataProperty } from '../engine/preview.js';
 import type { Position } from '../model/dump.js';
 import type { Site } from '../model/site.js';
 import { isClassNode, isFunctionNode } from '../source/names.js';
 import { loadedTextsOf } from '../source/script.js';
 import { syntaxAt } from '../source/syntax.js';
 import { SourceText } from '../source/text.js';
-import { needingInspector } from './error.js';
+import { alive, liveConstructors, searchConstructors } from './constructors.js';
 import { freeNamesIn } from './free-names.js';
-import { type AnyClass, type Callable, isClass, textOf } from './predicates.js';
+import { type Callable, isClass, textOf } from './predicates.js';
 import { findDefinition } from './source.js';
 
 /** A class as it is written. Each time that its code runs makes another class of it. */
@@ -27,17 +25,7 @@ export interface WrittenClass {
   readonly site: Site;
 }
 
-/** Where a class keeps a method. */
-export interface Home {
-  /** The prototype, or the class itself for a static method. */
-  readonly holder: object;
-  readonly key: PropertyKey;
-  readonly part: 'value' | 'get' | 'set';
-}
-
-// V8 hides the function and the receiver of a strict frame, so only the heap leads from a line to its class.
-let lastFound: WeakRef<AnyClass>[] = [];
-const made = new WeakMap<WrittenClass, WeakRef<AnyClass>[]>();
+const made = new WeakMap<WrittenClass, WeakRef<Callable>[]>();
 
 /** The innermost class whose body holds a site, given the site's original position. */
 export function classWrittenAt(position: Position, site: Site): WrittenClass | null {
@@ -56,32 +44,17 @@ export function classWrittenAt(position: Position, site: Site): WrittenClass | n
 }
 
 /** The living classes that were made from a written one. */
-export function classesMadeFrom(written: WrittenClass): AnyClass[] {
-  let classes = alive(made.get(written) ?? []);
-  if (classes.length > 0) return classes;
-  if (!written.isRepeatable) classes = madeFrom(written, alive(lastFound));
-  if (classes.length === 0) classes = madeFrom(written, findClasses());
-  if (!written.isRepeatable) made.set(written, weakly(classes));
-  return classes;
-}
-
-/** Where the class whose body holds a method keeps it. */
-export function homeInClass(method: object): Home | undefined {
-  const text = textOf(method);
-  const search = (classes: AnyClass[]): Home | undefined =>
-    classes
-      .filter((found) => textOf(found).includes(text))
-      .flatMap((found) => [...homesIn(dataProperty(found, 'prototype'), method), ...homesIn(found, method)])[0];
-  return search(alive(lastFound)) ?? search(findClasses());
-}
-
-/** The prototype that a method was assigned to, unless it was assigned to several. */
-export function homeInPrototype(method: object): Home | undefined {
-  const prototypes = new Set(needingInspector(liveFunctions).map((fn) => dataProperty(fn, 'prototype')));
-  // A plain function is the constructor of a prototype of its own.
-  prototypes.delete(dataProperty(method, 'prototype'));
-  const homes = [...prototypes].flatMap((prototype) => homesIn(prototype, method));
-  return homes.every(({ holder }) => holder === homes[0]?.holder) ? homes[0] : undefined;
+export function classesMadeFrom(written: WrittenClass): Callable[] {
+  const search = (constructors: Callable[]): Callable[] => madeFrom(written, constructors.filter(isClass));
+  if (written.isRepeatable) return search(liveConstructors());
+  const known = alive(made.get(written) ?? []);
+  if (known.length > 0) return known;
+  const found = searchConstructors(search);
+  made.set(
+    written,
+    found.map((each) => new WeakRef(each)),
+  );
+  return found;
 }
 
 /** Whether a class was made from a written one. */
@@ -102,15 +75,8 @@ function repeats(node: Node): boolean {
   return isFunctionNode(node) || /^(For|While|DoWhile|ClassBody)/.test(node.type);
 }
 
-function findClasses(): AnyClass[] {
-  const classes = needingInspector(liveFunctions).filter(isClass);
-  lastFound = weakly(classes);
-  return classes;
-}
-
-function madeFrom(written: WrittenClass, classes: readonly AnyClass[]): AnyClass[] {
+function madeFrom(written: WrittenClass, classes: readonly Callable[]): Callable[] {
   const { file, name, site } = written;
-  if (classes.length === 0) return [];
   const scripts = loadedTextsOf(site.script ?? file).map((text) => new SourceText(file, text));
   // Finding a definition reads and parses a file, so most classes are ruled out first. A minified one has another name.
   return classes
@@ -118,26 +84,8 @@ function madeFrom(written: WrittenClass, classes: readonly AnyClass[]): AnyClass
     .filter((found) => isMadeFrom(written, found));
 }
 
-function covers(found: AnyClass, script: SourceText, { line, column }: Site): boolean {
+function covers(found: Callable, script: SourceText, { line, column }: Site): boolean {
   const offset = script.offsetOf(line ?? 0, column ?? 1);
   const text = textOf(found);
   return offset !== null && script.text.slice(Math.max(0, offset - text.length), offset + text.length).includes(text);
-}
-
-function homesIn(holder: unknown, method: object): Home[] {
-  if (!isObject(holder) || types.isProxy(holder)) return [];
-  return Reflect.ownKeys(holder).flatMap((key) => {
-    const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);
-    return (['value', 'get', 'set'] as const)
-      .filter((part) => descriptor?.[part] === method)
-      .map((part) => ({ holder, key, part }));
-  });
-}
-
-function weakly(classes: readonly AnyClass[]): WeakRef<AnyClass>[] {
-  return classes.map((found) => new WeakRef(found));
-}
-
-function alive(references: readonly WeakRef<AnyClass>[]): AnyClass[] {
-  return references.map((reference) => reference.deref()).filter((found) => found !== undefined);
 }

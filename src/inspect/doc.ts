@@ -1,8 +1,6 @@
 import type { Comment } from '@babel/types';
-import { isClassNode } from '../source/names.js';
-import { type Home, homeInClass, homeInPrototype } from './classes.js';
 import { commentsBefore } from './comments.js';
-import { staticChainOf } from './members.js';
+import { overriddenBy } from './overrides.js';
 import type { Callable } from './predicates.js';
 import { findDefinition } from './source.js';
 import { unwrap } from './unwrap.js';
@@ -48,23 +46,4 @@ function asWritten({ type, value, loc }: Comment): string {
   if (type === 'CommentLine') return `//${value}`;
   const indentation = new RegExp(`(\\r\\n?|\\n)[ \\t]{0,${loc?.start.column ?? 0}}`, 'g');
   return `/*${value.replace(indentation, '\n')}*/`;
-}
-
-function overriddenBy(method: Callable): Callable[] {
-  const home = homeOf(method);
-  if (!home) return [];
-  return staticChainOf(home.holder)
-    .slice(1)
-    .map((parent) => Reflect.getOwnPropertyDescriptor(parent, home.key)?.[home.part] as unknown)
-    .filter((overridden): overridden is Callable => typeof overridden === 'function');
-}
-
-// Finding a home takes a walk of the heap, so the syntax is asked first whether there can be anything to inherit.
-function homeOf(method: Callable): Home | undefined {
-  const [declaration, parent, member] = findDefinition(method)?.path?.slice(-3) ?? [];
-  if (member?.type === 'ClassMethod')
-    return isClassNode(declaration) && declaration.superClass ? homeInClass(method) : undefined;
-  const owner = parent?.type === 'AssignmentExpression' && 'object' in parent.left ? parent.left.object : undefined;
-  const property = owner?.type === 'MemberExpression' ? owner.property : undefined;
-  return property?.type === 'Identifier' && property.name === 'prototype' ? homeInPrototype(method) : undefined;
 }

@@ -1,8 +1,10 @@
 import type { Node } from '@babel/types';
 import { codeOf } from '../engine/function-code.js';
 import { withInspector } from '../engine/inspector.js';
+import { dataProperty } from '../engine/preview.js';
 import { offsetIn, placeIn, type ScriptText, scriptTexts } from '../engine/script-text.js';
-import { isClassNode, isFunctionNode } from './names.js';
+import { isSameName } from './fit.js';
+import { isClassNode, isFunctionNode, nameOf } from './names.js';
 import { originalText } from './original.js';
 import { nodesAt } from './parse.js';
 import { type Script, scriptFromText } from './script.js';
@@ -41,7 +43,12 @@ export function definitionOf(fn: object, isClass: boolean): Definition | null {
   for (const offset of isClass ? [start, parameters, start + code.text.length - 1] : [start, parameters]) {
     const { line, column } = placeIn(loaded, offset);
     const mapped = script.map?.originalOf(line, column);
-    const original = mapped && originalText(script, mapped);
+    if (!mapped) continue;
+    const original = originalText(script, mapped.file, (text) => {
+      const path = definedAt(text, mapped, isClass)?.path ?? [];
+      const name = mapped.name ?? dataProperty(fn, 'name');
+      return isSameName(typeof name === 'string' ? name : null, nameOf(path, path.length - 1));
+    });
     const found = original && definedAt(original, mapped, isClass);
     if (found) return found;
   }

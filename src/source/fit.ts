@@ -1,6 +1,7 @@
 import type { Site } from '../model/site.js';
-import { isClassNode, isFunctionNode } from './names.js';
+import { classNameIn, functionNameAt, isClassNode, isFunctionNode } from './names.js';
 import { holds, nodesAt } from './parse.js';
+import type { Mapped } from './script-map.js';
 import type { SourceText } from './text.js';
 
 type Place = Pick<Site, 'line' | 'column' | 'functionLine' | 'functionColumn'>;
@@ -21,4 +22,20 @@ export function fits(source: SourceText, { line, column, functionLine, functionC
   // V8 makes up a function for a class's initialisers, and releases differ on where in the class it starts.
   if (isClassNode(owner)) return offset <= (owner.end ?? 0);
   return isFunctionNode(owner) && !holds(owner.body, start) && start <= offset && offset <= (owner.end ?? 0);
+}
+
+/** Whether a mapped site can be in this original text. `start` is where the start of its function is mapped to. */
+export function fitsOriginal(source: SourceText, site: Site, { line, column }: Mapped, start?: Mapped | null): boolean {
+  // Compilers map the start of an exported function to `export`, which is not part of the function.
+  const keyword = start && /^export (default )?/.exec(source.line(start.line)?.slice(start.column - 1) ?? '');
+  const functionColumn = start ? start.column + (keyword?.[0].length ?? 0) : null;
+  if (!fits(source, { line, column, functionLine: start?.line ?? null, functionColumn })) return false;
+  const path = nodesAt(source, line, column) ?? [];
+  const written = functionNameAt(path, source.offsetOf(line, column) ?? 0);
+  return isSameName(start?.name ?? site.functionName, written === 'constructor' ? classNameIn(path) : written);
+}
+
+/** Whether V8's name for a function can be that of the one in the source. V8 may put `get` or an owner before it. */
+export function isSameName(running: string | null, written: string | null): boolean {
+  return !running || !written || written.startsWith('[') || running.split(/[ .]/).at(-1) === written;
 }

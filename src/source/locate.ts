@@ -1,6 +1,7 @@
 import type { Position } from '../model/dump.js';
 import type { Site } from '../model/site.js';
 import { fileOfScript } from './files.js';
+import { fitsOriginal } from './fit.js';
 import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js';
 import { originalText } from './original.js';
 import { nodesAt } from './parse.js';
@@ -44,7 +45,7 @@ function find(site: Site): Position {
   const firstLine = start && !isTopLevel(site) ? site.functionLine : null;
   const mapped = script.map?.originalOf(line, column ?? 1, firstLine ?? line);
   if (mapped) {
-    const source = originalText(script, mapped, site);
+    const source = originalText(script, mapped.file, (text) => fitsOriginal(text, site, mapped, start));
     const functionName = reported.functionName && (start?.name ?? reported.functionName);
     const position = { ...reported, functionName, file: mapped.file, line: mapped.line, column: mapped.column };
     // A compiler may have made V8's name up, so the syntax has the last word.

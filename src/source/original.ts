@@ -1,19 +1,20 @@
-import type { Site } from '../model/site.js';
+import { sep } from 'node:path';
 import { readDiskFile } from './files.js';
-import { fits } from './fit.js';
 import { noteChanged } from './notes.js';
 import { processStart, type Script } from './script.js';
-import type { Mapped } from './script-map.js';
 import type { SourceText } from './text.js';
-
-// A checkout or an install writes a script and its original in any order.
-const SAME_BUILD_MS = 2000;
 
 const believed = new WeakMap<Script, Map<string, SourceText>>();
 
-/** The original text that `script` was compiled from, or null when what is on disk may be another. */
-export function originalText(script: Script, position: Mapped, site?: Site): SourceText | null {
-  const { file } = position;
+/**
+ * The original text that `script` was compiled from, or null when what is on disk may be another.
+ * A file that is newer than the build is believed only where `isPlausible` says so.
+ */
+export function originalText(
+  script: Script,
+  file: string,
+  isPlausible: (source: SourceText) => boolean,
+): SourceText | null {
   const disk = readDiskFile(file);
   const carried = script.map?.contentOf(file) ?? believed.get(script)?.get(file);
   const modifiedAt = disk?.stats.mtimeMs ?? 0;
@@ -27,17 +28,9 @@ export function originalText(script: Script, position: Mapped, site?: Site): Sou
     noteChanged(file);
     return null;
   }
-  // It may have been edited and not built again, or only touched.
-  if (modifiedAt > script.builtAt + SAME_BUILD_MS)
-    return fitsOriginal(script, disk.source, position, site) ? disk.source : null;
+  // It may have been edited and not built again, or only touched. An install writes files in any order.
+  if (modifiedAt > script.builtAt && !file.includes(`${sep}node_modules${sep}`))
+    return isPlausible(disk.source) ? disk.source : null;
   believed.set(script, (believed.get(script) ?? new Map<string, SourceText>()).set(file, disk.source));
   return disk.source;
-}
-
-function fitsOriginal({ map }: Script, source: SourceText, { line, column }: Mapped, site?: Site): boolean {
-  const start = site?.functionLine ? map?.originalOf(site.functionLine, site.functionColumn ?? 1) : null;
-  // Compilers map the start of an exported function to `export`, which is not part of the function.
-  const keyword = start && /^export (default )?/.exec(source.line(start.line)?.slice(start.column - 1) ?? '');
-  const functionColumn = start ? start.column + (keyword?.[0].length ?? 0) : null;
-  return fits(source, { line, column, functionLine: start?.line ?? null, functionColumn });
 }

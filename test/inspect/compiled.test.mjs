@@ -1,3 +1,5 @@
+import { readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { esbuild, runBuilt, TOOLCHAINS, tsc } from '../source/toolchains.mjs';
 import { lineOf } from '../support/program.mjs';
@@ -101,6 +103,27 @@ test.for(UNTIDY)('a shebang counts as a line under %s', async (name) => {
   const source = `#!/usr/bin/env node\n${PROGRAM}`;
   const { value, file } = await runBuilt(TOOLCHAINS[name], source);
   expect(value).toEqual(expectedReport(file, source));
+});
+
+const rewrite = (change) => (cwd) => {
+  writeFileSync(join(cwd, 'app.ts'), change(readFileSync(join(cwd, 'app.ts'), 'utf8')));
+  utimesSync(join(cwd, 'out/app.js'), 1, 1);
+};
+
+test('an original that was only touched after the build changes no answer', async () => {
+  const { value, file } = await runBuilt(TOOLCHAINS.tsc, PROGRAM, { afterBuild: rewrite(String) });
+  expect(value).toEqual(expectedReport(file));
+});
+
+test.for([
+  ['edited', rewrite((text) => text.replace('first', 'other'))],
+  ['deleted', (cwd) => rmSync(join(cwd, 'app.ts'))],
+])('the source is the code that runs when the original was %s after the build', async ([, afterBuild]) => {
+  const source = `import { getFile, getSource } from 'taskscope/inspect';
+function first(a: number) {}
+console.log(JSON.stringify([getSource(first), getFile(first)]));`;
+  const { value, cwd } = await runBuilt(TOOLCHAINS.tsc, source, { afterBuild });
+  expect(value).toEqual(['function first(a) { }', join(cwd, 'out/app.js')]);
 });
 
 const DECORATED = `import * as inspect from 'taskscope/inspect';

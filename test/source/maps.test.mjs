@@ -76,6 +76,14 @@ test('an original that was edited and not built again lends no text', async () =
   expect(await locateIn({ map: BARE_MAP, before })).toMatchObject({ ...MAPPED, source: null });
 });
 
+test('nor does one in which another function has taken the place', async () => {
+  const before = (path) => {
+    writeFileSync(path('lib.ts'), ORIGINAL.replace('original', 'inserted') + ORIGINAL);
+    utimesSync(path('lib.mjs'), 1, 1);
+  };
+  expect(await locateIn({ map: BARE_MAP, before })).toMatchObject({ ...MAPPED, source: null });
+});
+
 test('an original that was only touched still lends its text', async () => {
   expect(await locateIn({ map: BARE_MAP, before: (path) => utimesSync(path('lib.mjs'), 1, 1) })).toMatchObject(MAPPED);
 });
