@@ -11,7 +11,7 @@ test('Ctrl-C, which goes to the whole group, dumps before the program or its chi
   const source = `${SLEEPER} require('node:child_process').spawn('sleep', ['600']).on('exit', () => console.log('lost'));`;
   const run = startRun(JSON_RUN, source, { detached: true });
   await run.printed(/ready/);
-  process.kill(-run.child.pid, 'SIGINT');
+  process.kill(-Number(run.child.pid), 'SIGINT');
   const { signal, stderr } = await run.ended;
   const dump = JSON.parse(stderr);
   expect([signal, dump.process.reason, functionsIn(dump)]).toEqual(['SIGINT', 'interrupt', ['nap']]);
