@@ -5,9 +5,13 @@ import { Extraction } from '../extract/extraction.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
 import type { Dump, ProcessInfo } from '../model/dump.js';
-import type { DumpRequest } from '../model/options.js';
+import type { DumpRequest, Reason } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
+import type { Waiting } from '../model/waiting.js';
 import { sourceNotes } from '../source/notes.js';
+
+const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
+const HOLDER_ADVICE = 'To see who holds the resolver of a promise, or that nothing does, run again with --deep.';
 
 /** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
 export function dumpOf(
@@ -22,6 +26,9 @@ export function dumpOf(
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
   const notes = [...graph.notes, ...sourceNotes(files)];
+  const isVague = ({ isPlain, proof, stack }: Waiting): boolean =>
+    isPlain && !proof && !stack.leaf?.description.includes(';');
+  if (!request.deep && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague)) notes.push(HOLDER_ADVICE);
   const findings = findingsOf(tasks, request.reason, folder);
   return { version: 1, process: info, stacks, findings, ...(notes.length > 0 && { notes }) };
 }

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { loadOwn } from '../engine/load-own.js';
 import { shared } from '../engine/shared.js';
 import { libraryObservers } from '../glue/libraries/observers.js';
 import type { ObserverTools } from '../glue/observer.js';
@@ -74,8 +74,7 @@ function start(): ActiveTracker {
   // `taskscope attach` asks here.
   const endpoint = shared<{ dump?: ((request: DumpRequest) => Dump) | undefined }>('endpoint', () => ({}));
   endpoint.dump = (request) => {
-    const { takeDump } = createRequire(import.meta.url)('./snapshot.js') as typeof import('./snapshot.js');
-    return takeDump(request);
+    return loadOwn<typeof import('./snapshot.js')>(new URL('snapshot.js', import.meta.url)).takeDump(request);
   };
   setActiveTracker(tracker);
   return tracker;

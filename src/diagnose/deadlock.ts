@@ -20,8 +20,9 @@ export function deadlock(prospects: Prospects, folder: string | null): Finding[]
     // The edges of work that was not captured are guesses.
     if (ring.some(({ stack }) => stack.frames.some(({ file, hidden }) => file === null && !hidden))) continue;
     const named = ring.filter(hasPlace);
+    const held = ring.find(({ rule, needs }) => rule === 'holder' && needs.length > 0)?.stack.leaf?.description;
     const waiter = named.length > 0 ? undefined : prospects.withWaiters(ring).find(hasPlace);
-    if (named.length > 0) pushTo(alike, describe(named, folder), ring);
+    if (named.length > 0) pushTo(alike, describe(named, held, folder), ring);
     else if (waiter) pushTo(alike, `${routeOf([waiter.stack], folder)}\n${BARE_RING}`, ring);
   }
   return [...alike].map(([text, group]) => {
@@ -36,10 +37,9 @@ function hasPlace({ stack }: Waiting): boolean {
   return telling(stack.frames).length > 0;
 }
 
-function describe(ring: readonly Waiting[], folder: string | null): string {
+function describe(ring: readonly Waiting[], held: string | undefined, folder: string | null): string {
   const routes = [...new Set(ring.map(({ stack }) => routeOf([stack], folder)))];
   const list = routes.slice(0, MAX_NAMED).join(' and ') + andMore(routes.length - MAX_NAMED, 'task');
-  const held = ring.find(({ rule, needs }) => rule === 'holder' && needs.length > 0)?.stack.leaf?.description;
   if (ring.length > 1) {
     const subject = routes.length === 1 ? `${formatNumber(ring.length)} of these tasks` : 'They';
     return `${list}\n${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.`;

@@ -131,8 +131,12 @@ class GraphBuilder {
   /** The promise was resolved with another, whose `then` has run since. */
   #following(trace: Trace, base: Base, frame: StepFrame | null): Shape {
     const { settlers, resources } = this.#relations.workFor(trace);
-    const [only] = settlers;
-    if (only && settlers.length === 1 && resources.length === 0) {
+    // V8's own call of `then` tells what it follows, whatever else was started for it before.
+    const own = settlers.find(
+      (each) => each.run === trace.lastJobRun && each.isCaptured && factsOf(each).sites.length === 0,
+    );
+    const only = own ?? (settlers.length === 1 && resources.length === 0 ? settlers[0] : undefined);
+    if (only) {
       const isNative = !only.isCaptured || factsOf(only).sites.length === 0;
       if (isNative && factsOf(only).role !== 'call' && only.jobs === 0)
         return this.#step(frame, only, !only.isCaptured);
@@ -206,7 +210,7 @@ function meaningOf(trace: Trace): EndNode['meaning'] {
   const { role } = factsOf(trace);
   if (trace.run === UNSEEN) return { kind: 'unknown', description: UNSEEN_DESCRIPTION };
   if (role === 'uncaptured') return { kind: 'unknown', description: 'a promise that was not captured' };
-  if (role === 'request') return { kind: 'promise', description: 'the next value of an async iterator' };
+  if (role === 'request') return { kind: 'unknown', description: 'the next value of an iterator; deep can tell more' };
   return role === 'module' ? { kind: 'module', description: 'a module that has not finished loading' } : null;
 }
 

@@ -14,8 +14,6 @@ import { Trace, UNSEEN } from './trace.js';
 const PROMISE_EXTRA_FRAMES = 3;
 // Node opens a socket a dozen calls below the program's own.
 const RESOURCE_EXTRA_FRAMES = 12;
-// What waits on a settled promise runs in a moment. Its own line, its caller and the dispatch are enough.
-const BRIEF_FRAMES = 4;
 
 let nextId = 1;
 
@@ -133,10 +131,10 @@ export class Recorder {
 
     let captured: Capture | undefined;
     if (this.#isCapturing || task?.isEntered === false) {
-      const depth = parent?.isSettled ? BRIEF_FRAMES : this.originDepth + PROMISE_EXTRA_FRAMES;
       // `await 1` has just wrapped the value in a promise, at the same place.
       const isWrapped = parent?.isSettled && parent.jobs === 0 && mayBeFreshWrapper(parent);
-      captured = (isWrapped ? parent.capture : undefined) ?? this.#capture(depth, hook);
+      captured =
+        (isWrapped ? parent.capture : undefined) ?? this.#capture(this.originDepth + PROMISE_EXTRA_FRAMES, hook);
       this.capturedCount++;
     }
     const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, this.#time);

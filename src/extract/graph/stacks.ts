@@ -2,8 +2,8 @@ import { clickableFolder } from '../../format/positions.js';
 import { pushTo } from '../../model/lists.js';
 import type { StackData } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
-import type { Site } from '../../model/site.js';
-import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import { isRuntimeSite, type Site } from '../../model/site.js';
+import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
 import { withCompiledCalls } from './compiled-async.js';
@@ -80,13 +80,18 @@ function isIdle(running: Draft, list: readonly Draft[]): boolean {
 function addHandles(graph: WaitGraph, listed: Set<Draft>, leaves: Leaves, extraction: Extraction): void {
   const awaited = new Set([...listed].flatMap(({ leaf }) => leaf?.resources ?? []));
   for (const handle of graph.resources) {
-    if (awaited.has(handle) || !(handle.referenced || extraction.options.all)) continue;
+    if (awaited.has(handle) || !(extraction.options.all || (handle.referenced && !isLoaderWork(handle)))) continue;
     const draft = new Draft(handle, extraction);
     draft.leaf = leaves.ofHandle(draft, handle);
     for (const part of draft.leaf.resources) awaited.add(part);
     draft.takeError();
     listed.add(draft);
   }
+}
+
+/** Node's module loader closes its files in the background. */
+function isLoaderWork({ type, origin }: Resource): boolean {
+  return type === 'FILEHANDLECLOSEREQ' && origin.every(isRuntimeSite);
 }
 
 /** Puts the calls that hold the event loop at the end of the running task, or in a stack of their own. */
