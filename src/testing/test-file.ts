@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { track, untracked } from '../api/track.js';
+import { loadOwn } from '../engine/load-own.js';
 import { clickableFolder, placeLabel } from '../format/positions.js';
 import { complain } from '../report/complain.js';
 import { activeTracker } from '../track/active.js';
@@ -88,7 +88,7 @@ export class TestFile {
   }
 
   #loadReports(): Reports {
-    const loaded = createRequire(import.meta.url)('./report/reports.js') as typeof import('./report/reports.js');
+    const loaded = loadOwn<typeof import('./report/reports.js')>(new URL('report/reports.js', import.meta.url));
     return new loaded.Reports(this.options, this.#steps);
   }
 }

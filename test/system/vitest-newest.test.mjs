@@ -17,7 +17,7 @@ describe.runIf(NODE_MAJOR >= 22)('the newest Vitest', () => {
     const folder = mkdtempSync(join(tmpdir(), 'vitest-newest-'));
     where.modules = join(folder, 'node_modules');
     writeFileSync(join(folder, 'package.json'), '{}');
-    await promisify(execFile)('npm', ['install', '--no-audit', 'vitest@latest'], { cwd: folder });
+    await promisify(execFile)('npm', ['install', '--no-audit', 'vitest@latest', 'jsdom'], { cwd: folder });
     return () => rmSync(folder, { recursive: true, force: true });
   });
 

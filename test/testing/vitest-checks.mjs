@@ -126,6 +126,14 @@ export function checkVitest(where) {
     expect(['a.test.js one b.test.js two', 'b.test.js two a.test.js one']).toContain(told.join(' '));
   });
 
+  test('a timeout is explained under jsdom, with node:fs mocked', async () => {
+    const source = `import { test, vi } from 'vitest'; import { load } from './store'; vi.mock('node:fs');
+      test('stuck', async () => { document.title = 'a page'; await load(); });`;
+    const files = { 'store.ts': STORE, 'a.test.ts': source };
+    const { tests } = await runner.run(files, { config: { ...config, environment: 'jsdom' } });
+    expect(tests.stuck.message).toContain(`query at store.ts:${lineOf(STORE, 'query')}\n`);
+  });
+
   test('the leak policy can be set in the configuration', async () => {
     const { code, output } = await runner.run(
       { 'a.test.js': leaky('one') },
