@@ -1,6 +1,7 @@
 import type { Runtime } from 'node:inspector';
 import { performance } from 'node:perf_hooks';
 import type { Inspector } from '../../engine/inspector.js';
+import { fromOtherContext, objectsBeside } from './other-contexts.js';
 
 /** A way to find many objects of one kind in a single walk of the heap. */
 export interface Family {
@@ -40,12 +41,16 @@ export function objectsByIds(
     missing.delete(id);
     const remote = remoteById(inspector, id);
     if (!remote) continue;
-    const object = inspector.valueOf(remote) as object;
+    const own = ownObject(inspector, remote);
+    const object = own ?? fromOtherContext(inspector, id);
     found.set(id, object);
     const prototype = family.prototypeOf(object);
     if (missing.size <= FEW || swept.has(prototype)) continue;
     swept.add(prototype);
-    take(objectsWith(inspector, prototype!).filter(family.mayBeWanted ?? (() => true)));
+    const kin = own
+      ? objectsWith(inspector, prototype!)
+      : objectsBeside(inspector, object, remote.objectId!, prototype!);
+    take(kin.filter(family.mayBeWanted ?? (() => true)));
   }
   return found;
 }
@@ -70,6 +75,15 @@ export function heapIdsOf(inspector: Inspector, objects: readonly object[]): num
     }
   }
   return ids;
+}
+
+function ownObject(inspector: Inspector, remote: Runtime.RemoteObject): object | undefined {
+  try {
+    return inspector.valueOf(remote) as object;
+  } catch {
+    // It belongs to another context.
+    return undefined;
+  }
 }
 
 function remoteById(inspector: Inspector, id: number): Runtime.RemoteObject | undefined {
