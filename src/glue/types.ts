@@ -87,6 +87,8 @@ export interface ResourceView {
 
 /** A pending async call. In one extraction, one object stands for one call. */
 export interface CallView {
+  /** Later calls have a higher one. It compares with a task's `leafOrder`. */
+  readonly id: number;
   /** For a callback or a suspended call: what it waits on. */
   readonly target?: CallView | null;
   /** The nearest pending call that started it. */

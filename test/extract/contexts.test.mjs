@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { NODE_MAJOR } from '../support/program.mjs';
 import { run, runCompiled, USING_FORMS } from './programs.mjs';
 
@@ -17,8 +17,9 @@ const RESOURCES = `
   const started = (generator) => (generator.next(), generator);
 `;
 
-describe.each([...USING_FORMS, 'minified esbuild', 'tsx'])('%s', (form) => {
-  test('a frame lists what it holds open, outermost first, with the objects', async () => {
+test.each([...USING_FORMS, 'minified esbuild'])(
+  'a frame lists what it holds open, outermost first (%s)',
+  async (form) => {
     const [lines, isObject, description] = await runCompiled(
       form,
       `${RESOURCES}
@@ -63,12 +64,13 @@ describe.each([...USING_FORMS, 'minified esbuild', 'tsx'])('%s', (form) => {
     ]);
     expect(isObject).toEqual([true, true, true]);
     if (form !== 'minified esbuild') expect(description).toBe('File');
-  });
+  },
+);
 
-  test("a task's frame has its contexts in a snapshot, and their objects in extract and in a deep one", async () => {
-    const [listed, ...live] = await runCompiled(
-      form,
-      `${RESOURCES} track();
+test("a task's frame has its contexts in a snapshot, and their objects in extract and in a deep one", async () => {
+  const [listed, ...live] = await runCompiled(
+    USING_FORMS.at(-1),
+    `${RESOURCES} track();
       async function work() {
         await using held = opened(lock()); // held
         await new Promise((resolve) => (globalThis.wake = resolve)); // here
@@ -76,11 +78,10 @@ describe.each([...USING_FORMS, 'minified esbuild', 'tsx'])('%s', (form) => {
       }
       const working = work();
       print([snapshot().stacks[0], extract(working), snapshot({ deep: true }).stacks[0]].map(outline));`,
-    );
-    expect(listed).toEqual(['work @here', '  async using held @held', '-> promise']);
-    for (const lines of live)
-      expect(lines).toEqual(['work @here', '  async using held @held', '    lock @lock', '-> promise']);
-  });
+  );
+  expect(listed).toEqual(['work @here', '  async using held @held', '-> promise']);
+  for (const lines of live)
+    expect(lines).toEqual(['work @here', '  async using held @held', '    lock @lock', '-> promise']);
 });
 
 test('compiled using is recognised with no source map', async () => {

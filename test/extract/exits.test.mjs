@@ -22,7 +22,7 @@ const DISPOSER = ['[Symbol.asyncDispose] @disposer', '-> promise'];
 /** V8 and each compiler put the await of a disposer on a different line. */
 const withoutFirstLine = (outlines) => outlines.map((lines) => lines.slice(1));
 
-describe.each([...USING_FORMS, 'tsx'])('%s', (form) => {
+describe.each(USING_FORMS)('%s', (form) => {
   test("a task that is stuck in a disposer shows that one context as exiting, and the disposer's frames", async () => {
     const [outlines, isObject] = await runCompiled(
       form,
@@ -95,24 +95,37 @@ describe.each([...USING_FORMS, 'tsx'])('%s', (form) => {
     ]);
   });
 
-  test.todo('an AsyncDisposableStack that is stuck is exiting, and waits on the entry that holds it up', async () => {
+  test('an AsyncDisposableStack that is stuck is exiting, and waits on the entry that holds it up', async () => {
     const [context, text] = await runCompiled(
       form,
       `${LEASE}
       async function work() {
         await using stack = new AsyncDisposableStack();
-        stack.use(new Lease(true));
         stack.defer(async () => {});
+        stack.use(new Lease(true));
         await null;
       }
       const working = work();
       await settle();
-      const stack = extract(working);
+      const stack = extract(working, { deep: false });
       print([stack.frames[0].contexts[0], stack.format()]);`,
     );
     expect(context).toMatchObject({ variableName: 'stack', isExiting: true });
     expect(text).toContain('await stuck(); // disposer');
   });
+});
+
+test("under tsx, a stuck disposer follows its caller with none of the compiler's frames between", async () => {
+  const outlines = await runCompiled(
+    'tsx',
+    `${LEASE}
+    async function work() {
+      await using lease = new Lease(true); // lease
+    }
+    work();
+    print(await outlines());`,
+  );
+  expect(outlines).toEqual([['work @lease', '  async using lease @lease exiting', ...DISPOSER]]);
 });
 
 test.each(USING_FORMS)('a last statement that waits for something else is no disposal (%s)', async (form) => {

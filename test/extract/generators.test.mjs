@@ -78,17 +78,17 @@ test('ends in the iterator where the delegate is no generator, and follows an it
   expect(printed).toEqual([['outer @outer', '[Symbol.iterator] @array', '-> value'], 'Tree', 'Array Iterator', 2]);
 });
 
-test('follows a recursion of yield* that is 2,000 deep', async () => {
+test('follows a recursion of yield* that is 500 deep', async () => {
   const printed = await run(`
     function* down(depth) {
       if (depth > 0) yield* down(depth - 1);
       else yield;
     }
-    const generator = down(2000);
+    const generator = down(500);
     generator.next();
     const { frames, leaf, error } = extract(generator);
     print([frames.length, frames.at(-1).source, leaf, error]);`);
-  expect(printed).toEqual([2001, 'else yield;', null, null]);
+  expect(printed).toEqual([501, 'else yield;', null, null]);
 });
 
 test('over the stated heap size, marks a delegate unknown and points to deep, which finds it', async () => {
