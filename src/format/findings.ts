@@ -1,21 +1,9 @@
-import type { Finding } from '../model/dump.js';
+import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { escapeText } from './escape.js';
+import { isUserFrame } from './positions.js';
 import { formatCount } from './quantities.js';
-
-/** `error`: proved to be stuck. `warning`: suspect. `info`: true of healthy programs too. */
-export type Severity = 'error' | 'warning' | 'info';
-
-/** One finding, or several with the same words. */
-export interface FindingView {
-  readonly severity: Severity;
-  /** The kind, in words. */
-  readonly label: string;
-  readonly lines: readonly string[];
-  readonly count: number;
-  /** The stack at the cause. */
-  readonly stackId: number | undefined;
-}
+import type { FindingView, Severity } from './views.js';
 
 /** What a finding says of one stack. */
 export interface Verdict {
@@ -29,9 +17,15 @@ export interface Verdict {
 const GRAVEST_FIRST = ['blocked', 'deadlock', 'never-settles'];
 
 /** The findings as they are shown: the gravest first, and those with the same words as one. */
-export function findingViews(findings: readonly Finding[], fold: boolean): FindingView[] {
+export function findingViews(findings: readonly Finding[], stacks: readonly StackData[], fold: boolean): FindingView[] {
+  // A request that the program waits for says more than a server that listens, and only a few are printed.
+  const inProgram = new Set<number | undefined>(
+    stacks.filter(({ frames }) => frames.some(isUserFrame)).map(({ id }) => id),
+  );
+  const isIdle = ({ kind, stackIds }: Finding): number => Number(kind === 'keeps-alive' && !inProgram.has(stackIds[0]));
+  const ordered = sorted(findings.toSorted((a, b) => isIdle(a) - isIdle(b)));
   const views = new Map<unknown, FindingView>();
-  for (const [index, { kind, message, stackIds }] of sorted(findings).entries()) {
+  for (const [index, { kind, message, stackIds }] of ordered.entries()) {
     const key = fold ? `${kind}\0${message}` : index;
     const first = views.get(key);
     if (first) views.set(key, { ...first, count: first.count + 1 });

@@ -1,8 +1,6 @@
 import type { StackData } from '../model/dump.js';
 import { edgesOf, sourcesOf } from './roots.js';
-
-/** How a group hangs from the one above it. */
-export type Relation = 'root' | 'awaited' | 'spawned';
+import type { Relation } from './views.js';
 
 /** Alike stacks at one place in the tree. Each stack is in exactly one group. */
 export interface Group {

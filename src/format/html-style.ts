@@ -70,7 +70,7 @@ summary.match { background: color-mix(in srgb, var(--warning) 16%, transparent);
 .gist, .facts, summary .badge { margin-left: 10px; }
 details[open] > summary .gist { display: none; }
 .body { margin-left: 19px; }
-.frame { display: grid; grid-template-columns: minmax(0, min(40%, 46ch)) minmax(0, 1fr); gap: 0 16px; padding: 1px 0; font: var(--mono); }
+.frame { display: grid; grid-template-columns: minmax(0, min(42%, 56ch)) minmax(0, 1fr); gap: 0 16px; padding: 1px 0; font: var(--mono); }
 .frame code { display: block; padding: 0 8px; background: var(--panel); border-radius: 4px; }
 .frame.user > div > .name { font-weight: 600; }
 .frame.user > div > .place { color: var(--info); }

@@ -2,11 +2,11 @@ import type { StackData } from '../model/dump.js';
 import { asciiPunctuation, escapeText } from './escape.js';
 import { findingViews, verdictsOf, type Verdict } from './findings.js';
 import { describeFold, describeGroup, keywordsOf, summaryOf } from './group-view.js';
-import { groupStacks, type Group, type Relation } from './groups.js';
+import { groupStacks, type Group } from './groups.js';
 import { orderGroups } from './order.js';
 import { foldPackages } from './package-folds.js';
 import { formatNumber } from './quantities.js';
-import type { LinkView, Outline, TaskView } from './views.js';
+import type { LinkView, Outline, Relation, TaskView } from './views.js';
 import { wordingOf, type OutlineOptions, type Printable, type Wording } from './wording.js';
 
 /** Alike tasks with more names than this are one entry. With fewer, each name has its own. */
@@ -44,7 +44,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     };
   };
 
-  const findings = findingViews(dump.findings ?? [], options.group !== false);
+  const findings = findingViews(dump.findings ?? [], dump.stacks, options.group !== false);
   const causes = new Map<number | undefined, number | undefined>(findings.map(({ stackId }) => [stackId, undefined]));
   for (const group of groups) for (const { id } of group.stacks) if (causes.has(id)) causes.set(id, numbers.get(group));
   const punctuate = options.ascii ? asciiPunctuation : String;

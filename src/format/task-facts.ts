@@ -7,6 +7,9 @@ import { originFrame } from './positions.js';
 import { formatCount, formatDuration, formatRange, formatSome } from './quantities.js';
 import { whereabouts, type Wording } from './wording.js';
 
+/** A group's labels are asked for again by each group below it, which does not repeat them. */
+const knownLabels = new WeakMap<readonly StackData[], string[]>();
+
 /** `task "checkout"`, `3 spawned tasks`, or null for a bare handle or promise. */
 export function titleOf({ stacks, relation }: GroupHead): string | null {
   if (isBare(stacks[0]!)) return null;
@@ -23,9 +26,10 @@ export function factsOf(group: GroupHead, wording: Wording): string[] {
   const bare = isBare(first);
   const ages = stacks.flatMap(({ waitingMs }) => waitingMs ?? []);
   const names = bare ? quotedNames(stacks) : [];
+  const inherited = group.parent ? labelFacts(group.parent.stacks) : [];
   const facts = [
     names.length > 0 && `of task ${formatSome(names)}`,
-    ...labelFacts(stacks),
+    ...labelFacts(stacks).filter((fact) => !inherited.includes(fact)),
     first.threadId !== undefined &&
       first.threadId !== group.parent?.stacks[0]!.threadId &&
       `in thread ${first.threadId}`,
@@ -48,14 +52,17 @@ function quotedNames(stacks: readonly StackData[]): string[] {
 }
 
 function labelFacts(stacks: readonly StackData[]): string[] {
+  if (knownLabels.has(stacks)) return knownLabels.get(stacks)!;
   const values = new Map<string, string[]>();
   for (const { labels } of stacks) {
     for (const key of Object.keys(labels)) pushTo(values, key, labels[key]!);
   }
-  return [...values].map(([key, all]) => {
+  const facts = [...values].map(([key, all]) => {
     const share = all.length < stacks.length ? ` (${formatCount(all.length, 'task')})` : '';
     return escapeText(`${key}=${formatSome(all, '|')}`, 200) + share;
   });
+  knownLabels.set(stacks, facts);
+  return facts;
 }
 
 function originFact({ stacks, parent, relation }: GroupHead, wording: Wording): string | false {

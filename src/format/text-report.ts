@@ -1,8 +1,8 @@
 import type { FormatOptions } from '../model/options.js';
-import { capFindings, type FindingView } from './findings.js';
+import { capFindings } from './findings.js';
 import { formatNumber } from './quantities.js';
 import type { Theme } from './theme.js';
-import type { Outline, TaskView } from './views.js';
+import type { FindingView, Outline, TaskView } from './views.js';
 
 /** What the tree and the flat form share: findings, then the tasks' paragraphs, then notes. No newline ends it. */
 export function textReport(outline: Outline, tasks: readonly string[], theme: Theme, options: FormatOptions): string {

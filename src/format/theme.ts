@@ -1,6 +1,6 @@
 import { styleText } from 'node:util';
 import type { FormatOptions } from '../model/options.js';
-import type { Severity } from './findings.js';
+import type { Severity } from './views.js';
 
 const UNICODE = {
   frame: '╠ ',

@@ -1,5 +1,4 @@
-import type { FindingView, Severity } from './findings.js';
-import type { Relation } from './groups.js';
+// The page's script is compiled with these types and without Node's, so this file imports nothing.
 
 /** A dump as it is shown: folded, sorted, worded and escaped. The tree, the flat form and the page all draw it. */
 export interface Outline {
@@ -15,6 +14,23 @@ export interface PageReport extends Outline {
   /** When and why it was taken. */
   readonly facts: readonly string[];
 }
+
+/** `error`: proved to be stuck. `warning`: suspect. `info`: true of healthy programs too. */
+export type Severity = 'error' | 'warning' | 'info';
+
+/** One finding, or several with the same words. */
+export interface FindingView {
+  readonly severity: Severity;
+  /** The kind, in words. */
+  readonly label: string;
+  readonly lines: readonly string[];
+  readonly count: number;
+  /** The stack at the cause. */
+  readonly stackId: number | undefined;
+}
+
+/** How an entry hangs from the one above it. */
+export type Relation = 'root' | 'awaited' | 'spawned';
 
 /** One task, or several alike. Views nest only a few levels deep, so it is safe to recurse on them. */
 export interface TaskView {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dump, frame, leaf, range, stack } from '../format/dumps.mjs';
-import { CLI, runNode, writeFiles } from '../support/program.mjs';
+import { CLI, evaluate, runNode, writeFiles } from '../support/program.mjs';
 
 const LATER = { takenAt: '2026-01-05T10:00:30.000Z' };
 const tasks = (name, ids, waitingMs) => ids.map((id) => stack(id, [frame(name)], leaf('timer'), { waitingMs }));
@@ -48,6 +48,31 @@ task, waiting 1.0 s
 ╠ warmUp at app.js:1
 ╚ timer
 `);
+});
+
+test('in a real program, it tells a leak and a stuck task from a loop that is back at the same line', async () => {
+  const [before, after] = await evaluate(`
+    import { setTimeout as sleep } from 'node:timers/promises';
+    import { snapshot, track } from 'taskscope';
+    track();
+    const waiters = [];
+    const wait = () => new Promise((resolve) => waiters.push(resolve));
+    async function loop() { for (;;) await wait(); }
+    async function stuck() { await wait(); }
+    async function leak() { await wait(); }
+    loop(), stuck(), leak();
+    await sleep(50);
+    const before = snapshot();
+    await sleep(50);
+    waiters[0](), leak(), leak();
+    await sleep(0);
+    console.log(JSON.stringify([before, snapshot()]));`);
+  const { groups } = JSON.parse((await diff(before, after, '--format', 'json')).stdout);
+  const counts = groups.map((each) => [
+    each.example.frames[0]?.functionName,
+    [each.before, each.after, each.unmovedIds.length],
+  ]);
+  expect(Object.fromEntries(counts)).toMatchObject({ leak: [1, 3, 1], stuck: [1, 1, 1], loop: [1, 1, 0] });
 });
 
 test('the flat and JSON forms have the same groups', async () => {

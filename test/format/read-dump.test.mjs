@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { DumpError } from '../../dist/format/check-dump.js';
 import { LARGEST_DUMP, readDump, readDumps } from '../../dist/format/read-dump.js';
 import { FORMATS, render } from '../../dist/format/render.js';
-import { readJson, ROOT } from '../support/program.mjs';
+import { evaluate, readJson, ROOT } from '../support/program.mjs';
 import { arbitraryDump } from './arbitrary-dump.mjs';
 import { context, dump, dumpFullOf, finding, frame, leaf, range, shop, stack } from './dumps.mjs';
 
@@ -90,6 +90,18 @@ test('any dump is a line of ASCII that fits the schema, and is the same after it
     }),
     { seed: 1 },
   );
+});
+
+test('the dump of a real program fits the schema and can be read', async () => {
+  const real = await evaluate(`
+    import { snapshot, task, track } from 'taskscope';
+    track();
+    async function* rows() { yield await new Promise((resolve) => setTimeout(resolve, 1e6).unref()); }
+    task({ labels: { a: 'b' } }, async () => { for await (const row of rows()) console.log(row); });
+    console.log(JSON.stringify(snapshot({ all: true })));`);
+  expect(JSON.stringify(real)).toContain('"kind":"for-of"');
+  expect(fitsSchema(real) || fitsSchema.errors).toBe(true);
+  expect(readDump(real)).toBe(real);
 });
 
 test('a dump with more stacks than are written at once is whole', () => {

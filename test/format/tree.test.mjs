@@ -163,6 +163,20 @@ test('a task with two waiters is drawn once, and referred to by number', () => {
   expect(text).toMatch(/╠ b at app.js:1\n╚ Promise.all\n {2}└─ \[2\] shared at app.js:1, shown above$/);
 });
 
+test('a handle that the program waits on is named before those that are merely open', () => {
+  const stacks = [...range(9).map((id) => stack(id, [], leaf('server'))), stack(9, [frame('get')], leaf('http'))];
+  const findings = stacks.map(({ id, leaf: { kind } }) => finding('keeps-alive', `${kind} ${id}`, id));
+  expect(formatTree(dump(stacks, findings))).toMatch(/^● keeps alive: http 9\n● keeps alive: server 0\n/);
+});
+
+test('a task does not repeat the labels of the one above it', () => {
+  const stacks = [
+    stack(1, [frame('main')], leaf('all', 'all', [2]), { labels: { tenant: 'acme' } }),
+    stack(2, [frame('part')], null, { labels: { tenant: 'acme', shard: '3' } }),
+  ];
+  expect(treeOf(stacks).match(/task.*/g)).toEqual(['task, tenant=acme', 'task, shard=3']);
+});
+
 test('a fault in reading a task is shown with it', () => {
   const stacks = [stack(1, [frame('f')], null, { error: 'glue "pool" threw' }), stack(2, [frame('f')], null)];
   expect(treeOf(stacks)).toContain('could not be read in full (1 of 2): glue "pool" threw');
