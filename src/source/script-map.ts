@@ -21,6 +21,9 @@ export interface Mapped {
   readonly name: string | null;
 }
 
+// Node's decoder reads any other character as zero.
+const NOT_MAPPINGS = /[^A-Za-z\d+/,;]/;
+
 /** One script's source map, with its sources as absolute paths. */
 export class ScriptMap {
   readonly #map: SourceMap;
@@ -36,6 +39,7 @@ export class ScriptMap {
     const entry = this.#map.findEntry(line - 1, column - 1);
     if (!('originalSource' in entry) || !entry.originalSource || entry.generatedLine < firstLine - 1) return null;
     if (!(entry.originalLine >= 0 && entry.originalColumn >= 0)) return null;
+    if (this.contentOf(entry.originalSource)?.offsetOf(entry.originalLine + 1, 1) === null) return null;
     const { name = null } = entry as { name?: string };
     return { file: entry.originalSource, line: entry.originalLine + 1, column: entry.originalColumn + 1, name };
   }
@@ -63,7 +67,7 @@ export class ScriptMap {
       const sections = raw.sections.map((section) => ({ ...section, map: this.#resolve(section.map, path) }));
       return { ...raw, sections };
     }
-    if (typeof raw.mappings !== 'string' || !raw.sources)
+    if (typeof raw.mappings !== 'string' || NOT_MAPPINGS.test(raw.mappings) || !raw.sources)
       throw new TypeError('A source map needs mappings and sources');
     const root = raw.sourceRoot ? raw.sourceRoot.replace(/\/?$/, '/') : '';
     const sources = raw.sources.map((source, index) => {

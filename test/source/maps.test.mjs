@@ -53,6 +53,7 @@ test.for([
   ['is other JSON', { map: '[1]' }],
   ['maps nothing', { map: { ...MAP, mappings: '' } }],
   ['has mappings that are no mappings', { map: { ...MAP, mappings: '!!!;???' } }],
+  ['points past the end of its source', { map: { ...MAP, sourcesContent: ['short'] } }],
   ['names no source', { map: { ...MAP, sources: [] } }],
   ['is inline and cut short', { url: 'data:application/json;base64,eyJ2' }],
   ['is on a server', { url: 'https://example.invalid/lib.map' }],
