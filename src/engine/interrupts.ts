@@ -2,9 +2,8 @@ import { isRuntimeSite, type Site } from '../model/site.js';
 import { capture, sitesOf } from './call-sites.js';
 
 const MAX_FRAMES = 200;
+const OWN_FOLDER = new URL('..', import.meta.url).href;
 const HOOK_DISPATCH = /^node:internal\/(promise|async)_hooks$/;
-const HOOKS = new URL('../track/recorder.js', import.meta.url).href;
-const REPORTS = new URL('../report/', import.meta.url).href;
 
 /**
  * The calls that the inspector interrupted, innermost first. `entry` is the function that its expression called.
@@ -13,14 +12,12 @@ const REPORTS = new URL('../report/', import.meta.url).href;
 export function interruptedSites(entry: (...args: never[]) => unknown): Site[] {
   // The first is the expression itself.
   const sites = sitesOf(capture(MAX_FRAMES, entry)).slice(1);
-  const outside = sites.slice(sites.findLastIndex(({ script }) => script === HOOKS) + 1);
+  const isOwn = ({ script }: Site): boolean => script?.startsWith(OWN_FOLDER) ?? false;
+  const firstOfProgram = sites.findIndex((site) => !isRuntimeSite(site) && !isOwn(site));
+  const above = firstOfProgram < 0 ? sites : sites.slice(0, firstOfProgram);
+  const outside = sites.slice(above.findLastIndex(isOwn) + 1);
   while (HOOK_DISPATCH.test(outside[0]?.script ?? '')) outside.shift();
   return outside;
-}
-
-/** Whether the calls are those of a dump at exit or of a watchdog's check, which are no fault of the program's. */
-export function isOwnWork(sites: readonly Site[]): boolean {
-  return sites.some(({ script }) => script?.startsWith(REPORTS));
 }
 
 /** A loop of microtasks is often caught between two of them, where no line of the program is running. */

@@ -1,10 +1,10 @@
-import { untracked } from '../api/track.js';
 import { capture, sitesOf } from '../engine/call-sites.js';
 import type { Dump } from '../model/dump.js';
 import type { SnapshotOptions } from '../model/options.js';
 import { activeTracker } from '../track/active.js';
 import { complain } from './complain.js';
 import { load } from './load.js';
+import { ownWork } from './own-work.js';
 
 const MAX_FRAMES = 50;
 
@@ -12,7 +12,7 @@ const MAX_FRAMES = 50;
 export function dumpAtExit(contents: SnapshotOptions, onExit: (dump: Dump | undefined) => void): void {
   process.once('exit', () => {
     try {
-      untracked(() => onExit(lastDump(contents)));
+      ownWork(() => onExit(lastDump(contents)));
     } catch (error) {
       complain(error);
     }

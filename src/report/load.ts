@@ -5,8 +5,6 @@ interface Modules {
   './destination.js': typeof import('./destination.js');
   './print.js': typeof import('./print.js');
   './relevance.js': typeof import('./relevance.js');
-  './run/join.js': typeof import('./run/join.js');
-  './threads/answer.js': typeof import('./threads/answer.js');
   './threads/dump-threads.js': typeof import('./threads/dump-threads.js');
   './threads/expressions.js': typeof import('./threads/expressions.js');
   './threads/sessions.js': typeof import('./threads/sessions.js');

@@ -1,11 +1,14 @@
-import { track, untracked } from '../api/track.js';
+import { track } from '../api/track.js';
 import { findShared, shared } from '../engine/shared.js';
 import type { Dump } from '../model/dump.js';
 import { dumpAtExit } from './at-exit.js';
 import { complain } from './complain.js';
 import { load } from './load.js';
 import type { Outlet } from './outlet.js';
+import { ownWork } from './own-work.js';
+import { joinRun } from './run/join.js';
 import { readSettings, type Settings } from './settings.js';
+import { openToQuestions } from './threads/answer.js';
 
 const { isMainThread } = process.getBuiltinModule('node:worker_threads');
 
@@ -19,10 +22,10 @@ export function preload(): void {
   const deliver = (dump: Dump): void => outlet.deliver(dump);
   const onSignal = (): void => {
     const request = { ...contents, reason: 'signal' } as const;
-    untracked(() => void load('./threads/dump-threads.js').dumpProcess(request).then(deliver).catch(complain));
+    ownWork(() => void load('./threads/dump-threads.js').dumpProcess(request).then(deliver).catch(complain));
   };
   const outlet = checked(() => outletOf(settings, onSignal));
-  if (!isMainThread || settings.run) load('./threads/answer.js').openToQuestions();
+  openToQuestions();
   if (isMainThread && signal) process.on(signal, onSignal);
 
   track(settings.tracking);
@@ -37,7 +40,7 @@ export function preload(): void {
 }
 
 function outletOf(settings: Settings, onSignal: () => void): Outlet {
-  if (settings.run) return load('./run/join.js').joinRun(settings, onSignal);
+  if (settings.run) return joinRun(settings, onSignal);
   if (settings.output) return load('./destination.js').openDestination(settings);
   let outlet: Outlet | undefined;
   return {

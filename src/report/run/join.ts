@@ -1,10 +1,10 @@
-import { untracked } from '../../api/track.js';
 import { entryScript } from '../../engine/entry-script.js';
 import type { Dump } from '../../model/dump.js';
 import { complain } from '../complain.js';
 import { load } from '../load.js';
 import type { Outlet } from '../outlet.js';
 import { startOwnThread } from '../own-thread.js';
+import { ownWork } from '../own-work.js';
 import type { Settings } from '../settings.js';
 import { isAlive, RUN, RunFolder } from './folder.js';
 import { serve, type Service } from './serve.js';
@@ -34,7 +34,7 @@ function listen(folder: RunFolder, onUndelivered: (dump: Dump) => void, onSignal
   const owner = [folder.read('owner', RUN)].find((id) => id !== undefined && isAlive(id));
   const serveHere = (): void => {
     const dump: Service['dump'] = ({ request }) => load('./threads/dump-threads.js').dumpProcess(request);
-    untracked(() => serve(folder, owner, { dump, onUndelivered, onSignal }).unref());
+    ownWork(() => serve(folder, owner, { dump, onUndelivered, onSignal }).unref());
   };
   if (folder.write('member', pid, { pid, threadId, node: versions.node, script: entryScript(), cwd: process.cwd() })) {
     try {

@@ -1,10 +1,10 @@
 // Runs in the thread that is asked for a dump, in the middle of whatever that thread is doing.
-import { hasProgramLine, interruptedSites, isLoadingModule, isOwnWork } from '../../engine/interrupts.js';
+import { hasProgramLine, interruptedSites, isLoadingModule } from '../../engine/interrupts.js';
 import { shared } from '../../engine/shared.js';
 import type { DumpRequest } from '../../model/options.js';
 import type { Site } from '../../model/site.js';
-import { activeTracker } from '../../track/active.js';
 import { load } from '../load.js';
+import { isInOwnWork, ownWork } from '../own-work.js';
 
 const { MessageChannel } = process.getBuiltinModule('node:worker_threads');
 
@@ -49,11 +49,11 @@ function force(pending: Pending, request: DumpRequest, sites: readonly Site[]): 
   // The asker hears of the long silence before it begins.
   pending.reply = { state: 'working' };
   if (reply.state !== 'working') return;
-  if (isLoadingModule() && !isOwnWork(sites)) {
+  if (isLoadingModule() && !isInOwnWork()) {
     if (polls < POLLS_FOR_A_LOADER) return;
     pending.isStarted = true;
     pending.reply = { state: 'failed', cause: 'it is held in the module loader, or in a hook of it' };
-  } else if (isOwnWork(sites) ? polls > POLLS_FOR_OWN_WORK : hasProgramLine(sites) || polls > POLLS_FOR_A_LINE) {
+  } else if (isInOwnWork() ? polls > POLLS_FOR_OWN_WORK : hasProgramLine(sites) || polls > POLLS_FOR_A_LINE) {
     prepare(pending, { ...request, blockedAt: sites.length > 0 ? sites : undefined });
   }
 }
@@ -61,7 +61,7 @@ function force(pending: Pending, request: DumpRequest, sites: readonly Site[]): 
 function schedule(id: string, request: DumpRequest): Pending {
   const pending: Pending = { polls: 0, isStarted: false, reply: { state: 'waiting' } };
   questions.set(id, pending);
-  unseen(() => {
+  ownWork(() => {
     // Timers and immediates are kept in lists that the interrupted code may be halfway through changing.
     const { port1, port2 } = new MessageChannel();
     port1.once('message', () => {
@@ -79,15 +79,9 @@ function prepare(pending: Pending, request: DumpRequest): void {
   pending.isStarted = true;
   pending.reply = { state: 'working' };
   try {
-    const dump = unseen(() => load('../api/snapshot.js').takeDump(request));
+    const dump = ownWork(() => load('../api/snapshot.js').takeDump(request));
     pending.reply = { state: 'done', json: JSON.stringify(dump) };
   } catch (error) {
     pending.reply = { state: 'failed', cause: String(error) };
   }
-}
-
-/** `untracked`, without loading the tracker into a thread that has none. */
-function unseen<Result>(action: () => Result): Result {
-  const tracker = activeTracker();
-  return tracker ? tracker.untracked(action) : action();
 }

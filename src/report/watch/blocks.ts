@@ -1,11 +1,11 @@
 import { threadId } from 'node:worker_threads';
-import { untracked } from '../../api/track.js';
-import { hasProgramLine, interruptedSites, isLoadingModule, isOwnWork } from '../../engine/interrupts.js';
+import { hasProgramLine, interruptedSites, isLoadingModule } from '../../engine/interrupts.js';
 import { shared } from '../../engine/shared.js';
 import type { Dump } from '../../model/dump.js';
 import { complain } from '../complain.js';
 import { load } from '../load.js';
 import { startOwnThread } from '../own-thread.js';
+import { isInOwnWork, ownWork } from '../own-work.js';
 import { narrowTo } from './narrow.js';
 import { repeat } from './repeat.js';
 
@@ -39,13 +39,13 @@ export function watchForBlocks(limitMs: number, report: (dump: Dump) => void): (
     complain(`the watchdog can't see a blocked event loop: ${(error as Error).message}`);
   try {
     const assignment: Assignment = { id, threadId, limitMs, periodMs, beats };
-    const thread = untracked(() => startOwnThread(new URL('sentry.js', import.meta.url), assignment).on('error', fail));
+    const thread = ownWork(() => startOwnThread(new URL('sentry.js', import.meta.url), assignment).on('error', fail));
     const stopBeats = repeat(periodMs, () => Atomics.add(beats, 0, 1));
     watches.set(id, { beats, report });
     return () => {
       if (!watches.delete(id)) return;
       stopBeats();
-      untracked(() => void thread.terminate());
+      ownWork(() => void thread.terminate());
     };
   } catch (error) {
     fail(error);
@@ -59,9 +59,9 @@ function reportBlock(id: number, beat: number): boolean {
   if (!watch || Atomics.load(watch.beats, 0) !== beat) return false;
   const blockedAt = interruptedSites(reportBlock);
   // The time that a report of ours takes is not the program's fault.
-  if (isOwnWork(blockedAt)) return false;
+  if (isInOwnWork()) return false;
   if (!hasProgramLine(blockedAt) || isLoadingModule()) return true;
-  untracked(() => {
+  ownWork(() => {
     const dump = load('../api/snapshot.js').takeDump({ reason: 'watchdog', blockedAt });
     watch.report(
       narrowTo(

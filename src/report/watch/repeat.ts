@@ -1,19 +1,19 @@
 import timers from 'node:timers';
-import { untracked } from '../../api/track.js';
 import { complain } from '../complain.js';
+import { ownWork } from '../own-work.js';
 
 // Taken at load, because fake timers replace them.
 const { setInterval, clearInterval } = timers;
 
 /** Calls `action` on a timer that no dump shows and that keeps nothing alive. Returns the way to stop. */
 export function repeat(ms: number, action: () => void): () => void {
-  const timer = untracked(() => setInterval(() => guarded(action), ms).unref());
+  const timer = ownWork(() => setInterval(() => guarded(action), ms).unref());
   return () => clearInterval(timer);
 }
 
 function guarded(action: () => void): void {
   try {
-    untracked(action);
+    ownWork(action);
   } catch (error) {
     complain(error);
   }
