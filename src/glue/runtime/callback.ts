@@ -11,7 +11,7 @@ import { waitOnEnd, waitOnPipeline } from './stream.js';
 import { argumentsOf, codeAt, isCall, nameOf, passesThrough, receiverOf, textOf, type Code } from './syntax/code.js';
 import type { Handover, Route } from './syntax/handovers.js';
 import { impliedRegistrationAt, registrationAt } from './syntax/listeners.js';
-import { subjectOf } from './syntax/subject.js';
+import { looksLikeStream, subjectOf } from './syntax/subject.js';
 import { isTimer, waitOnTimer } from './timer.js';
 
 export const SETS_TIMER = /^set(?:Timeout|Interval|Immediate)$/;
@@ -55,7 +55,7 @@ function writtenWait(step: Handover, wait: Wait): WaitMeaning | undefined {
   if (receiver && isReadline(receiver) && listener?.event === 'close')
     return waitOnLine(receiver, wait, 'the last line');
   if (listener?.isWritten) return waitOnEvent(listener.event, listener.search.subject, undefined);
-  if (!receiver || !/^(?:write|end)$/.test(name)) return undefined;
+  if (!receiver || !/^(?:write|end)$/.test(name) || !looksLikeStream(receiver)) return undefined;
   return { kind: 'stream', description: `${name}() on ${receiver.label} to be flushed` };
 }
 

@@ -5,12 +5,10 @@ import { readString } from './internals.js';
 import { memo } from './memo.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, type Code } from './syntax/code.js';
-import { constantOf, iteratedAt, madeBy, subjectOf, type Subject } from './syntax/subject.js';
+import { constantOf, iteratedAt, looksLikeStream, madeBy, subjectOf, type Subject } from './syntax/subject.js';
 
 const EVENTS = /^node:events$/;
 const STREAM_EVENT = /^(?:data|end|finish|readable|close)$/;
-const STREAM_MAKER =
-  /Stream$|^(?:Readable|Writable|Duplex|Transform|PassThrough|pipe|create(?:Gzip|Gunzip|Unzip|Deflate|Inflate|Brotli\w+))$/;
 
 /** `once(emitter, name)`, and `for await` over `on(emitter, name)`. */
 export const eventGlue: Glue = {
@@ -27,7 +25,7 @@ export const eventGlue: Glue = {
 /** `'exit' event of child process cat (pid 12)`, or without an endpoint, `'ready' event of database`. */
 export function waitOnEvent(event: string | undefined, subject: Subject, target: Endpoint | undefined): WaitMeaning {
   const phrase = (name: string): string => `${event === undefined ? 'an' : `'${event}'`} event of ${name}`;
-  const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && madeBy(subject, STREAM_MAKER) !== undefined);
+  const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && looksLikeStream(subject));
   if (target) return { ...waitOn(target, phrase), ...(event === 'drain' && { kind: 'stream' }) };
   return { kind: isStream ? 'stream' : 'event', description: phrase(subject.label), resources: [] };
 }

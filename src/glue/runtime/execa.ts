@@ -20,9 +20,11 @@ export const execaGlue: Glue = {
 
 const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
   const caller = made.findLast(({ hidden }) => !hidden);
-  const children = endpointsOf(wait).list.filter(({ kind, role, resources: [own] }) => {
-    return kind === 'process' && !role && isInExeca(own!.origin) && (!caller || own!.origin.includes(caller));
-  });
+  const isOwn = (origin: readonly FrameData[]): boolean =>
+    origin.some(({ file }) => EXECA.test(file ?? '')) && (!caller || origin.includes(caller));
+  const children = endpointsOf(wait).list.filter(
+    ({ kind, role, resources }) => kind === 'process' && !role && resources.some(({ origin }) => isOwn(origin)),
+  );
   return new Choice(children, children.length === wait.tasks.filter(({ leafOrigin }) => leafOrigin === made).length);
 });
 

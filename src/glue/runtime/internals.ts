@@ -34,8 +34,8 @@ export function ownerOf(handle: unknown): object | undefined {
 
 /** The functions that listen for an event, as they were given. With no name, those for any event. */
 export function listenersOf(emitter: object, event: string | undefined): object[] {
-  const events = readObject(emitter, '_events');
-  if (!events) return event === undefined ? [] : targetListenersOf(emitter, event);
+  const events = readObject(emitter, '_events') ?? {};
+  if (types.isMap(events)) return linkedListeners(events.get(event));
   return (event === undefined ? Object.keys(events) : [event])
     .flatMap((name) => dataProperty(events, name))
     .filter(isObject)
@@ -52,10 +52,9 @@ export function codeOf(value: unknown): string {
 }
 
 /** An EventTarget keeps a linked list for each event. */
-function targetListenersOf(target: object, event: string): object[] {
-  const events = read(target, '@kEvents');
+function linkedListeners(list: unknown): object[] {
   const listeners: unknown[] = [];
-  for (let link = read(types.isMap(events) && events.get(event), 'next'); link; link = read(link, 'next')) {
+  for (let link = read(list, 'next'); link; link = read(link, 'next')) {
     listeners.push(read(link, 'listener'));
   }
   return listeners.filter(isObject);

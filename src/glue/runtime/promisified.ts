@@ -11,12 +11,14 @@ import { routesOf } from './syntax/handovers.js';
 import { madeBy, subjectOf } from './syntax/subject.js';
 import { isTimer, waitOnTimer } from './timer.js';
 
+const WRAPPERS = /^node:(?:child_process|internal\/util|internal\/dns\/promises)$/;
+
 /** A promise that Node made around a callback: `promisify(exec)`, `dns/promises`, and any other `promisify`. */
 export const promisifiedGlue: Glue = {
   name: 'node:util',
   describeLeaf(wait) {
     const entry = entryOf(wait);
-    if (!callInto(entry, /^node:/)) return undefined;
+    if (!callInto(entry, WRAPPERS)) return undefined;
     const closing = closingAt(entry)?.endpointFor(wait);
     if (closing) return waitOn(closing, (name) => `'close' event of ${name}`);
     const target = firstEndpoint(wait.resources, wait);

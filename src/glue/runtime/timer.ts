@@ -12,15 +12,15 @@ const PROMISES = /^node:timers\/promises$/;
 export const timerGlue: Glue = {
   name: 'node:timers',
   describeLeaf(wait) {
-    if (!callInto(entryOf(wait), PROMISES)) return undefined;
+    if (wait.origin.length === 0 || !callInto(entryOf(wait), PROMISES)) return undefined;
     // `setInterval` starts its timer once, and makes a promise for each tick.
     const [timer, ...others] = wait.resources.some(isTimer) ? wait.resources : intervalsIn(wait.openResources).to(wait);
     return timer && others.length === 0 ? waitOnTimer(timer, wait) : { kind: 'timer', description: 'timer' };
   },
 };
 
-export function isTimer({ type }: ResourceView): boolean {
-  return type === 'Timeout' || type === 'Immediate';
+export function isTimer({ type, object }: ResourceView): boolean {
+  return object !== undefined && (type === 'Timeout' || type === 'Immediate');
 }
 
 export function waitOnTimer(timer: ResourceView, wait: Wait): WaitMeaning {

@@ -37,7 +37,7 @@ test.for([
   [
     'a socket that is connecting',
     `const server = net.createServer().listen('own.sock').unref(); await new Promise((ok) => net.connect('own.sock', ok));`,
-    /^socket: pipe or Unix socket to own\.sock, connecting$/,
+    /^socket: 'connect' event of pipe or Unix socket to own\.sock, connecting$/,
   ],
   [
     'an immediate',

@@ -28,6 +28,7 @@ test('a snapshot runs no getter of a socket, and stores nothing on it', async ()
     let calls = 0;
     for (const name of ['server', 'encrypted', 'fd', '_httpMessage']) Object.defineProperty(socket, name, { get: () => void calls++ });
     (async () => await once(socket, 'data'))();
+    await new Promise(setImmediate);
     const state = () => String([Reflect.ownKeys(socket).length, socket._peername, socket._sockname]);
     const before = state();
     const { description } = snapshot().stacks.find(({ frames, leaf }) => leaf && frames.length > 0).leaf;

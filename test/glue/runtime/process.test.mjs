@@ -58,6 +58,11 @@ describe('child processes', () =>
         `await once(cp.spawn('cat', ['/dev/zero']), 'exit');`,
         /^process: .*, its stdout is full and is not being read$/,
       ],
+      [
+        'a child that left another process behind',
+        `await once(cp.spawn('sh', ['-c', 'cat <&3 &'], { stdio: ['pipe', 'pipe', 'pipe', 'pipe'] }), 'close');`,
+        /^process: 'close' event of child process cat .*, it has exited, but another process still has its output open$/,
+      ],
       ['execa', `await execa('cat', ['-']);`, leaf('process: CAT')],
       [
         'execa in a loop',

@@ -10,6 +10,7 @@ const PROGRAM = `
   import { exec, execFile, spawn } from 'node:child_process';
   import { once } from 'node:events';
   import http from 'node:http';
+  import net from 'node:net';
   import { promisify } from 'node:util';
   import { execa } from 'execa';
   import { request } from 'undici';
@@ -17,8 +18,10 @@ const PROGRAM = `
   const secret = process.env.SECRET;
   const headers = { authorization: secret, cookie: secret };
   let count = 0;
+  const arrive = () => ++count === 8 && console.log('stuck');
+  const hooks = net.createServer((socket) => socket.once('data', arrive)).listen(0, '127.0.0.1');
   const server = http.createServer(async (incoming) => {
-    if (++count === 8) console.log('stuck');
+    arrive();
     await once(incoming, 'close');
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -31,7 +34,7 @@ const PROGRAM = `
     once(spawn('sh', ['-s', secret], { argv0: secret }), 'exit'),
     execa('sh', ['-s', secret]),
     fetch('http://' + host + '/query?key=' + secret + '#' + secret, { headers }),
-    fetch('http://' + host + '/hooks/' + secret, { method: 'POST', body: secret }),
+    fetch('http://127.0.0.1:' + hooks.address().port + '/hooks/' + secret, { method: 'POST', body: secret }),
     request('http://' + host + '/session;id=' + secret, { headers }),
     once(http.get('http://user:' + secret + '@' + host + '/login?' + secret, { headers }), 'response'),
     once(http.get({ host: '127.0.0.1', port, path: 'http://user:' + secret + '@' + host + '/proxied' }), 'response'),
@@ -62,8 +65,9 @@ test('a secret in a URL, a header, a body or an argument is in no format', async
   for (const name of ['dump.json', ...formats]) {
     const bytes = readFileSync(join(cwd, name));
     const text = String(name === 'pprof' ? gunzipSync(bytes) : bytes);
-    expect(text, name).toContain('child process sh');
-    expect(text, name).toContain('POST http:');
+    // A profile has the frames, but no descriptions.
+    const expected = name === 'pprof' ? ['app.mjs'] : ['child process sh', 'POST http:'];
+    for (const words of expected) expect(text, name).toContain(words);
     expect(text, name).not.toContain('hunter2');
   }
 });

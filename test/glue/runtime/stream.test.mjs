@@ -55,8 +55,13 @@ testWaits(
     ],
     [
       'a write with a callback',
-      `const out = stuck(); await new Promise((r) => out.write('a', r));`,
+      `const out = new Writable({ write() {} }); await new Promise((r) => out.write('a', r));`,
       /^stream: write\(\) on out to be flushed$/,
+    ],
+    [
+      'but not one on something else',
+      `const pool = { end() {} }; await new Promise((r) => pool.end(r));`,
+      /^promise: /,
     ],
     [
       'a reader names its stream',

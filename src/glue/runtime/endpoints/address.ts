@@ -31,7 +31,8 @@ export function requestLabel(method: string | undefined, origin: string, target:
   return `${method ?? 'GET'} ${locals ? site + rest : site.replace(/\/\/.*@/s, '//') + publicPath(rest)}`;
 }
 
-function publicPath(path: string): string {
+/** A URL's path, without its query and without what looks like a key. */
+export function publicPath(path: string): string {
   const shown = path
     .replace(/[?#;].*/s, '')
     .replace(OPAQUE_SEGMENT, '…')

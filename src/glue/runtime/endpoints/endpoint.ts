@@ -66,8 +66,10 @@ export class Inventory {
   constructor(resources: readonly ResourceView[], locals: boolean) {
     this.locals = locals;
     for (const resource of resources) {
+      // The heap reader has no objects, and describes its resources itself.
+      if (!resource.object) continue;
       pushTo(this.#byType, resource.type, resource);
-      if (resource.object) this.#byObject.set(resource.object, resource);
+      this.#byObject.set(resource.object, resource);
     }
   }
 

@@ -1,4 +1,5 @@
-import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { read, readNumber, readObject, readString } from '../internals.js';
+import { CHILD } from '../observe/children.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { STDIO } from './stdio.js';
 
@@ -8,18 +9,21 @@ const FIRST_COMMAND =
 
 /** Each child process, and then each of its standard streams. All of them stand for the whole child. */
 export function childProcesses(inventory: Inventory): Endpoint[] {
-  return inventory.ofType('PROCESSWRAP').flatMap((resource) => {
-    const child = ownerOf(resource.object);
+  return inventory.ofType(CHILD).flatMap((resource) => {
+    const child = resource.object;
+    if (readNumber(child, 'pid') === undefined) return [];
     const name = `child process ${commandOf(child, inventory.locals)}`;
     const facts = { kind: 'process', name, identity: `pid ${readNumber(child, 'pid')}`, state: stateOf(child) };
     const streams = read(child, 'stdio');
     const handles = (Array.isArray(streams) ? streams : []).map((stream) => read(stream, '_handle'));
-    const pipes = [...handles, read(child, '@kChannelHandle')].map((handle) => inventory.of(handle));
+    const parts = [read(child, '_handle'), ...handles, read(child, '@kChannelHandle')].map((handle) =>
+      inventory.of(handle),
+    );
     return [
-      endpoint(resource, facts, [child], pipes),
+      endpoint(resource, facts, [child], parts),
       ...STDIO.map((role) => {
         const stream = { ...facts, role, name: `${role} of ${name}` };
-        return endpoint(resource, stream, [readObject(child, role)], pipes);
+        return endpoint(resource, stream, [readObject(child, role)], parts);
       }),
     ];
   });
@@ -40,13 +44,14 @@ function baseName(path: string): string {
   return path.replace(/.*[\\/]/s, '');
 }
 
-/** The two usual reasons for a child that never ends. */
+/** The usual reasons for a child that never ends. */
 function stateOf(child: object | undefined): string | undefined {
   const full = STDIO.slice(1).find((role) => {
     const buffer = read(child, role, '_readableState');
     return (readNumber(buffer, 'length') ?? 0) >= (readNumber(buffer, 'highWaterMark') ?? Infinity);
   });
   if (full) return `its ${full} is full and is not being read`;
+  if (!read(child, '_handle')) return 'it has exited, but another process still has its output open';
   const input = readObject(child, 'stdin', '_writableState');
   // This is Node's own accessor for a bit of the state.
   return input && read(child, 'stdin', '_handle') && !Reflect.get(input, 'ending')

@@ -1,6 +1,7 @@
 import { formatCount } from '../../../format/quantities.js';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
+import { ofOrigin } from '../entry.js';
 import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { memo } from '../memo.js';
 import { addressOf, hostAndPort } from './address.js';
@@ -36,9 +37,10 @@ export function resourcesOf(socket: object | undefined, inventory: Inventory): R
   const own = inventory.of(readObject(handle, '_parent') ?? handle);
   if (!own || !read(socket, 'connecting')) return own ? [own] : [];
   const host = readString(socket, '_host');
-  const attempts = (attemptsIn(inventory).get(callerOf(own)) ?? []).filter(
-    ({ type, object, startedBy }) =>
-      startedBy === own.startedBy && (type !== 'GETADDRINFOREQWRAP' || read(object, 'hostname') === host),
+  const attempts = (attemptsIn(inventory).get(own.startedBy) ?? []).filter(
+    (attempt) =>
+      callerOf(attempt) === callerOf(own) &&
+      (attempt.type !== 'GETADDRINFOREQWRAP' || read(attempt.object, 'hostname') === host),
   );
   return [own, ...attempts];
 }
@@ -74,15 +76,13 @@ function nameOf(noun: string, resource: ResourceView, inventory: Inventory): str
   return host ? `${noun} to ${hostAndPort(host, peer.port ?? readNumber(attempt, 'port'))}` : noun;
 }
 
-/** Nothing leads from a socket to its attempt, but the same line of the program starts both. */
+/** Nothing leads from a socket to its attempt, but one line of one call starts both. */
 const attemptsIn = memo((inventory: Inventory) => {
   const attempts = new Map<unknown, ResourceView[]>();
   for (const attempt of inventory.ofType('TCPCONNECTWRAP', 'PIPECONNECTWRAP', 'GETADDRINFOREQWRAP')) {
-    pushTo(attempts, callerOf(attempt), attempt);
+    pushTo(attempts, attempt.startedBy, attempt);
   }
   return attempts;
 });
 
-function callerOf({ origin }: ResourceView): unknown {
-  return origin.findLast(({ file }) => file !== null && !file.startsWith('node:'));
-}
+const callerOf = memo(({ origin }: ResourceView) => ofOrigin(origin).callers.at(-1));

@@ -38,15 +38,16 @@ export function part(code: Code, node: Node): Code {
   return node.type.startsWith('TS') && 'expression' in node ? part(inner, node.expression as Node) : inner;
 }
 
-/** The code itself and every node in it, in the order of the source. */
-export function partsOf(code: Code): Code[] {
+/** The code itself and every node in it that has the word in its text, in the order of the source. */
+export function partsOf(code: Code, word: string): Code[] {
   const found: Code[] = [];
   for (const pending = [code]; pending.length > 0;) {
     const next = pending.pop()!;
     found.push(next);
     const around = [...next.around, next.node];
     for (const node of (Object.values(next.node).flat() as (Node | null | undefined)[]).reverse()) {
-      if (typeof node?.type === 'string') pending.push({ ...code, node, around });
+      if (typeof node?.type === 'string' && textOf({ node, text: code.text }).includes(word))
+        pending.push({ ...code, node, around });
     }
   }
   return found;

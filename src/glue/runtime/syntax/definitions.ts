@@ -13,7 +13,7 @@ export function definitionsOf(code: Code): Code[] {
   const depth = code.around.findLastIndex((node) => (isField ? isClassNode(node) : declares(node, name)));
   if (depth < 0) return [];
   const text = textOf(code);
-  return partsOf(outer(code, code.around.length - depth)).flatMap((each) => {
+  return partsOf(outer(code, code.around.length - depth), name).flatMap((each) => {
     const { node } = each;
     if (node.type === 'VariableDeclarator' && node.init && !isField) {
       // One that is nested deeper declares another variable of the same name.

@@ -34,9 +34,8 @@ export function resolversOf(made: Code): Resolvers | undefined {
 
 /** Every way in which the variable, or a function that calls it, leaves the scope. */
 export function routesOf(scope: Code, variable: string): Route[] {
-  const parts = partsOf(scope);
   const follow = (name: string, passed: readonly string[]): Route[] =>
-    parts
+    partsOf(scope, name)
       .filter((code) => isUseOf(code, name))
       .flatMap((use) => {
         const { route, alias } = climb(use, scope, name);

@@ -12,6 +12,8 @@ export interface Subject {
   readonly sources: readonly Code[];
 }
 
+const STREAM_MAKER =
+  /Stream$|^(?:Readable|Writable|Duplex|Transform|PassThrough|pipe|create(?:Gzip|Gunzip|Unzip|Deflate|Inflate|Brotli\w+))$/;
 const MAX_SOURCES = 12;
 const MAX_LABEL_LENGTH = 60;
 
@@ -43,6 +45,12 @@ export function iteratedAt(code: Code | undefined): Subject | undefined {
 /** The first call with such a name that the subject's value comes from. */
 export function madeBy({ sources }: Subject, name: RegExp): Code | undefined {
   return sources.find(({ node }) => isCall(node) && name.test(nameOf(node)));
+}
+
+export function looksLikeStream(subject: Subject): boolean {
+  return (
+    /^(?:std(?:in|out|err)|\w*[sS](?:tream|ocket))$/.test(subject.name) || madeBy(subject, STREAM_MAKER) !== undefined
+  );
 }
 
 /** The string that an expression is sure to be. */
