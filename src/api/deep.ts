@@ -8,10 +8,7 @@ import type { WaitGraph } from '../model/wait-graph.js';
 export function deepGraph(tracked: WaitGraph | undefined, options: SnapshotOptions): WaitGraph {
   let graph: WaitGraph;
   try {
-    graph = readOwnGraph(
-      options,
-      tracked?.nodes.flatMap(({ object }) => object ?? []),
-    );
+    graph = readOwnGraph(options, tracked?.nodes);
   } catch (error) {
     const { nodes = [], resources = [], notes = [] } = tracked ?? {};
     return { ...tracked, nodes, resources, notes: [...notes, `The heap was not read. ${(error as Error).message}`] };

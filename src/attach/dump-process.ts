@@ -3,6 +3,7 @@ import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { silentDump } from '../report/blank-dump.js';
 import { nestThreads } from '../report/nest-threads.js';
+import { relevantThreads } from '../report/relevance.js';
 import { SILENCE_MS } from '../report/threads/ask.js';
 import { LATE, within } from '../report/waiting.js';
 import type { Channel } from './channel.js';
@@ -27,7 +28,7 @@ export async function dumpProcess(pid: number, options: AttachOptions): Promise<
   try {
     const makers = await visit(target, options, (main) => readThreads(pid, main, options));
     options.report('building the tree');
-    return nestThreads(makers.map((make) => make()));
+    return nestThreads(relevantThreads(makers.map((make) => make())));
   } catch (error) {
     options.signal.throwIfAborted();
     throw error instanceof GoneError ? await whyGone(target) : error;

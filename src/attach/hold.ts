@@ -1,6 +1,7 @@
+import { once } from 'node:events';
 import type { Debugger, Runtime } from 'node:inspector';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Site } from '../model/site.js';
+import { LATE, within } from '../report/waiting.js';
 import { evaluation, type Channel } from './channel.js';
 
 /** A thread that stands still. */
@@ -15,7 +16,6 @@ export interface Held {
 const CHECKS = 10;
 const CHECK_MS = 100;
 const MAX_FRAMES = 200;
-const INTERRUPT = 'taskscopeInterrupt';
 
 /**
  * Pauses a thread while `use` runs: between two turns of its event loop, or wherever it is if the loop does not turn.
@@ -26,56 +26,84 @@ export async function whileHeld<Result>(channel: Channel, use: (held: Held) => P
   channel.on('Debugger.scriptParsed', (script: Debugger.ScriptParsedEventDataType) =>
     scripts.set(script.scriptId, script),
   );
-  let frames: readonly Debugger.CallFrame[] | undefined;
-  const paused = new Promise<void>((resolve) => {
-    channel.once('Debugger.paused', ({ callFrames }: Debugger.PausedEventDataType) =>
-      resolve(void (frames = callFrames)),
-    );
-  });
+  const pauses = new Pauses(channel);
   let isOurs = false;
   try {
     await channel.post('Debugger.enable', { maxScriptsCacheSize: 0 });
     // A thread that another debugger has paused says so at once, and stays that debugger's.
-    isOurs = frames === undefined;
-    if (isOurs) await pause(channel, paused);
-    return await use({ blockedAt: interruptedSites(frames ?? [], scripts), scripts });
+    isOurs = !pauses.frames;
+    const running = isOurs && !(await pauseBetweenTurns(channel, pauses)) ? await interrupt(channel, pauses) : [];
+    const blockedAt =
+      running.length > 0 ? running.slice(0, MAX_FRAMES).map((frame) => siteOf(frame, scripts)) : undefined;
+    return await use({ blockedAt, scripts });
   } finally {
     if (isOurs) channel.send('Debugger.resume');
     channel.send('Debugger.disable');
   }
 }
 
-async function pause(channel: Channel, paused: Promise<void>): Promise<void> {
-  const arm = evaluation(`require('node:timers').setImmediate(() => { debugger; })`);
-  const { result } = await channel.post<Runtime.EvaluateReturnType>('Runtime.evaluate', arm);
-  const hasPaused = paused.then(() => true);
-  for (let check = 0; check < CHECKS; check++) {
-    if (await channel.during(Promise.race([hasPaused, sleep(CHECK_MS, false, { ref: false })]))) return;
-    await channel.evaluate('0');
+class Pauses {
+  /** Undefined while the thread runs. */
+  frames: readonly Debugger.CallFrame[] | undefined;
+  readonly #channel: Channel;
+
+  constructor(channel: Channel) {
+    this.#channel = channel;
+    channel.on('Debugger.paused', ({ callFrames }: Debugger.PausedEventDataType) => (this.frames = callFrames));
+    channel.on('Debugger.resumed', () => (this.frames = undefined));
   }
-  channel.send('Runtime.evaluate', { expression: `(function ${INTERRUPT}() { debugger; })()` });
-  await channel.during(paused);
-  const { result: clear } = await channel.post<Runtime.EvaluateReturnType>(
-    'Runtime.evaluate',
-    evaluation(`require('node:timers').clearImmediate`),
-  );
-  await channel.post('Runtime.callFunctionOn', {
-    objectId: clear.objectId,
-    functionDeclaration: 'function (immediate) { this(immediate); }',
-    arguments: [{ objectId: result.objectId }],
-    silent: true,
-  });
+
+  /** The frames of the pause, as soon as there is one. */
+  async next(): Promise<readonly Debugger.CallFrame[]> {
+    while (!this.frames) await this.#channel.during(once(this.#channel, 'Debugger.paused'));
+    return this.frames;
+  }
 }
 
-function interruptedSites(frames: readonly Debugger.CallFrame[], scripts: Held['scripts']): Site[] | undefined {
-  // The first two are our function, and the expression that calls it.
-  if (frames[0]?.functionName !== INTERRUPT || frames.length <= 2) return undefined;
-  return frames.slice(2, MAX_FRAMES).map(({ location, functionLocation, functionName }) => ({
+/** False when the loop does not turn. */
+async function pauseBetweenTurns(channel: Channel, pauses: Pauses): Promise<boolean> {
+  const arm = `((timers) => {
+    const immediate = timers.setImmediate(() => { debugger; });
+    return () => timers.clearImmediate(immediate);
+  })(require('node:timers'))`;
+  const { result } = await channel.post<Runtime.EvaluateReturnType>('Runtime.evaluate', evaluation(arm));
+  const paused = pauses.next();
+  for (let check = 0; check < CHECKS; check++) {
+    if ((await within(CHECK_MS, paused)) !== LATE) return true;
+    await channel.evaluate('0');
+  }
+  const disarm = { objectId: result.objectId, functionDeclaration: 'function () { this(); }', silent: true };
+  await channel.post('Runtime.callFunctionOn', disarm);
+  return pauses.frames !== undefined;
+}
+
+/** Pauses the thread wherever it is, and returns the calls that it was running. */
+async function interrupt(channel: Channel, pauses: Pauses): Promise<readonly Debugger.CallFrame[]> {
+  const evaluated = channel.post('Runtime.evaluate', { expression: 'debugger' });
+  // It is answered only when the thread goes on, by which time there may be no channel.
+  evaluated.catch(() => {});
+  const [, ...interrupted] = await pauses.next();
+  if (interrupted.length > 0) return interrupted;
+
+  // An endless run of microtasks is interrupted between two of them, so stop it in the next.
+  channel.send('Debugger.resume');
+  await evaluated;
+  await channel.post('Debugger.pause');
+  const frames = await within(CHECKS * CHECK_MS, pauses.next());
+  if (frames !== LATE) return frames;
+  // Nothing runs: the thread is idle, and fake timers took the immediate.
+  channel.send('Runtime.evaluate', { expression: 'debugger' });
+  await pauses.next();
+  return [];
+}
+
+function siteOf({ location, functionLocation, functionName }: Debugger.CallFrame, scripts: Held['scripts']): Site {
+  return {
     script: scripts.get(location.scriptId)?.url || '<anonymous>',
     line: location.lineNumber + 1,
     column: (location.columnNumber ?? 0) + 1,
     functionName: functionName || null,
     functionLine: functionLocation ? functionLocation.lineNumber + 1 : null,
     functionColumn: functionLocation ? (functionLocation.columnNumber ?? 0) + 1 : null,
-  }));
+  };
 }

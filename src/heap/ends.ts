@@ -33,7 +33,8 @@ export class Ends {
       const { referenced = false, ...facts } = answers?.handles[scan.heap.id(handle.node)] ?? {};
       const meaning = { kind: handle.kind, description: handle.description, ...facts };
       const unknown = { object: undefined, origin: [], waitingMs: null, task: null, startedBy: null };
-      this.#resources.set(handle, { ...unknown, id: newId(), type: handle.type, referenced, meaning });
+      // Given its own type, glue would claim it, and with no object to look at would say less than the meaning does.
+      this.#resources.set(handle, { ...unknown, id: newId(), type: 'native', referenced, meaning });
     }
   }
 

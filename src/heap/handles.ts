@@ -3,8 +3,6 @@ import { NONE, type Heap } from './heap.js';
 /** A timer, or the JavaScript side of one of Node's native handles or requests. */
 export interface Handle {
   readonly node: number;
-  /** Its `async_hooks` type. */
-  readonly type: string;
   /** What can be said of it from the snapshot alone. */
   readonly kind: string;
   readonly description: string;
@@ -12,26 +10,26 @@ export interface Handle {
   readonly isWorthAsking: boolean;
 }
 
-type Known = readonly [type: string, kind: string, description: string];
+type Known = readonly [kind: string, description: string];
 
 const HANDLES: Readonly<Record<string, Known>> = {
-  TCP: ['TCPWRAP', 'socket', 'socket'],
-  TLSWrap: ['TLSWRAP', 'socket', 'TLS socket'],
-  UDP: ['UDPWRAP', 'socket', 'UDP socket'],
-  Pipe: ['PIPEWRAP', 'stream', 'pipe'],
-  Process: ['PROCESSWRAP', 'process', 'child process'],
-  Worker: ['WORKER', 'worker', 'worker'],
+  TCP: ['socket', 'socket'],
+  TLSWrap: ['socket', 'TLS socket'],
+  UDP: ['socket', 'UDP socket'],
+  Pipe: ['stream', 'pipe'],
+  TTY: ['stream', 'terminal'],
+  Process: ['process', 'child process'],
+  Worker: ['worker', 'worker'],
 };
 
 const OTHERS: Readonly<Record<string, Known>> = {
-  TTY: ['TTYWRAP', 'stream', 'terminal'],
-  MessagePort: ['MESSAGEPORT', 'event', 'message on a MessagePort'],
-  FSEvent: ['FSEVENTWRAP', 'file', 'file watcher'],
-  FSReqCallback: ['FSREQCALLBACK', 'file', 'file operation'],
-  FSReqPromise: ['FSREQPROMISE', 'file', 'file operation'],
-  GetAddrInfoReqWrap: ['GETADDRINFOREQWRAP', 'dns', 'DNS lookup'],
-  GetNameInfoReqWrap: ['GETNAMEINFOREQWRAP', 'dns', 'DNS lookup'],
-  QueryReqWrap: ['QUERYWRAP', 'dns', 'DNS query'],
+  MessagePort: ['event', 'message on a MessagePort'],
+  FSEvent: ['file', 'file watcher'],
+  FSReqCallback: ['file', 'file operation'],
+  FSReqPromise: ['file', 'file operation'],
+  GetAddrInfoReqWrap: ['dns', 'DNS lookup'],
+  GetNameInfoReqWrap: ['dns', 'DNS lookup'],
+  QueryReqWrap: ['dns', 'DNS query'],
 };
 
 /** Every handle, under its own node and under that of the object that the program knows it by, such as a Socket. */
@@ -40,11 +38,11 @@ export function handlesOf(heap: Heap): Map<number, Handle> {
   for (const edge of heap.edgesNamed('_onTimeout', 'property')) {
     const node = heap.source(edge);
     const isArmed = heap.type(heap.follow(node, '_idleNext', 'property')) === 'object';
-    if (isArmed) handles.set(node, { node, type: 'Timeout', kind: 'timer', description: 'timer', isWorthAsking: true });
+    if (isArmed) handles.set(node, { node, kind: 'timer', description: 'timer', isWorthAsking: true });
   }
-  for (const [name, [type, kind, description]] of Object.entries({ ...HANDLES, ...OTHERS })) {
+  for (const [name, [kind, description]] of Object.entries({ ...HANDLES, ...OTHERS })) {
     for (const node of heap.nodesNamed(name).filter((each) => isNative(heap, each))) {
-      const handle = { node, type, kind, description, isWorthAsking: name in HANDLES };
+      const handle = { node, kind, description, isWorthAsking: name in HANDLES };
       handles.set(node, handle);
       const owner = ownerOf(heap, node);
       // A TLS socket owns a TCP handle too, through its TLSWrap, and that one knows the address.

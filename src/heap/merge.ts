@@ -1,4 +1,5 @@
-import type { StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
+import { pushTo } from '../model/lists.js';
+import type { StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -10,37 +11,68 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
   // Where the tracker knows a promise's frame and not its target, it has two nodes for it: the step, and then an end.
   const firsts = new Map(tracked.nodes.toReversed().map((node) => [node.object, node]));
   const lasts = new Map(tracked.nodes.map((node) => [node.object, node]));
-  const twinOf = (node: WaitNode): WaitNode | undefined => node.object && firsts.get(node.object);
-  let lastId = [...tracked.nodes, ...tracked.resources].reduce((last, { id }) => Math.max(last, id), 0);
-  const added = new Set<Mutable<WaitNode>>();
+  const aliases = aliasesOf(tracked, heap, (node) => node.object && firsts.get(node.object));
+  const twinOf = (node: WaitNode): WaitNode | undefined =>
+    aliases.get(node) ?? (node.object && firsts.get(node.object));
+  const added = new Set<WaitNode>();
   const adopt = (node: WaitNode): WaitNode => twinOf(node) ?? (added.add(node), node);
 
   for (const node of heap.nodes) {
-    const twin = node.object && lasts.get(node.object);
-    if (!twin) continue;
-    if (!isGuess(twin, node)) enrich(twin, node);
-    else Object.assign(twin, shapeOf(node, adopt), { inferred: undefined }, twin !== twinOf(node) && { frame: null });
+    const [alias, twin] = [aliases.get(node), node.object && lasts.get(node.object)];
+    if (alias) {
+      enrich(alias, node);
+      if (twin) Object.assign(twin, { type: 'step', frame: null, target: alias });
+    } else if (!twin) {
+      if (node.type === 'step' && ['await', 'yield'].includes(node.frame?.kind ?? '')) adopt(node);
+    } else if (isGuess(twin, node)) {
+      Object.assign(twin, shapeOf(node, adopt), { inferred: undefined }, twin !== twinOf(node) && { frame: null });
+    } else enrich(twin, node);
   }
-  const seen = new Set(tracked.nodes.map((node) => keyOfCall(node, (target) => target)));
-  for (const node of heap.nodes) {
-    // The tracker knows a module's top level by another promise than its own.
-    const key = keyOfCall(node, (target) => twinOf(target));
-    const isSuspended = node.type === 'step' && ['await', 'yield'].includes(node.frame?.kind ?? '');
-    if (isSuspended && (key === undefined || !seen.has(key))) adopt(node);
-  }
+  let lastId = [...tracked.nodes, ...tracked.resources].reduce((last, { id }) => Math.max(last, id), 0);
   for (const node of added) {
     Object.assign(node, shapeOf(node, adopt), { id: ++lastId, startedBy: node.startedBy && adopt(node.startedBy) });
   }
-  const notes = [...tracked.notes, ...heap.notes];
-  return { ...tracked, nodes: [...tracked.nodes, ...added], notes };
+  return { ...tracked, nodes: [...tracked.nodes, ...added], notes: [...tracked.notes, ...heap.notes] };
+}
+
+/**
+ * The tracker knows a module's top level, or a call that began before it did, only by the promise of its latest `await`.
+ * Such a step is matched with the heap's call of the same function that awaits the same promise.
+ */
+function aliasesOf(
+  tracked: WaitGraph,
+  heap: WaitGraph,
+  twinOf: (node: WaitNode) => WaitNode | undefined,
+): Map<WaitNode, WaitNode> {
+  const calls = new Set(heap.nodes.filter(isAwait).map(({ object }) => object));
+  const unmatched = new Map<string, WaitNode[]>();
+  for (const node of tracked.nodes) {
+    if (isAwait(node) && !calls.has(node.object)) pushTo(unmatched, keyOfCall(node, node.target), node);
+  }
+  const aliases = new Map<WaitNode, WaitNode>();
+  for (const node of heap.nodes) {
+    if (!isAwait(node) || twinOf(node)?.type === 'step') continue;
+    const target = node.target && twinOf(node.target);
+    const alias = target && unmatched.get(keyOfCall(node, target))?.pop();
+    if (alias) aliases.set(node, alias);
+  }
+  return aliases;
+}
+
+function isAwait(node: WaitNode): node is StepNode & { frame: StepFrame } {
+  return node.type === 'step' && node.frame?.kind === 'await';
+}
+
+function keyOfCall({ frame: { site } }: { frame: StepFrame }, target: WaitNode | null): string {
+  return `${target?.id} ${site.script} ${site.functionLine}:${site.functionColumn}`;
 }
 
 /** Whether the heap's account of the promise should take the place of the tracker's. */
 function isGuess(tracked: WaitNode, exact: WaitNode): boolean {
   if (tracked.type === 'end') {
-    return tracked.meaning?.kind === 'unknown' || (exact.type === 'step' && exact.frame?.kind === 'await');
+    return tracked.meaning?.kind === 'unknown' || (exact.type === 'step' && exact.target !== null);
   }
-  if (tracked.type !== 'step' || exact.type !== 'step' || exact.frame?.kind !== 'await') return false;
+  if (tracked.type !== 'step' || !isAwait(exact)) return false;
   return tracked.inferred === true || tracked.frame?.kind !== 'await' || tracked.frame.site.script === null;
 }
 
@@ -68,10 +100,4 @@ function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
     resources: [],
     settlers: node.settlers.map(adopt),
   };
-}
-
-function keyOfCall(node: WaitNode, find: (target: WaitNode) => WaitNode | undefined): string | undefined {
-  const { frame, target } = node as Partial<StepNode>;
-  const id = target && find(target)?.id;
-  return frame && id ? `${id} ${frame.site.line}:${frame.site.column}` : undefined;
 }

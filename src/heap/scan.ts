@@ -9,6 +9,8 @@ import { builtinOf, siteOfFunction } from './shapes.js';
 export interface Scan extends Links {
   readonly heap: Heap;
   readonly handles: ReadonlyMap<number, Handle>;
+  /** When the heap is this thread's: our own list of its promises, which is no part of the program. */
+  readonly ownList?: number;
 }
 
 /** The handlers at which V8's async stack traces stop to name a frame. */

@@ -65,14 +65,21 @@ test.each([
   expect(dump.findings).toMatchObject([{ kind: 'blocked', stackIds: [dump.at('spin').id] }]);
   expect(dump.route(dump.at('spin'))).toEqual(['await main', 'call work', 'call spin']);
   expect(dump.at('other').leaf.kind).toBe('timer');
-  expect(dump.stacks).toHaveLength(2);
+  expect(dump.stacks.filter(({ frames }) => frames.length > 0)).toHaveLength(2);
   expect(await isListening(target.ports()[0])).toBe(false);
 });
 
 test('a loop of microtasks is blocked too', async () => {
   const target = await startTarget(`
     (async () => { ready(); for (;;) await null; })(); // loop`);
-  expect((await target.dump()).findings.map(({ kind }) => kind)).toEqual(['blocked']);
+  const dump = await target.dump();
+  expect(dump.findings).toMatchObject([{ kind: 'blocked', stackIds: [dump.at('loop').id] }]);
+});
+
+test('an idle process whose timers are fake is not blocked', async () => {
+  const target = await startTarget(`import timers from 'node:timers'; timers.setImmediate = () => {}; ready();`);
+  expect((await target.dump()).findings).toEqual([]);
+  expect(await target.inspector()).toBe('closed');
 });
 
 test('workers are dumped too: one that waits, one that spins, and one inside another', async () => {

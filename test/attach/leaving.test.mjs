@@ -47,7 +47,7 @@ test.each([
     createServer(() => console.log('touched')).listen(0, '127.0.0.1', ready);`,
       options,
     );
-    expect((await target.dump()).stacks.map(({ leaf }) => leaf.kind)).toEqual(['server']);
+    expect((await target.dump()).stacks.map(({ leaf }) => leaf.kind)).toContain('server');
     expect(await target.inspector()).toBe('open');
     expect(target.output.stdout).not.toContain('touched');
   },

@@ -16,6 +16,7 @@ export async function startTarget(body = 'ready();', { flags = [], name = 'app.m
   const cwd = writeFiles({ ...files, [name]: source });
   const target = startNode(['--inspect-port=0', ...flags, name], { cwd, ...options });
   await target.printed(/ready/);
+  target.child.stdout.setMaxListeners(0);
   const pid = String(target.child.pid);
   let questions = 0;
   return {

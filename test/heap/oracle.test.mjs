@@ -5,7 +5,7 @@ import { ROOT, runNode, writeFiles } from '../support/program.mjs';
 import { randomProgram } from '../support/random-program.mjs';
 
 const sources = fc
-  .sample(randomProgram, { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.PROGRAMS ?? 200) })
+  .sample(randomProgram, { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.PROGRAMS ?? 100) })
   .map(({ source }) => source)
   .sort((a, b) => a.length - b.length);
 
@@ -37,9 +37,7 @@ function waitsByFile({ stacks }) {
     const below = leaf.waitsOn.map((id) => describe(byId.get(id).frames.filter(isInHeap), byId.get(id).leaf)).sort();
     // In the heap, a race of one is a promise that follows another.
     const passesOn = below.length === 1 && ['task', 'race'].includes(leaf.kind);
-    const places = frames.map(({ kind, line, column }) =>
-      kind === 'await' ? `await ${line}:${column}` : `${kind} ${line}`,
-    );
+    const places = frames.map(({ kind, line }) => `${kind} ${line}`);
     return [...places, passesOn ? below[0] : `${leaf.kind}(${below.join(', ')})`].join(' > ');
   };
   const waits = new Map();

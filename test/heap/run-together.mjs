@@ -2,18 +2,18 @@
 // Starts every program of random-program.mjs at once, and prints the tracker's dump and the heap reader's as JSON.
 import { pathToFileURL } from 'node:url';
 import { dumpOf } from '../../dist/api/dump-of.js';
-import { readGraph } from '../../dist/api/graph.js';
+import { mergeGraphs } from '../../dist/heap/merge.js';
+import { readOwnGraph } from '../../dist/heap/own-graph.js';
 import { track } from '../../dist/index.js';
+import { activeTracker } from '../../dist/track/active.js';
 
 const [mode, ...files] = process.argv.slice(2);
 const programs = await Promise.all(files.map((file) => import(pathToFileURL(file).href)));
-const resolvers = [];
+const resolvers = (globalThis.resolvers = []);
 let turns = 0;
 
-const dump = (deep) => dumpOf(readGraph({ reason: 'request', deep }), { reason: 'request' });
-
 function start() {
-  const tracker = mode === 'tracked' ? track() : undefined;
+  if (mode === 'tracked') track();
   for (const program of programs) {
     program.start({
       log: () => {},
@@ -22,14 +22,15 @@ function start() {
       gate: () => new Promise((resolve) => resolvers.push(resolve)),
     });
   }
-  setImmediate(finishWhenQuiet, -1, tracker);
+  setImmediate(finishWhenQuiet, -1);
 }
 
-function finishWhenQuiet(seen, tracker) {
-  if (seen !== turns) return void setImmediate(finishWhenQuiet, turns, tracker);
-  const [tracked, merged] = tracker ? [dump(false), dump(true)] : [];
-  tracker?.stop();
-  console.log(JSON.stringify({ tracked, merged, heap: dump(true), gates: resolvers.length }));
+function finishWhenQuiet(seen) {
+  if (seen !== turns) return void setImmediate(finishWhenQuiet, turns);
+  const [tracked, heap] = [activeTracker()?.graph(), readOwnGraph({})];
+  const dump = (graph) => graph && dumpOf(graph, { reason: 'request' });
+  const apart = { tracked: dump(tracked), heap: dump(heap) };
+  console.log(JSON.stringify({ ...apart, merged: tracked && dump(mergeGraphs(tracked, heap)) }));
 }
 
 setImmediate(start);

@@ -1,5 +1,6 @@
 import type { Handle } from '../handles.js';
 import { NONE, type Heap } from '../heap.js';
+import type { Scan } from '../scan.js';
 
 /** A way to an object from something that a person can find in the source. */
 export interface Path {
@@ -26,10 +27,12 @@ const WORD = /^[#$_a-z][$_a-z]{0,31}$/i;
 export class Paths {
   readonly #heap: Heap;
   readonly #handles: ReadonlyMap<number, Handle>;
+  readonly #ownList: number | undefined;
   readonly #showsValues: boolean;
   readonly #variables = new Map<number, string | undefined>();
 
-  constructor(heap: Heap, handles: ReadonlyMap<number, Handle>, showsValues: boolean) {
+  constructor({ heap, handles, ownList }: Scan, showsValues: boolean) {
+    this.#ownList = ownList;
     this.#heap = heap;
     this.#handles = handles;
     this.#showsValues = showsValues;
@@ -58,6 +61,8 @@ export class Paths {
   #back(edge: number, below: readonly string[]): Trail | undefined {
     const heap = this.#heap;
     const [node, name, type] = [heap.source(edge), heap.edgeName(edge), heap.edgeType(edge)];
+    const isGraphNode = name === 'object' && heap.follow(node, 'startedBy', 'property') !== NONE;
+    if (node === this.#ownList || isGraphNode) return undefined;
     if (heap.type(node) === 'array' && type === 'internal') {
       const table = heap.retainers(node).find((by) => heap.edgeName(by) === 'table');
       if (table === undefined) return undefined;

@@ -27,9 +27,10 @@ export class HolderSearch {
   readonly #paths: Paths;
   readonly #mentions: Mentions;
 
-  constructor({ heap, handles }: Scan, showsValues: boolean) {
+  constructor(scan: Scan, showsValues: boolean) {
+    const { heap } = scan;
     this.#heap = heap;
-    this.#paths = new Paths(heap, handles, showsValues);
+    this.#paths = new Paths(scan, showsValues);
     this.#mentions = new Mentions(heap);
   }
 

@@ -15,7 +15,7 @@ export function activeHandles(): object[] {
   return (owners ?? []).map((owner) => handleOf(owner) ?? owner).filter(isObject);
 }
 
-/** Describes a `Timeout` or one of Node's native handles. Undefined for one that is closed, or is standard I/O. */
+/** Describes a `Timeout` or one of Node's native handles. Undefined for one that is closed, or is standard output. */
 export function factsOf(handle: object): HandleFacts | undefined {
   if (dataProperty(handle, '_idleTimeout') !== undefined) return timerFacts(handle);
   const owner = symbolProperty(handle, 'owner_symbol');
@@ -31,6 +31,7 @@ export function factsOf(handle: object): HandleFacts | undefined {
     return typeof threadId === 'number' ? { ...facts('worker', `worker ${threadId}`), threadId } : undefined;
   }
   if (handleOf(owner) !== handle || dataProperty(owner, '_isStdio') === true) return undefined;
+  if (dataProperty(owner, 'fd') === 0) return facts('stream', 'standard input');
   const local = addressOf(handle, 'getsockname');
   if (dataProperty(owner, '_connections') !== undefined) return facts('server', `server${local && ` on ${local}`}`);
   const peer = addressOf(handle, 'getpeername');
