@@ -1,4 +1,5 @@
-import type { Glue, Wait } from '../types.js';
+import type { FrameData } from '../../model/dump.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { contention, type Usage } from './contention.js';
 import { jobHolds, leaseHolds } from './holds.js';
 import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
@@ -7,13 +8,15 @@ import { receiverAt } from './receivers.js';
 
 const isOwn = inPackages('async-mutex');
 
+const isAcquiring = ({ source }: FrameData): boolean => source?.includes('.acquire(') === true;
+
 const waitFor = contention({
   isOwn,
   holds: (wait) => [
     ...jobHolds(
       wait.tasks,
       isOwn,
-      ({ functionName, source }) => functionName === 'runExclusive' && !/\.acquire\(/.test(source ?? ''),
+      (frame) => frame.functionName === 'runExclusive' && !isAcquiring(frame),
       (task, index) => receiverAt(task.originOf(index).findLast(isShown)),
     ),
     ...leaseHolds(wait, isOwn, ({ inner }) => inner[0]?.functionName === 'acquire'),
@@ -21,7 +24,13 @@ const waitFor = contention({
   usages: usagesOf,
 });
 
-export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, (wait, entry) => {
+export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, {
+  tracked: describe,
+  inHeap: (_, frame) =>
+    isOwn(frame) && isAcquiring(frame!) && { kind: 'lock', description: 'waiting for an async-mutex lock' },
+});
+
+function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   if (isThrough(entry, 'waitForUnlock')) {
     return { ...waitFor(wait, entry.call, 'lock', 'an async-mutex lock to be free'), mayEndAnyway: true };
   }
@@ -32,17 +41,14 @@ export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, (wait, entry) 
   return hasTimeLimit
     ? { ...meaning, description: `${meaning.description}, with a time limit`, mayEndAnyway: true }
     : meaning;
-});
+}
 
 function usagesOf(wait: Wait): Usage[] {
   const waiters = waitersOf(wait, isOwn);
   const scripts = scriptsOf(waiters.map(({ inner }) => inner.at(-1)));
   // The CommonJS build has a file for each class.
   const instances = (name: string): object[] =>
-    instancesOf(
-      wait,
-      scripts.map((script) => exportedPrototype(script.replace(/\w+\.js$/, `${name}.js`), name)),
-    );
+    instancesOf(scripts.map((script) => exportedPrototype(script.replace(/\w+\.js$/, `${name}.js`), name)));
   const ofMutexes = new Set(instances('Mutex').map((mutex) => read(mutex, '_semaphore')));
   const written = writtenCapacity(waiters);
   return instances('Semaphore').flatMap((semaphore): Usage[] => {

@@ -1,5 +1,5 @@
-import type { Glue } from '../types.js';
-import { inPackages, packageGlue } from './packages.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
+import { inPackages, packageGlue, type Entry } from './packages.js';
 
 const WAITS = new Map<string | null | undefined, string>([
   ['listen', 'waiting for Fastify to load its plugins and listen'],
@@ -10,9 +10,13 @@ const WAITS = new Map<string | null | undefined, string>([
 const isOwn = inPackages('fastify', 'avvio', 'find-my-way');
 
 /** Its requests are named in `requests.ts`. */
-export const fastify: Glue = packageGlue('fastify', isOwn, (wait, { inner }) => {
+export const fastify: Glue = packageGlue('fastify', isOwn, {
+  tracked: describe,
+});
+
+function describe(wait: Wait, { inner }: Entry): WaitMeaning | undefined {
   const description = [...wait.task.frames.filter(isOwn), ...inner]
     .map(({ functionName }) => WAITS.get(functionName))
     .find(Boolean);
   return description ? { kind: 'server', description } : undefined;
-});
+}

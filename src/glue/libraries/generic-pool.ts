@@ -1,18 +1,14 @@
-import type { Glue } from '../types.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { contention, type Usage } from './contention.js';
 import { jobHolds, leaseHolds } from './holds.js';
-import { exportedPrototype, instancesOf, read, readNumber, readSize, scriptsOf } from './instances.js';
-import { inPackages, isThrough, packageGlue, perExtraction, waitersOf } from './packages.js';
+import { exportedInstances, read, readNumber, readSize } from './instances.js';
+import { inPackages, isThrough, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
 
 const isOwn = inPackages('generic-pool');
 
-const usages = perExtraction((wait) => {
-  const scripts = scriptsOf(waitersOf(wait, isOwn).map(({ inner }) => inner[0]));
-  return instancesOf(
-    wait,
-    scripts.map((script) => exportedPrototype(script)),
-  ).flatMap(usageOf);
-});
+const usages = perExtraction((wait) =>
+  exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
+);
 
 const waitFor = contention({
   isOwn,
@@ -23,7 +19,11 @@ const waitFor = contention({
   usages,
 });
 
-export const genericPool: Glue = packageGlue('generic-pool', isOwn, (wait, entry) => {
+export const genericPool: Glue = packageGlue('generic-pool', isOwn, {
+  tracked: describe,
+});
+
+function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   if (isThrough(entry, 'ResourceLoan')) {
     return { kind: 'pool', description: 'waiting for a generic-pool resource to be released' };
   }
@@ -33,7 +33,7 @@ export const genericPool: Glue = packageGlue('generic-pool', isOwn, (wait, entry
     return { kind: 'pool', description: "waiting for a generic-pool's factory to create or validate a resource" };
   }
   return waitFor(wait, entry.call, 'pool', 'a generic-pool resource');
-});
+}
 
 function usageOf(pool: object): Usage[] {
   const held = readSize(pool, '_resourceLoans');

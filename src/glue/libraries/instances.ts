@@ -6,7 +6,6 @@ import { dataProperty, isObject } from '../../engine/preview.js';
 import type { FrameData } from '../../model/dump.js';
 import { fileOfScript } from '../../source/files.js';
 import { siteOf } from '../frame-site.js';
-import type { Wait } from '../types.js';
 
 // The search collects garbage and visits every object.
 const MAX_HEAP_BYTES = 256 * 2 ** 20;
@@ -14,15 +13,19 @@ const MAX_HEAP_BYTES = 256 * 2 ** 20;
 const PLAIN_GETTER = /^(\(\)\s*=>\s*\w+|get \w+\(\)\s*\{\s*return this\.#?\w+;\s*\})$/;
 
 /** The live objects that have one of the prototypes. Empty where they can't be had, or only at a long pause. */
-export function instancesOf(wait: Wait, prototypes: Iterable<unknown>): object[] {
-  // Without the promise, the wait may be in another process, of which this heap says nothing.
-  if (!wait.promise || getHeapStatistics().used_heap_size > MAX_HEAP_BYTES) return [];
+export function instancesOf(prototypes: Iterable<unknown>): object[] {
+  if (getHeapStatistics().used_heap_size > MAX_HEAP_BYTES) return [];
   try {
     return [...new Set(prototypes)].filter(isObject).flatMap(objectsInheriting);
   } catch {
     // The inspector is denied, or not built in.
     return [];
   }
+}
+
+/** The live instances of the class that the scripts of these frames export. */
+export function exportedInstances(frames: readonly (FrameData | undefined)[]): object[] {
+  return instancesOf(scriptsOf(frames).map((script) => exportedPrototype(script)));
 }
 
 /** The scripts that the frames run in. */

@@ -1,8 +1,8 @@
-import type { Glue } from '../types.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { contention, type Usage } from './contention.js';
 import { jobHolds } from './holds.js';
 import { instancesOf, readNumber } from './instances.js';
-import { inPackages, isThrough, packageGlue } from './packages.js';
+import { inPackages, isThrough, packageGlue, perExtraction, type Entry } from './packages.js';
 
 const isOwn = inPackages('p-limit', 'p-try');
 
@@ -12,13 +12,22 @@ const waitFor = contention({
   holds: ({ tasks }) =>
     jobHolds(tasks, isOwn, ({ kind, source }) => kind === 'return' && /\(async \(\) => /.test(source ?? '')),
   // A limiter is a plain function.
-  usages: (wait) => instancesOf(wait, [Function.prototype]).flatMap(usageOf),
+  usages: () => instancesOf([Function.prototype]).flatMap(usageOf),
 });
 
-export const pLimit: Glue = packageGlue('p-limit', isOwn, (wait, entry) =>
+const hasQueuedJobs = perExtraction(({ tasks }) => tasks.some(({ frames }) => frames.some(isOwn)));
+
+export const pLimit: Glue = packageGlue('p-limit', isOwn, {
+  tracked: describe,
+  inHeap: (holder, _, wait) =>
+    /^queue\.#?_?(head|tail)\b.*\.value$/.test(holder) &&
+    hasQueuedJobs(wait) && { kind: 'limiter', description: 'waiting for a p-limit slot' },
+});
+
+function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   // Once its job has begun, the promise follows the job's, and is no leaf.
-  isThrough(entry, 'generator') ? waitFor(wait, entry.call, 'limiter', 'a p-limit slot') : undefined,
-);
+  return isThrough(entry, 'generator') ? waitFor(wait, entry.call, 'limiter', 'a p-limit slot') : undefined;
+}
 
 function usageOf(limit: object): Usage[] {
   const held = readNumber(limit, 'activeCount');

@@ -1,7 +1,7 @@
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 import { contention, type Usage } from './contention.js';
 import { jobHolds, type Hold } from './holds.js';
-import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
+import { exportedInstances, read, readNumber } from './instances.js';
 import { inPackages, isThrough, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
 import { isOther, receiverAt, type Receiver } from './receivers.js';
 
@@ -15,17 +15,19 @@ const EVENTS = new Map([
 ]);
 
 const holds = perExtraction(({ tasks }) => jobHolds(tasks, isOwn, ({ functionName }) => functionName === 'run'));
-const usages = perExtraction((wait) => {
-  const scripts = scriptsOf(waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1)));
-  return instancesOf(
-    wait,
-    scripts.map((script) => exportedPrototype(script)),
-  ).flatMap(usageOf);
-});
+const usages = perExtraction((wait) =>
+  exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1))).flatMap(usageOf),
+);
 const waitFor = contention({ isOwn, holds, usages });
 const runningJobs = perExtraction(matchJobs);
 
-export const pQueue: Glue = packageGlue('p-queue', isOwn, (wait, entry) => {
+export const pQueue: Glue = packageGlue('p-queue', isOwn, {
+  tracked: describe,
+  inHeap: (holder) =>
+    /\.#queue\.#queue\[\d+\]\.run$/.test(holder) && { kind: 'queue', description: 'waiting for a p-queue slot' },
+});
+
+function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   const { call } = entry;
   const event = [...wait.task.frames.filter(isOwn), ...entry.inner].findLast(({ functionName }) =>
     EVENTS.has(functionName ?? ''),
@@ -43,7 +45,7 @@ export const pQueue: Glue = packageGlue('p-queue', isOwn, (wait, entry) => {
   if (only?.pause && others.length === 0)
     return { kind: 'queue', description: `waiting for a p-queue that ${only.pause}` };
   return mayHaveOption(receiverAt(call), 'signal') ? { ...meaning, mayEndAnyway: true } : meaning;
-});
+}
 
 function waitForEvent(wait: Wait, { call }: Entry, method: string): WaitMeaning {
   const receiver = receiverAt(call);

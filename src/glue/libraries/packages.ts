@@ -1,19 +1,25 @@
 import type { FrameData } from '../../model/dump.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 
-/** Glue that hides the frames of some packages, and is asked only about the waits that they made. */
-export function packageGlue(
-  name: string,
-  isOwn: FrameTest,
-  describe: (wait: Wait, entry: Entry) => WaitMeaning | undefined = () => undefined,
-): Glue {
+/** What a library's glue says about the waits that the library made. */
+export interface Describers {
+  /** For a wait that the tracker saw being made. */
+  readonly tracked?: (wait: Wait, entry: Entry) => WaitMeaning | undefined;
+  /** The heap has no origins. `holder` is the path to the promise's resolver, and `frame` is the task's innermost. */
+  readonly inHeap?: (holder: string, frame: FrameData | undefined, wait: Wait) => WaitMeaning | false;
+}
+
+/** Glue that hides the frames of some packages, and describes the waits that they made. */
+export function packageGlue(name: string, isOwn: FrameTest, { tracked, inHeap }: Describers = {}): Glue {
   return {
     name,
     elaborateFrame: (frame) => (isOwn(frame) ? { hide: true } : undefined),
     describeLeaf(wait) {
-      const isBareHandle = !wait.promise && wait.task.frames.length === 0 && wait.resources.length > 0;
-      const entry = isBareHandle ? undefined : entryOfLeaf(wait.task, isOwn);
-      return entry && describe(wait, entry);
+      const { task, holders, origin, promise, resources } = wait;
+      if (origin.length === 0) return inHeap?.(holders[0] ?? '', task.frames.at(-1), wait) || undefined;
+      const isBareHandle = !promise && task.frames.length === 0 && resources.length > 0;
+      const entry = isBareHandle ? undefined : entryOfLeaf(task, isOwn);
+      return entry && tracked?.(wait, entry);
     },
   };
 }

@@ -1,20 +1,16 @@
-import type { Glue, Wait } from '../types.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { contention, type Usage } from './contention.js';
 import { leaseHolds } from './holds.js';
-import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
+import { exportedInstances, read, readNumber } from './instances.js';
 import { inPackages, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
 import { QUERY } from './pg.js';
 
 const isOwn = inPackages('pg-pool');
 const methodOf = ({ inner }: Entry): string | null | undefined => inner[0]?.functionName;
 
-const usages = perExtraction((wait) => {
-  const scripts = scriptsOf(waitersOf(wait, isOwn).map(({ inner }) => inner[0]));
-  return instancesOf(
-    wait,
-    scripts.map((script) => exportedPrototype(script)),
-  ).flatMap(usageOf);
-});
+const usages = perExtraction((wait) =>
+  exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
+);
 const waitFor = contention({
   isOwn,
   holds: (wait) => leaseHolds(wait, isOwn, (entry) => methodOf(entry) === 'connect'),
@@ -22,7 +18,13 @@ const waitFor = contention({
 });
 const firstQueued = perExtraction(findFirstQueued);
 
-export const pgPool: Glue = packageGlue('pg-pool', isOwn, (wait, entry) => {
+export const pgPool: Glue = packageGlue('pg-pool', isOwn, {
+  tracked: describe,
+  inHeap: (holder, frame) =>
+    isOwn(frame) && /\._pendingQueue\[/.test(holder) && { kind: 'pool', description: 'waiting for a pg pool client' },
+});
+
+function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   const method = methodOf(entry);
   if (method === 'end') return waitFor(wait, entry.call, 'pool', 'a pg pool to get its clients back');
   if (method !== 'connect' && method !== 'query') return undefined;
@@ -34,7 +36,7 @@ export const pgPool: Glue = packageGlue('pg-pool', isOwn, (wait, entry) => {
   }
   if (first !== undefined || method === 'connect') return waitFor(wait, entry.call, 'pool', 'a pg pool client');
   return { kind: 'database', description: 'waiting for a pg pool client, or for PostgreSQL to answer its query' };
-});
+}
 
 /** A pool serves requests in order, so those from this `leafOrder` on have no client yet. Undefined when it is unknown. */
 function findFirstQueued(wait: Wait): number | undefined {

@@ -1,5 +1,5 @@
-import type { Glue, WaitMeaning } from '../types.js';
-import { inPackages, packageGlue } from './packages.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
+import { inPackages, packageGlue, type Entry } from './packages.js';
 
 const isOwn = inPackages('pg', 'pg-protocol');
 
@@ -12,4 +12,12 @@ const MEANINGS = new Map<string | null | undefined, WaitMeaning>([
   ['end', { kind: 'database', description: 'waiting for a pg client to disconnect' }],
 ]);
 
-export const pg: Glue = packageGlue('pg', isOwn, (_, { inner }) => MEANINGS.get(inner.at(-1)?.functionName));
+export const pg: Glue = packageGlue('pg', isOwn, {
+  tracked: describe,
+  // Only `query` leaves a callback on its promise.
+  inHeap: (_, frame) => isOwn(frame) && frame?.source?.includes('.catch(') === true && QUERY,
+});
+
+function describe(_: Wait, { inner }: Entry): WaitMeaning | undefined {
+  return MEANINGS.get(inner.at(-1)?.functionName);
+}

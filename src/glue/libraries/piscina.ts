@@ -1,10 +1,14 @@
 import type { Worker } from 'node:worker_threads';
-import type { Glue } from '../types.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { read } from './instances.js';
-import { inPackages, isThrough, packageGlue } from './packages.js';
+import { inPackages, isThrough, packageGlue, type Entry } from './packages.js';
 import { PISCINA_TASK } from './piscina-tasks.js';
 
-export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), (wait, entry) => {
+export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), {
+  tracked: describe,
+});
+
+function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   if (!isThrough(entry, 'runTask')) return undefined;
   const task = wait.resources.find(({ type }) => type === PISCINA_TASK)?.object;
   if (!task) return { kind: 'worker', description: 'waiting for a Piscina task' };
@@ -12,4 +16,4 @@ export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), (wait
   if (!worker) return { kind: 'pool', description: 'waiting for a free Piscina thread' };
   const { threadId } = worker as Worker;
   return { kind: 'worker', description: `waiting for a Piscina task in thread ${threadId}`, threadId };
-});
+}
