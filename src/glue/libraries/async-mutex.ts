@@ -1,6 +1,7 @@
 import type { FrameData } from '../../model/dump.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { contention, type Usage } from './contention.js';
+import { census, type Usage } from './census.js';
+import { contention } from './contention.js';
 import { jobHolds, leaseHolds } from './holds.js';
 import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
 import { inPackages, isShown, isThrough, packageGlue, waitersOf, type Entry } from './packages.js';
@@ -10,7 +11,7 @@ const isOwn = inPackages('async-mutex');
 
 const isAcquiring = ({ source }: FrameData): boolean => source?.includes('.acquire(') === true;
 
-const waitFor = contention({
+const locks = census({
   isOwn,
   holds: (wait) => [
     ...jobHolds(
@@ -23,6 +24,7 @@ const waitFor = contention({
   ],
   usages: usagesOf,
 });
+const waitFor = contention(locks);
 
 export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, {
   tracked: describe,

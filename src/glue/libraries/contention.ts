@@ -1,28 +1,10 @@
 import { isAbsolute, relative } from 'node:path';
 import type { FrameData } from '../../model/dump.js';
 import type { Wait, WaitMeaning } from '../types.js';
+import type { Census, Usage } from './census.js';
 import type { Hold } from './holds.js';
 import { entryOfLeaf, perExtraction, waitersOf, type FrameTest } from './packages.js';
 import { isOther, isSame, receiverAt, type Receiver } from './receivers.js';
-
-/** The state of one live limiter, lock or pool. */
-export interface Usage {
-  readonly held: number;
-  /** Undefined where the library does not keep it. */
-  readonly capacity?: number;
-  /** Whether a task may be waiting for it. */
-  readonly isContended: boolean;
-  /** Whether something other than a release, such as a time limit, can end a wait for it. */
-  readonly hasOtherWayOut?: boolean;
-}
-
-/** A library whose users compete for a few slots. */
-export interface Contended {
-  readonly isOwn: FrameTest;
-  holds(wait: Wait): readonly Hold[];
-  /** Every live instance. Empty where they can't be found. */
-  usages(wait: Wait): readonly Usage[];
-}
 
 // A dump lists the holders of every waiter.
 const MAX_EDGES = 250_000;
@@ -35,7 +17,7 @@ const MAX_PLACES = 2;
  * complete, which allows a `deadlock` finding, only when the library's own counters add up to it.
  */
 export function contention(
-  library: Contended,
+  library: Census,
 ): (wait: Wait, call: FrameData | undefined, kind: string, subject: string) => WaitMeaning {
   const stateOf = perExtraction((wait) => ({
     holds: library.holds(wait),

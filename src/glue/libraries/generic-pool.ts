@@ -1,23 +1,21 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { contention, type Usage } from './contention.js';
+import { census, type Usage } from './census.js';
+import { contention } from './contention.js';
 import { jobHolds, leaseHolds } from './holds.js';
 import { exportedInstances, read, readNumber, readSize } from './instances.js';
-import { inPackages, isThrough, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
+import { inPackages, isThrough, packageGlue, waitersOf, type Entry } from './packages.js';
 
 const isOwn = inPackages('generic-pool');
 
-const usages = perExtraction((wait) =>
-  exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
-);
-
-const waitFor = contention({
+const pools = census({
   isOwn,
   holds: (wait) => [
     ...jobHolds(wait.tasks, isOwn, ({ source }) => source?.includes('fn(resource).then(') === true),
     ...leaseHolds(wait, isOwn, ({ inner }) => inner[0]?.functionName === 'acquire'),
   ],
-  usages,
+  usages: (wait) => exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
 });
+const waitFor = contention(pools);
 
 export const genericPool: Glue = packageGlue('generic-pool', isOwn, {
   tracked: describe,
@@ -28,7 +26,7 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
     return { kind: 'pool', description: 'waiting for a generic-pool resource to be released' };
   }
   if (!isThrough(entry, 'ResourceRequest')) return undefined;
-  const contended = usages(wait).filter(({ isContended }) => isContended);
+  const contended = pools.usages(wait).filter(({ isContended }) => isContended);
   if (contended.length > 0 && contended.every(({ held }) => held === 0)) {
     return { kind: 'pool', description: "waiting for a generic-pool's factory to create or validate a resource" };
   }

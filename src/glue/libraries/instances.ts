@@ -1,20 +1,16 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
-import { getHeapStatistics } from 'node:v8';
 import { objectsInheriting } from '../../engine/query-objects.js';
 import { dataProperty, isObject } from '../../engine/preview.js';
 import type { FrameData } from '../../model/dump.js';
 import { fileOfScript } from '../../source/files.js';
 import { siteOf } from '../frame-site.js';
 
-// The search collects garbage and visits every object.
-const MAX_HEAP_BYTES = 256 * 2 ** 20;
 // `() => activeCount`, or `get pending() { return this.#pending; }`.
 const PLAIN_GETTER = /^(\(\)\s*=>\s*\w+|get \w+\(\)\s*\{\s*return this\.#?\w+;\s*\})$/;
 
-/** The live objects that have one of the prototypes. Empty where they can't be had, or only at a long pause. */
+/** The live objects that have one of the prototypes. Empty where they can't be had. */
 export function instancesOf(prototypes: Iterable<unknown>): object[] {
-  if (getHeapStatistics().used_heap_size > MAX_HEAP_BYTES) return [];
   try {
     return [...new Set(prototypes)].filter(isObject).flatMap(objectsInheriting);
   } catch {

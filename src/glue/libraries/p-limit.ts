@@ -1,12 +1,13 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { contention, type Usage } from './contention.js';
+import { census, type Usage } from './census.js';
+import { contention } from './contention.js';
 import { jobHolds } from './holds.js';
 import { instancesOf, readNumber } from './instances.js';
 import { inPackages, isThrough, packageGlue, perExtraction, type Entry } from './packages.js';
 
 const isOwn = inPackages('p-limit', 'p-try');
 
-const waitFor = contention({
+const limiters = census({
   isOwn,
   // Each job runs inside `(async () => job())()`.
   holds: ({ tasks }) =>
@@ -14,6 +15,7 @@ const waitFor = contention({
   // A limiter is a plain function.
   usages: () => instancesOf([Function.prototype]).flatMap(usageOf),
 });
+const waitFor = contention(limiters);
 
 const hasQueuedJobs = perExtraction(({ tasks }) => tasks.some(({ frames }) => frames.some(isOwn)));
 

@@ -1,5 +1,6 @@
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
-import { contention, type Usage } from './contention.js';
+import { census, type Usage } from './census.js';
+import { contention } from './contention.js';
 import { jobHolds, type Hold } from './holds.js';
 import { exportedInstances, read, readNumber } from './instances.js';
 import { inPackages, isThrough, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
@@ -14,11 +15,12 @@ const EVENTS = new Map([
   ['onSizeLessThan', 'to shrink'],
 ]);
 
-const holds = perExtraction(({ tasks }) => jobHolds(tasks, isOwn, ({ functionName }) => functionName === 'run'));
-const usages = perExtraction((wait) =>
-  exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1))).flatMap(usageOf),
-);
-const waitFor = contention({ isOwn, holds, usages });
+const queues = census({
+  isOwn,
+  holds: ({ tasks }) => jobHolds(tasks, isOwn, ({ functionName }) => functionName === 'run'),
+  usages: (wait) => exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1))).flatMap(usageOf),
+});
+const waitFor = contention(queues);
 const runningJobs = perExtraction(matchJobs);
 
 export const pQueue: Glue = packageGlue('p-queue', isOwn, {
@@ -41,7 +43,7 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   const job = jobs.get(wait.task.leafOrder);
   if (job && isKnown) return { kind: 'queue', description: 'waiting for a running p-queue job', waitsOn: [job.task] };
   const meaning = waitFor(wait, call, 'queue', isKnown ? 'a p-queue slot' : 'a p-queue job, queued or running');
-  const [only, ...others] = usages(wait).filter(({ isContended }) => isContended);
+  const [only, ...others] = queues.usages(wait).filter(({ isContended }) => isContended);
   if (only?.pause && others.length === 0)
     return { kind: 'queue', description: `waiting for a p-queue that ${only.pause}` };
   return mayHaveOption(receiverAt(call), 'signal') ? { ...meaning, mayEndAnyway: true } : meaning;
@@ -49,8 +51,8 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
 
 function waitForEvent(wait: Wait, { call }: Entry, method: string): WaitMeaning {
   const receiver = receiverAt(call);
-  const running = holds(wait).filter((hold) => !isOther(hold.receiver, receiver));
-  const active = usages(wait).filter(({ held }) => held > 0);
+  const running = queues.holds(wait).filter((hold) => !isOther(hold.receiver, receiver));
+  const active = queues.usages(wait).filter(({ held }) => held > 0);
   const isOnlyQueue = active.length === 1 && active[0]?.held === running.length;
   return {
     kind: 'queue',
@@ -67,10 +69,10 @@ function waitForEvent(wait: Wait, { call }: Entry, method: string): WaitMeaning 
 function matchJobs(wait: Wait): { jobs: Map<TaskView['leafOrder'], Hold>; isKnown: boolean } {
   const waiters = waitersOf(wait, isOwn).filter(({ inner }) => inner.at(-1)?.functionName === 'add');
   const adds = new Map(waiters.map(({ task, call }) => [task.leafOrder, receiverAt(call)]));
-  const isOneQueue = (): boolean => usages(wait).filter(({ held }) => held > 0).length === 1;
+  const isOneQueue = (): boolean => queues.usages(wait).filter(({ held }) => held > 0).length === 1;
   const jobs = new Map<number, Hold>();
   let isKnown = true;
-  for (const hold of holds(wait).toSorted((a, b) => Number(!a.receiver) - Number(!b.receiver))) {
+  for (const hold of queues.holds(wait).toSorted((a, b) => Number(!a.receiver) - Number(!b.receiver))) {
     const written = [...adds].filter(([, receiver]) => receiver && receiver.call === hold.receiver?.call);
     const rivals = written.length > 0 ? written : [...adds];
     const [order, first] = rivals[0] ?? [];

@@ -1,5 +1,6 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { contention, type Usage } from './contention.js';
+import { census, type Usage } from './census.js';
+import { contention } from './contention.js';
 import { leaseHolds } from './holds.js';
 import { exportedInstances, read, readNumber } from './instances.js';
 import { inPackages, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
@@ -8,14 +9,12 @@ import { QUERY } from './pg.js';
 const isOwn = inPackages('pg-pool');
 const methodOf = ({ inner }: Entry): string | null | undefined => inner[0]?.functionName;
 
-const usages = perExtraction((wait) =>
-  exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
-);
-const waitFor = contention({
+const pools = census({
   isOwn,
   holds: (wait) => leaseHolds(wait, isOwn, (entry) => methodOf(entry) === 'connect'),
-  usages,
+  usages: (wait) => exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
 });
+const waitFor = contention(pools);
 const firstQueued = perExtraction(findFirstQueued);
 
 export const pgPool: Glue = packageGlue('pg-pool', isOwn, {
@@ -42,12 +41,12 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
 function findFirstQueued(wait: Wait): number | undefined {
   const requests = waitersOf(wait, isOwn).filter((entry) => methodOf(entry) !== 'end');
   const orders = [...new Set(requests.map(({ task }) => task.leafOrder))];
-  const pools = usages(wait);
-  const queued = pools.reduce((sum, { waiting }) => sum + waiting, 0);
-  if (pools.length === 0) return undefined;
+  const usages = pools.usages(wait);
+  const queued = usages.reduce((sum, { waiting }) => sum + waiting, 0);
+  if (usages.length === 0) return undefined;
   if (queued === 0) return Infinity;
   if (queued >= orders.length) return 0;
-  return pools.filter(({ held }) => held > 0).length === 1 ? orders.at(-queued) : undefined;
+  return usages.filter(({ held }) => held > 0).length === 1 ? orders.at(-queued) : undefined;
 }
 
 function usageOf(pool: object): (Usage & { readonly waiting: number })[] {
