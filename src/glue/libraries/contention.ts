@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import type { FrameData } from '../../model/dump.js';
-import type { Wait, WaitMeaning } from '../types.js';
+import type { TaskView, Wait, WaitMeaning } from '../types.js';
 import type { Census, Usage } from './census.js';
 import type { Hold } from './holds.js';
 import { entryOfLeaf, perExtraction, waitersOf, type FrameTest } from './packages.js';
@@ -10,63 +10,75 @@ import { isOther, isSame, receiverAt, type Receiver } from './receivers.js';
 const MAX_EDGES = 250_000;
 const MAX_PLACES = 2;
 
-/**
- * Makes the function that describes a wait for a slot, with the tasks that hold them.
- *
- * Nothing leads from a promise to its limiter, so the holders are told by the syntax of their calls. The list counts as
- * complete, which allows a `deadlock` finding, only when the library's own counters add up to it.
- */
-export function contention(
-  library: Census,
-): (wait: Wait, call: FrameData | undefined, kind: string, subject: string) => WaitMeaning {
-  const stateOf = perExtraction((wait) => ({
-    holds: library.holds(wait),
-    usages: library.usages(wait),
-    waiters: waitersOf(wait, library.isOwn).length,
-    known: new Map<FrameData | undefined, Omit<WaitMeaning, 'kind'>>(),
-  }));
+/** The holds that a wait may be for. */
+interface Holders {
+  readonly holds: readonly Hold[];
+  /** Whether the library's own counters add up to them, which allows a `deadlock` finding. */
+  readonly isComplete: boolean;
+  /** Set when some of them are holds of other instances. */
+  readonly hasOthers?: true;
+}
+
+type Describe = (wait: Wait, call: FrameData | undefined, kind: string, subject: string) => WaitMeaning;
+
+/** Makes the function that describes a wait for a slot, with the tasks that hold them. */
+export function contention(library: Census): Describe {
+  const knownOf = perExtraction(() => new Map<FrameData | undefined, WaitMeaning & Holders>());
+  const maxHolders = perExtraction((wait) => Math.ceil(MAX_EDGES / waitersOf(wait, library.isOwn).length));
+  const find = (wait: Wait, receiver: Receiver | undefined): WaitMeaning & Holders => {
+    const contended = library.usages(wait).filter(({ isContended }) => isContended);
+    const holders = holdersOf(receiver, wait, library);
+    const tasks = tasksOf(holders.holds);
+    const isUnheld = library.holds(wait).length === 0 && contended.length > 0;
+    const isCut = tasks.length > maxHolders(wait);
+    return {
+      ...holders,
+      description: detailsOf(receiver, contended) + (isUnheld ? '; no known task holds one' : placesOf(holders)),
+      waitsOn: tasks.slice(0, maxHolders(wait)),
+      mayEndAnyway: !holders.isComplete || isCut || contended.some(({ hasOtherWayOut }) => hasOtherWayOut),
+    };
+  };
   return (wait, call, kind, subject) => {
-    const { holds, usages, waiters, known } = stateOf(wait);
-    if (!known.has(call)) {
-      const receiver = receiverAt(call);
-      const contended = usages.filter(({ isContended }) => isContended);
-      const { holders, isComplete } = holdersOf(receiver, holds, usages, library.isOwn);
-      const waitsOn = [...new Set(holders.map(({ task }) => task))];
-      const shown = waitsOn.slice(0, Math.max(1, MAX_EDGES / waiters));
-      const isCertain = isComplete && shown.length === waitsOn.length && !contended.some((each) => each.hasOtherWayOut);
-      const description =
-        detailsOf(receiver, contended) + placesOf(holders, holds.length === 0 && contended.length > 0);
-      known.set(call, { description, waitsOn: shown, mayEndAnyway: !isCertain });
-    }
-    const meaning = known.get(call)!;
-    return { ...meaning, kind, description: `waiting for ${subject}${meaning.description}` };
+    const known = knownOf(wait);
+    const receiver = receiverAt(call);
+    const found = known.get(call) ?? known.set(call, find(wait, receiver)).get(call)!;
+    // A task that has `from.lock` and wants `to.lock` waits for the others.
+    const isOwnOther = (hold: Hold): boolean => hold.task === wait.task && hold.receiver?.text !== receiver?.text;
+    const rest = found.hasOthers && !found.mayEndAnyway ? found.holds.filter((hold) => !isOwnOther(hold)) : [];
+    const waitsOn = rest.length > 0 ? tasksOf(rest) : found.waitsOn;
+    return {
+      kind,
+      description: `waiting for ${subject}${found.description}`,
+      waitsOn,
+      mayEndAnyway: found.mayEndAnyway,
+    };
   };
 }
 
-function holdersOf(
-  receiver: Receiver | undefined,
-  holds: readonly Hold[],
-  usages: readonly Usage[],
-  isOwn: FrameTest,
-): { holders: readonly Hold[]; isComplete: boolean } {
+/** Nothing leads from a promise to its limiter, so the holders are told by the syntax of their calls. */
+function holdersOf(receiver: Receiver | undefined, wait: Wait, library: Census): Holders {
+  const [holds, usages] = [library.holds(wait), library.usages(wait)];
   const counts = usages.filter(({ isContended }) => isContended).map(({ held }) => held);
   const most = counts.reduce((a, b) => Math.max(a, b), 0);
   const same = holds.filter((hold) => isSame(hold.receiver, receiver));
-  if (most > 0 && same.length === most) return { holders: same, isComplete: same.every(({ isSure }) => isSure) };
+  if (most > 0 && same.length === most) return { holds: same, isComplete: same.every(({ isSure }) => isSure) };
 
   const possible = holds.filter((hold) => !isOther(hold.receiver, receiver));
   const isAllFound = holds.length === usages.reduce((sum, { held }) => sum + held, 0);
   const isComplete =
     isAllFound && counts.some((held) => held <= possible.length) && possible.every(({ isSure }) => isSure);
-  if (isAllFound && possible.length <= most) return { holders: possible, isComplete };
+  if (isAllFound && possible.length <= most) return { holds: possible, isComplete };
   // Some of these hold another instance. That is worth saying only when every one of them is blocked in the same way.
-  if (isComplete && possible.every(({ task }) => entryOfLeaf(task, isOwn))) return { holders: possible, isComplete };
-  const isOnlyInstance = usages.filter(({ held }) => held > 0).length === 1;
+  if (isComplete && possible.every(({ task }) => entryOfLeaf(task, library.isOwn))) {
+    return { holds: possible, isComplete, hasOthers: true };
+  }
+  if (usages.filter(({ held }) => held > 0).length === 1) return { holds: possible, isComplete: false };
   const alike = possible.filter((hold) => receiver?.maker && hold.receiver?.text === receiver.text);
-  return {
-    holders: isOnlyInstance ? possible : usages.length === 0 && same.length === 0 ? alike : same,
-    isComplete: false,
-  };
+  return { holds: usages.length === 0 && same.length === 0 ? alike : same, isComplete: false };
+}
+
+function tasksOf(holds: readonly Hold[]): TaskView[] {
+  return [...new Set(holds.map(({ task }) => task))];
 }
 
 /** ` (pool: 2 of 2 in use)`, as far as that is known. */
@@ -76,10 +88,10 @@ function detailsOf(receiver: Receiver | undefined, contended: readonly Usage[]):
   return details.length > 0 ? ` (${details.join(': ')})` : '';
 }
 
-function placesOf(holders: readonly Hold[], isUnheld: boolean): string {
-  if (isUnheld) return '; no known task holds one';
+function placesOf({ holds, hasOthers }: Holders): string {
+  if (hasOthers) return ', held by one of the tasks below';
   const places = [
-    ...new Set(holders.flatMap(({ place }) => (place?.file ? `${shortPath(place.file)}:${place.line}` : []))),
+    ...new Set(holds.flatMap(({ place }) => (place?.file ? `${shortPath(place.file)}:${place.line}` : []))),
   ];
   if (places.length === 0) return '';
   return `, held since ${places.slice(0, MAX_PLACES).join(' and ')}${places.length > MAX_PLACES ? ' and others' : ''}`;

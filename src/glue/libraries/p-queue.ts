@@ -52,7 +52,7 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
 function waitForEvent(wait: Wait, { call }: Entry, method: string): WaitMeaning {
   const receiver = receiverAt(call);
   const running = queues.holds(wait).filter((hold) => !isOther(hold.receiver, receiver));
-  const active = queues.usages(wait).filter(({ held }) => held > 0);
+  const active = queues.usages(wait).filter(({ held, isContended }) => held > 0 || isContended);
   const isOnlyQueue = active.length === 1 && active[0]?.held === running.length;
   return {
     kind: 'queue',
@@ -74,15 +74,20 @@ function matchJobs(wait: Wait): { jobs: Map<TaskView['leafOrder'], Hold>; isKnow
   let isKnown = true;
   for (const hold of queues.holds(wait).toSorted((a, b) => Number(!a.receiver) - Number(!b.receiver))) {
     const written = [...adds].filter(([, receiver]) => receiver && receiver.call === hold.receiver?.call);
-    const rivals = written.length > 0 ? written : [...adds];
+    const rivals = written.length > 0 ? written : [...adds].filter(([order, each]) => mayHaveAdded(hold, order, each));
     const [order, first] = rivals[0] ?? [];
-    if (order === undefined) break;
+    if (order === undefined) continue;
     adds.delete(order);
     jobs.set(order, hold);
     const isInOrder = rivals.every(([, each]) => each?.text === first?.text && !mayHaveOption(each, 'priority'));
     isKnown &&= rivals.length === 1 || (isInOrder && (first?.scope !== undefined || isOneQueue()));
   }
   return { jobs, isKnown };
+}
+
+/** The `add()` of a job may be missing, as when it was not captured. It is never one that the job itself waits for. */
+function mayHaveAdded({ task, receiver }: Hold, order: number, adder: Receiver | undefined): boolean {
+  return task.leafOrder !== order && (receiver === undefined || receiver.text !== adder?.text);
 }
 
 function mayHaveOption(receiver: Receiver | undefined, name: string): boolean {

@@ -2,6 +2,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage } from 'node:http';
 import { dataProperty } from '../../engine/preview.js';
 import type { Observer } from '../observer.js';
+import { requestLabel } from '../runtime/endpoints/address.js';
 
 interface Messages {
   'http.server.request.start': { readonly request: IncomingMessage; readonly server: object };
@@ -12,17 +13,15 @@ interface Messages {
   };
 }
 
-const MAX_PATH_LENGTH = 100;
-
 /** Names the task of each incoming request by its method and route, or by its path until it has a route. */
 export const requests: Observer = (tracker) => {
   const fastifyServers = new WeakSet<object>();
   const listeners: { [Name in keyof Messages]: (message: Messages[Name]) => void } = {
     'http.server.request.start'({ request, server }) {
-      const { method, url } = request;
+      const { method, url = '' } = request;
       // Express notes the route on the request. A WeakRef costs too much to make for nothing.
       const weak = fastifyServers.has(server) ? undefined : new WeakRef(request);
-      tracker.enterTask(() => `${method} ${expressRoute(weak?.deref()) ?? pathOf(url)}`);
+      tracker.enterTask(() => nameOf(method, url, weak?.deref()));
     },
     'fastify.initialization'({ fastify }) {
       if (fastify?.server) fastifyServers.add(fastify.server);
@@ -40,15 +39,9 @@ export const requests: Observer = (tracker) => {
   };
 };
 
-function expressRoute(request: object | undefined): string | undefined {
-  const path = dataProperty(dataProperty(request, 'route'), 'path');
+function nameOf(method: string | undefined, url: string, request: object | undefined): string {
+  const route = dataProperty(dataProperty(request, 'route'), 'path');
   const base = dataProperty(request, 'baseUrl');
-  if (typeof path !== 'string' || typeof base !== 'string') return undefined;
-  return base && path === '/' ? base : base + path;
-}
-
-/** Without the query string, and without the host and credentials that a request to a proxy has. */
-function pathOf(url = ''): string {
-  const path = url.replace(/[?#;].*/s, '').replace(/^[a-z][\w+.-]*:\/\/[^/]*/i, '');
-  return path.length > MAX_PATH_LENGTH ? `${path.slice(0, MAX_PATH_LENGTH)}…` : path || '/';
+  if (typeof route !== 'string' || typeof base !== 'string') return requestLabel(method, '', url, false);
+  return requestLabel(method, '', base, false) + (base && route === '/' ? '' : route);
 }

@@ -46,6 +46,8 @@ describe.each([
       transfer(b, a);
       await turns();`);
     expect(dump.deadlocks).toMatchObject([{ stackIds: { length: 2 } }]);
+    const [one, other] = dump.allAt('second');
+    expect([one.leaf.waitsOn, other.leaf.waitsOn]).toEqual([[other.id], [one.id]]);
   });
 });
 

@@ -120,3 +120,18 @@ test("the program's glue of the same name replaces ours", async () => {
     });`);
   expect(dump.at('waiter').leaf.kind).toBe('promise');
 });
+
+test('in a large heap, the limiters are counted only when a holder may be blocked in turn', async () => {
+  const dumpWith = (job) =>
+    dumpOf(`${IMPORT}
+      export const ballast = Array.from({ length: 80 }, () => Array(2 ** 17).fill(0.5));
+      export const limit = pLimit(1);
+      limit(async () => { await ${job}; });
+      (async () => {
+        await limit(() => 1); // waiter
+      })();`);
+  const healthy = (await dumpWith('forever()')).at('waiter').leaf;
+  expect(healthy.description).not.toContain('in use');
+  expect(healthy.waitsOn).toHaveLength(1);
+  expect((await dumpWith('limit(() => 1)')).deadlocks).toHaveLength(1);
+});

@@ -83,3 +83,19 @@ test.each([
   expect(dump.at('inner').leaf.description).toMatch(description);
   expect(dump.findings).toEqual([]);
 });
+
+test('a job whose own add() was not seen is not taken for the job that it waits for', async () => {
+  const early = `${queueOf('{ concurrency: 2, autoStart: false }')}
+    queue.add(async () => { await new Promise((resolve) => setTimeout(resolve, 600_000)); });
+    queue.add(() => globalThis.job());`;
+  const dump = await dumpOf(
+    `import { queue } from './early.mjs';
+    globalThis.job = async () => {
+      await queue.add(() => 1); // inner
+    };
+    queue.start();`,
+    { files: { 'early.mjs': early } },
+  );
+  expect(dump.at('inner').leaf.kind).toBe('queue');
+  expect(dump.findings).toEqual([]);
+});

@@ -65,11 +65,11 @@ test.each([
   expect(dump.at('waiter').leaf.description).toMatch(description);
 });
 
-test('a name has no credentials, no query string and no endless path', async () => {
+test('a name has no credentials, no query string and no key', async () => {
   const dump = await dumpOf(`
     const server = (await import('node:http')).createServer(async () => {
       await hang(); // handler
     });
-    ${send('GET http://user:password@a/page?key=1', `GET /${'x'.repeat(200)}`)}`);
-  expect(dump.allAt('handler').map(({ name }) => name)).toEqual(['GET /page', `GET /${'x'.repeat(99)}…`]);
+    ${send('GET http://user:password@a/page?key=1', `GET /hooks/${'x1'.repeat(20)}`)}`);
+  expect(dump.allAt('handler').map(({ name }) => name)).toEqual(['GET http://a/page', 'GET /hooks/…']);
 });
