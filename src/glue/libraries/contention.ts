@@ -3,7 +3,7 @@ import type { FrameData } from '../../model/dump.js';
 import type { TaskView, Wait, WaitMeaning } from '../types.js';
 import type { Census, Usage } from './census.js';
 import type { Hold } from './holds.js';
-import { entryOfLeaf, perExtraction, waitersOf, type FrameTest } from './packages.js';
+import { entryOfLeaf, perExtraction, waitersOf } from './packages.js';
 import { isOther, isSame, receiverAt, type Receiver } from './receivers.js';
 
 // A dump lists the holders of every waiter.
