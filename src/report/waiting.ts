@@ -1,8 +1,4 @@
-import timers from 'node:timers';
-import { setTimeout } from '../track/clock.js';
-
-// Taken at load, because fake timers replace it.
-const { clearTimeout } = timers;
+import { clearTimeout, setTimeout } from './timers.js';
 
 export const LATE = Symbol('late');
 

@@ -33,6 +33,14 @@ test('SIGUSR2 dumps every thread, and the program goes on', async () => {
   expect((await run.ended).signal).toBe('SIGTERM');
 });
 
+test('fake timers do not hold up the dump on SIGUSR2', async () => {
+  const run = register(
+    `${SLEEPER} require('@sinonjs/fake-timers').install(); new (require('node:worker_threads').Worker)('require("node:fs").writeSync(1, "faked"); setInterval(() => {}, 1000)', { eval: true });`,
+    { TASKSCOPE_FORMAT: 'json' },
+  );
+  expect(functionsIn(await dumpWhenReady(run, /faked/))).toEqual(['nap']);
+});
+
 test('TASKSCOPE_SIGNAL=none leaves SIGUSR2 alone', async () => {
   const run = register(SLEEPER, { TASKSCOPE_SIGNAL: 'none' });
   await run.printed(/ready/);

@@ -44,6 +44,11 @@ test('a hung execSync is shown at its line, and the program does not go on', asy
   expect(dump.findings[0].message).toContain('waits for a child process');
 });
 
+test('a process that is stopped does not hold up the timeout, and is named', async () => {
+  const { code, stderr } = await timeOut(JSON_RUN, `console.log('ready'); process.kill(process.pid, 'SIGSTOP');`);
+  expect([code, JSON.parse(stderr).notes]).toEqual([124, [expect.stringContaining('did not answer')]]);
+});
+
 test('a command with no Node process in it is ended, and the dump says so', async () => {
   const { code, stderr } = await timeOut(['--format', 'json', '--', 'sh', '-c', 'echo ready; sleep 600'], {});
   expect([code, dumpsIn(stderr)[0].notes]).toEqual([124, [expect.stringContaining('no Node process')]]);

@@ -105,6 +105,11 @@ test('by default a loop that never ends is printed on stderr', async () => {
   expect(line).toContain(`app.cjs:${lineOf(source, 'spin')}`);
 });
 
+test('onReport can end a program that would never end', async () => {
+  const source = `require('taskscope').watch({ blockedAfterMs: 100, onReport: () => process.exit(70) }); ${SPINNER}`;
+  expect((await start(source).ended).code).toBe(70);
+});
+
 test('it works in a worker', async () => {
   const worker = `require('taskscope').watch({ blockedAfterMs: 300 }); ${SPINNER}`;
   const source = `new (require('node:worker_threads').Worker)(${JSON.stringify(worker)}, { eval: true });`;

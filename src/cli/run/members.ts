@@ -16,6 +16,8 @@ const HEARING_MS = 5000;
 const JOINING_MS = 1500;
 /** How long a main thread may take to come back from native code and dump, once its children have been ended. */
 const RELEASE_MS = 5000;
+/** Longer than a member itself waits for a thread. */
+const ANSWER_MS = 11 * 60_000;
 
 /** The Node processes of a run, as seen through its folder. */
 export class Members {
@@ -73,14 +75,15 @@ export class Members {
     const key = `${pid}-${round}`;
     const isGone = (): boolean => folder.has('left', pid) || !isAlive(pid);
     const isOver = (): boolean => folder.has('answer', key) || isGone() || giveUp.aborted;
-    if (await until(() => folder.has('heard', key) || isOver(), HEARING_MS)) await until(isOver, Infinity);
+    await until(() => isOver() || folder.has('heard', key), HEARING_MS);
+    await until(() => isOver() || !folder.has('heard', key), ANSWER_MS);
 
     const dump = folder.take('answer', key);
     if (dump) return { ...dump, process: { script, cwd, ...dump.process } };
     if (isGone()) return undefined;
     const cause = giveUp.aborted
       ? 'a signal cut its dump short'
-      : 'it did not answer. It is stopped, or its event loop is blocked and it may not start a thread';
+      : `it did not answer. It may be stopped, blocked under the permission model, or unable to write to ${tmpdir()}`;
     return unknownDump({ ...member, reason: request.reason }, cause);
   }
 

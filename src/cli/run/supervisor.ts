@@ -1,8 +1,10 @@
+import { isatty } from 'node:tty';
 import type { Dump } from '../../model/dump.js';
 import type { Reason } from '../../model/options.js';
 import { blankDump, unknownDump } from '../../report/blank-dump.js';
 import { complain } from '../../report/complain.js';
 import { strictCode } from '../../report/outlet.js';
+import { print } from '../output-options.js';
 import type { Members } from './members.js';
 import type { RunOptions } from './options.js';
 import type { Ending, Program } from './program.js';
@@ -74,6 +76,8 @@ export class Supervisor {
 
   #onInterrupt(): void {
     if (this.#interrupt === 'dumping' || this.#isTimedOut) return this.#giveUp.abort();
+    // The terminal has echoed ^C.
+    if (isatty(2)) print('\n', 2);
     const wasBlocked = this.#interrupt === 'blocked';
     this.#interrupt = 'dumping';
     this.#enqueue(async () => {
@@ -101,9 +105,7 @@ export class Supervisor {
     this.#collect();
     const { format, target } = this.#options.output;
     if (heading && (target !== 2 || format === 'tree' || format === 'flat')) complain(heading);
-    const cause =
-      this.#members.list().length === 0 ? 'no Node process of the command reported to taskscope' : undefined;
-    this.#reporter.report([...this.#held.splice(0), ...dumps], dumps[0] ?? this.#blank(reason, cause));
+    this.#reporter.report([...this.#held.splice(0), ...dumps], dumps[0] ?? this.#blank(reason));
     return dumps;
   }
 
@@ -120,15 +122,19 @@ export class Supervisor {
     this.#collect();
     // What a handler for Ctrl-C cuts short has just been shown.
     const dumps = this.#held.filter(({ process }) => this.#interrupt === 'none' || process.reason !== 'exit');
-    const cause = signal ? `it was ended by ${signal}` : undefined;
     const isOwed = this.#options.hasOutput && !this.#reporter.hasPrinted;
-    this.#reporter.report(dumps, isOwed ? this.#blank('exit', cause) : undefined);
+    this.#reporter.report(dumps, isOwed ? this.#blank('exit', signal) : undefined);
   }
 
-  #blank(reason: Reason, cause: string | undefined): Dump {
+  /** The dump of a run in which no process had anything to say. */
+  #blank(reason: Reason, signal: NodeJS.Signals | null = null): Dump {
     const { pid } = this.#program;
-    const about = { pid, ...this.#members.list().find((member) => member.pid === pid), reason };
-    return cause === undefined ? blankDump(about) : unknownDump(about, cause);
+    const members = this.#members.list();
+    const about = { pid, ...members.find((member) => member.pid === pid), reason };
+    if (signal) return unknownDump(about, `it was ended by ${signal}`);
+    return members.length > 0
+      ? blankDump(about)
+      : unknownDump(about, 'no Node process of the command reported to taskscope');
   }
 }
 

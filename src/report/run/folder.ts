@@ -24,7 +24,7 @@ interface Files {
   member: Member;
   /** `PID.left`: the member has exited. */
   left: true;
-  /** `PID-ROUND.heard`: the member is at work on its answer. */
+  /** `PID-ROUND.heard`: the member is at work on its answer. It takes this back if none will come. */
   heard: true;
   /** `PID-ROUND.answer` */
   answer: Dump;

@@ -1,9 +1,7 @@
 import type { Dump } from '../../model/dump.js';
 import { complain } from '../complain.js';
+import { clearInterval, setInterval } from '../timers.js';
 import { isAlive, RUN, type Question, type RunFolder } from './folder.js';
-
-// Taken at load, because fake timers replace them.
-const { setInterval, clearInterval } = globalThis;
 
 const POLL_MS = 50;
 
@@ -18,16 +16,18 @@ export interface Service {
 export function serve(folder: RunFolder, owner: number | undefined, service: Service): NodeJS.Timeout {
   let round = 0;
 
-  const answer = async (question: Question): Promise<void> => {
+  const answer = async (question: Question, key: string): Promise<void> => {
     const { request, heldPids } = question;
-    const key = `${process.pid}-${question.round}`;
     if (heldPids?.includes(process.pid) === false) return;
     if (!heldPids) folder.write('heard', key, true);
     const dumping = service.dump(question);
     // The children are ended as soon as this is heard, so the interrupt has to be on its way by then.
     if (heldPids) folder.write('heard', key, true);
     const dump = await dumping;
-    if (dump && !folder.write('answer', key, dump) && folder.has('question', RUN)) service.onUndelivered(dump);
+    if (dump && !folder.write('answer', key, dump) && folder.has('question', RUN)) {
+      service.onUndelivered(dump);
+      folder.take('heard', key);
+    }
     if (request.reason === 'signal' && process.ppid === owner) service.onSignal();
   };
   const timer = setInterval(() => {
@@ -38,7 +38,11 @@ export function serve(folder: RunFolder, owner: number | undefined, service: Ser
     const question = folder.read('question', RUN);
     if (!question || question.round === round) return;
     round = question.round;
-    answer(question).catch(complain);
+    const key = `${process.pid}-${round}`;
+    answer(question, key).catch((error: unknown) => {
+      complain(error);
+      folder.take('heard', key);
+    });
   }, POLL_MS);
   return timer;
 }

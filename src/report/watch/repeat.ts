@@ -1,9 +1,6 @@
-import timers from 'node:timers';
 import { complain } from '../complain.js';
 import { ownWork } from '../own-work.js';
-
-// Taken at load, because fake timers replace them.
-const { setInterval, clearInterval } = timers;
+import { clearInterval, setInterval } from '../timers.js';
 
 /** Calls `action` on a timer that no dump shows and that keeps nothing alive. Returns the way to stop. */
 export function repeat(ms: number, action: () => void): () => void {
