@@ -29,7 +29,7 @@ if (process.argv[2] === 'world') {
   process.on('disconnect', () => process.exit());
   process.on('message', (shop) => {
     // The requests fail when the shop is ended.
-    for (let id = 1; id <= CUSTOMERS; id++) fetch(`${shop}/products/${id}`).catch(() => {});
+    for (let id = 1; id <= CUSTOMERS; id++) fetch(new URL(`/products/${id}`, shop)).catch(() => {});
   });
   process.send(`http://127.0.0.1:${service.address().port}`);
 }

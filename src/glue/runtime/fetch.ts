@@ -20,20 +20,21 @@ export const fetchGlue: Glue = {
   // Node hides its own copy.
   elaborateFrame: ({ file }) => (UNDICI.test(file ?? '') ? { hide: true } : undefined),
   describeLeaf(wait) {
-    const calls = (name: RegExp): boolean => {
-      const frames = wait.origin.slice(wait.origin.findLastIndex(({ hidden, file }) => !hidden && file !== null) + 1);
-      return frames.some(
-        ({ file, functionName }) => UNDICI.test(file ?? '') && name.test(functionName?.replace(/.*\./, '') ?? ''),
-      );
-    };
-    if (calls(READS_BODY)) return described(bodyNear(wait), 'the body of an HTTP message');
-    return calls(SENDS) ? described(requestFor(wait), 'an HTTP request') : undefined;
+    if (wasMadeIn(READS_BODY, wait)) return described(bodyNear(wait), 'the body of an HTTP message');
+    return wasMadeIn(SENDS, wait) ? described(requestFor(wait), 'an HTTP request') : undefined;
   },
 };
 
 /** The response whose body the subject is, or is made from. */
 export function bodyBehind(subject: Subject, wait: Wait): Endpoint | undefined {
   return isBody(subject) ? bodyNear(wait) : undefined;
+}
+
+/** Whether a function of undici with such a name made the promise, with none of the program's code in between. */
+function wasMadeIn(name: RegExp, { origin }: Wait): boolean {
+  return origin
+    .slice(origin.findLastIndex(({ hidden, file }) => !hidden && file !== null) + 1)
+    .some(({ file, functionName }) => UNDICI.test(file ?? '') && name.test(functionName?.replace(/.*\./, '') ?? ''));
 }
 
 function described(request: Endpoint | undefined, otherwise: string): WaitMeaning {
@@ -47,13 +48,12 @@ function requestFor(wait: Wait): Endpoint | undefined {
   if (own) return endpoints.byResource.get(own);
   const requests = requestsByCall(endpoints);
   // Some versions leave a `catch` on that call.
-  const started = (wait.calls as Call[]).map((call) => (call.target ?? call).id);
+  const started = wait.calls.flatMap(({ id, target }) => (target ? [id, target.id] : [id]));
   // The package makes its promise in a helper, so nothing counts as started for it. The call comes right after.
   const following = Array.from({ length: MAX_GAP }, (_, index) => wait.task.leafOrder + 1 + index);
-  const ids = wait.calls.length > 0 ? [...(wait.calls as Call[]).map(({ id }) => id), ...started] : following;
-  return ids.map((id) => requests.get(id)).find((found) => found?.call.startedBy === wait.startedBy)?.request;
+  const found = (started.length > 0 ? started : following).map((id) => requests.get(id));
+  return found.find((each) => each?.call.startedBy === wait.startedBy)?.request;
 }
-type Call = CallView & { id: number; target?: Call };
 
 /** By the time that its body is read, a request is left with only the program's calls that led to it. */
 function bodyNear(wait: Wait): Endpoint | undefined {
@@ -69,7 +69,7 @@ const bodies = memo(({ list }: Endpoints) => new Nearby(list.filter(({ role }) =
 const requestsByCall = memo(({ list }: Endpoints) => {
   const requests = new Map<number, { call: CallView; request: Endpoint }>();
   for (const request of list.filter(({ resources }) => isRequest(resources[0]!))) {
-    for (const call of startersOf(request)) requests.set((call as Call).id, { call, request });
+    for (const call of startersOf(request)) requests.set(call.id, { call, request });
   }
   return requests;
 });

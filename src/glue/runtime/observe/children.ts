@@ -9,7 +9,8 @@ interface Child {
 }
 
 /** A child loses its handle when it exits, but does not close while another process has its pipes. */
-export const observeChildren: Observer = ({ noteResource }) =>
+export const observeChildren: Observer = (tracker) =>
   listen<{ readonly process: Child }>({
-    child_process: (message) => noteResource(CHILD, message.process, (child) => child._closesGot < child._closesNeeded),
+    child_process: (message) =>
+      tracker.noteResource(CHILD, message.process, (child) => child._closesGot < child._closesNeeded),
   });

@@ -19,13 +19,13 @@ interface Message {
 export const progress = (): WeakMap<object, Progress> => shared('undici progress', () => new WeakMap());
 
 /** `fetch` and undici have no resource for a request, and keep their sockets in a pool. */
-export const observeUndici: Observer = ({ noteResource }) => {
+export const observeUndici: Observer = (tracker) => {
   const known = progress();
   // An upgrade is never marked as completed.
   const isOpen = (request: Message['request']): boolean =>
     !request.completed && !request.aborted && !(request.upgrade && known.has(request));
   return listen<Message>({
-    'undici:request:create': ({ request }) => noteResource(UNDICI_REQUEST, request, isOpen),
+    'undici:request:create': ({ request }) => tracker.noteResource(UNDICI_REQUEST, request, isOpen),
     'undici:client:sendHeaders': ({ request, socket }) => known.set(request, { socket }),
     'undici:request:headers': ({ request, response: { statusCode } }) => {
       const sent = known.get(request);
