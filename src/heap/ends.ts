@@ -79,6 +79,14 @@ export class Ends {
     return { ...BARE, holders: ['native code'] };
   }
 
+  /** The promise that a built-in is waiting for, given the context in which it keeps its state. */
+  awaitedBy(context: number): number | undefined {
+    const { heap } = this.#scan;
+    const referrers = (node: number): number[] => Array.from(heap.retainers(node), (edge) => heap.source(edge));
+    const handlers = referrers(context).filter((node) => heap.type(node) === 'closure');
+    return handlers.flatMap(referrers).flatMap((node) => this.#reactions.get(node)?.source ?? [])[0];
+  }
+
   #topLevelAwaits(entry: number): number[] {
     const { heap, awaits } = this.#scan;
     const modules = new Set([entry]);

@@ -70,7 +70,11 @@ function keyOfCall({ frame: { site } }: { frame: StepFrame }, target: WaitNode |
 /** Whether the heap's account of the promise should take the place of the tracker's. */
 function isGuess(tracked: WaitNode, exact: WaitNode): boolean {
   if (tracked.type === 'end') {
-    return tracked.meaning?.kind === 'unknown' || (exact.type === 'step' && exact.target !== null);
+    return (
+      tracked.meaning?.kind === 'unknown' ||
+      isAwait(exact) ||
+      (tracked.settlers.length === 0 && exact.type === 'step' && exact.target !== null)
+    );
   }
   if (tracked.type !== 'step' || !isAwait(exact)) return false;
   return tracked.inferred === true || tracked.frame?.kind !== 'await' || tracked.frame.site.script === null;

@@ -1,6 +1,6 @@
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { evaluate } from '../support/program.mjs';
+import { evaluate, NODE_MAJOR } from '../support/program.mjs';
 import { deepDump, PRELUDE } from './deep.mjs';
 
 test('each of many calls that share one promise is at the await that it reached', async () => {
@@ -137,6 +137,28 @@ test('async functions that were compiled to generators read as they were written
       ['await', 'inner', 3],
     ],
   ]);
+});
+
+test.runIf(NODE_MAJOR >= 24)('a chain goes on through the built-ins that await', async () => {
+  const dump = await deepDump(`
+    async function slow() {
+      await gate(); // slow
+    }
+    async function dispose() {
+      const stack = new AsyncDisposableStack();
+      stack.defer(slow);
+      await stack.disposeAsync(); // dispose
+    }
+    async function collect() {
+      await Array.fromAsync([1], slow); // collect
+    }
+    async function leave() {
+      await using resource = { [Symbol.asyncDispose]: slow }; // leave
+    }
+    dispose(), collect(), leave();`);
+  expect(dump.stacks.map((stack) => dump.route(stack).length)).toEqual([2, 2, 2]);
+  expect(dump.all('slow')).toHaveLength(3);
+  expect(dump.findings).toEqual([]);
 });
 
 test('an import that hangs leads to the top-level await behind it', async () => {

@@ -42,6 +42,30 @@ test('work from before the tracker started is filled in, once', async () => {
   ]);
 });
 
+test('a call that began before the tracker and has moved since appears once, below its caller', async () => {
+  const dump = await deepDump(`
+    async function moved() {
+      await null;
+      await gate(); // moved
+    }
+    async function caller() {
+      await moved(); // caller
+    }
+    caller();
+    track();`);
+  expect(dump.stacks.map(dump.route)).toEqual([['await caller', 'await moved']]);
+});
+
+test("a holder's path never goes through taskscope's own lists", async () => {
+  const dump = await deepDump(`track();
+    const deferred = (resolve) => Object.assign(new Promise((given) => (resolve = given)), { resolve });
+    keep({ deep: { inside: deferred() } });
+    (async () => {
+      await kept[0].deep.inside; // waits
+    })();`);
+  expect(dump.at('waits').leaf.description).toMatch(/held by kept\[0\]\.deep\.inside$/);
+});
+
 test('the heap tells which promise of a subclass a callback is on', async () => {
   const dump = await deepDump(`track();
     class Special extends Promise {}

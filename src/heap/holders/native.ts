@@ -3,7 +3,8 @@ import type { Heap } from '../heap.js';
 
 /** Something other than a `resolve` function that can settle a promise: V8 and C++ code need only the promise. */
 export type NativeHolder =
-  { readonly type: 'running' | 'job' | 'unknown' } | { readonly type: 'module' | 'wrapper'; readonly node: number };
+  | { readonly type: 'running' | 'job' | 'unknown' }
+  | { readonly type: 'module' | 'wrapper' | 'builtin'; readonly node: number };
 
 /** V8's structures that only store a value for JavaScript code. */
 const STORES = /^system \/ (PropertyArray|PropertyCell|Cell|ContextCell|PromiseReaction|AsyncGeneratorRequest)$/;
@@ -27,14 +28,16 @@ function holderBehind(heap: Heap, edge: number): NativeHolder | undefined {
   const node = heap.source(edge);
   const [type, name] = [heap.type(node), heap.name(node)];
   if (name === '(Stack roots)' && type === 'synthetic') return { type: 'running' };
-  if (type === 'object' && !heap.isContext(node)) {
+  // A slot with no name is the state of a built-in that is written like an async function, as `Array.fromAsync` is.
+  if (heap.isContext(node)) return heap.edgeType(edge) === 'context' ? undefined : { type: 'builtin', node };
+  if (type === 'object') {
     if (isNative(heap, node)) return { type: 'wrapper', node };
     // A numbered internal edge is a field that belongs to the embedder.
     return heap.edgeType(edge) === 'internal' && /^\d+$/.test(heap.edgeName(edge)) ? { type: 'unknown' } : undefined;
   }
   if (type === 'array')
     return heap.retainers(node).every((by) => isPlainList(heap, by)) ? undefined : { type: 'unknown' };
-  if (type === 'object' || type === 'closure' || type === 'code' || STORES.test(name)) return undefined;
+  if (type === 'closure' || type === 'code' || STORES.test(name)) return undefined;
   if (name.endsWith('JobTask')) return { type: 'job' };
   return name.endsWith('Module') ? { type: 'module', node } : { type: 'unknown' };
 }
