@@ -56,7 +56,7 @@ function extend(base: new (...args: Arguments) => Environment): typeof base {
     constructor(...[config, context]: Arguments) {
       super(config, context);
       const leaks = leakPolicy(config.projectConfig.testEnvironmentOptions.taskscope?.leaks);
-      this.#options = { path: context.testPath, leaks, global: this.global, compiles: true };
+      this.#options = { path: context.testPath, leaks, global: this.global };
       // The base may have its handler as a field, which would hide a method.
       const handleInBase = this.handleTestEvent?.bind(this);
       this.handleTestEvent = (event, state) => {

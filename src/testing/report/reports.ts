@@ -1,20 +1,19 @@
 import { registerGlue } from '../../glue/registry.js';
 import type { Waiting } from '../../model/waiting.js';
-import { addSourceMapProvider } from '../../source/maps.js';
+import { addSourceMapProvider, type SourceMapProvider } from '../../source/maps.js';
 import { runnerGlue } from '../runner-code.js';
 import { stepIdOf, type Step } from '../step.js';
 import { fakeTimerGlue } from './fake-timers.js';
 import { leakReport } from './leak-report.js';
 import { leaksIn, type Leak } from './leaks.js';
-import { mapOfLoadedScript } from './loaded-maps.js';
 import { Survey } from './survey.js';
 import { timeoutReport } from './timeout-report.js';
 
 export interface ReportOptions {
   /** The global object that the tests see. */
   readonly global: object;
-  /** Set for a runner that compiles files in memory, out of Node's sight. */
-  readonly compiles?: boolean;
+  /** For a runner that keeps source maps apart from the code that it runs. */
+  readonly maps?: SourceMapProvider;
 }
 
 /** What is said about one test file. A file that passes and leaves nothing never loads this. */
@@ -25,11 +24,11 @@ export class Reports {
   readonly #steps: ReadonlyMap<string | undefined, Step>;
 
   /** `steps` are the file's, by id. */
-  constructor({ global, compiles }: ReportOptions, steps: ReadonlyMap<string | undefined, Step>) {
+  constructor({ global, maps }: ReportOptions, steps: ReadonlyMap<string | undefined, Step>) {
     this.#global = global;
     this.#steps = steps;
     const removals = [runnerGlue, fakeTimerGlue(global)].map(registerGlue);
-    if (compiles) removals.push(addSourceMapProvider(mapOfLoadedScript));
+    if (maps) removals.push(addSourceMapProvider(maps));
     this.stop = () => removals.forEach((remove) => remove());
   }
 

@@ -1,4 +1,5 @@
 import type * as Vitest from 'vitest';
+import type { SourceMapProvider } from '../../source/maps.js';
 import { leakPolicy } from '../leak-policy.js';
 import { TestFile } from '../test-file.js';
 import { extendRunner, type Current } from './extend-runner.js';
@@ -18,6 +19,7 @@ export function followFile(global: object): void {
   extended.set(vitest.TestRunner, current);
   // A file that failed to load never reached its end.
   current.steps?.file.stop();
-  const path = vitest.expect.getState().testPath ?? 'The file';
-  current.steps = new VitestSteps(new TestFile({ path, leaks: leakPolicy(), global, compiles: true }));
+  const { filepath, evaluatedModules } = Reflect.get(global, '__vitest_worker__') as Vitest.WorkerGlobalState;
+  const maps: SourceMapProvider = (script) => evaluatedModules.getModuleSourceMapById(script)?.map;
+  current.steps = new VitestSteps(new TestFile({ path: filepath!, leaks: leakPolicy(), global, maps }));
 }
