@@ -9,6 +9,7 @@ import type { DumpRequest, Reason } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import type { Waiting } from '../model/waiting.js';
 import { sourceNotes } from '../source/notes.js';
+import { RealDate } from '../track/clock.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
 const HOLDER_ADVICE = 'To see who holds the resolver of a promise, or that nothing does, run again with --deep.';
@@ -32,9 +33,6 @@ export function dumpOf(
   const findings = findingsOf(tasks, request.reason, folder);
   return { version: 1, process: info, stacks, findings, ...(notes.length > 0 && { notes }) };
 }
-
-// Taken at load, because fake timers replace it.
-const RealDate = Date;
 
 function thisThread({ reason }: DumpRequest): ProcessInfo {
   const script = entryScript();

@@ -1,10 +1,13 @@
 import { Snapshot } from '../extract/snapshot.js';
+import { heapIsSmall } from '../heap/references.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { withDeepContexts } from './deep-contexts.js';
 import { dumpOf } from './dump-of.js';
 import { readGraph } from './graph.js';
 import { untracked } from './track.js';
+
+const NO_LOCALS = 'The heap is too large to be read unasked. Add deep to see the variables of each frame.';
 
 /**
  * Every task of this thread, and what it waits for. It needs a running tracker, or `deep`.
@@ -21,10 +24,13 @@ export function snapshot(options: SnapshotOptions = {}): Snapshot {
 }
 
 /** The dump of this thread. */
-export function takeDump(request: DumpRequest): Dump {
+export function takeDump(asked: DumpRequest): Dump {
+  // Only the heap has the variables of a suspended call.
+  const request = asked.locals && heapIsSmall() ? { ...asked, deep: true } : asked;
   return untracked(() => {
     const graph = readGraph(request);
-    if (!request.deep) return dumpOf(graph, request);
+    if (!request.deep)
+      return dumpOf(request.locals ? { ...graph, notes: [...graph.notes, NO_LOCALS] } : graph, request);
     return withDeepContexts(request, (extraction) => dumpOf(graph, request, undefined, extraction));
   });
 }

@@ -19,9 +19,9 @@ export function startUpMs(flags) {
 
 export function microsecondsPerRequest(contender) {
   return withServer(contender, async (load, counters) => {
-    await load({ duration: 2 });
+    await load({ amount: 20_000 });
     const before = await counters('read');
-    await load({ duration: 2 });
+    await load({ amount: 20_000 });
     const after = await counters('read');
     return (after.cpu - before.cpu) / (after.requests - before.requests);
   });
@@ -43,7 +43,7 @@ async function withServer(contender, measure) {
   try {
     const url = `http://127.0.0.1:${await answer()}`;
     const load = async (options) => {
-      const { errors, non2xx } = await autocannon({ url, connections: 32, ...options });
+      const { errors, non2xx } = await autocannon({ url, connections: 32, sampleInt: 50, ...options });
       if (errors + non2xx > 0) throw new Error(`${errors + non2xx} requests failed under ${contender}`);
     };
     return await measure(load, (message) => (server.send(message), answer()));
