@@ -58,14 +58,14 @@ test('a mocked timers/promises is named', async () => {
   expect((await run()).tests['mocked promises'].message).toContain('fake timer that nobody advanced');
 });
 
-test('a test that is cancelled because the event loop ran dry is explained', async () => {
+test.runIf(NODE_MAJOR < 24)('a test that is cancelled because the event loop ran dry is explained', async () => {
   const source = `\nawait test('stuck', async () => {\n  await new Promise(() => {}); // stuck\n});`;
   const { tests, output } = await runSource(source, { args: [] });
   expect(tests.stuck.message).toMatch(/event loop has already resolved[^]*╠ <anonymous> at a\.test\.mjs:3/);
   expect(output).not.toContain('left work running');
 });
 
-test('a test that is cancelled behind a stuck hook shows the hook', async () => {
+test.runIf(NODE_MAJOR < 24)('a test that is cancelled behind a stuck hook shows the hook', async () => {
   const source = `\ntest.beforeEach(async () => {\n  await new Promise(() => {});\n});\nawait test('waits', () => {});`;
   const { tests } = await runSource(source, { args: [] });
   expect(tests.waits.message).toMatch(/task "beforeEach hook"[^]*a\.test\.mjs:3/);
@@ -79,6 +79,12 @@ test.runIf(NODE_MAJOR < 24)('the running test is shown before --test-timeout end
     env: { NODE_TEST_CONTEXT: 'child' },
   });
   const [text] = await printed(/about to reach its time limit of 1000 ms[^]*╚.*/, 'stderr');
+  expect(text).toContain('╠ <anonymous> at a.test.mjs:2');
+});
+
+test.runIf(NODE_MAJOR >= 24)('a test that node:test would wait for in silence for ever is shown', async () => {
+  const cwd = writeFiles({ 'a.test.mjs': `${IMPORTS}\ntest('stuck', async () => { await new Promise(() => {}); });` });
+  const [text] = await startNode([ADAPTER, 'a.test.mjs'], { cwd }).printed(/ran dry[^]*╚.*/, 'stderr');
   expect(text).toContain('╠ <anonymous> at a.test.mjs:2');
 });
 

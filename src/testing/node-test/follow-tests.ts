@@ -2,6 +2,7 @@ import { isMainThread } from 'node:worker_threads';
 import { shared } from '../../engine/shared.js';
 import { leakPolicy } from '../leak-policy.js';
 import { TestFile } from '../test-file.js';
+import { warnOfDryLoop } from './dry-loop.js';
 import { FileEnd } from './file-end.js';
 import { warnBeforeFileLimit } from './file-limit.js';
 import { onRootTest, type Test } from './internals.js';
@@ -22,6 +23,7 @@ function extendTests(root: Test, file: TestFile): void {
   const steps = new NodeTestSteps(file);
   const end = new FileEnd(file, root, steps);
   warnBeforeFileLimit(file, steps);
+  warnOfDryLoop(file, steps);
   const prototype = Object.getPrototypeOf(root) as Test;
   const original = Object.create(
     Object.getPrototypeOf(prototype) as object,
