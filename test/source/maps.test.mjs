@@ -18,8 +18,11 @@ const BARE_MAP = { ...MAP, sourcesContent: undefined };
 const MAPPED = { functionName: 'original', file: 'lib.ts', line: 4, column: 10, source: 'return site();' };
 const GENERATED = { ...MAPPED, file: 'lib.mjs', line: 2 };
 
+// While it measures coverage, Node reads each map itself, and in its own way.
+const env = { NODE_V8_COVERAGE: '' };
+
 /** Locates a site in a compiled file that points to `url`. */
-async function locateIn({ url = 'lib.map', map = MAP, files, before, program = '' }) {
+async function locateIn({ url = 'lib.map', map = MAP, files, before, program = '', env }) {
   const cwd = writeFiles({
     'lib.ts': ORIGINAL,
     'lib.map': typeof map === 'string' ? map : JSON.stringify(map),
@@ -28,7 +31,7 @@ async function locateIn({ url = 'lib.map', map = MAP, files, before, program = '
     ...files,
   });
   before?.((name) => join(cwd, name));
-  const { stdout, stderr } = await runNode(['app.mjs'], { cwd });
+  const { stdout, stderr } = await runNode(['app.mjs'], { cwd, env });
   expect(stderr).toBe('');
   return JSON.parse(stdout.replaceAll(`${cwd}/`, ''));
 }
@@ -41,7 +44,10 @@ test.for([
   ['has a query after its name', { url: 'lib.map?v=2' }],
   ['is a URL without base64', { url: `data:application/json,${encodeURIComponent(compiled.map)}` }],
   ['is made of sections', { map: { version: 3, sections: [{ offset: { line: 0, column: 0 }, map: MAP }] } }],
-  ['is in another folder', { url: 'a/b/m', files: { 'a/b/m': JSON.stringify({ ...BARE_MAP, sourceRoot: '../..' }) } }],
+  [
+    'is in another folder',
+    { env, url: 'a/b/m', files: { 'a/b/m': JSON.stringify({ ...BARE_MAP, sourceRoot: '../..' }) } },
+  ],
   ['outlived its original', { before: (path) => rmSync(path('lib.ts')) }],
 ])('a map is used that %s', async ([, setUp]) => {
   expect(await locateIn(setUp)).toMatchObject({ ...MAPPED, notes: [] });
@@ -58,7 +64,7 @@ test.for([
   ['is inline and cut short', { url: 'data:application/json;base64,eyJ2' }],
   ['is on a server', { url: 'https://example.invalid/lib.map' }],
   ['is too large', { before: (path) => truncateSync(path('lib.map'), 2 ** 26 + 1) }],
-  ['is a pipe', { url: 'pipe', before: (path) => execFileSync('mkfifo', [path('pipe')]) }],
+  ['is a pipe', { env, url: 'pipe', before: (path) => execFileSync('mkfifo', [path('pipe')]) }],
   ['is named only in a string', { files: { 'lib.mjs': `${compiled.code}\`\n//# sourceMappingURL=lib.map\n\`;` } }],
 ])('the generated position stands when the map %s', async ([, setUp]) => {
   expect(await locateIn(setUp)).toMatchObject(GENERATED);
@@ -99,12 +105,15 @@ test.for([
 
 test('the map of a build that was made during the run is not used for the code that was loaded', async () => {
   const program = "fs.appendFileSync('lib.mjs', '// new'); fs.writeFileSync('lib.map', fs.readFileSync('lib.map'));";
-  expect(await locateIn({ program })).toMatchObject({ ...GENERATED, notes: [expect.stringMatching(/^lib\.mjs was/)] });
+  expect(await locateIn({ program, env })).toMatchObject({
+    ...GENERATED,
+    notes: [expect.stringMatching(/^lib\.mjs was/)],
+  });
 });
 
 test('the map of a bundle that names its sources by URL gives no credentials or query', async () => {
   const map = { ...MAP, sources: ['webpack://user:secret@app/./lib.ts?token'] };
-  expect(await locateIn({ map })).toMatchObject({ ...MAPPED, file: 'webpack://app/./lib.ts' });
+  expect(await locateIn({ map, env })).toMatchObject({ ...MAPPED, file: 'webpack://app/./lib.ts' });
 });
 
 const ADD = `import { addSourceMapProvider as add } from '${join(ROOT, 'dist/source/maps.js')}';`;
