@@ -2,7 +2,7 @@ import type { FrameData } from '../../model/dump.js';
 import { inSameFunction } from '../../model/site.js';
 import { siteOf } from '../frame-site.js';
 import type { TaskView, Wait } from '../types.js';
-import { isLender, leaseState, type LeaseState } from './lease-state.js';
+import { awaitedBefore, isLender, leaseState, type LeaseState } from './lease-state.js';
 import { entryOf, isShown, waitersOf, type Entry, type FrameTest } from './packages.js';
 import { receiverAround, receiverAt, type Receiver } from './receivers.js';
 
@@ -14,6 +14,12 @@ export interface Hold {
   readonly place: Pick<FrameData, 'file' | 'line'> | undefined;
   /** Whether it ends only when the task goes on. */
   readonly isSure: boolean;
+}
+
+/** An awaited call of `acquire` or the like. `place` is the holder's own line, from which it may be a few calls down. */
+interface Taking {
+  readonly call: FrameData;
+  readonly place: FrameData;
 }
 
 /** The holds that last as long as a job runs. `isRunner` picks the library's frame that waits for the job. */
@@ -53,17 +59,32 @@ export function leaseHolds(wait: Wait, isOwn: FrameTest, isAcquire: (entry: Entr
     return known.get(now) ?? known.set(now, leaseState(taken, now)).get(now)!;
   };
 
+  const recorded = (frame: FrameData, origins: ReturnType<TaskView['earlier']>): Taking[] =>
+    origins.flatMap((origin, at) => {
+      const call = acquiringCall(origin);
+      const place = call && origin.findLast((caller) => isSameFunction(caller, frame));
+      // In a loop, what an earlier round took is held only if a whole round releases nothing.
+      return !place || (origins.indexOf(origin) < at && stateOf(place, place) === 'released') ? [] : [{ call, place }];
+    });
+  // The tracker keeps only some of a call's earlier awaits, and none of a compiled call's.
+  const callees = new Set([...calls].flatMap((call) => receiverAt(call)?.callee ?? []));
+  const known = new Map<FrameData, Taking[]>();
+  const written = (frame: FrameData): Taking[] =>
+    known.get(frame) ??
+    known
+      .set(
+        frame,
+        awaitedBefore(frame, callees).map((place) => ({ call: place, place })),
+      )
+      .get(frame)!;
+
   return wait.tasks.flatMap((task) =>
     task.frames.flatMap((frame, index) => {
-      const origins = isShown(frame) ? task.earlier(index) : [];
-      return origins.flatMap((origin, at): Hold[] => {
-        const call = acquiringCall(origin);
-        const place = call && origin.findLast((caller) => isSameFunction(caller, frame));
-        const state = place && stateOf(place, frame);
-        if (!state || state === 'released') return [];
-        // In a loop, what an earlier round took is held only if a whole round releases nothing.
-        if (origins.indexOf(origin) < at && stateOf(place, place) === 'released') return [];
-        return [{ task, receiver: receiverAt(call), place, isSure: state === 'held' }];
+      if (!isShown(frame) || frame.kind === 'then') return [];
+      const seen = recorded(frame, task.earlier(index));
+      return (seen.length > 0 ? seen : written(frame)).flatMap(({ call, place }) => {
+        const state = stateOf(place, frame);
+        return state === 'released' ? [] : [{ task, receiver: receiverAt(call), place, isSure: state === 'held' }];
       });
     }),
   );

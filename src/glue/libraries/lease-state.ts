@@ -27,7 +27,7 @@ export function leaseState(taken: FrameData, now: FrameData): LeaseState {
   const using = path.findLastIndex((node) => node.type === 'VariableDeclaration' && node.kind.endsWith('using'));
   if (using > 0) return present > path[using]!.end! && holds(path[using - 1]!, present) ? 'held' : 'released';
 
-  const binding = path[path.findLastIndex(({ type }) => type === 'AwaitExpression') - 1];
+  const binding = path[path.findLastIndex(isAwait) - 1];
   const variable = variableOf(binding, path[0]!, syntax);
   const hasPassed = passedTest(path, present);
   const isAside = (node: Node): boolean => BRANCHES.has(node.type) && !holds(node, present) && !path.includes(node);
@@ -45,6 +45,21 @@ export function leaseState(taken: FrameData, now: FrameData): LeaseState {
     }
   }
   return isSure && (variable !== undefined || isReleasedLater) ? 'held' : 'unsure';
+}
+
+/** The awaited calls of these callees, such as `pool.connect`, that the frame's function has certainly made by now. */
+export function awaitedBefore(now: FrameData, callees: ReadonlySet<string>): FrameData[] {
+  const syntax = syntaxAt(now);
+  const owner = syntax?.path.findLast(isFunctionNode);
+  if (!syntax || !owner) return [];
+  const mayBeSkipped = (node: Node): boolean =>
+    isFunctionNode(node) ? node !== owner : (BRANCHES.has(node.type) || isLoop(node)) && !holds(node, syntax.offset);
+  return [...trailsIn([owner])].flatMap((trail) => {
+    const [parent, call] = trail.slice(-2);
+    if (!isCall(call) || !isAwait(parent!) || call.end! > syntax.offset || trail.some(mayBeSkipped)) return [];
+    const { line, column } = call.callee.loc!.end;
+    return callees.has(textOf(syntax, call.callee)) ? [{ ...now, line, column }] : [];
+  });
 }
 
 /** Whether the frame's function leaves what it acquires to its caller, as a `getClient()` does. */
@@ -67,12 +82,20 @@ function variableOf(parent: Node | undefined, owner: Node, syntax: Syntax): stri
 
 /** Tells the code that lies on the way from the end of `path` to `present`. */
 function passedTest(path: Trail, present: number): (node: Node) => boolean {
-  const taken = (path.findLast(({ type }) => type === 'AwaitExpression') ?? path.at(-1)!).end!;
+  const taken = (path.findLast(isAwait) ?? path.at(-1)!).end!;
   // At or above the line that took the lease, the function has gone round a loop.
-  const loop =
-    present < taken && path.findLast((node) => /^(For|While|DoWhile)/.test(node.type) && holds(node, present));
+  const loop = present < taken && path.findLast((node) => isLoop(node) && holds(node, present));
   return ({ start }) =>
     loop ? holds(loop, start!) && (start! >= taken || start! < present) : start! >= taken && start! < present;
+}
+
+// A compiler turns the one into the other.
+function isAwait({ type }: Node): boolean {
+  return type === 'AwaitExpression' || type === 'YieldExpression';
+}
+
+function isLoop({ type }: Node): boolean {
+  return /^(For|While|DoWhile)/.test(type);
 }
 
 function isCall(node: Node | undefined): node is CallExpression | OptionalCallExpression {
@@ -109,7 +132,7 @@ function isHandedOn(trail: Trail, syntax: Syntax): boolean {
   const call = isMember ? outer : parent;
   const nested = trail.findIndex((node, index) => index > 0 && isFunctionNode(node));
   if (nested < 0 && (isUsed || (isCall(call) && isRelease(call, textOf(syntax, trail.at(-1)!), syntax)))) return false;
-  return !trail.slice(0, nested < 0 ? undefined : nested).some(({ type }) => type === 'AwaitExpression');
+  return !trail.slice(0, nested < 0 ? undefined : nested).some(isAwait);
 }
 
 function* trailsIn(trail: Trail): Generator<Trail> {

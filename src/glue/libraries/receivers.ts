@@ -14,6 +14,8 @@ export interface Receiver {
   /** Where the call is. */
   readonly line: number;
   readonly call: CallExpression;
+  /** Such as `this.pool.connect`. */
+  readonly callee: string;
   /** Such as `new Mutex()`, when its file gives that name a new object, so that it is no other name's alias. */
   readonly maker: string | undefined;
   /** Set when the name means the same object in every call. */
@@ -75,7 +77,14 @@ function receiverOf(file: string, syntax: Syntax, call: Node | undefined): Recei
   const text = textOf(syntax, node).replaceAll(/\s+|!$/g, '');
   const name = /^[\w$#.]*?([\w$#]+)$/.exec(text)?.[1];
   const line = call.loc!.start.line;
-  const plain = { text: name && text.length <= MAX_TEXT_LENGTH ? text : '', name: name ?? '', file, line, call };
+  const plain = {
+    text: name && text.length <= MAX_TEXT_LENGTH ? text : '',
+    name: name ?? '',
+    file,
+    line,
+    call,
+    callee: textOf(syntax, callee),
+  };
   if (name === text) return { ...plain, ...bindingOf(name, syntax) };
   return { ...plain, maker: propertyMakers(syntax).get(plain.name), scope: undefined };
 }

@@ -1,3 +1,4 @@
+import { transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { dumpOf, shownFiles } from './dump.mjs';
 
@@ -99,4 +100,18 @@ test.each([
     });`);
   expect(dump.at('waiter').leaf.description).toMatch(description);
   expect(dump.findings).toEqual([]);
+});
+
+test.each(['es2016', 'esnext'])('a lock is traced to the middle of a long function, built for %s', async (target) => {
+  const source = `${ESM}
+    export const mutex = new Mutex();
+    export async function main() {
+      for (let count = 0; count < 5; count++) await Promise.resolve();
+      const release = await mutex.acquire();
+      for (let count = 0; count < 5; count++) await Promise.resolve();
+      await mutex.acquire();
+    }`;
+  const files = { 'lib.mjs': transformSync(source, { target }).code };
+  const dump = await dumpOf(`import { main } from './lib.mjs'; main();`, { files });
+  expect(dump.deadlocks).toMatchObject([{ message: expect.stringContaining('held since lib.mjs') }]);
 });
