@@ -11,10 +11,9 @@ const withNode = (...args) => ['--format', 'json', '--', process.execPath, ...ar
 test('under the permission model, a process that may only read prints its own dumps, and says so', async () => {
   const run = startRun(withNode(...PERMISSION, '--allow-fs-read=*', 'app.cjs'), SLEEPER);
   await run.printed(/ready/);
-  run.child.kill('SIGINT');
-  const { signal, stderr } = await run.ended;
-  expect(signal).toBe('SIGINT');
-  expect(stderr).toMatch(/may not write to[^]*nap at app\.cjs[^]*without the inspector/);
+  run.child.kill('SIGUSR2');
+  await run.printed(/without the inspector/, 'stderr');
+  expect(run.output.stderr).toMatch(/may not write to[^]*nap at app\.cjs[^]*without the inspector/);
 });
 
 test('one that may also write, but not start a thread, answers from its own event loop', async () => {

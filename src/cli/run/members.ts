@@ -12,8 +12,6 @@ import { familyOf, send } from './family.js';
 const POLL_MS = 20;
 /** How long a process may take to hear a question. Its thread for that may still be starting. */
 const HEARING_MS = 5000;
-/** How long to wait for a first member: a Node process that is still starting, or that prints its own dump. */
-const JOINING_MS = 1500;
 /** How long a main thread may take to come back from native code and dump, once its children have been ended. */
 const RELEASE_MS = 5000;
 /** Longer than a member itself waits for a thread. */
@@ -57,7 +55,8 @@ export class Members {
   async ask(request: DumpRequest, giveUp: AbortSignal): Promise<Dump[]> {
     const question = { round: (this.#dumpRound = ++this.#round), request };
     this.folder.write('question', RUN, question);
-    await until(() => this.list().length > 0 || giveUp.aborted, JOINING_MS);
+    // With no member, a Node process may still be starting, or be printing its own dump.
+    await until(() => this.list().length > 0 || giveUp.aborted, HEARING_MS);
     const answers = await Promise.all(this.list().map((member) => this.#answerOf(member, question, giveUp)));
     const dumps = answers.filter((dump) => dump !== undefined);
     const known = request.reason === 'timeout' ? await this.#release(dumps, request, giveUp) : dumps;

@@ -24,7 +24,7 @@ export function serve(folder: RunFolder, owner: number | undefined, service: Ser
     // The children are ended as soon as this is heard, so the interrupt has to be on its way by then.
     if (heldPids) folder.write('heard', key, true);
     const dump = await dumping;
-    if (dump && !folder.write('answer', key, dump) && folder.has('question', RUN)) {
+    if (dump && !folder.write('answer', key, dump) && folder.has('owner', RUN)) {
       service.onUndelivered(dump);
       folder.take('heard', key);
     }
