@@ -48,6 +48,11 @@ testWaits(
       /^event: 'load' event of xhr$/,
     ],
     ['a helper is given its caller’s words', `await waitFor(bus, 'flushed');`, /^event: 'flushed' event of bus$/],
+    [
+      'an emitter that waits on itself has its class',
+      `class Job extends EventEmitter { async done() { await once(this, 'done'); } } await new Job().done();`,
+      /^event: 'done' event of this Job$/,
+    ],
     ['a signal', `await new Promise((r) => process.once('SIGHUP', r));`, /^event: 'SIGHUP' event of process$/],
     [
       'arguments are left out',

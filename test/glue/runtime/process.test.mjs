@@ -49,6 +49,12 @@ describe('child processes', () =>
         leaf("process: 'exit' event of child process sort"),
       ],
       [
+        'children that can’t be told apart are given no pid',
+        `const [a, b] = [cp.spawn('tee'), cp.spawn('tee')]; await Promise.all([once(b, 'exit'), once(a, 'exit')]);`,
+        ...Array(2).fill(/^process: 'exit' event of child process tee, its stdin/),
+        ...Array(2).fill(/^process: child process tee \(pid/),
+      ],
+      [
         'its output',
         `const child = cp.spawn('cat'); for await (const _ of child.stdout);`,
         leaf('stream: the next chunk of stdout of CAT'),

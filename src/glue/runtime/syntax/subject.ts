@@ -28,7 +28,8 @@ export function subjectOf(written: Code): Subject {
       if (sources.length < MAX_SOURCES && !sources.some(({ node }) => node === each.node)) sources.push(each);
     }
   }
-  const label = labelOf(code);
+  const owner = code.node.type === 'ThisExpression' && code.frames.at(-1)?.className;
+  const label = owner ? `this ${owner}` : labelOf(code);
   return {
     label: label.length > MAX_LABEL_LENGTH ? `…${label.slice(1 - MAX_LABEL_LENGTH)}` : label,
     name: nameOf(code.node),
