@@ -1,4 +1,5 @@
 import { isRuntimeSite } from '../model/site.js';
+import { Allowance } from './allowance.js';
 import { now, setImmediate, setTimeout } from './clock.js';
 import { factsOf } from './facts.js';
 import { linkAwaits } from './link/awaits.js';
@@ -9,8 +10,8 @@ import { internOrigin } from './origins.js';
 import type { Trace } from './trace.js';
 
 // Under load, waiting this long lets most work finish before anything is read.
-const BUSY_DELAY_MS = 25;
-const PROMPT_FLUSHES_PER_SECOND = 50;
+const BUSY_DELAY_MS = 100;
+const PROMPT_FLUSHES = { burst: 300, perSecond: 2 };
 const MAX_RELAYS = 8;
 
 /**
@@ -20,14 +21,13 @@ const MAX_RELAYS = 8;
 export class Journal {
   readonly live = new LiveTraces();
   /** How many traces may gather before they are read, when the event loop does not turn. */
-  batchSize = 4096;
+  batchSize = 8192;
   #traces: Trace[] = [];
   #capacity = 0;
   /** The length at which the journal is next flushed. Up to it, `capacity` grows in batches. */
   #flushAt = 0;
   #isScheduled = false;
-  #promptFlushes = PROMPT_FLUSHES_PER_SECOND;
-  #scheduledAt = 0;
+  readonly #promptFlushes = new Allowance(PROMPT_FLUSHES);
   readonly #guard: (action: () => void) => void;
 
   /** `guard` runs an action unrecorded, and keeps its faults from the program. */
@@ -107,13 +107,7 @@ export class Journal {
 
   #schedule(): void {
     this.#isScheduled = true;
-    const time = now();
-    const earned = ((time - this.#scheduledAt) / 1000) * PROMPT_FLUSHES_PER_SECOND;
-    const credit = Math.min(PROMPT_FLUSHES_PER_SECOND, this.#promptFlushes + earned);
-    // A program that is busy spends more than it earns, and stays at the slow pace until it has rested.
-    const isPrompt = credit >= PROMPT_FLUSHES_PER_SECOND / 2;
-    this.#promptFlushes = Math.max(0, credit - (isPrompt ? 1 : earned < 2 ? earned : 0));
-    this.#scheduledAt = time;
+    const isPrompt = this.#promptFlushes.take(now());
     let isDue = true;
     const flush = (): void => {
       if (!isDue) return;

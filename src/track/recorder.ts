@@ -1,10 +1,11 @@
 import { createHook, executionAsyncId, executionAsyncResource, type HookCallbacks } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
 import { capture, type Capture } from '../engine/call-sites.js';
+import { Allowance } from './allowance.js';
 import { now } from './clock.js';
 import { Facts, factsOf } from './facts.js';
 import { Journal } from './journal.js';
-import { familyOf } from './resources.js';
+import { familyOf, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
 import { Tasks } from './tasks.js';
@@ -14,6 +15,8 @@ import { Trace, UNSEEN } from './trace.js';
 const PROMISE_EXTRA_FRAMES = 3;
 // Node opens a socket a dozen calls below the program's own.
 const RESOURCE_EXTRA_FRAMES = 12;
+// A server makes as many ticks and immediates as promises, and their origins seldom matter.
+const ROUTINE_CAPTURES = { burst: 10_000, perSecond: 200 };
 
 let nextId = 1;
 
@@ -41,6 +44,7 @@ export class Recorder {
   fault: unknown;
   readonly #firstId = nextId;
   readonly #stops: (() => void)[];
+  readonly #routineCaptures = new Allowance(ROUTINE_CAPTURES);
   #isPaused = false;
   #isInJob = false;
   #isCapturing = true;
@@ -63,8 +67,7 @@ export class Recorder {
     const onResource = (_id: number, type: string, _triggerId: number, resource: object): void => {
       if (type === 'PROMISE' || this.#isPaused) return;
       try {
-        const family = familyOf(type);
-        if (family) this.#addResource(type, resource, family === 'relay' || type === 'Immediate', onResource);
+        if (familyOf(type)) this.#addResource(type, resource, onResource);
         else if (this.notedTypes.has(type)) this.noteResource(type, resource, this.notedTypes.get(type)!, onResource);
       } catch (error) {
         this.#note(error);
@@ -114,7 +117,7 @@ export class Recorder {
 
   /** Records an object that glue treats as a resource. `below` is the function whose callers are its origin. */
   noteResource(type: string, object: object, isOpen: (object: object) => boolean, below: Callee): void {
-    const trace = this.#isPaused ? undefined : this.#addResource(type, object, true, below);
+    const trace = this.#isPaused ? undefined : this.#addResource(type, object, below);
     if (trace) factsOf(trace).isOpen = isOpen;
   }
 
@@ -142,12 +145,15 @@ export class Recorder {
     this.journal.add(trace);
   }
 
-  #addResource(type: string, resource: object, isBrief: boolean, hook: Callee): Trace | undefined {
+  #addResource(type: string, resource: object, hook: Callee): Trace | undefined {
     const trigger = this.#trigger();
     const task = this.tasks.current;
     const isCaptured = this.#isCapturing || task?.isEntered === false;
-    if ((isBrief && !isCaptured) || (this.journal.isFull && !this.#makeRoom())) return undefined;
-    const captured = isCaptured ? this.#capture(this.originDepth + RESOURCE_EXTRA_FRAMES, hook) : undefined;
+    const isRoutine = isRoutineResource(type, resource);
+    if (!isCaptured && (isRoutine || !familyOf(type))) return undefined;
+    if (this.journal.isFull && !this.#makeRoom()) return undefined;
+    const isWorthIt = isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time));
+    const captured = isWorthIt ? this.#capture(this.originDepth + RESOURCE_EXTRA_FRAMES, hook) : undefined;
     if (isCaptured) this.capturedCount++;
     const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, this.#time);
     if (familyOf(type)) {

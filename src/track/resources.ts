@@ -1,6 +1,7 @@
 /** The members of Node's timers, handles and requests that tell their state. None is in its documentation. */
 interface Internals {
   readonly _destroyed?: boolean;
+  readonly _onTimeout?: { readonly name: string } | null;
   readonly reading?: boolean;
   readonly writeQueueSize?: number;
   readonly req?: { readonly destroyed?: boolean };
@@ -33,6 +34,12 @@ const FAMILIES = new Map(
 /** Undefined for an `async_hooks` type that is not recorded. */
 export function familyOf(type: string): Family | undefined {
   return FAMILIES.get(type);
+}
+
+/** Whether a new resource is a tick, an immediate, or one of the timers that Node sets on each idle socket. */
+export function isRoutineResource(type: string, resource: Internals): boolean {
+  if (type === 'Timeout') return resource.hasRef?.() === false && resource._onTimeout?.name === 'bound _onTimeout';
+  return type === 'Immediate' || type === 'TickObject' || type === 'Microtask';
 }
 
 /** Whether the resource calls back again and again, for whoever listens at the time. */

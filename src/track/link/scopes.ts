@@ -95,7 +95,8 @@ function inheritedEnd({ trigger, run }: Trace): Trace | undefined {
 /** Whether `trace` was made within the very call that made `end`. */
 function isDoneFor(end: Trace, trace: Trace): boolean {
   if (trace.trigger !== end.trigger) return false;
-  if (!end.isCaptured) return trace.type !== undefined && trace.id === end.id + 1;
+  if (!end.isCaptured || (!trace.isCaptured && trace.type !== undefined))
+    return trace.type !== undefined && trace.id === end.id + 1;
   const made = factsOf(end).sites;
   const sites = factsOf(trace).sites;
   // Node's own functions often make the promise first and then start the work, so the program's call is the anchor.
