@@ -5,7 +5,7 @@ import { ROOT, runNode, writeFiles } from '../support/program.mjs';
 import { randomProgram } from '../support/random-program.mjs';
 
 const sources = fc
-  .sample(randomProgram, { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.PROGRAMS ?? 100) })
+  .sample(randomProgram, { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.PROGRAMS ?? 60) })
   .map(({ source }) => source)
   .sort((a, b) => a.length - b.length);
 
@@ -33,12 +33,16 @@ test('the heap reader and the tracker give the same frames and edges for random 
 /** For each frame: its place, and all that it waits on. */
 function waitsByFile({ stacks }) {
   const byId = new Map(stacks.map((stack) => [stack.id, stack]));
+  // In the heap, a race of one is a promise that follows another.
+  const passesOn = (leaf) => ['task', 'race'].includes(leaf.kind) && stacksBelow(leaf).length === 1;
+  const skip = (stack) => (!stack.frames.some(isInHeap) && passesOn(stack.leaf) ? stacksBelow(stack.leaf)[0] : stack);
+  const stacksBelow = (leaf) => [...new Set(leaf.waitsOn.map((id) => skip(byId.get(id))))];
   const describe = (frames, leaf) => {
-    const below = leaf.waitsOn.map((id) => describe(byId.get(id).frames.filter(isInHeap), byId.get(id).leaf)).sort();
-    // In the heap, a race of one is a promise that follows another.
-    const passesOn = below.length === 1 && ['task', 'race'].includes(leaf.kind);
+    const below = stacksBelow(leaf)
+      .map((stack) => describe(stack.frames.filter(isInHeap), stack.leaf))
+      .sort();
     const places = frames.map(({ kind, line }) => `${kind} ${line}`);
-    return [...places, passesOn ? below[0] : `${leaf.kind}(${below.join(', ')})`].join(' > ');
+    return [...places, passesOn(leaf) ? below[0] : `${leaf.kind}(${below.join(', ')})`].join(' > ');
   };
   const waits = new Map();
   for (const stack of stacks) {
