@@ -51,8 +51,8 @@ describe('child processes', () =>
       [
         'children that can’t be told apart are given no pid',
         `const [a, b] = [cp.spawn('tee'), cp.spawn('tee')]; await Promise.all([once(b, 'exit'), once(a, 'exit')]);`,
-        ...Array(2).fill(/^process: 'exit' event of child process tee, its stdin/),
         ...Array(2).fill(/^process: child process tee \(pid/),
+        ...Array(2).fill(/^process: 'exit' event of child process tee, its stdin/),
       ],
       [
         'its output',
