@@ -23,7 +23,7 @@ class Child extends Base {
 test('reports', () => {
   const found = [...new Child().where(), String(inspect.signature(Base.prototype.where)), inspect.getDoc(Child.prototype.where)];
   writeFileSync('found.json', JSON.stringify(found));
-});
+}, 100_000);
 `;
 
 const JEST = {
