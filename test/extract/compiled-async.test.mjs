@@ -111,3 +111,13 @@ test('a hand-made promise with a then of its own is not taken for a compiled cal
   const stacks = await stacksWith({ 'lib.mjs': code });
   expect(stacks.map((frames) => frames.filter(({ kind }) => kind === 'await').length)).toEqual([1, 1]);
 });
+
+test('a compiled function that returned a pending promise keeps its frame', async () => {
+  const source = `async function hang(ready) { return new Promise(() => setImmediate(ready)); }
+    export async function first(ready) { await hang(ready); }`;
+  const [main] = await stacksWith({ 'lib.mjs': esbuild(source, { target: 'es2016' }).code });
+  expect(main).toMatchObject([
+    { kind: 'await', functionName: 'first' },
+    { kind: 'return', functionName: 'hang', source: expect.stringMatching(/^return new Promise/) },
+  ]);
+});
