@@ -1,8 +1,6 @@
 import type { Observer } from '../observer.js';
-import { observeChildren } from './observe/children.js';
-import { observeHttp } from './observe/http.js';
+import { observeObjects } from './observe/objects.js';
 import { observeUndici } from './observe/undici.js';
-import { observeWorkers } from './observe/workers.js';
 
 /** These load with the tracker, so they import as little as they can. */
-export const runtimeObservers: readonly Observer[] = [observeUndici, observeHttp, observeChildren, observeWorkers];
+export const runtimeObservers: readonly Observer[] = [observeUndici, observeObjects];

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
 import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
-import { HTTP_REQUEST } from '../observe/http.js';
+import { HTTP_REQUEST } from '../observe/objects.js';
 import { addressOf, hostAndPort, requestLabel } from './address.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { resourcesOf, sessionOf, stateOf } from './socket.js';

@@ -1,5 +1,5 @@
 import { read, readNumber, readObject, readString } from '../internals.js';
-import { CHILD } from '../observe/children.js';
+import { CHILD } from '../observe/objects.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { STDIO } from './stdio.js';
 

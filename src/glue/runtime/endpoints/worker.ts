@@ -1,5 +1,5 @@
 import { read, readObject } from '../internals.js';
-import { WORKER } from '../observe/workers.js';
+import { WORKER } from '../observe/objects.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 
 /** Worker threads with their ports, and then the ports that belong to none. */
