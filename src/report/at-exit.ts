@@ -21,7 +21,7 @@ export function dumpAtExit(contents: SnapshotOptions, onExit: (dump: Dump | unde
 
 function lastDump(contents: SnapshotOptions): Dump | undefined {
   if (!activeTracker()?.mayHaveTasks()) return undefined;
-  const dump = load('../api/snapshot.js').takeDump({ ...contents, reason: hasDrained() ? 'drained' : 'exit' });
+  const dump = load().takeDump({ ...contents, reason: hasDrained() ? 'drained' : 'exit' });
   return dump.findings.length > 0 || dump.stacks.some(({ frames }) => frames.length > 0) ? dump : undefined;
 }
 

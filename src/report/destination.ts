@@ -3,8 +3,9 @@ import { isMainThread, threadId } from 'node:worker_threads';
 import { entryScript } from '../engine/entry-script.js';
 import type { Dump } from '../model/dump.js';
 import { blankDump } from './blank-dump.js';
-import { load } from './load.js';
 import { strictCode, type Outlet } from './outlet.js';
+import { printDump } from './print.js';
+import { relevantProcesses } from './relevance.js';
 import type { Settings } from './settings.js';
 import { checkWritable, descriptorOf } from './write-output.js';
 
@@ -17,16 +18,11 @@ export function openDestination(settings: Settings): Outlet {
     hasPrinted = true;
     hasFindings ||= dump.findings.length > 0;
     const time = dump.process.takenAt.replace(/[-:]/g, '');
-    load('./print.js').printDump(dump, { ...settings, output: output?.replaceAll('{time}', time) });
+    printDump(dump, { ...settings, output: output?.replaceAll('{time}', time) });
   };
   return {
     deliver(dump) {
-      if (
-        dump.process.reason !== 'exit' ||
-        settings.contents.all ||
-        load('./relevance.js').relevantProcesses([dump])[0]
-      )
-        print(dump);
+      if (dump.process.reason !== 'exit' || settings.contents.all || relevantProcesses([dump])[0]) print(dump);
     },
     close() {
       // A file from an earlier run would pass for this one's.

@@ -22,7 +22,7 @@ export function preload(): void {
   const deliver = (dump: Dump): void => outlet.deliver(dump);
   const onSignal = (): void => {
     const request = { ...contents, reason: 'signal' } as const;
-    ownWork(() => void load('./threads/dump-threads.js').dumpProcess(request).then(deliver).catch(complain));
+    ownWork(() => void load().dumpProcess(request).then(deliver).catch(complain));
   };
   const outlet = checked(() => outletOf(settings, onSignal));
   openToQuestions();
@@ -35,16 +35,15 @@ export function preload(): void {
   });
   // Workers exist to run long synchronous code, and a pool's idle ones sit in `Atomics.wait`.
   const blockedAfterMs = isMainThread ? settings.blockedAfterMs : undefined;
-  if (stuckAfterMs ?? blockedAfterMs)
-    load('./watch/watchdog.js').startWatchdog({ stuckAfterMs, blockedAfterMs }, deliver);
+  if (stuckAfterMs ?? blockedAfterMs) load().startWatchdog({ stuckAfterMs, blockedAfterMs }, deliver);
 }
 
 function outletOf(settings: Settings, onSignal: () => void): Outlet {
   if (settings.run) return joinRun(settings, onSignal);
-  if (settings.output) return load('./destination.js').openDestination(settings);
+  if (settings.output) return load().openDestination(settings);
   let outlet: Outlet | undefined;
   return {
-    deliver: (dump) => (outlet ??= load('./destination.js').openDestination(settings)).deliver(dump),
+    deliver: (dump) => (outlet ??= load().openDestination(settings)).deliver(dump),
     close: () => outlet?.close(),
   };
 }

@@ -5,7 +5,7 @@ import type { Dump } from '../model/dump.js';
 import { activeTracker } from '../track/active.js';
 import { complain } from './complain.js';
 import { LONGEST_MS } from './duration.js';
-import { load } from './load.js';
+import { printDump } from './print.js';
 import { startWatchdog } from './watch/watchdog.js';
 
 /** Give one limit to watch for that alone. With neither, they are 30 s and 1 s. */
@@ -46,9 +46,7 @@ export function watch({ stuckAfterMs, blockedAfterMs, onReport }: WatchOptions =
   }
   const limits = (stuckAfterMs ?? blockedAfterMs) ? { stuckAfterMs, blockedAfterMs } : DEFAULT_LIMITS;
   const tracker = limits.stuckAfterMs ? track(activeTracker() ? LEAST_TRACKING : {}) : undefined;
-  const stopWatchdog = startWatchdog(limits, (dump) =>
-    onReport ? hand(dump, onReport) : load('./print.js').printDump(dump),
-  );
+  const stopWatchdog = startWatchdog(limits, (dump) => (onReport ? hand(dump, onReport) : printDump(dump)));
   const stop = (): void => {
     stopWatchdog();
     tracker?.stop();

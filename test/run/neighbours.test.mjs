@@ -66,6 +66,12 @@ test("the program's require hook is never asked to compile taskscope", async () 
   expect([stdout, kindsIn(JSON.parse(stderr))]).toEqual(['', ['never-settles']]);
 });
 
+test('a program that exits while it is still importing taskscope gets its dump', async () => {
+  const source = `${STUCK} import('taskscope'); setImmediate(() => setImmediate(() => process.exit()));`;
+  const { stderr } = await startRun(withNode('app.cjs'), source).ended;
+  expect(functionsIn(JSON.parse(stderr))).toContain('save');
+});
+
 test('under tsx, a blocked loop is shown in the original source, and the loader is not', async () => {
   const source = `interface Unused {\n  field: string;\n}\n${SPINNER}`;
   const dump = await dumpWhenReady(startRun(withNode('--import', 'tsx', 'app.ts'), { 'app.ts': source }));

@@ -11,19 +11,13 @@ const folder = new RunFolder(path);
 
 serve(folder, owner, {
   dump({ request, heldPids, round }) {
-    if (!heldPids) return load('./threads/dump-threads.js').dumpProcess(request, { isOwnThread: true });
-    const call = load('./threads/expressions.js').callExport(
-      LAST_DUMP,
-      'dumpAndHold',
-      folder.path,
-      `${process.pid}-${round}`,
-      request,
-    );
-    return new (load('./threads/sessions.js').ThreadSessions)().main.evaluate(call).then(() => undefined);
+    if (!heldPids) return load().dumpProcess(request, { isOwnThread: true });
+    const call = load().callExport(LAST_DUMP, 'dumpAndHold', folder.path, `${process.pid}-${round}`, request);
+    return new (load().ThreadSessions)().main.evaluate(call).then(() => undefined);
   },
   onUndelivered(dump) {
     complain(`cannot write to ${folder.path}, so process ${process.pid} prints its own dump`);
-    load('./print.js').printDump(dump);
+    load().printDump(dump);
   },
   onSignal: () => parentPort!.postMessage('SIGUSR2'),
 });

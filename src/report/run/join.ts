@@ -14,7 +14,7 @@ const { isMainThread, threadId } = process.getBuiltinModule('node:worker_threads
 /** Makes this process a member of the run that started it. `ownListener` is taskscope's listener for SIGUSR2. */
 export function joinRun({ run, ascii, contents }: Settings, ownListener: () => void): Outlet {
   const folder = new RunFolder(run!);
-  const print = (dump: Dump): void => load('./print.js').printDump(dump, { ascii, contents });
+  const print = (dump: Dump): void => load().printDump(dump, { ascii, contents });
   const { pid } = process;
   let count = 0;
   if (isMainThread) listen(folder, print, () => relaySignal(ownListener));
@@ -33,7 +33,7 @@ function listen(folder: RunFolder, onUndelivered: (dump: Dump) => void, onSignal
   // From another PID namespace the owner can't be seen, and its absence means nothing.
   const owner = [folder.read('owner', RUN)].find((id) => id !== undefined && isAlive(id));
   const serveHere = (): void => {
-    const dump: Service['dump'] = ({ request }) => load('./threads/dump-threads.js').dumpProcess(request);
+    const dump: Service['dump'] = ({ request }) => load().dumpProcess(request);
     ownWork(() => serve(folder, owner, { dump, onUndelivered, onSignal }).unref());
   };
   if (folder.write('member', pid, { pid, threadId, node: versions.node, script: entryScript(), cwd: process.cwd() })) {

@@ -13,9 +13,7 @@ import { RunFolder } from './folder.js';
 export function dumpAndHold(path: string, key: string, request: DumpRequest): void {
   try {
     const sites = interruptedSites(dumpAndHold);
-    const dump = hasProgramLine(sites)
-      ? load('../api/snapshot.js').takeDump({ ...request, blockedAt: sites })
-      : silentDump(request);
+    const dump = hasProgramLine(sites) ? load().takeDump({ ...request, blockedAt: sites }) : silentDump(request);
     // `spawnSync` itself calls nothing after its child ends, so there the interrupt lands in the next call.
     const isExact = sites.some(({ script }) => script === 'node:child_process');
     const findings = hasProgramLine(sites)

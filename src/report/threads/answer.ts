@@ -79,7 +79,7 @@ function prepare(pending: Pending, request: DumpRequest): void {
   pending.isStarted = true;
   pending.reply = { state: 'working' };
   try {
-    const dump = ownWork(() => load('../api/snapshot.js').takeDump(request));
+    const dump = ownWork(() => load().takeDump(request));
     pending.reply = { state: 'done', json: JSON.stringify(dump) };
   } catch (error) {
     pending.reply = { state: 'failed', cause: String(error) };

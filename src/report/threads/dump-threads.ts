@@ -1,8 +1,8 @@
 import { threadId } from 'node:worker_threads';
+import { takeDump } from '../../api/snapshot.js';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
 import { silentDump } from '../blank-dump.js';
-import { load } from '../load.js';
 import { nestThreads } from '../nest-threads.js';
 import { relevantThreads } from '../relevance.js';
 import { LATE, within } from '../waiting.js';
@@ -22,7 +22,7 @@ export async function dumpProcess(request: DumpRequest, asker?: Asker): Promise<
 
 /** One dump for each thread of the program. The calling thread's comes first, and is taken at once. */
 export async function dumpThreads(request: DumpRequest, { isOwnThread }: Asker = {}): Promise<Dump[]> {
-  const own = isOwnThread ? [] : [load('../api/snapshot.js').takeDump(request)];
+  const own = isOwnThread ? [] : [takeDump(request)];
   let sessions: ThreadSessions;
   try {
     sessions = new ThreadSessions();

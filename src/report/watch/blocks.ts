@@ -1,9 +1,9 @@
 import { threadId } from 'node:worker_threads';
+import { takeDump } from '../../api/snapshot.js';
 import { hasProgramLine, interruptedSites, isLoadingModule } from '../../engine/interrupts.js';
 import { shared } from '../../engine/shared.js';
 import type { Dump } from '../../model/dump.js';
 import { complain } from '../complain.js';
-import { load } from '../load.js';
 import { startOwnThread } from '../own-thread.js';
 import { isInOwnWork, ownWork } from '../own-work.js';
 import { narrowTo } from './narrow.js';
@@ -62,7 +62,7 @@ function reportBlock(id: number, beat: number): boolean {
   if (isInOwnWork()) return false;
   if (!hasProgramLine(blockedAt) || isLoadingModule()) return true;
   ownWork(() => {
-    const dump = load('../api/snapshot.js').takeDump({ reason: 'watchdog', blockedAt });
+    const dump = takeDump({ reason: 'watchdog', blockedAt });
     watch.report(
       narrowTo(
         dump,

@@ -1,7 +1,8 @@
+import { takeDump } from '../../api/snapshot.js';
 import type { Dump } from '../../model/dump.js';
 import { activeTracker } from '../../track/active.js';
 import { now } from '../../track/clock.js';
-import { load } from '../load.js';
+import { longWaits } from './long-waits.js';
 import { repeat } from './repeat.js';
 
 const CHECKS_PER_LIMIT = 4;
@@ -26,9 +27,9 @@ export function watchForLongWaits(limitMs: number, report: (dump: Dump) => void)
     overdue = new Map(nodes.map(({ id }) => [id, time]));
     // A dump reads source files, so it is taken only when the far cheaper graph shows something new.
     if (!hasNews) return;
-    const dump = load('../api/snapshot.js').takeDump({ reason: 'watchdog' });
+    const dump = takeDump({ reason: 'watchdog' });
     const known = new Set(dump.stacks.filter((stack) => isSameWait(stack, reported, time)).map(({ id }) => id));
-    const news = load('./watch/long-waits.js').longWaits(dump, limitMs, known);
+    const news = longWaits(dump, limitMs, known);
     reported = new Map([...known, ...news.findings.flatMap(({ stackIds }) => stackIds)].map((id) => [id, time]));
     if (news.findings.length > 0) report(news);
   };
