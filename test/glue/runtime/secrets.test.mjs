@@ -10,7 +10,6 @@ const PROGRAM = `
   import { exec, execFile, spawn } from 'node:child_process';
   import { once } from 'node:events';
   import http from 'node:http';
-  import net from 'node:net';
   import { promisify } from 'node:util';
   import { execa } from 'execa';
   import { request } from 'undici';
@@ -18,10 +17,8 @@ const PROGRAM = `
   const secret = process.env.SECRET;
   const headers = { authorization: secret, cookie: secret };
   let count = 0;
-  const arrive = () => ++count === 8 && console.log('stuck');
-  const hooks = net.createServer((socket) => socket.once('data', arrive)).listen(0, '127.0.0.1');
   const server = http.createServer(async (incoming) => {
-    arrive();
+    if (++count === 8) console.log('stuck');
     await once(incoming, 'close');
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -34,7 +31,7 @@ const PROGRAM = `
     once(spawn('sh', ['-s', secret], { argv0: secret }), 'exit'),
     execa('sh', ['-s', secret]),
     fetch('http://' + host + '/query?key=' + secret + '#' + secret, { headers }),
-    fetch('http://127.0.0.1:' + hooks.address().port + '/hooks/' + secret, { method: 'POST', body: secret }),
+    fetch('http://' + host + '/hooks/' + secret, { method: 'POST', body: secret }),
     request('http://' + host + '/session;id=' + secret, { headers }),
     once(http.get('http://user:' + secret + '@' + host + '/login?' + secret, { headers }), 'response'),
     once(http.get({ host: '127.0.0.1', port, path: 'http://user:' + secret + '@' + host + '/proxied' }), 'response'),

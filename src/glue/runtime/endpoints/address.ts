@@ -32,7 +32,7 @@ export function requestLabel(method: string | undefined, origin: string, target:
 }
 
 /** A URL's path, without its query and without what looks like a key. */
-export function publicPath(path: string): string {
+function publicPath(path: string): string {
   const shown = path
     .replace(/[?#;].*/s, '')
     .replace(OPAQUE_SEGMENT, '…')
