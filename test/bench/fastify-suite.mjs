@@ -26,6 +26,7 @@ const [different, leaking] = [[], []];
 for (const file of files) {
   const [plain, tracked] = [run(file, [], totals.without), run(file, [`--import=${ADAPTER}`], totals.with)];
   if (plain.results !== tracked.results) different.push(file);
+  console.error(`${file}: ${different.includes(file) ? 'different' : 'same'}`);
   if (tracked.output.includes('taskscope')) leaking.push(file);
 }
 console.table(totals);
