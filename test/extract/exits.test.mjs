@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { NODE_MAJOR } from '../support/program.mjs';
 import { run, runCompiled, USING_FORMS } from './programs.mjs';
 
 const LEASE = `
@@ -113,6 +114,20 @@ describe.each(USING_FORMS)('%s', (form) => {
     expect(context).toMatchObject({ variableName: 'stack', isExiting: true });
     expect(text).toContain('await stuck(); // disposer');
   });
+});
+
+test.skipIf(NODE_MAJOR < 24)('deep follows a native AsyncDisposableStack to a later entry that is stuck', async () => {
+  const [lines, findings] = await run(`${LEASE}
+    async function work() {
+      await using stack = new AsyncDisposableStack();
+      stack.use(new Lease(true));
+      stack.defer(async () => {});
+    }
+    work();
+    await settle();
+    const { stacks, findings } = snapshot({ deep: true });
+    print([outline(stacks[0]), findings]);`);
+  expect([lines.slice(-2), findings]).toEqual([DISPOSER, []]);
 });
 
 test("under tsx, a stuck disposer follows its caller with none of the compiler's frames between", async () => {
