@@ -1,5 +1,6 @@
 import type { Dump, ProcessInfo } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
+import { pack, unpack } from '../packing.js';
 
 // An import of node:fs would also load its promises and streams, at the start of every process.
 const fs = process.getBuiltinModule('node:fs');
@@ -47,7 +48,7 @@ export class RunFolder {
   write<Kind extends keyof Files>(kind: Kind, key: string | number, value: Files[Kind]): boolean {
     const path = this.#pathOf(kind, key);
     try {
-      fs.writeFileSync(`${path}.draft`, JSON.stringify(value), { mode: 0o600 });
+      fs.writeFileSync(`${path}.draft`, holdsDump(kind) ? pack(value as Dump) : JSON.stringify(value), { mode: 0o600 });
       fs.renameSync(`${path}.draft`, path);
       return true;
     } catch {
@@ -58,7 +59,8 @@ export class RunFolder {
   read<Kind extends keyof Files>(kind: Kind, key: string | number): Files[Kind] | undefined {
     if (!this.has(kind, key)) return undefined;
     try {
-      return JSON.parse(fs.readFileSync(this.#pathOf(kind, key), 'utf8')) as Files[Kind];
+      const text = fs.readFileSync(this.#pathOf(kind, key), 'utf8');
+      return (holdsDump(kind) ? unpack(text) : JSON.parse(text)) as Files[Kind];
     } catch {
       return undefined;
     }
@@ -88,6 +90,10 @@ export class RunFolder {
   #pathOf(kind: keyof Files, key: string | number): string {
     return `${this.path}/${key}.${kind}`;
   }
+}
+
+function holdsDump(kind: keyof Files): boolean {
+  return kind === 'answer' || kind === 'report';
 }
 
 /** The key of the files that a run has only one of. */

@@ -5,6 +5,7 @@ import type { DumpRequest } from '../../model/options.js';
 import type { Site } from '../../model/site.js';
 import { load } from '../load.js';
 import { isInOwnWork, ownWork } from '../own-work.js';
+import { pack } from '../packing.js';
 
 const { MessageChannel } = process.getBuiltinModule('node:worker_threads');
 
@@ -14,10 +15,10 @@ const POLLS_FOR_A_LINE = 24;
 const POLLS_FOR_A_LOADER = 200;
 const POLLS_FOR_OWN_WORK = 2400;
 
-/** After `working`, the next reply may take as long as a dump does. A dump comes as JSON. */
+/** After `working`, the next reply may take as long as a dump does. */
 export type Reply =
   | { readonly state: 'waiting' | 'working' }
-  | { readonly state: 'done'; readonly json: string }
+  | { readonly state: 'done'; readonly packed: string }
   | { readonly state: 'failed'; readonly cause: string };
 
 interface Pending {
@@ -80,7 +81,7 @@ function prepare(pending: Pending, request: DumpRequest): void {
   pending.reply = { state: 'working' };
   try {
     const dump = ownWork(() => load().takeDump(request));
-    pending.reply = { state: 'done', json: JSON.stringify(dump) };
+    pending.reply = { state: 'done', packed: pack(dump) };
   } catch (error) {
     pending.reply = { state: 'failed', cause: String(error) };
   }

@@ -1,6 +1,7 @@
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
 import { silentDump, unknownDump } from '../blank-dump.js';
+import { unpack } from '../packing.js';
 import { LATE, pause, within } from '../waiting.js';
 import type { Reply } from './answer.js';
 import { callShared, OPEN_TO_QUESTIONS } from './expressions.js';
@@ -26,7 +27,7 @@ export async function askThread(thread: Thread, request: DumpRequest): Promise<D
       if (reply === ENDED) return undefined;
       if (reply === LATE) return silentDump(about);
       if (reply === undefined) attempts++;
-      else if (reply.state === 'done') return JSON.parse(reply.json) as Dump;
+      else if (reply.state === 'done') return unpack(reply.packed);
       else if (reply.state === 'failed') return unknownDump(about, reply.cause);
       else limit = PATIENCE_MS[request.deep ? 'working' : reply.state];
     } catch (error) {
