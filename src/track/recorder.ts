@@ -5,7 +5,7 @@ import { Allowance } from './allowance.js';
 import { now } from './clock.js';
 import { Facts, factsOf } from './facts.js';
 import { Journal } from './journal.js';
-import { familyOf, isRoutineResource } from './resources.js';
+import { familyOf, isHandle, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
 import { Tasks } from './tasks.js';
@@ -29,7 +29,7 @@ export class Recorder {
       this.#note(error);
     }
   });
-  readonly tasks: Tasks = new Tasks();
+  readonly #tasks = new Tasks();
   /** The `async_hooks` types that glue wants recorded, each with its way to tell whether a resource is open. */
   readonly notedTypes = new Map<string, (object: object) => boolean>();
   originDepth = 0;
@@ -81,11 +81,17 @@ export class Recorder {
       after: () => this.#endJob(),
       settled: (promise) => this.#settle(promise),
     }) as () => void;
-    this.#stops = [stopPromiseHooks, () => hook.disable(), () => this.tasks.stop(), () => this.journal.clear()];
+    this.#stops = [stopPromiseHooks, () => hook.disable(), () => this.#tasks.stop(), () => this.journal.clear()];
   }
 
   get recordedCount(): number {
     return nextId - this.#firstId - this.#unseenCount;
+  }
+
+  /** The tasks, as the callback that is running sees them. */
+  get tasks(): Tasks {
+    this.#trigger();
+    return this.#tasks;
   }
 
   /** Whether the work that is running now has its call sites captured. */
@@ -125,7 +131,7 @@ export class Recorder {
     const known = parentPromise && this.traceOf(parentPromise);
     if (this.journal.isFull && !mayBeFreshWrapper(known) && !this.#makeRoom()) return;
     const trigger = this.#trigger();
-    const task = this.tasks.current;
+    const task = this.#tasks.current;
     const parent = known ?? (parentPromise && this.#addUnseen(parentPromise));
     if (parent?.firstWaiterId === 0) parent.firstWaiterId = nextId;
     // A run that starts task after task is cut between two of them: where one has just suspended.
@@ -147,7 +153,7 @@ export class Recorder {
 
   #addResource(type: string, resource: object, hook: Callee): Trace | undefined {
     const trigger = this.#trigger();
-    const task = this.tasks.current;
+    const task = this.#tasks.current;
     const isCaptured = this.#isCapturing || task?.isEntered === false;
     const isRoutine = isRoutineResource(type, resource);
     if (!isCaptured && (isRoutine || !familyOf(type))) return undefined;
@@ -189,7 +195,11 @@ export class Recorder {
     const id = executionAsyncId();
     if (id === this.#callbackId) return this.#callback;
     this.#callbackId = id;
-    const callback = (this.#callback = this.traceOf(executionAsyncResource()));
+    const resource = executionAsyncResource();
+    const callback = (this.#callback = this.traceOf(resource));
+    // A socket's or a server's events are not the work of whoever happened to open it.
+    if (callback) this.#tasks.resume(callback.task && !isHandle(callback.type ?? '') ? callback.task : undefined);
+    else this.#tasks.resumeIn(resource);
     this.#time = now();
     const { sampler } = this;
     sampler?.refill(this.#time);
@@ -200,6 +210,7 @@ export class Recorder {
 
   #beginJob(promise: object): void {
     const trace = (this.running = this.traceOf(promise));
+    this.#tasks.resume(trace?.task);
     this.#isInJob = true;
     this.run++;
     if (trace) {

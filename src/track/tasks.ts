@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage, executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import type { TaskIdentity } from '../model/wait-graph.js';
 
 /** A {@link TaskIdentity} as the tracker keeps it. */
@@ -11,9 +11,13 @@ export interface Task extends TaskIdentity {
 /** Carries the names and labels of tasks. AsyncLocalStorage costs nothing until the first task is named. */
 export class Tasks {
   #storage: AsyncLocalStorage<Task> | undefined;
+  /** It travels with the traces, because AsyncLocalStorage would slow every request down, captured or not. */
+  #entered: Task | undefined;
+  readonly #enteredIn = new WeakMap<object, Task>();
 
   get current(): Task | undefined {
-    return this.#storage?.getStore();
+    const stored = this.#storage?.getStore();
+    return this.#entered?.parent === (stored ?? null) ? this.#entered : stored;
   }
 
   /** Runs `action` as a task, which it is given so that it can note the task's promise. */
@@ -23,22 +27,31 @@ export class Tasks {
     return (this.#storage ??= new AsyncLocalStorage()).run(task, action, task);
   }
 
-  /** Makes the rest of the synchronous run a task. */
+  /** Makes the rest of the synchronous run a task, and the later callbacks of its resource, such as a request's body. */
   enter(name: string | (() => string | null)): void {
-    // The requests of one connection are entered one after another, and not one inside another.
-    const parent = (this.current?.isEntered ? this.current.parent : this.current) ?? null;
-    (this.#storage ??= new AsyncLocalStorage()).enterWith(new EnteredTask(name, parent));
+    this.#entered = new EnteredTask(name, this.#storage?.getStore() ?? null);
+    if (executionAsyncId() > 0) this.#enteredIn.set(executionAsyncResource(), this.#entered);
   }
 
-  /** Ends a task that was entered, so that the next request of its connection does not take its name. */
+  /** Undoes `enter`, so that a connection's next request does not take the name of its last. */
   leave(): void {
-    const { current } = this;
-    if (current?.isEntered) this.#storage?.enterWith((current.parent ?? undefined) as Task);
+    if (this.#entered) this.#enteredIn.delete(executionAsyncResource());
+    this.#entered = undefined;
+  }
+
+  /** At the start of a callback: takes up the task in which its promise or resource was made, if that was entered. */
+  resume(task: Task | undefined): void {
+    this.#entered = task?.isEntered ? task : undefined;
+  }
+
+  /** The same, for the callback of a resource that has no trace. */
+  resumeIn(resource: object): void {
+    this.#entered = this.#enteredIn.get(resource);
   }
 
   stop(): void {
     this.#storage?.disable();
-    this.#storage = undefined;
+    this.#storage = this.#entered = undefined;
   }
 }
 

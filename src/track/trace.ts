@@ -1,6 +1,6 @@
 import type { Capture } from '../engine/call-sites.js';
-import type { TaskIdentity } from '../model/wait-graph.js';
 import type { Facts } from './facts.js';
+import type { Task } from './tasks.js';
 
 /**
  * What the hooks saw of one promise or resource. The hooks only fill in fields. What they mean is worked out later,
@@ -13,7 +13,7 @@ export class Trace {
   /** The `async_hooks` type of a resource. Undefined for a promise. */
   readonly type: string | undefined;
   readonly isCaptured: boolean;
-  readonly task: TaskIdentity | undefined;
+  readonly task: Task | undefined;
   readonly madeAt: number;
   /** The promise or resource whose callback was running. Dropped when the trace leaves the journal. */
   trigger: Trace | undefined;
@@ -46,7 +46,7 @@ export class Trace {
     trigger: Trace | undefined,
     parent: Trace | undefined,
     capture: Capture | undefined,
-    task: TaskIdentity | undefined,
+    task: Task | undefined,
     madeAt: number,
   ) {
     this.id = id;
