@@ -14,9 +14,11 @@ const { waitForInspector } = await import('./inspector-port.js');
 const { findTarget } = await import('./os/find.js');
 
 const target = findTarget(pid);
-const url = await waitForInspector(target, new Set(ports), PATIENCE_MS);
+const deadline = performance.now() + PATIENCE_MS;
+const url = await waitForInspector(target, new Set(ports), () => performance.now() < deadline);
 if (url) {
   const connection = new Connection(url);
-  await connection.confirm(target, PATIENCE_MS);
+  // The request to close waits in the thread's queue, even if the thread does not answer in time.
+  await connection.confirm(target).catch(() => {});
   await connection.closeInspector(target);
 }

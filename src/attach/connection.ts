@@ -7,11 +7,10 @@ import { LATE, within } from '../report/waiting.js';
 import { Channel, evaluation } from './channel.js';
 import { AttachError } from './errors.js';
 import type { Listener, Target } from './os/target.js';
+import { patiently } from './patience.js';
 
 /** The inspector answers HTTP from a thread of its own, however busy the program is. */
-const HTTP_MS = 3000;
-/** How long the main thread may take to show a sign of life. */
-export const SILENCE_MS = 5000;
+const HTTP_MS = 15_000;
 /** An interrupted snapshot has to run to its end first. */
 const CLOSING_MS = 30_000;
 
@@ -52,10 +51,11 @@ export class Connection {
   }
 
   /** Makes sure that the other end is the target, and that it answers. */
-  async confirm({ pid, ownPid }: Target, limitMs = SILENCE_MS): Promise<void> {
+  async confirm(target: Target): Promise<void> {
+    const { pid, ownPid } = target;
     await this.#opened;
     this.main.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true });
-    const answer = await within(limitMs, this.main.evaluate<number>(`require('node:process').pid`));
+    const answer = await patiently(target, this.main.evaluate<number>(`require('node:process').pid`));
     if (answer === LATE) {
       throw new AttachError(`process ${pid} does not answer: it is held in native code, such as execSync or an add-on`);
     }

@@ -4,8 +4,7 @@ import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { silentDump } from '../report/blank-dump.js';
 import { nestThreads } from '../report/nest-threads.js';
 import { relevantThreads } from '../report/relevance.js';
-import { SILENCE_MS } from '../report/threads/ask.js';
-import { LATE, within } from '../report/waiting.js';
+import { LATE } from '../report/waiting.js';
 import type { Channel } from './channel.js';
 import { checkCost } from './cost.js';
 import { readThread, takesSnapshot, type Thread } from './dump-thread.js';
@@ -13,6 +12,7 @@ import { AttachError, GoneError } from './errors.js';
 import { factsOf } from './facts.js';
 import { findTarget } from './os/find.js';
 import type { Target } from './os/target.js';
+import { patiently } from './patience.js';
 import { visit, type VisitOptions } from './visit.js';
 import { workersOf } from './workers.js';
 
@@ -26,7 +26,7 @@ export async function dumpProcess(pid: number, options: AttachOptions): Promise<
   const target = findTarget(pid);
   options.report(`connecting to process ${pid}`);
   try {
-    const makers = await visit(target, options, (main) => readThreads(pid, main, options));
+    const makers = await visit(target, options, (main) => readThreads(target, main, options));
     options.report('building the tree');
     return nestThreads(relevantThreads(makers.map((make) => make())));
   } catch (error) {
@@ -35,13 +35,14 @@ export async function dumpProcess(pid: number, options: AttachOptions): Promise<
   }
 }
 
-async function readThreads(pid: number, main: Channel, options: AttachOptions): Promise<(() => Dump)[]> {
+async function readThreads(target: Target, main: Channel, options: AttachOptions): Promise<(() => Dump)[]> {
+  const { pid } = target;
   const { deep, locals, all, force, report } = options;
   const request: DumpRequest = { reason: 'attach', deep, locals, all };
   const threads: Thread[] = [{ pid, channel: main, facts: await factsOf(main) }];
   const makers: (() => Dump)[] = [];
   const greetings = (await workersOf(main)).map(async ({ threadId, channel }) => {
-    const facts = await unlessEnded(within(SILENCE_MS, factsOf(channel)));
+    const facts = await unlessEnded(patiently(target, factsOf(channel)));
     if (facts === LATE) makers.push(() => silentDump({ pid, threadId, reason: request.reason }));
     else if (facts && !facts.isInternal) threads.push({ pid, channel, facts });
   });

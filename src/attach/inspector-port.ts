@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inspectorAt, SILENCE_MS } from './connection.js';
+import { inspectorAt } from './connection.js';
 import { AttachError } from './errors.js';
 import { loopbackFor, type Listener, type Target } from './os/target.js';
+import { patienceWith } from './patience.js';
 
 const DEFAULT_PORT = 9229;
-const POLL_MS = 20;
+const [FIRST_POLL_MS, POLL_MS] = [10, 100];
 /** A process that is going to open its inspector has as a rule done so by now. */
 const USUAL_MS = 1500;
 
@@ -47,17 +48,19 @@ export async function openInspector(
   (process as unknown as { _debugProcess(pid: number): void })._debugProcess(pid);
   const tried = new Set(before.map((listener) => listener.port));
   // Even when interrupted, it waits the usual time: what the signal opens has to be closed.
-  const url = await waitForInspector(target, tried, USUAL_MS);
+  const usual = performance.now() + USUAL_MS;
+  const url = await waitForInspector(target, tried, () => performance.now() < usual);
   if (url) return { url, wasOpen: false };
   const opened = await firstInspector(before.filter(({ loop }) => loop === 'other'));
   if (opened) return { url: opened, wasOpen: true };
-  const isOwnNew = target.listeners().some((listener) => listener.port === port && !tried.has(port));
-  if (target.isTaken(port) && !isOwnNew) {
+  const isOwnNew = (listener: Listener): boolean => listener.port === port && !tried.has(port);
+  if (target.isTaken(port) && !target.listeners().some(isOwnNew)) {
     throw new AttachError(
       `process ${pid} can't open its inspector, because port ${port} is taken. Free the port, or start the program with --inspect-port=0`,
     );
   }
-  const late = await waitForInspector(target, tried, SILENCE_MS - USUAL_MS, signal);
+  const goesOn = patienceWith(target);
+  const late = await waitForInspector(target, tried, () => !signal.aborted && goesOn());
   if (late) return { url: late, wasOpen: false };
   throw new NotOpenedError(
     `process ${pid} did not open its inspector: the program handles SIGUSR1 itself, or is held in native code, such as execSync`,
@@ -68,21 +71,18 @@ export async function openInspector(
 export async function waitForInspector(
   target: Target,
   tried: Set<number>,
-  limitMs: number,
-  signal?: AbortSignal,
+  goesOn: () => boolean,
 ): Promise<string | undefined> {
-  const start = performance.now();
-  for (let waited = 0; waited < limitMs && !signal?.aborted; waited = performance.now() - start) {
+  for (let delay = FIRST_POLL_MS; ; delay = Math.min(delay * 2, POLL_MS)) {
     if (!target.isAlive()) throw new AttachError(`process ${target.pid} ended before it could be dumped`);
     // On Linux, a socket is in no loop only for a moment, or while its thread is blocked.
     const isReady = ({ loop }: Listener): boolean => loop === 'other' || process.platform !== 'linux';
     const fresh = target.listeners().filter((listener) => !tried.has(listener.port) && isReady(listener));
     for (const { port } of fresh) tried.add(port);
     const url = await firstInspector(fresh);
-    if (url) return url;
-    await sleep(Math.min(Math.max(POLL_MS, waited / 10), 500));
+    if (url || !goesOn()) return url;
+    await sleep(delay);
   }
-  return undefined;
 }
 
 async function firstInspector(listeners: readonly Listener[]): Promise<string | undefined> {

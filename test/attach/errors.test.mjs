@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { checkCost } from '../../dist/attach/cost.js';
 import { Connection } from '../../dist/attach/connection.js';
+import { findTarget } from '../../dist/attach/os/find.js';
 import { CLI, NODE_MAJOR, runNode, writeFiles } from '../support/program.mjs';
 import { startTarget } from './target.mjs';
 
@@ -83,7 +84,9 @@ test('an inspector that other machines could reach is not opened', async () => {
 test('an inspector that answers with another PID is left at once', async () => {
   const target = await startTarget('ready();', { flags: ['--inspect=0'] });
   const connection = new Connection((await target.printed(/ws:\S+/, 'stderr'))[0]);
-  await expect(connection.confirm({ pid: 7, ownPid: 7 }, 60_000)).rejects.toThrow(`belongs to process ${target.pid}`);
+  await expect(connection.confirm({ ...findTarget(target.child.pid), ownPid: 7 })).rejects.toThrow(
+    `belongs to process ${target.pid}`,
+  );
 });
 
 test.runIf(NODE_MAJOR >= 22)('--disable-sigusr1 is named', async () => {

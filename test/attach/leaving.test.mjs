@@ -3,6 +3,7 @@ import { Agent, get } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { Connection } from '../../dist/attach/connection.js';
+import { findTarget } from '../../dist/attach/os/find.js';
 import { isListening, startTarget } from './target.mjs';
 
 /** A stand-in for the tracker, which is asked while the target is paused. It holds on until the file `go` exists. */
@@ -61,7 +62,7 @@ test('a thread that another debugger has paused is dumped, and stays paused', as
   );
   const other = new Connection((await target.printed(/ws:\S+/, 'stderr'))[0]);
   onTestFinished(() => other.disconnect());
-  await other.confirm({ ownPid: target.child.pid }, 60_000);
+  await other.confirm(findTarget(target.child.pid));
   await other.main.post('Debugger.enable');
   const paused = new Promise((resolve) => other.main.once('Debugger.paused', resolve));
   other.main.send('Runtime.evaluate', { expression: 'debugger' });

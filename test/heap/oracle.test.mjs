@@ -9,6 +9,8 @@ const sources = fc
   .map(({ source }) => source)
   .sort((a, b) => a.length - b.length);
 
+const byText = (a, b) => a.localeCompare(b);
+
 test('the heap reader and the tracker give the same frames and edges for random programs', async () => {
   const files = Object.fromEntries(sources.map((source, index) => [`${index}.mjs`, source]));
   const cwd = writeFiles(files);
@@ -40,7 +42,7 @@ function waitsByFile({ stacks }) {
   const describe = (frames, leaf) => {
     const below = stacksBelow(leaf)
       .map((stack) => describe(stack.frames.filter(isInHeap), stack.leaf))
-      .sort();
+      .sort(byText);
     const places = frames.map(({ kind, line }) => `${kind} ${line}`);
     return [...places, passesOn(leaf) ? below[0] : `${leaf.kind}(${below.join(', ')})`].join(' > ');
   };
@@ -50,7 +52,7 @@ function waitsByFile({ stacks }) {
     for (const [index, { file }] of frames.entries()) {
       waits.set(
         basename(file),
-        [...(waits.get(basename(file)) ?? []), describe(frames.slice(index), stack.leaf)].sort(),
+        [...(waits.get(basename(file)) ?? []), describe(frames.slice(index), stack.leaf)].sort(byText),
       );
     }
   }

@@ -52,7 +52,7 @@ function read(path: string): string {
 }
 
 /** Descriptors close, and processes end, while they are being listed. */
-function orElse<Value>(get: () => Value, fallback: Value): Value {
+export function orElse<Value>(get: () => Value, fallback: Value): Value {
   try {
     return get();
   } catch {

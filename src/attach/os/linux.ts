@@ -1,7 +1,7 @@
-import { closeSync, openSync, readFileSync, readlinkSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { basename } from 'node:path';
 import { AttachError } from '../errors.js';
-import { listenersOf, listeningSockets } from './linux-sockets.js';
+import { listenersOf, listeningSockets, orElse } from './linux-sockets.js';
 import { noPermission, noSuchProcess, notNode, type Target } from './target.js';
 
 /** `node::Start`, which every build exports. It tells Node under any name from another program that is called node. */
@@ -44,6 +44,7 @@ function describe(pid: number): Target {
     flags: [...options.split(/\s+/), ...read('cmdline').split('\0')],
     catchesSignal: () => (BigInt(`0x0${status('SigCgt')}`) & SIGUSR1_BIT) !== 0n,
     isAlive: () => isAlive(pid),
+    isRunning: () => threadsOf(pid).some((thread) => statusOf(thread, 'State').startsWith('R')),
     listeners: () => listenersOf(pid),
     isTaken: (port) => listeningSockets(pid).some((socket) => socket.port === port),
   };
@@ -53,13 +54,13 @@ function isAlive(pid: number): boolean {
   return /^[^ZX]/.test(statusOf(pid, 'State'));
 }
 
+function threadsOf(pid: number): number[] {
+  return orElse(() => readdirSync(`/proc/${pid}/task`), []).map(Number);
+}
+
 function statusOf(pid: number, key: string): string {
-  try {
-    return new RegExp(`^${key}:\\s*(.*)`, 'm').exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? '';
-  } catch {
-    // It has just ended.
-    return '';
-  }
+  const status = orElse(() => readFileSync(`/proc/${pid}/status`, 'utf8'), '');
+  return new RegExp(`^${key}:\\s*(.*)`, 'm').exec(status)?.[1] ?? '';
 }
 
 function hasText(path: string, text: string): boolean {

@@ -16,6 +16,7 @@ export function portableTarget(pid: number): Target {
     flags: isWindows ? [] : run('ps', '-ww', '-o', 'args=', '-p', String(pid)).trim().split(/\s+/),
     catchesSignal: () => true,
     isAlive: () => isAlive(pid),
+    isRunning: () => false,
     listeners: () =>
       isWindows
         ? listenersIn(

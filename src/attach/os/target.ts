@@ -10,6 +10,8 @@ export interface Target {
   /** False when SIGUSR1 would be ignored, or would end it. */
   catchesSignal(): boolean;
   isAlive(): boolean;
+  /** Whether one of its threads has a processor or waits for one, where that can be told. */
+  isRunning(): boolean;
   /** The TCP ports that this very process listens on. */
   listeners(): Listener[];
   /** Whether any process listens on the port, where that can be told. */
