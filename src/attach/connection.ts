@@ -47,7 +47,7 @@ export class Connection {
     // An error is followed by `close`.
     socket.on('error', () => {}).on('close', () => this.main.fail());
     // A process that wants to exit waits for its debuggers to leave.
-    this.main.on('NodeRuntime.waitingForDisconnect', () => socket.terminate());
+    this.main.on('NodeRuntime.waitingForDisconnect', () => this.main.fail());
   }
 
   /** Makes sure that the other end is the target, and that it answers. */
