@@ -3,7 +3,7 @@ import { formatDuration } from '../format/quantities.js';
 import { graphOfHeap } from '../heap/graph.js';
 import { UnknownShapeError } from '../heap/links.js';
 import { COLLECTED_NOTE, notesOn } from '../heap/notes.js';
-import { questionsOf, scanHeap } from '../heap/scan.js';
+import { questionsOf, scanHeap, type Scan } from '../heap/scan.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
@@ -59,12 +59,17 @@ async function readHeapOf(
 ): Promise<() => WaitGraph> {
   const heap = await readRemoteHeap(channel, (bytes) => report(`reading the snapshot: ${size(bytes)}`));
   try {
-    const scan = scanHeap(heap);
+    let scan: Scan | undefined = scanHeap(heap);
     const questions = questionsOf(scan, request);
     report('finding the lines');
     const answers = await surveyRemote(channel, questions);
     const notes = [...notesOn(questions, answers), COLLECTED_NOTE];
-    return () => ({ ...graphOfHeap(scan, { answers, locals: request.locals }), notes });
+    return () => {
+      const graph = graphOfHeap(scan!, { answers, locals: request.locals });
+      // The snapshot is most of our memory, and nothing after this needs it.
+      scan = undefined;
+      return { ...graph, notes };
+    };
   } catch (error) {
     if (!(error instanceof UnknownShapeError)) throw error;
     throw new AttachError(`${error.message} The process runs Node ${facts.node}; "taskscope run" needs no heap.`);

@@ -15,6 +15,14 @@ export function activeHandles(): object[] {
   return (owners ?? []).map((owner) => handleOf(owner) ?? owner).filter(isObject);
 }
 
+/** The timers that have the same delay as this one, which Node keeps in a ring. None for any other handle. */
+export function timersBeside(handle: object): object[] {
+  const ring = new Set<object>();
+  let timer = dataProperty(handle, '_idleNext');
+  for (; isObject(timer) && !ring.has(timer); timer = dataProperty(timer, '_idleNext')) ring.add(timer);
+  return [...ring];
+}
+
 /** Describes a `Timeout` or one of Node's native handles. Undefined for one that is closed, or is standard output. */
 export function factsOf(handle: object): HandleFacts | undefined {
   if (dataProperty(handle, '_idleTimeout') !== undefined) return timerFacts(handle);

@@ -7,6 +7,10 @@ import { fromOtherContext, objectsBeside } from './other-contexts.js';
 export interface Family {
   /** Objects that are at hand with no walk. They are tried first. */
   readonly likely?: readonly object[];
+  /** The prototype that most of them have, when that is known beforehand. */
+  readonly usualPrototype?: object;
+  /** More objects that can be reached from one, with no walk. */
+  readonly neighboursOf?: (found: object) => readonly object[];
   /** The prototype that the object shares with the others. */
   readonly prototypeOf: (found: object) => object | null;
   /** A quick test that rules out most of the others with that prototype. */
@@ -36,6 +40,9 @@ export function objectsByIds(
     }
   };
   if (missing.size > 0) take(family.likely ?? []);
+  const mayBeWanted = family.mayBeWanted ?? (() => true);
+  if (family.usualPrototype && missing.size > FEW)
+    take(objectsWith(inspector, family.usualPrototype).filter(mayBeWanted));
   for (const id of missing) {
     if (performance.now() > deadline) break;
     missing.delete(id);
@@ -44,13 +51,14 @@ export function objectsByIds(
     const own = ownObject(inspector, remote);
     const object = own ?? fromOtherContext(inspector, id);
     found.set(id, object);
+    take(family.neighboursOf?.(object) ?? []);
     const prototype = family.prototypeOf(object);
     if (missing.size <= FEW || swept.has(prototype)) continue;
     swept.add(prototype);
     const kin = own
       ? objectsWith(inspector, prototype!)
       : objectsBeside(inspector, object, remote.objectId!, prototype!);
-    take(kin.filter(family.mayBeWanted ?? (() => true)));
+    take(kin.filter(mayBeWanted));
   }
   return found;
 }

@@ -4,7 +4,7 @@ import { readGenerator, scopesOf } from '../../engine/generator.js';
 import { withInspector, type Inspector } from '../../engine/inspector.js';
 import { preview } from '../../engine/preview.js';
 import type { Site } from '../../model/site.js';
-import { activeHandles, factsOf, type HandleFacts } from './handles.js';
+import { activeHandles, factsOf, timersBeside, type HandleFacts } from './handles.js';
 import { objectsByIds, type Family } from './objects.js';
 import { awaitSitesOf } from './probe.js';
 
@@ -36,6 +36,7 @@ const BUDGET_MS = 5000;
 const parentOf = (object: object): object | null => Reflect.getPrototypeOf(object);
 const ALIKE: Family = { prototypeOf: parentOf };
 const HANDLERS: Family = {
+  usualPrototype: Function.prototype,
   prototypeOf: parentOf,
   mayBeWanted: (fn) =>
     typeof fn === 'function' && Function.prototype.toString.call(fn).endsWith('() { [native code] }'),
@@ -63,7 +64,11 @@ export function survey(inspector: Inspector, questions: Questions): Answers {
   for (const [id, promise] of fetch(questions.promises, ALIKE)) {
     if (internal(inspector, promise, 'PromiseState') !== 'pending') answers.settled.push(id);
   }
-  for (const [id, handle] of fetch(questions.handles, { ...ALIKE, likely: activeHandles() })) {
+  for (const [id, handle] of fetch(questions.handles, {
+    ...ALIKE,
+    likely: activeHandles(),
+    neighboursOf: timersBeside,
+  })) {
     answers.handles[id] = factsOf(handle);
   }
   const generators = fetch(questions.generators, GENERATORS);
