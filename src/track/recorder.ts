@@ -69,6 +69,7 @@ export class Recorder {
       try {
         if (familyOf(type)) this.#addResource(type, resource, onResource);
         else if (this.notedTypes.has(type)) this.noteResource(type, resource, this.notedTypes.get(type)!, onResource);
+        else this.tasks.passOnTo(resource);
       } catch (error) {
         this.#note(error);
       }

@@ -30,7 +30,7 @@ export class Tasks {
   /** Makes the rest of the synchronous run a task, and the later callbacks of its resource, such as a request's body. */
   enter(name: string | (() => string | null)): void {
     this.#entered = new EnteredTask(name, this.#storage?.getStore() ?? null);
-    if (executionAsyncId() > 0) this.#enteredIn.set(executionAsyncResource(), this.#entered);
+    if (executionAsyncId() > 0) this.passOnTo(executionAsyncResource());
   }
 
   /** Undoes `enter`, so that a connection's next request does not take the name of its last. */
@@ -44,7 +44,12 @@ export class Tasks {
     this.#entered = task?.isEntered ? task : undefined;
   }
 
-  /** The same, for the callback of a resource that has no trace. */
+  /** For a new resource that gets no trace, such as a library's AsyncResource. */
+  passOnTo(resource: object): void {
+    if (this.#entered) this.#enteredIn.set(resource, this.#entered);
+  }
+
+  /** What `resume` does, for the callback of a resource that has no trace. */
   resumeIn(resource: object): void {
     this.#entered = this.#enteredIn.get(resource);
   }
