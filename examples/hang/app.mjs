@@ -1,17 +1,14 @@
+// examples/hang/app.mjs
 function write(rows) {
   return new Promise((resolve) => {
     if (rows.length > 0) setImmediate(resolve);
   });
 }
-
-async function save(table, rows) {
+async function save(rows) {
   await write(rows);
-  console.log(`saved ${table}`);
 }
-
 async function main() {
-  await Promise.all([save('users', ['ada']), save('orders', [])]);
+  await Promise.all([save(['ada']), save([])]);
   console.log('done');
 }
-
 void main();
