@@ -8,6 +8,7 @@ import {
   promisesOf,
   reactionsOf,
   rejectFieldOf,
+  resolverCodeOf,
   settledBy,
   type Reaction,
 } from './shapes.js';
@@ -101,14 +102,12 @@ function allReactions(heap: Heap): Map<number, Reaction[]> {
 
 function allResolvers(heap: Heap): Map<number, number[]> {
   const resolvers = new Map<number, number[]>();
-  const codes = ['Resolve', 'Reject'].flatMap((which) =>
-    ['code', 'handle'].flatMap((suffix) => heap.nodesNamed(`(PromiseCapabilityDefault${which} builtin ${suffix})`)),
-  );
+  const codes = [...resolverCodeOf(heap)];
   // Were resolvers not recognised, every promise would seem to have lost them.
-  if (codes.length === 0) throw new UnknownShapeError("a promise's resolvers");
+  if (codes.length !== 2) throw new UnknownShapeError("a promise's resolvers");
   for (const edge of codes.flatMap((code) => [...heap.retainers(code)])) {
     const closure = heap.source(edge);
-    if (heap.type(closure) === 'closure' && heap.edgeName(edge) === 'code') {
+    if (heap.type(closure) === 'closure' && heap.edgeName(edge) === 'shared') {
       pushTo(resolvers, settledBy(heap, closure), closure);
     }
   }

@@ -54,7 +54,20 @@ export function awaiterOf(heap: Heap, handler: number): number {
 
 /** Whether the function is the `resolve` or the `reject` of a promise. */
 export function isResolver(heap: Heap, closure: number): boolean {
-  return /^PromiseCapabilityDefault(Resolve|Reject)$/.test(builtinOf(heap, closure));
+  return heap.type(closure) === 'closure' && resolverCodeOf(heap).has(heap.follow(closure, 'shared'));
+}
+
+const resolverCode = new WeakMap<Heap, ReadonlySet<number>>();
+
+/** The code that every `resolve`, and every `reject`, shares. V8 lists both among its roots. */
+export function resolverCodeOf(heap: Heap): ReadonlySet<number> {
+  if (!resolverCode.has(heap)) {
+    const roots = ['resolve', 'reject'].flatMap((which) =>
+      heap.edgesNamed(`promise_capability_default_${which}_shared_fun`, 'internal'),
+    );
+    resolverCode.set(heap, new Set(roots.map((edge) => heap.target(edge))));
+  }
+  return resolverCode.get(heap)!;
 }
 
 /** An async function's own promise, or those of an async generator's requests, the one being served first. */
@@ -67,10 +80,16 @@ export function promisesOf(heap: Heap, generator: number): number[] {
 
 /** The promise that a resolver, or a combinator's handler for one member, settles. */
 export function settledBy(heap: Heap, handler: number): number {
-  const [first = NONE] = heap.fields(heap.follow(handler, 'context')).filter((field) => {
+  const [first = NONE] = stateOf(heap, handler).filter((field) => {
     return heap.isSystem(field, 'PromiseCapability') || (heap.type(field) === 'object' && !heap.isContext(field));
   });
   return unwrap(heap, first);
+}
+
+/** What a built-in closure remembers. When optimised code has made it, a snapshot calls the first slot `extension`. */
+export function stateOf(heap: Heap, closure: number): number[] {
+  const context = heap.follow(closure, 'context');
+  return [heap.follow(context, 'extension'), ...heap.fields(context)];
 }
 
 /** The function behind any number of `bind`s. */

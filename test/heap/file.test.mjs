@@ -50,7 +50,7 @@ test('a file that went through a Windows shell reads like a clean one', () => {
 
 test.each([
   ['"reactions_or_result"', "a promise's reactions"],
-  ['"(PromiseCapabilityDefaultRe', "a promise's resolvers"],
+  ['"promise_capability_default_re', "a promise's resolvers"],
   ['"parameters_and_registers"', ''],
   ['"system / PromiseReaction"', "a promise's reactions"],
   ['"system / PromiseCapability"', 'Promise.all'],

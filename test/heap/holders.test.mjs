@@ -49,6 +49,21 @@ test('a resolver is found by a path that starts at a name in the source', async 
   expect(stuck).toEqual([]);
 });
 
+test('a resolver that optimised code has made is found like any other', async () => {
+  const { said } = await leavesOf(
+    `const waiters = [];
+    const enqueue = (resolve) => waiters.push(resolve);
+    const wait = () => new Promise(enqueue);
+    %PrepareFunctionForOptimization(wait);
+    wait(), wait();
+    %OptimizeFunctionOnNextCall(wait);
+    keep(wait);`,
+    { optimised: 'wait()' },
+    { flags: ['--allow-natives-syntax'] },
+  );
+  expect(said.optimised).toBe(heldBy('waiters[2]'));
+});
+
 test('a timer is named as the cause only when its callback uses the resolver', async () => {
   const { leaves, said } = await leavesOf(
     `import { setTimeout as sleep } from 'node:timers/promises';

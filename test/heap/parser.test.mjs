@@ -20,7 +20,17 @@ const NODE_NAMES = [
 ].concat(
   ['PromiseCapabilityDefaultResolve', 'AsyncFunctionAwaitResolveClosure'].map((name) => `(${name} builtin code)`),
 );
-const EDGE_NAMES = ['reactions_or_result', 'code', 'context', 'extension', 'parameters_and_registers', 'previous'];
+const EDGE_NAMES = [
+  'reactions_or_result',
+  'code',
+  'shared',
+  'context',
+  'extension',
+  'parameters_and_registers',
+  'previous',
+];
+
+const ROOTS = ['resolve', 'reject'].map((which) => `promise_capability_default_${which}_shared_fun`);
 
 const nameFrom = (names) =>
   fc.oneof({ weight: 9, arbitrary: fc.constantFrom(...names) }, fc.string({ unit: 'grapheme' }));
@@ -86,7 +96,8 @@ test('damaged bytes and senseless heaps give a graph or a clear refusal, and nev
   const outcomes = new Set();
   const damage = fc.array(fc.tuple(fc.nat(), fc.constantFrom(...Buffer.from('019,[]{}":\\ -e\0'))), { maxLength: 3 });
   const survives = (nodes, changes) => {
-    const bytes = Buffer.from(JSON.stringify(snapshotOf(nodes)));
+    const root = { type: 'synthetic', name: '', edges: ROOTS.map((name, to) => ({ type: 'internal', name, to })) };
+    const bytes = Buffer.from(JSON.stringify(snapshotOf([root, ...nodes])));
     for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
     try {
       outcomes.add(typeof graphOfHeap(scanHeap(parse(bytes))));
