@@ -112,6 +112,18 @@ test('a file that has more tests to come has not ended', async () => {
   expect([code, tests.second.passed]).toEqual([0, true]);
 });
 
+test('a file that declares a test when a slow request calls back has not ended', async () => {
+  const source = `
+    import { pbkdf2 } from 'node:crypto';
+    test('first', () => {});
+    const end = Date.now() + 1200;
+    const work = () => (Date.now() < end ? pbkdf2('', '', 50_000, 8, 'sha1', work) : test('second', () => {}));
+    work();`;
+  const { code, tests, output } = await runSource(source, { args: [], env: { TASKSCOPE_LEAKS: 'fail' } });
+  expect(output).not.toContain('taskscope:');
+  expect([code, tests.second.passed]).toEqual([0, true]);
+});
+
 test('a process that inherits the adapter and runs no test prints nothing', async () => {
   const ended = await runNode([ADAPTER, '-e', 'setInterval(() => {}, 1000); process.exit()']);
   expect(ended).toMatchObject({ code: 0, stderr: '' });

@@ -3,6 +3,7 @@ import { untracked } from '../../api/track.js';
 import { isTopLevel } from '../../model/site.js';
 import { activeTracker } from '../../track/active.js';
 import { setTimeout } from '../../track/clock.js';
+import { familyOf } from '../../track/resources.js';
 import type { TestFile } from '../test-file.js';
 import type { Test } from './internals.js';
 import type { NodeTestSteps } from './steps.js';
@@ -47,7 +48,7 @@ export class FileEnd {
   }
 
   #linger(): void {
-    if (isStillLoading()) return this.expect();
+    if (mayDeclareMore()) return this.expect();
     if (!this.#report() || this.#file.options.leaks !== 'fail') return;
     // The leak would keep the failure from ever being told. The reporters get to finish first.
     this.#root.postRun();
@@ -64,8 +65,11 @@ export class FileEnd {
   }
 }
 
-/** A module that is suspended at its top level may have more tests to come. */
-function isStillLoading(): boolean {
-  const nodes = activeTracker()?.graph().nodes ?? [];
-  return nodes.some((node) => node.type === 'step' && node.frame?.kind === 'await' && isTopLevel(node.frame.site));
+/** More tests may be declared after a top-level `await`, or in the callback of a request such as a DNS look-up. */
+function mayDeclareMore(): boolean {
+  const { nodes = [], resources = [] } = activeTracker()?.graph() ?? {};
+  return (
+    resources.some(({ type }) => familyOf(type) === 'request') ||
+    nodes.some((node) => node.type === 'step' && node.frame?.kind === 'await' && isTopLevel(node.frame.site))
+  );
 }
