@@ -13,7 +13,6 @@ for (const file of ['dist/register.js', 'dist/report/on-demand.js']) {
     packages: 'external',
     platform: 'node',
     format: 'esm',
-    sourcemap: true,
     plugins: [keepModuleUrls(dirname(file))],
   });
 }

@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 const shared = {
   testTimeout: 120_000,
   hookTimeout: 120_000,
+  setupFiles: process.env.NODE_V8_COVERAGE ? ['test/support/flush-coverage.mjs'] : [],
   // Tests load the build as Node does, so that they see the call sites and the modules that users get.
   server: { deps: { external: [/\/dist\//] } },
 };

@@ -1,0 +1,128 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { execa } from 'execa';
+import { publint } from 'publint';
+import { formatMessage } from 'publint/utils';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { readJson, ROOT } from '../support/program.mjs';
+
+const INSTALL_MS = 900_000;
+const manifest = readJson(join(ROOT, 'package.json'));
+const scratch = mkdtempSync(join(tmpdir(), 'taskscope-install-'));
+const clone = join(scratch, 'clone');
+// `npm run` puts this checkout's tools in PATH and its settings in the environment, and a user has neither.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|VITEST)/.test(name)));
+env.PATH = env.PATH.replaceAll(/[^:]*node_modules\/\.bin:/g, '');
+const inFolder = (cwd, options) => execa({ cwd, env, extendEnv: false, ...options });
+const QUICK = ['--prefer-offline', '--no-audit', '--no-fund'];
+let packed;
+
+beforeAll(async () => {
+  await commitWorkingTreeTo(clone);
+  await inFolder(clone)`npm ci ${QUICK}`;
+  writeFileSync(join(clone, 'dist/stale.js'), '');
+  [packed] = Object.values(JSON.parse((await inFolder(clone)`npm pack --silent --json`).stdout));
+}, INSTALL_MS);
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+test('npm start in a fresh clone prints the tree of a program that hangs, and succeeds', async () => {
+  const { all } = await inFolder(clone, { all: true })`npm start`;
+  expect(all).toMatch(/✖ (never settles|deadlock)[^]*examples\/hang\/app\.mjs:\d+/);
+});
+
+test('the lock file names no registry', () => {
+  expect(readFileSync(join(clone, 'package-lock.json'), 'utf8')).not.toContain('"resolved"');
+});
+
+test('the package holds the build, the schema, the README and the licence, and nothing else', () => {
+  const paths = packed.files.map(({ path }) => path);
+  const others = paths.filter((path) => !/^dist\/.*\.([cm]?js|d\.m?ts)$/.test(path));
+  expect(others.sort()).toEqual(['LICENSE', 'README.md', 'docs/dump.schema.json', 'package.json']);
+  expect(paths).not.toContain('dist/stale.js');
+  expect(paths.filter((path) => /^\/\/# sourceMappingURL=/m.test(readFileSync(join(clone, path), 'utf8')))).toEqual([]);
+});
+
+test('publint has nothing to say about the package', async () => {
+  const tarball = new Uint8Array(readFileSync(join(clone, packed.filename))).buffer;
+  const { messages, pkg } = await publint({ pack: { tarball } });
+  expect(messages.map((message) => formatMessage(message, pkg))).toEqual([]);
+});
+
+describe.each([
+  ['a tarball', () => join(clone, packed.filename)],
+  ['a git URL', () => `git+${pathToFileURL(clone)}`],
+])('installed from %s', (name, source) => {
+  const user = join(scratch, name);
+  const run = inFolder(user, { reject: false });
+
+  beforeAll(async () => {
+    cpSync(join(ROOT, 'test/fixtures/user'), user, { recursive: true });
+    const tools = ['@types/node', 'vitest', 'jest'].map((tool) => `${tool}@${manifest.devDependencies[tool]}`);
+    await inFolder(user)`npm install ${QUICK} ${source()} ${tools}`;
+  }, INSTALL_MS);
+
+  test('npx taskscope run shows where a program hangs', async () => {
+    const { exitCode, stderr } = await run`npx --no taskscope run --strict hang.cjs`;
+    expect(stderr).toContain('✖ never settles: main → save (hang.cjs:2)');
+    expect(stderr).toContain('await new Promise(() => {});');
+    expect(exitCode).toBe(1);
+  });
+
+  test('each command and format finds the files and dependencies that it loads on first use', async () => {
+    const taskscope = async (...args) => (await inFolder(user)`node_modules/.bin/taskscope ${args}`).stdout;
+    await taskscope('run', '--deep', '--output', 'dump.json', 'hang.cjs');
+    expect(await taskscope('show', '--format', 'html', 'dump.json')).toContain('<script');
+    await taskscope('show', '--output', 'dump.pprof', 'dump.json');
+    expect(existsSync(join(user, 'dump.pprof'))).toBe(true);
+    expect(await taskscope('inspect', 'taskscope:track', '--details')).toContain('options');
+    expect(await taskscope('attach', '--help')).toContain('PID');
+    expect(await taskscope('--version')).toBe(manifest.version);
+  });
+
+  test.each(['import', 'require'])('%s loads every entry point', async (how) => {
+    // taskscope/vitest loads only inside Vitest, which has a test of its own.
+    const paths = Object.keys(manifest.exports).filter((path) => path !== './vitest');
+    const specifiers = paths.map((path) => `taskscope${path.slice(1)}`);
+    const { stdout, stderr } = await run`node load.mjs ${how} ${specifiers}`;
+    expect(stderr).toBe('');
+    expect(JSON.parse(stdout.split('\n')[0])).toMatchObject({
+      taskscope: expect.arrayContaining(['track', 'snapshot', 'extract']),
+      'taskscope/inspect': expect.arrayContaining(['signature']),
+      'taskscope/jest': expect.arrayContaining(['default', 'withTaskscope']),
+      'taskscope/dump.schema.json': expect.arrayContaining(['$schema']),
+    });
+  });
+
+  test.each([
+    ['Vitest', 'npx --no vitest run --globals hang.test.cjs'],
+    ['Jest', 'npx --no jest --env taskscope/jest hang.test.cjs'],
+  ])('%s says what a test that timed out waits for', async (_, command) => {
+    const [file, ...args] = command.split(' ');
+    expect((await run({ all: true })(file, args)).all).toContain('await new Promise(() => {});');
+  });
+
+  test.each([
+    ['nodenext', ['--module', 'nodenext', 'user.mts', 'user.cts']],
+    ['bundler', ['--module', 'esnext', '--moduleResolution', 'bundler', 'user.mts']],
+  ])('a strict TypeScript user compiles under %s resolution', async (_, args) => {
+    const checks = ['--noEmit', '--strict', '--exactOptionalPropertyTypes', '--skipLibCheck', 'false'];
+    const tsc = join(clone, 'node_modules/.bin/tsc');
+    expect(await run`${tsc} ${checks} --target es2022 --lib es2022 ${args}`).toMatchObject({ stdout: '', exitCode: 0 });
+  });
+});
+
+/** Makes a repository of the files as they are now, so that a change is tested before it is committed. */
+async function commitWorkingTreeTo(folder) {
+  const { stdout } = await inFolder(ROOT)`git ls-files -z --cached --others --exclude-standard`;
+  mkdirSync(folder);
+  for (const path of stdout.split('\0')) {
+    if (path && existsSync(join(ROOT, path))) cpSync(join(ROOT, path), join(folder, path));
+  }
+  const git = inFolder(folder);
+  await git`git init`;
+  await git`git add --all`;
+  await git`git -c user.name=test -c user.email=test@example.invalid commit --no-gpg-sign --message test`;
+}
