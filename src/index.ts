@@ -1,3 +1,5 @@
+// The entry point `taskscope`. Importing it starts nothing.
+/// <reference types="node" preserve="true" />
 export { extract, extractOutermost, extractSince, extractUntil, type ExtractUntilOptions } from './api/extract.js';
 export { StackSlice, type SliceBounds } from './extract/live/slice.js';
 export { annotate } from './glue/annotate.js';
@@ -13,12 +15,12 @@ export type {
   Wait,
   WaitMeaning,
 } from './glue/types.js';
-export * from './report/handler.js';
+export { createHandler, type HandlerOptions } from './report/handler.js';
 export { snapshotThreads } from './report/threads.js';
 export { watch, type Watchdog, type WatchOptions } from './report/watch.js';
 export { Snapshot } from './extract/snapshot.js';
 export { Stack, type Context, type Frame, type PlainCallSite } from './extract/stack.js';
 export { snapshot } from './api/snapshot.js';
 export { task, track, type TaskOptions, type Tracker } from './api/track.js';
-export type { Dump, Finding, Leaf } from './model/dump.js';
+export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
 export type { ExtractOptions, FormatOptions, SnapshotOptions, TrackOptions } from './model/options.js';

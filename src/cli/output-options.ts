@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { formatOfFile, FORMATS, render, type Format } from '../format/render.js';
+import { formatOfFile, FORMATS, type Format } from '../format/names.js';
+import { render } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from '../report/color.js';

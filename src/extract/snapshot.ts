@@ -14,8 +14,11 @@ import { Stack } from './stack.js';
  * if (taken.findings.length > 0) console.error(taken.format());
  */
 export class Snapshot {
+  /** The thread that it is of, and when and why it was taken. */
   readonly process: ProcessInfo;
+  /** Every task, in a flat list. */
   readonly stacks: readonly Stack[];
+  /** What is wrong. A healthy program has none. */
   readonly findings: readonly Finding[];
   /** What the snapshot can't know, and the way to find out. */
   readonly notes: readonly string[];
@@ -58,6 +61,7 @@ export class Snapshot {
     return formatFlat(this.#dump, options);
   }
 
+  /** The same as `format()`. */
   toString(): string {
     return this.format();
   }

@@ -123,6 +123,7 @@ export class Stack implements StackData, Iterable<Frame> {
     }));
   }
 
+  /** The same as `format()`. */
   toString(): string {
     return this.format();
   }

@@ -3,21 +3,12 @@ import type { FormatOptions } from '../model/options.js';
 import { formatFlat } from './flat.js';
 import { formatHtml } from './html.js';
 import { formatJson } from './json.js';
+import type { Format } from './names.js';
 import { clickableFolder } from './positions.js';
 import { formatPprof } from './pprof.js';
 import { processLabel } from './process-label.js';
 import { themeOf } from './theme.js';
 import { formatTree } from './tree.js';
-
-export const FORMATS = ['tree', 'flat', 'json', 'html', 'pprof'] as const;
-export type Format = (typeof FORMATS)[number];
-
-/** The format that a file's name implies. */
-export function formatOfFile(name: string): Format {
-  if (/\.json$/i.test(name)) return 'json';
-  if (/\.html?$/i.test(name)) return 'html';
-  return /\.(pprof|pb\.gz)$/i.test(name) ? 'pprof' : 'tree';
-}
 
 /** The contents of one file, or one printout, for the dumps of one or more processes. Text ends with a newline. */
 export function render(dumps: readonly Dump[], format: Format, options: FormatOptions = {}): string | Uint8Array {

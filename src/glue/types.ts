@@ -16,6 +16,7 @@ export interface Glue {
   readonly elaborateContext?: (context: ContextData) => ContextChange | undefined;
 }
 
+/** What glue changes in the way that a frame is shown. */
 export interface FrameChange {
   /** Hide the frame. */
   readonly hide?: boolean;
@@ -27,9 +28,11 @@ export interface FrameChange {
   readonly functionName?: string;
 }
 
+/** What glue changes in the way that a context is shown. */
 export interface ContextChange {
   /** Leave the context out. */
   readonly hide?: boolean;
+  /** Show this text for it. */
   readonly description?: string;
 }
 
@@ -73,9 +76,11 @@ export interface TaskView {
   earlier(frameIndex: number): readonly (readonly FrameData[])[];
 }
 
+/** An open timer, socket or request, as glue sees it. */
 export interface ResourceView {
   /** The `async_hooks` type, such as `Timeout` or `TCPWRAP`. */
   readonly type: string;
+  /** Node's object for it. Undefined once it was collected, or when it is in another process. */
   readonly object: object | undefined;
   /** Outermost first. */
   readonly origin: readonly FrameData[];
@@ -95,9 +100,11 @@ export interface CallView {
   readonly startedBy: CallView | null;
 }
 
+/** What glue or `annotate` says of a wait. */
 export interface WaitMeaning {
   /** The leaf's kind. Default: `promise`. */
   readonly kind?: string;
+  /** What the wait is, in the user's terms. */
   readonly description: string;
   /**
    * Who holds the wait up: promises, or members of `wait.tasks`. Any one of them can end the wait by finishing.

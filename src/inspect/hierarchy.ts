@@ -15,6 +15,7 @@ export interface ClassTree {
  * @example getPrototypeChain(TypeError) // [TypeError, Error]
  */
 export function getPrototypeChain(value: Callable): Callable[];
+/** The prototypes of a value, nearest first. */
 export function getPrototypeChain(value: unknown): object[];
 export function getPrototypeChain(value: unknown): object[] {
   const [self, ...prototypes] = staticChainOf(value);

@@ -11,6 +11,7 @@ export type Member<Value = unknown> = [key: string | symbol, value: Value];
  * @example getMembers(pool, isAsyncFunction)
  */
 export function getMembers<Value>(object: unknown, predicate: (value: unknown) => value is Value): Member<Value>[];
+/** The own and inherited members of an object: all, or those whose values pass the predicate. Getters are run. */
 export function getMembers(object: unknown, predicate?: (value: unknown) => unknown): Member[];
 export function getMembers(object: unknown, predicate?: (value: unknown) => unknown): Member[] {
   const owners = chainOf(object, (owner) => owner);
@@ -28,6 +29,7 @@ export function getMembersStatic<Value>(
   object: unknown,
   predicate: (value: unknown) => value is Value,
 ): Member<Value>[];
+/** As {@link getMembers}, but runs no code. */
 export function getMembersStatic(object: unknown, predicate?: (value: unknown) => unknown): Member[];
 export function getMembersStatic(object: unknown, predicate?: (value: unknown) => unknown): Member[] {
   const owners = staticChainOf(object);

@@ -6,6 +6,7 @@ import { needingInspector, wrongType } from './error.js';
 /** What has become of a promise. */
 export type PromiseState = 'pending' | 'fulfilled' | 'rejected';
 
+/** A sync or an async generator. */
 type AnyGenerator = Generator<unknown, unknown, never> | AsyncGenerator<unknown, unknown, never>;
 
 /** Where a sync or async generator is in its life. One that waits at an `await` is `suspended`. */

@@ -1,5 +1,6 @@
 import type { Site } from './site.js';
 
+/** How much the tracker records. */
 export interface TrackOptions {
   /** `full` captures every call site. `sampled` captures whole tasks within `budget`. Default: `full`. */
   readonly mode?: 'full' | 'sampled';
@@ -9,6 +10,7 @@ export interface TrackOptions {
   readonly originDepth?: number;
 }
 
+/** What a snapshot holds. Each is off by default. */
 export interface SnapshotOptions {
   /** Also read V8's heap. That pauses the thread, and needs no tracker. */
   readonly deep?: boolean;
@@ -18,6 +20,7 @@ export interface SnapshotOptions {
   readonly all?: boolean;
 }
 
+/** What an extracted stack holds. */
 export interface ExtractOptions extends Pick<SnapshotOptions, 'deep' | 'locals'> {
   /** List what each frame holds open. Default: true. */
   readonly contexts?: boolean;
@@ -25,6 +28,7 @@ export interface ExtractOptions extends Pick<SnapshotOptions, 'deep' | 'locals'>
   readonly children?: boolean;
 }
 
+/** How a stack or a snapshot is printed. */
 export interface FormatOptions {
   /** Draw with ASCII characters only. */
   readonly ascii?: boolean;

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { escapeText } from '../format/escape.js';
-import { FORMATS, type Format } from '../format/render.js';
+import { FORMATS, type Format } from '../format/names.js';
 import type { Order } from './shared-dumps.js';
 
 /** A request that gets no dump. The message is for its sender. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { untracked } from '../api/track.js';
-import type { Format } from '../format/render.js';
+import type { Format } from '../format/names.js';
 import { orderOf, Refusal } from './handler-query.js';
 import { whyNotLocal } from './local-request.js';
 import { SharedDumps } from './shared-dumps.js';

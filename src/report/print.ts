@@ -1,6 +1,7 @@
 import { clickableFolder } from '../format/positions.js';
 import { processLabel } from '../format/process-label.js';
-import { formatOfFile, render, type Format } from '../format/render.js';
+import { formatOfFile, type Format } from '../format/names.js';
+import { render } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from './color.js';

@@ -1,4 +1,4 @@
-import type { Format } from '../format/render.js';
+import { FORMATS, type Format } from '../format/names.js';
 import type { SnapshotOptions, TrackOptions } from '../model/options.js';
 import { parseDuration } from './duration.js';
 
@@ -17,8 +17,6 @@ export interface Settings {
   readonly run: string | undefined;
 }
 
-// The list in format/render.ts would load every formatter. The type keeps the two alike.
-const FORMATS: Record<Format, Format> = { tree: 'tree', flat: 'flat', json: 'json', html: 'html', pprof: 'pprof' };
 const MODES = { full: 'full', sampled: 'sampled' } as const;
 const SWITCH = { 1: true, 0: false, true: true, false: false };
 const SIGNALS = { sigusr2: 'SIGUSR2', sigquit: 'SIGQUIT', sighup: 'SIGHUP', none: undefined } as const;
@@ -33,7 +31,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
   return {
     tracking: { mode: read('MODE', parseMode), budget: read('BUDGET', parseShare) },
     contents: { deep: isOn('DEEP'), locals: isOn('LOCALS'), all: isOn('ALL') },
-    format: read('FORMAT', oneOf(FORMATS)),
+    format: read('FORMAT', oneOf(Object.fromEntries(FORMATS.map((format) => [format, format])))),
     output: read('OUTPUT', String),
     ascii: isOn('ASCII'),
     strict: isOn('STRICT'),

@@ -1,6 +1,7 @@
 import { takeDump } from '../api/snapshot.js';
 import { untracked } from '../api/track.js';
-import { render, type Format } from '../format/render.js';
+import type { Format } from '../format/names.js';
+import { render } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
 import type { SnapshotOptions } from '../model/options.js';
 import { now, setTimeout } from '../track/clock.js';

@@ -24,6 +24,7 @@ export interface WatchOptions {
 
 /** A running watchdog. */
 export interface Watchdog extends Disposable {
+  /** Ends the watch, and its use of the tracker. */
   stop(): void;
 }
 

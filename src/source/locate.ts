@@ -1,5 +1,5 @@
 import type { Position } from '../model/dump.js';
-import type { Site } from '../model/site.js';
+import { isTopLevel, type Site } from '../model/site.js';
 import { fileOfScript } from './files.js';
 import { fitsOriginal } from './fit.js';
 import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js';
@@ -90,10 +90,6 @@ function describe(position: Position, source: SourceText | null, site: Site, unn
 }
 
 // The top level starts at 1:1, and so may a function. V8 gives only the function a name.
-function isTopLevel({ functionLine, functionColumn, functionName }: Site): boolean {
-  return functionLine === 1 && functionColumn === 1 && !functionName;
-}
-
 function asReported({ script, line, column, functionName }: Site): Position {
   // V8 writes the names that it makes up in angle brackets, and calls all unnamed code from a string "eval".
   const name = !functionName || functionName.startsWith('<') || functionName === 'eval' ? null : functionName;

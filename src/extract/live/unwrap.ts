@@ -41,7 +41,7 @@ export function askGlue(hook: 'unwrap' | 'unwrapContext', item: unknown, asker: 
 }
 
 /** Records a fault that is no exception against the glue, and keeps the item as it is. */
-export function blame(asker: GlueAsker, { glueName }: Unwrapped, message: string, item: unknown): unknown[] {
+function blame(asker: GlueAsker, { glueName }: Unwrapped, message: string, item: unknown): unknown[] {
   asker.guard(glueName, () => {
     throw new RangeError(message);
   });
