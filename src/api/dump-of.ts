@@ -2,6 +2,7 @@ import { threadId } from 'node:worker_threads';
 import { findingsOf } from '../diagnose/findings.js';
 import { entryScript } from '../engine/entry-script.js';
 import { Extraction } from '../extract/extraction.js';
+import { withoutBackground } from '../extract/graph/background.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
 import type { Dump, ProcessInfo } from '../model/dump.js';
@@ -12,6 +13,8 @@ import { sourceNotes } from '../source/notes.js';
 import { RealDate } from '../track/clock.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
+const HAS_ENDED = new Set<Reason>(['drained', 'exit']);
+const CUT_SHORT = 'These tasks were cut short by process.exit() or an uncaught error. They might have finished.';
 const HOLDER_ADVICE = 'To see who holds the resolver of a promise, or that nothing does, run again with --deep.';
 
 /** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
@@ -22,7 +25,9 @@ export function dumpOf(
   extraction = new Extraction(request),
 ): Dump {
   const folder = info.cwd ?? null;
-  const tasks = waitingIn(graph, extraction, { ...request, folder });
+  const found = waitingIn(graph, extraction, { ...request, folder, script: info.script });
+  const findings = findingsOf(found, request.reason, folder);
+  const tasks = HAS_ENDED.has(request.reason) && !request.all ? withoutBackground(found, findings) : found;
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
@@ -30,7 +35,7 @@ export function dumpOf(
   const isVague = ({ isPlain, proof, stack }: Waiting): boolean =>
     isPlain && !proof && !stack.leaf?.description.includes(';');
   if (!request.deep && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague)) notes.push(HOLDER_ADVICE);
-  const findings = findingsOf(tasks, request.reason, folder);
+  if (request.reason === 'exit' && stacks.length > 0) notes.push(CUT_SHORT);
   return { version: 1, process: info, stacks, findings, ...(notes.length > 0 && { notes }) };
 }
 

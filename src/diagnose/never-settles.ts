@@ -1,4 +1,4 @@
-import { originFrame, placeLabel } from '../format/positions.js';
+import { madeLabel, originFrame } from '../format/positions.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Waiting } from '../model/waiting.js';
@@ -31,12 +31,15 @@ export function neverSettles(prospects: Prospects, folder: string | null): Findi
 
 /**
  * The stuck tasks whose result someone still needs, each with a stuck task that waits for it.
- * The member of a `race` that another member keeps alive is not among them, and neither is a loser.
+ * The member of a `race` that another member keeps alive is not among them, and neither is a loser, or a package's idle loop.
  */
 function findNeeded(prospects: Prospects): Map<Waiting, Waiting | undefined> {
   const isRoot = (task: Waiting): boolean =>
     !task.stack.abandoned &&
-    prospects.waitersOf(task).every((waiter) => waiter.rule === 'holder' && !prospects.stuck.has(waiter));
+    !task.isBackground &&
+    prospects
+      .waitersOf(task)
+      .every((waiter) => waiter.isBackground || (waiter.rule === 'holder' && !prospects.stuck.has(waiter)));
   const needers = new Map<Waiting, Waiting | undefined>();
   for (const task of prospects.stuck) if (isRoot(task)) needers.set(task, undefined);
   for (const task of needers.keys()) {
@@ -51,5 +54,5 @@ function explain({ stack: { leaf }, isPlain }: Waiting, folder: string | null): 
   if (leaf!.kind === 'race') return 'Promise.race was given nothing to wait for.';
   if (!isPlain) return `Nothing is left that could end its wait: ${leaf!.description.split('; ')[0]}.`;
   const made = originFrame(leaf!.origin, false);
-  return `Nothing can resolve the promise ${made ? `made at ${placeLabel(made, folder)}` : 'that it waits on'}.`;
+  return `Nothing can resolve the promise ${made ? madeLabel(leaf!.origin, made, folder) : 'that it waits on'}.`;
 }

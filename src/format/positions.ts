@@ -40,9 +40,17 @@ export function isUserFrame({ hidden, file }: FrameData): boolean {
 }
 
 /** The name of the package that the frame is in. */
-export function packageOf({ file }: FrameData): string | undefined {
+export function packageOf({ file }: Pick<Position, 'file'>): string | undefined {
   const name = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/s.exec(file ?? '')?.[1];
   return name && escapeText(name.replace('\\', '/'), 80);
+}
+
+/** `made at app.js:4`, and then `by rxjs (firstValueFrom)` if that line called a package to make it. */
+export function madeLabel(origin: readonly FrameData[], frame: FrameData, folder: string | null): string {
+  const callee = isUserFrame(frame) ? origin[origin.lastIndexOf(frame) + 1] : undefined;
+  const maker = callee && !callee.hidden && packageOf(callee);
+  const by = maker ? ` by ${maker}${callee.functionName ? ` (${functionLabel(callee)})` : ''}` : '';
+  return `made at ${placeLabel(frame, folder)}${by}`;
 }
 
 /** The one frame that stands for an origin: the innermost in the user's code, or else in a package. */

@@ -21,4 +21,6 @@ export interface Waiting {
   readonly keepsAlive: boolean;
   /** Whether it holds the event loop. */
   readonly isBlocking: boolean;
+  /** Whether a package runs it for itself: the program neither called it nor waits for it. */
+  readonly isBackground: boolean;
 }

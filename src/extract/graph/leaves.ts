@@ -1,4 +1,4 @@
-import { functionLabel, originFrame, placeLabel } from '../../format/positions.js';
+import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
 import type { CombinatorNode, EndNode, Resource } from '../../model/wait-graph.js';
@@ -126,7 +126,7 @@ export class Leaves {
     let text = this.#places.get(origin);
     if (text === undefined) {
       const frame = originFrame(origin, false) ?? origin.findLast(({ file }) => file !== null);
-      text = frame ? `promise made at ${placeLabel(frame, this.#folder)}` : 'a promise';
+      text = frame ? `promise ${madeLabel(origin, frame, this.#folder)}` : 'a promise';
       this.#places.set(origin, text);
     }
     return text;

@@ -6,9 +6,11 @@ import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
+import { backgroundAmong } from './background.js';
 import { withCompiledCalls } from './compiled-async.js';
 import { Draft } from './draft.js';
 import { Drafts } from './drafts.js';
+import { finish } from './finish.js';
 import { Leaves } from './leaves.js';
 import { nameOutermost, nameRoot } from './names.js';
 import { ResourceViews } from './resource-views.js';
@@ -19,6 +21,8 @@ interface Request extends Partial<Pick<DumpRequest, 'reason' | 'blockedAt'>> {
   readonly start?: WaitNode | undefined;
   /** Paths below it are written relative to it. */
   readonly folder: string | null;
+  /** The script that Node was given. */
+  readonly script?: string | undefined;
 }
 
 /** The stacks of a graph. With `start`, its stack comes first, and then only those that it waits on or started. */
@@ -52,9 +56,12 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   const awaited = new Set(list.flatMap(({ leaf }) => leaf?.waitsOn ?? []));
   const isAsker = (draft: Draft): boolean =>
     draft === running && !blocking && !awaited.has(draft) && isIdle(draft, list);
-  return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) =>
-    finish(draft, !awaited.has(draft) && isLoser(draft, drafts), draft === blocking),
-  );
+  const background = backgroundAmong(list, request.script);
+  return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) => ({
+    ...finish(draft, !awaited.has(draft) && isLoser(draft, drafts)),
+    isBlocking: draft === blocking,
+    isBackground: background.has(draft),
+  }));
 }
 
 function isOfInterest(draft: Draft, drafts: Drafts): boolean {
@@ -110,37 +117,4 @@ function familyOf(start: Draft, list: readonly Draft[]): Draft[] {
   const spawned = new Map<Draft | undefined, Draft[]>();
   for (const draft of list) pushTo(spawned, draft.spawnedBy, draft);
   return [...reach(new Set([start]), (draft) => [...(draft.leaf?.waitsOn ?? []), ...(spawned.get(draft) ?? [])])];
-}
-
-const NO_LABELS = Object.freeze({});
-
-function finish(draft: Draft, isAbandoned: boolean, isBlocking: boolean): Waiting {
-  const { id, name, origin, frames, leaf, error, waitingMs } = draft;
-  const stack: StackData = {
-    id,
-    name,
-    labels: draft.task?.labels ?? NO_LABELS,
-    waitingMs: waitingMs === null ? null : Math.max(0, Math.round(waitingMs)),
-    spawnedBy: draft.spawnedBy?.id ?? null,
-    origin,
-    frames,
-    leaf: leaf && {
-      kind: leaf.kind,
-      description: leaf.description,
-      waitsOn: leaf.waitsOn.map((awaited) => awaited.id),
-      origin: leaf.origin,
-      ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
-    },
-    error,
-    ...(isAbandoned && { abandoned: true }),
-  };
-  return {
-    stack,
-    rule: leaf?.rule ?? 'each',
-    needs: leaf?.needs.map((needed) => needed.id) ?? [],
-    proof: leaf?.proof ?? null,
-    isPlain: leaf?.isPlain ?? false,
-    keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
-    isBlocking,
-  };
 }

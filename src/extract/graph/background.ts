@@ -1,0 +1,44 @@
+import { realpathSync } from 'node:fs';
+import { isUserFrame, packageOf } from '../../format/positions.js';
+import type { Finding, FrameData } from '../../model/dump.js';
+import type { Waiting } from '../../model/waiting.js';
+import type { Draft } from './draft.js';
+import { reach } from './selection.js';
+
+/**
+ * The tasks that a package runs for itself, such as a logger's loop that waits for the next line. The program did not
+ * call them and does not wait for them, so it is no fault that they never end. `script` is the one that Node was given.
+ */
+export function backgroundAmong(drafts: readonly Draft[], script: string | undefined): Set<Draft> {
+  const tool = packageOfScript(script);
+  const isProgram = (frame: FrameData | undefined): boolean =>
+    frame !== undefined && (isUserFrame(frame) || (tool !== undefined && packageOf(frame) === tool));
+  const isWanted = ({ name, frames, origin }: Draft): boolean =>
+    name !== null ||
+    frames.some((frame) => isProgram(frame) || frame.topLevel || frame.file === null) ||
+    isProgram(origin.findLast(({ hidden, file }) => !hidden && file !== null));
+  const wanted = reach(new Set(drafts.filter(isWanted)), ({ leaf }) => leaf?.waitsOn ?? []);
+  return new Set(drafts.filter((draft) => draft.chain && !wanted.has(draft)));
+}
+
+/** Leaves out the background tasks that no finding lists and no other task points to. */
+export function withoutBackground(tasks: readonly Waiting[], findings: readonly Finding[]): readonly Waiting[] {
+  const stacks = new Map(tasks.map(({ stack }) => [stack.id, stack]));
+  const kept = new Set(findings.flatMap(({ stackIds }) => stackIds));
+  for (const { stack, isBackground } of tasks) if (!isBackground) kept.add(stack.id);
+  reach(kept, (id) => {
+    const { leaf, spawnedBy } = stacks.get(id)!;
+    return [...(leaf?.waitsOn ?? []), spawnedBy ?? id];
+  });
+  return tasks.filter(({ stack }) => kept.has(stack.id));
+}
+
+/** An installed tool is the program, though it lies in `node_modules`. Its command is a link. */
+function packageOfScript(script: string | undefined): string | undefined {
+  if (script === undefined) return undefined;
+  try {
+    return packageOf({ file: realpathSync(script) });
+  } catch {
+    return packageOf({ file: script });
+  }
+}

@@ -1,0 +1,36 @@
+import type { StackData } from '../../model/dump.js';
+import type { Waiting } from '../../model/waiting.js';
+import type { Draft } from './draft.js';
+
+const NO_LABELS = Object.freeze({});
+
+/** The draft as plain data. */
+export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'isBlocking' | 'isBackground'> {
+  const { id, name, origin, frames, leaf, error, waitingMs } = draft;
+  const stack: StackData = {
+    id,
+    name,
+    labels: draft.task?.labels ?? NO_LABELS,
+    waitingMs: waitingMs === null ? null : Math.max(0, Math.round(waitingMs)),
+    spawnedBy: draft.spawnedBy?.id ?? null,
+    origin,
+    frames,
+    leaf: leaf && {
+      kind: leaf.kind,
+      description: leaf.description,
+      waitsOn: leaf.waitsOn.map((awaited) => awaited.id),
+      origin: leaf.origin,
+      ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
+    },
+    error,
+    ...(isAbandoned && { abandoned: true }),
+  };
+  return {
+    stack,
+    rule: leaf?.rule ?? 'each',
+    needs: leaf?.needs.map((needed) => needed.id) ?? [],
+    proof: leaf?.proof ?? null,
+    isPlain: leaf?.isPlain ?? false,
+    keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
+  };
+}

@@ -1,0 +1,58 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { dumpsIn, functionsIn, kindsIn, startRun } from '../run/start-run.mjs';
+import { CLI, runNode, writeFiles } from '../support/program.mjs';
+
+const LOGGER = {
+  'node_modules/logger/index.js': `
+    const { setTimeout: sleep } = require('node:timers/promises');
+    exports.Logger = class {
+      constructor() { this.pump(); this.flush(); }
+      async pump() { for (;;) await (await new Promise((resolve) => (this.wake = resolve)))(); }
+      async flush() { for (;;) await sleep(600_000, null, { ref: false }); }
+      async close() { await new Promise(() => {}); }
+      write(format) { this.wake(format); }
+    };
+    exports.tangle = () => { const ring = (async function tangle() { await null; await ring; })(); };`,
+};
+const PRELUDE = `const { Logger, tangle } = require('logger'); const logger = new Logger();`;
+
+function run(source, ...options) {
+  return startRun([...options, '--format', 'json', 'app.cjs'], { ...LOGGER, 'app.cjs': PRELUDE + source }).ended;
+}
+
+test.each(['', 'process.exit();'])("a package's idle loops are not reported when a program ends %s", async (ending) => {
+  expect(await run(ending, '--strict')).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('--all lists them, still with no finding', async () => {
+  const [dump] = dumpsIn((await run('', '--all')).stderr);
+  expect([functionsIn(dump), dump.findings]).toEqual([['pump', 'flush'], []]);
+});
+
+test.each([
+  ['a call that the program waits for', '(async function main() { await logger.close(); })();', ['main', 'close']],
+  ['a call that the program made and left', 'logger.close();', ['close']],
+  [
+    "a loop that is stuck in the program's callback",
+    'logger.write(async function format() { await new Promise(() => {}); });',
+    ['pump', 'format'],
+  ],
+])('%s is still a finding', async (_, source, functions) => {
+  const [dump] = dumpsIn((await run(source)).stderr);
+  expect([kindsIn(dump), functionsIn(dump)]).toEqual([['never-settles'], functions]);
+});
+
+test('a deadlock inside a package is still a finding', async () => {
+  const [dump] = dumpsIn((await run('tangle();')).stderr);
+  expect([kindsIn(dump), functionsIn(dump)]).toEqual([['deadlock'], ['tangle']]);
+});
+
+test('an installed tool that is run through its link counts as the program', async () => {
+  const tool = `${PRELUDE} (async function main() { await new Promise(() => {}); })();`;
+  const cwd = writeFiles({ ...LOGGER, 'node_modules/tool/cli.js': tool });
+  symlinkSync(join(cwd, 'node_modules/tool/cli.js'), join(cwd, 'tool.js'));
+  const [dump] = dumpsIn((await runNode([CLI, 'run', '--format', 'json', 'tool.js'], { cwd })).stderr);
+  expect([kindsIn(dump), functionsIn(dump)]).toEqual([['never-settles'], ['main']]);
+});
