@@ -45,7 +45,11 @@ function describe(ring: readonly Waiting[], held: string | undefined, folder: st
     return `${list}\n${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.`;
   }
   if (held) return `${list}\nIt waits for what it holds itself: ${held}.`;
+  const callback = ring[0]!.stack.frames.find((frame) => frame.kind === 'then' && !frame.hidden && frame.file !== null);
   const frames = telling(ring[0]!.stack.frames);
+  if (callback && !frames.includes(callback)) {
+    return `${list}\nIt waits for a callback (${placeLabel(callback, folder)}) that runs only after it has finished itself.`;
+  }
   if (frames.length === 1) return `${list}\nIt waits for its own result.`;
   const [last, first] = [frames.at(-1)!, frames[0]!].map(
     (frame) => `${functionLabel(frame)} (${placeLabel(frame, folder)})`,

@@ -34,7 +34,12 @@ export function leafFrame({ leaf, frames }: StackData): FrameData | undefined {
 /** The same for stacks whose leaves are of one kind and were made at one place. */
 export function causeKey(stack: StackData): string {
   const frame = leafFrame(stack);
-  return `${stack.leaf?.kind}:${frame ? `${frame.line}:${frame.column}:${frame.file}` : stack.leaf?.description}`;
+  return `${stack.leaf?.kind}:${frame ? `${frame.line}:${frame.column}:${frame.file}` : subjectOf(stack)}`;
+}
+
+/** A description goes on, after a comma, to say how far the wait has got, which differs among alike ones. */
+function subjectOf({ leaf }: StackData): string | undefined {
+  return leaf?.description.split(', ')[0];
 }
 
 /** ` and 3 more tasks`, or nothing. */

@@ -107,3 +107,29 @@ test.each([
     Array(count).fill(['keeps-alive', 3]),
   );
 });
+
+test('timers that were not captured are one finding, however long each has left', async () => {
+  const { stacks, findings } = await evaluate(`import { track } from 'taskscope';
+    track({ mode: 'sampled', budget: 1e-9 });
+    for (let turn = 0; turn < 100; turn++) await new Promise(setImmediate);
+    for (let count = 1; count <= 5; count++) setTimeout(() => {}, count * 60_000);
+    console.log(JSON.stringify(globalThis[Symbol.for('taskscope.endpoint')].dump({ reason: 'timeout' })));
+    process.exit();`);
+  const unplaced = new Set(stacks.filter(({ leaf }) => leaf.origin.length === 0).map(({ id }) => id));
+  expect(unplaced.size).toBeGreaterThan(1);
+  expect(findings.filter(({ stackIds }) => unplaced.has(stackIds[0]))).toHaveLength(1);
+});
+
+test('a job that waits for a later job of its own queue is told where that one is held', async () => {
+  const source = `
+    let tail = Promise.resolve();
+    const enqueue = (job) => (tail = tail.then(job)); // queue
+    enqueue(async function outer() { await enqueue(() => {}); });`;
+  const [{ message }] = (await dumpOf(source, 'drained')).findings;
+  expect(message).toContain(`It waits for a callback (app.mjs:${lineOf(source, 'queue')}) that runs only after`);
+});
+
+test('a dump at process.exit() says why it lists tasks', async () => {
+  const { notes } = await dumpOf('(async () => { await gate(); })();', 'exit');
+  expect(notes).toEqual([expect.stringContaining('cut short by process.exit()')]);
+});

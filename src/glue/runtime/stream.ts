@@ -5,10 +5,11 @@ import { bodyBehind } from './fetch.js';
 import { readString } from './internals.js';
 import { memo } from './memo.js';
 import { Search } from './search.js';
-import { argumentsOf, codeAt, part, type Code } from './syntax/code.js';
-import { iteratedAt, subjectOf } from './syntax/subject.js';
+import { argumentsOf, codeAt, isCall, nameOf, part, type Code } from './syntax/code.js';
+import { iteratedAt, subjectOf, type Subject } from './syntax/subject.js';
 
 const READABLE = /^node:internal\/streams\/(?:readable|operators)$/;
+const PASSES_DATA_ON = /^(?:PassThrough|Transform|create(?:Gzip|Gunzip|Unzip|Deflate|Inflate|Brotli\w+))$/;
 const CONSUMERS = /^node:stream\/consumers$/;
 
 /** `finished`, `pipeline`, `for await`, the consumers and the operators of Node's streams. */
@@ -35,7 +36,19 @@ export function waitOnPipeline(call: Code | undefined, wait: Wait, hasCallback =
   const targets = stages.map((stage) => targetOf(stage, wait));
   const names = stages.map(({ subject }, index) => (targets[index] ? titleOf(targets[index]) : subject.label));
   const resources = [...wait.resources, ...targets.flatMap((target) => target?.resources ?? [])];
-  return { kind: 'stream', description: `pipeline ${names.join(' → ') || 'of streams'}`, resources };
+  const last = stages.at(-1)?.subject;
+  const warning = last && lacksReader(last) ? `, which stalls unless something reads ${last.label}` : '';
+  return { kind: 'stream', description: `pipeline ${names.join(' → ') || 'of streams'}${warning}`, resources };
+}
+
+/** Whether the source shows a stream that passes its data on, and no reader of it before the pipeline. */
+function lacksReader({ name, sources }: Subject): boolean {
+  const made = sources.find(({ node }) => isCall(node));
+  if (!made || !PASSES_DATA_ON.test(nameOf(made.node))) return false;
+  if (made === sources[0]) return true;
+  // Any other mention between its making and the pipeline may be a reader.
+  const between = made.text.slice(made.node.end!, sources[0]!.node.start!);
+  return made.text === sources[0]!.text && !between.split(/[^\w$#]+/).includes(name);
 }
 
 function waitOnStream(search: Search | undefined, wait: Wait, phrase: (name: string) => string): WaitMeaning {
