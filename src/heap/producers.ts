@@ -10,7 +10,7 @@ export interface Members {
   readonly total: number | null;
 }
 
-const COMBINATORS: Readonly<Record<string, Combinator>> = { All: 'all', AllSettled: 'allSettled', Any: 'any' };
+const COMBINATORS: Readonly<Record<string, Combinator>> = { All: 'all', AllSettled: 'allSettled' };
 /** A reaction has six words, and a list two before its members. */
 const [REACTION_WORDS, LIST_HEADER_WORDS] = [6, 2];
 
@@ -51,6 +51,8 @@ function isIncidental(heap: Heap, edge: number): boolean {
 function combinationOf(heap: Heap, { node, onFulfilled, onRejected }: Reaction): Omit<Members, 'members'> {
   const handler = isResolver(heap, onFulfilled) || !builtinOf(heap, onFulfilled) ? onRejected : onFulfilled;
   const [, name = ''] = /^Promise(AllSettled|All|Any)/.exec(builtinOf(heap, handler)) ?? [];
+  // Its list of errors grows as they come, and so says nothing of the total.
+  if (name === 'Any') return { combinator: 'any', total: null };
   const results = heap.fields(heap.follow(handler, 'context')).find((field) => heap.type(field) === 'array') ?? NONE;
   const total = heap.size(results) / (heap.size(node) / REACTION_WORDS) - LIST_HEADER_WORDS;
   return { combinator: COMBINATORS[name], total: Number.isInteger(total) && total > 0 ? total : null };

@@ -108,7 +108,7 @@ test('combinators list the members that are pending, and the loser of a finished
   ).toEqual([
     'Promise.all, 2 of 3 pending',
     'Promise.allSettled, 2 of 4 pending',
-    'Promise.any, 2 of 3 pending',
+    'Promise.any, 2 pending',
     'Promise.race, 2 pending',
   ]);
   expect(dump.all('join').flatMap(dump.below).map(dump.route)).toEqual(Array(8).fill(['await member']));
