@@ -1,4 +1,5 @@
 import { dumpOf } from '../api/dump-of.js';
+import { collectGarbage } from '../engine/collect-garbage.js';
 import { formatDuration } from '../format/quantities.js';
 import { graphOfHeap } from '../heap/graph.js';
 import { UnknownShapeError } from '../heap/links.js';
@@ -68,6 +69,7 @@ async function readHeapOf(
       const graph = graphOfHeap(scan!, { answers, locals: request.locals });
       // The snapshot is most of our memory, and nothing after this needs it.
       scan = undefined;
+      collectGarbage();
       return { ...graph, notes };
     };
   } catch (error) {
