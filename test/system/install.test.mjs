@@ -53,7 +53,7 @@ test('publint has nothing to say about the package', async () => {
 
 describe.each([
   ['a tarball', () => join(clone, packed.filename)],
-  ['a git URL', () => `git+${pathToFileURL(clone)}`],
+  ['a git URL', () => `git+${pathToFileURL(clone).href}`],
 ])('installed from %s', (name, source) => {
   const user = join(scratch, name);
   const run = inFolder(user, { reject: false });
