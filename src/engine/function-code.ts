@@ -1,6 +1,6 @@
 import type { Debugger } from 'node:inspector';
 import { fileURLToPath } from 'node:url';
-import type { Site } from '../model/site.js';
+import { isTopLevel, type Site } from '../model/site.js';
 import { withInspector, type Inspector } from './inspector.js';
 import { offsetIn, placeIn, scriptTexts, type ScriptText } from './script-text.js';
 
@@ -55,10 +55,9 @@ export function keysOfFunction(fn: object): string[] {
 }
 
 /** A string that is the same for all the sites of one function, wherever they were read. */
-export function functionKeyOf({ script, functionLine, functionColumn, functionName }: Site): string {
-  // The top level starts at 1:1, and so may a function. V8 gives only the function a name.
-  const isTopLevel = functionLine === 1 && functionColumn === 1 && !functionName;
-  return isTopLevel ? keyAt(script, 0, 0) : keyAt(script, functionLine, functionColumn);
+export function functionKeyOf(site: Site): string {
+  // The top level starts at 1:1, and so may a function.
+  return isTopLevel(site) ? keyAt(site.script, 0, 0) : keyAt(site.script, site.functionLine, site.functionColumn);
 }
 
 function keyAt(script: string | null, line: number | null, column: number | null): string {

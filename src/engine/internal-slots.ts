@@ -7,6 +7,9 @@ export interface Binding {
   readonly argumentCount: number;
 }
 
+/** What has become of a promise. */
+export type PromiseState = 'pending' | 'fulfilled' | 'rejected';
+
 /** Null for a function that is not bound. Like all in this file, throws where the inspector is denied. */
 export function bindingOf(fn: object): Binding | null {
   return withSlots(fn, (read) => {
@@ -21,8 +24,8 @@ export function proxyTargetOf(proxy: object): object | null {
 }
 
 /** Adds no reaction, so a rejection stays unhandled. */
-export function promiseStateOf(promise: object): 'pending' | 'fulfilled' | 'rejected' {
-  return withSlots(promise, (read) => read('[[PromiseState]]') as 'pending' | 'fulfilled' | 'rejected');
+export function promiseStateOf(promise: object): PromiseState {
+  return withSlots(promise, (read) => read('[[PromiseState]]') as PromiseState);
 }
 
 /** The variables that V8 keeps for a function and for the closures beside it, innermost scope first, without globals. */

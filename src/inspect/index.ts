@@ -1,4 +1,5 @@
-/** Reflection on callers, functions, classes and source. It needs no tracker, and loads none. */
+// The entry point `taskscope/inspect`: reflection on callers, functions, classes and source. It loads no tracker.
+/// <reference types="node" preserve="true" />
 export { getClosureVars } from './closure.js';
 export { type CallerContext, getContext } from './context.js';
 export { getComments, getDoc } from './doc.js';
@@ -27,7 +28,8 @@ export {
 export { type Parameter, type Signature, signature } from './signature.js';
 export { getFile, getModule, getSource, getSourceLines, type SourceLines } from './source.js';
 export { getOrigin, getStack, type StackOptions } from './stack.js';
-export { getGeneratorLocals, getGeneratorState, getPromiseState, type PromiseState } from './suspended.js';
+export { getGeneratorLocals, getGeneratorState, getPromiseState } from './suspended.js';
 export { getTrace } from './trace.js';
 export { unwrap } from './unwrap.js';
 export type { GeneratorState } from '../engine/generator.js';
+export type { PromiseState } from '../engine/internal-slots.js';

@@ -1,10 +1,7 @@
 import { types } from 'node:util';
 import { type GeneratorState, type GeneratorView, readGenerator } from '../engine/generator.js';
-import { promiseStateOf } from '../engine/internal-slots.js';
+import { type PromiseState, promiseStateOf } from '../engine/internal-slots.js';
 import { needingInspector, wrongType } from './error.js';
-
-/** What has become of a promise. */
-export type PromiseState = 'pending' | 'fulfilled' | 'rejected';
 
 /** A sync or an async generator. */
 type AnyGenerator = Generator<unknown, unknown, never> | AsyncGenerator<unknown, unknown, never>;

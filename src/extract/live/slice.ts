@@ -16,7 +16,7 @@ export interface SliceBounds {
  * @example
  * console.log(extract(new StackSlice({ outer: handleRequest, limit: 5 })).format());
  */
-export class StackSlice implements SliceBounds {
+export class StackSlice {
   readonly outer: Callable | undefined;
   readonly inner: Callable | undefined;
   readonly limit: number | undefined;
