@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const shared = {
@@ -10,6 +11,8 @@ const shared = {
 
 export default defineConfig({
   test: {
+    // A worker mostly waits for the programs that it starts. The default would be one worker on two cores.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       {
         test: {
