@@ -24,7 +24,7 @@ function filesOfTypesOnly() {
     readFileSync(`dist/${path.slice(0, -2)}js`, 'utf8')
       .replace(/^\/\/.*/gm, '')
       .trim() === 'export {};';
-  return readdirSync('src', { recursive: true })
+  return readdirSync('src', { recursive: true, encoding: 'utf8' })
     .filter((path) => path.endsWith('.ts') && isEmpty(path))
     .map((path) => `src/${path}`);
 }
