@@ -7,6 +7,7 @@ import { memo } from './memo.js';
 import { Nearby } from './nearby.js';
 
 const PROMISES = /^node:timers\/promises$/;
+const DUE = 'due now';
 
 /** `node:timers/promises`, and `promisify(setTimeout)`, which is the same function. */
 export const timerGlue: Glue = {
@@ -25,17 +26,25 @@ export function isTimer({ type, object }: ResourceView): boolean {
 
 export function waitOnTimer(timer: ResourceView, wait: Wait): WaitMeaning {
   const period = readNumber(timer.object, '_repeat');
-  const name = timer.type === 'Immediate' ? 'immediate' : period ? `interval of ${formatDuration(period)}` : 'timer';
+  const when = whenFires(timer, wait);
+  // A poll is nearly always due by the time that it is dumped, and its delay is what tells it from a long sleep.
+  const plain = when === DUE ? `timer of ${formatDuration(delayOf(timer))}` : 'timer';
+  const name = timer.type === 'Immediate' ? 'immediate' : period ? `interval of ${formatDuration(period)}` : plain;
   const note = timer.referenced ? '' : ' (unreferenced, so it does not keep the process alive)';
-  return { kind: 'timer', description: `${name}, fires ${whenFires(timer, wait)}${note}`, resources: [timer] };
+  const description = `${name}, ${when === DUE ? DUE : `fires ${when}`}${note}`;
+  return { kind: 'timer', description, resources: [timer] };
 }
 
-/** `in 58 s`, or `when the event loop is free`. */
-export function whenFires({ object }: ResourceView, wait: Wait): string {
-  const due = (readNumber(object, '_idleStart') ?? 0) + (readNumber(object, '_idleTimeout') ?? 0);
+/** `in 58 s`, or `due now`. */
+export function whenFires(timer: ResourceView, wait: Wait): string {
+  const due = (readNumber(timer.object, '_idleStart') ?? 0) + delayOf(timer);
   const now = loopTime(wait.openResources);
-  if (now === undefined) return `after ${formatDuration(readNumber(object, '_idleTimeout') ?? 0)}`;
-  return due > now ? `in ${formatDuration(due - now)}` : 'when the event loop is free';
+  if (now === undefined) return `after ${formatDuration(delayOf(timer))}`;
+  return due > now ? `in ${formatDuration(due - now)}` : DUE;
+}
+
+function delayOf({ object }: ResourceView): number {
+  return readNumber(object, '_idleTimeout') ?? 0;
 }
 
 /** Timers count from a moment that Node does not publish, but a new one has the time on it. A fake one does not. */

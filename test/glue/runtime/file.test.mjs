@@ -39,11 +39,7 @@ test.for([
     `const server = net.createServer().listen('own.sock').unref(); await new Promise((ok) => net.connect('own.sock', ok));`,
     /^socket: 'connect' event of pipe or Unix socket to own\.sock, connecting$/,
   ],
-  [
-    'an immediate',
-    `await new Promise((ok) => setImmediate(ok));`,
-    'timer: immediate, fires when the event loop is free',
-  ],
+  ['an immediate', `await new Promise((ok) => setImmediate(ok));`, 'timer: immediate, due now'],
 ])('%s is named, with no handle beside it', async ([, body, leaf]) => {
   expect(await leafOf(body)).toEqual([typeof leaf === 'string' ? leaf : expect.stringMatching(leaf)]);
 });
