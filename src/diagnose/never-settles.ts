@@ -1,5 +1,5 @@
-import { madeLabel, originFrame } from '../format/positions.js';
-import type { Finding } from '../model/dump.js';
+import { isUserFrame, madeLabel, originFrame, placeLabel } from '../format/positions.js';
+import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Waiting } from '../model/waiting.js';
 import type { Prospects } from './prospects.js';
@@ -14,7 +14,7 @@ export function neverSettles(prospects: Prospects, folder: string | null): Findi
     const isCause = prospects.hasProof(task) && prospects.needsOf(task).every((needed) => prospects.free.has(needed));
     // An unknown promise may be the loser of a race that nobody saw.
     const isSure = task.stack.leaf?.kind !== 'unknown' || prospects.reason === 'drained';
-    if (isCause && isSure && needers.has(task)) pushTo(groups, causeKey(task.stack), task);
+    if (isCause && isSure && needers.has(task)) pushTo(groups, keyOf(task, folder), task);
   }
   return [...groups.values()].flatMap((causes) => {
     const all = prospects.withWaiters(causes);
@@ -50,9 +50,27 @@ function findNeeded(prospects: Prospects): Map<Waiting, Waiting | undefined> {
   return needers;
 }
 
-function explain({ stack: { leaf }, isPlain }: Waiting, folder: string | null): string {
-  if (leaf!.kind === 'race') return 'Promise.race was given nothing to wait for.';
-  if (!isPlain) return `Nothing is left that could end its wait: ${leaf!.description.split('; ')[0]}.`;
-  const made = originFrame(leaf!.origin, false);
-  return `Nothing can resolve the promise ${made ? madeLabel(leaf!.origin, made, folder) : 'that it waits on'}.`;
+function keyOf(task: Waiting, folder: string | null): string {
+  return causeKey(task.stack) + (task.isPlain ? factoryCallOf(task.stack, folder) : '');
+}
+
+function explain({ stack, isPlain }: Waiting, folder: string | null): string {
+  const { kind, description, origin } = stack.leaf!;
+  if (kind === 'race') return 'Promise.race was given nothing to wait for.';
+  if (!isPlain) return `Nothing is left that could end its wait: ${description.split('; ')[0]}.`;
+  const made = originFrame(origin, false);
+  const which = made ? madeLabel(origin, made, folder) + factoryCallOf(stack, folder) : 'that it waits on';
+  return `Nothing can resolve the promise ${which}.`;
+}
+
+/** A factory such as `new Deferred()` makes all its promises on one line. Its caller tells which one is meant. */
+function factoryCallOf({ leaf, frames }: StackData, folder: string | null): string {
+  const [made, caller] = leaf!.origin.filter(isUserFrame).toReversed();
+  if (!made || !caller) return '';
+  const isInSight = frames.some(
+    ({ file, line, functionName }) =>
+      (file === made.file && (line === made.line || (functionName !== null && functionName === made.functionName))) ||
+      (file === caller.file && line === caller.line),
+  );
+  return isInSight || frames.length === 0 ? '' : `, in a call from ${placeLabel(caller, folder)}`;
 }

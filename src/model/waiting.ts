@@ -21,6 +21,6 @@ export interface Waiting {
   readonly keepsAlive: boolean;
   /** Whether it holds the event loop. */
   readonly isBlocking: boolean;
-  /** Whether a package runs it for itself: the program neither called it nor waits for it. */
+  /** Whether the program has no need of its end, as with a package's idle loop or a callback for a signal. */
   readonly isBackground: boolean;
 }

@@ -5,7 +5,7 @@ import type { Dump } from '../model/dump.js';
 import { blankDump } from './blank-dump.js';
 import { strictCode, type Outlet } from './outlet.js';
 import { printDump } from './print.js';
-import { relevantProcesses } from './relevance.js';
+import { endedWell, relevantProcesses } from './relevance.js';
 import type { Settings } from './settings.js';
 import { checkWritable, descriptorOf } from './write-output.js';
 
@@ -22,7 +22,8 @@ export function openDestination(settings: Settings): Outlet {
   };
   return {
     deliver(dump) {
-      if (dump.process.reason !== 'exit' || settings.contents.all || relevantProcesses([dump])[0]) print(dump);
+      const isNoise = dump.process.reason === 'exit' ? !relevantProcesses([dump])[0] : !output && endedWell(dump);
+      if (!isNoise || settings.contents.all) print(dump);
     },
     close() {
       // A file from an earlier run would pass for this one's.

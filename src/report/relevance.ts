@@ -31,6 +31,11 @@ export function relevantThreads(dumps: readonly Dump[]): Dump[] {
   });
 }
 
+/** Whether the program ran to its end, and left only tasks that lost a race. A file gets that dump, and a terminal not. */
+export function endedWell({ process, stacks, findings }: Dump): boolean {
+  return process.reason === 'drained' && findings.length === 0 && stacks.some(({ abandoned }) => abandoned);
+}
+
 function isWrapper(dump: Dump): boolean {
   const { script = '', reason } = dump.process;
   if (dump.findings.some(({ kind }) => kind !== 'keeps-alive')) return false;

@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dumpsIn, functionsIn, kindsIn, startRun } from '../run/start-run.mjs';
-import { CLI, runNode, writeFiles } from '../support/program.mjs';
+import { CLI, readJson, runNode, writeFiles } from '../support/program.mjs';
 
 const LOGGER = {
   'node_modules/logger/index.js': `
@@ -55,4 +55,25 @@ test('an installed tool that is run through its link counts as the program', asy
   symlinkSync(join(cwd, 'node_modules/tool/cli.js'), join(cwd, 'tool.js'));
   const [dump] = dumpsIn((await runNode([CLI, 'run', '--format', 'json', 'tool.js'], { cwd })).stderr);
   expect([kindsIn(dump), functionsIn(dump)]).toEqual([['never-settles'], ['main']]);
+});
+
+test.each([
+  `require('node:events').once(process, 'SIGTERM')`,
+  `new Promise((resolve) => process.on('SIGHUP', resolve))`,
+  `require('node:events').once(new AbortController().signal, 'abort')`,
+])('a callback on %s is no finding, but an await of it is', async (event) => {
+  const [listening, waiting] = await Promise.all([
+    run(`${event}.then(() => {});`),
+    run(`(async () => { await ${event}; })();`),
+  ]);
+  expect([listening.stderr, dumpsIn(waiting.stderr).flatMap(kindsIn)]).toEqual(['', ['never-settles']]);
+});
+
+test('the losers of races are not printed when a program ends, but are in its file', async () => {
+  const source = `async function limit() { await new Promise(() => {}); } Promise.race([limit(), 1]);`;
+  const saving = startRun(['--output', 'dump.json', 'app.cjs'], source);
+  const registered = runNode(['--import', 'taskscope/register', 'app.cjs'], { cwd: saving.cwd });
+  const [printed, alone] = await Promise.all([run(source), registered, saving.ended]);
+  expect([printed.stderr, alone.stderr]).toEqual(['', '']);
+  expect(readJson(join(saving.cwd, 'dump.json')).stacks).toMatchObject([{ abandoned: true }]);
 });

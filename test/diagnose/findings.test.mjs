@@ -110,11 +110,13 @@ test.each([
 
 test('timers that were not captured are one finding, however long each has left', async () => {
   const { stacks, findings } = await evaluate(`import { track } from 'taskscope';
+    setImmediate(() => {
+      for (let count = 1; count <= 5; count++) setTimeout(() => {}, count * 60_000);
+      console.log(JSON.stringify(globalThis[Symbol.for('taskscope.endpoint')].dump({ reason: 'timeout' })));
+      process.exit();
+    });
     track({ mode: 'sampled', budget: 1e-9 });
-    for (let turn = 0; turn < 100; turn++) await new Promise(setImmediate);
-    for (let count = 1; count <= 5; count++) setTimeout(() => {}, count * 60_000);
-    console.log(JSON.stringify(globalThis[Symbol.for('taskscope.endpoint')].dump({ reason: 'timeout' })));
-    process.exit();`);
+    Promise.resolve('This uses up the budget.');`);
   const unplaced = new Set(stacks.filter(({ leaf }) => leaf.origin.length === 0).map(({ id }) => id));
   expect(unplaced.size).toBeGreaterThan(1);
   expect(findings.filter(({ stackIds }) => unplaced.has(stackIds[0]))).toHaveLength(1);
@@ -132,4 +134,23 @@ test('a job that waits for a later job of its own queue is told where that one i
 test('a dump at process.exit() says why it lists tasks', async () => {
   const { notes } = await dumpOf('(async () => { await gate(); })();', 'exit');
   expect(notes).toEqual([expect.stringContaining('cut short by process.exit()')]);
+});
+
+test('promises from one factory are told apart by the lines that called it', async () => {
+  const source = `
+    const loaded = gate(); // loaded
+    const opened = gate(); // opened
+    (async () => { await loaded; })();
+    (async () => { await opened; })();`;
+  const { findings } = await dumpOf(source, 'drained');
+  expect(findings.map(({ message }) => message.split('\n')[1])).toEqual(
+    ['loaded', 'opened'].map(
+      (label) => `Nothing can resolve the promise made at app.mjs:1, in a call from app.mjs:${lineOf(source, label)}.`,
+    ),
+  );
+});
+
+test('a timer that is due says how long it was set for', async () => {
+  const source = `setImmediate(() => setImmediate(() => { setTimeout(() => {}, 2); for (const end = Date.now() + 5; Date.now() < end; ); }));`;
+  expect((await dumpOf(source, 'timeout')).findings).toMatchObject([{ message: 'timer of 2 ms, due now (app.mjs:1)' }]);
 });

@@ -2,7 +2,7 @@ import type { Dump } from '../../model/dump.js';
 import { complain } from '../../report/complain.js';
 import { nestThreads } from '../../report/nest-threads.js';
 import { renderNamed } from '../../report/print.js';
-import { relevantProcesses } from '../../report/relevance.js';
+import { endedWell, relevantProcesses } from '../../report/relevance.js';
 import { CommandError } from '../command.js';
 import { checkOutput, print, printDumps, type Output } from '../output-options.js';
 
@@ -24,12 +24,14 @@ export class Reporter {
   /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
   report(dumps: readonly Dump[], otherwise?: Dump): void {
     const processes = byProcess(dumps);
-    const chosen = this.#output.all ? processes : relevantProcesses(processes);
+    const isFile = typeof this.#output.target === 'string';
+    const chosen = this.#output.all
+      ? processes
+      : relevantProcesses(processes.filter((dump) => isFile || !endedWell(dump)));
     if (chosen.length === 0 && otherwise) chosen.push(otherwise);
     if (chosen.length === 0) return;
     this.hasFindings ||= chosen.some(({ findings }) => findings.length > 0);
     this.hasPrinted = true;
-    const isFile = typeof this.#output.target === 'string';
     if (isFile)
       for (const dump of chosen) this.#saved.set(dump.process.reason === 'watchdog' ? dump : dump.process.pid, dump);
     try {

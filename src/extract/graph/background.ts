@@ -5,9 +5,11 @@ import type { Waiting } from '../../model/waiting.js';
 import type { Draft } from './draft.js';
 import { reach } from './selection.js';
 
+const MAY_NEVER_COME = /^'(?:SIG[A-Z\d]+|abort|error)' event /;
+
 /**
- * The tasks that a package runs for itself, such as a logger's loop that waits for the next line. The program did not
- * call them and does not wait for them, so it is no fault that they never end. `script` is the one that Node was given.
+ * The tasks whose end the program has no need of, so that it is no fault if they never end: those that a package runs
+ * for itself, such as a logger's loop, and callbacks for an emergency. `script` is the one that Node was given.
  */
 export function backgroundAmong(drafts: readonly Draft[], script: string | undefined): Set<Draft> {
   const tool = packageOfScript(script);
@@ -17,7 +19,10 @@ export function backgroundAmong(drafts: readonly Draft[], script: string | undef
     name !== null ||
     frames.some((frame) => isProgram(frame) || frame.topLevel || frame.file === null) ||
     isProgram(origin.findLast(({ hidden, file }) => !hidden && file !== null));
-  const wanted = reach(new Set(drafts.filter(isWanted)), ({ leaf }) => leaf?.waitsOn ?? []);
+  const wanted = reach(
+    new Set(drafts.filter((draft) => isWanted(draft) && !isListener(draft))),
+    ({ leaf }) => leaf?.waitsOn ?? [],
+  );
   return new Set(drafts.filter((draft) => draft.chain && !wanted.has(draft)));
 }
 
@@ -31,6 +36,12 @@ export function withoutBackground(tasks: readonly Waiting[], findings: readonly 
     return [...(leaf?.waitsOn ?? []), spawnedBy ?? id];
   });
   return tasks.filter(({ stack }) => kept.has(stack.id));
+}
+
+/** `once(process, 'SIGTERM').then(stop)` is a listener in the shape of a task. */
+function isListener({ name, frames, leaf }: Draft): boolean {
+  const isCallback = name === null && frames.every(({ kind, hidden }) => hidden || kind === 'then');
+  return isCallback && leaf?.kind === 'event' && MAY_NEVER_COME.test(leaf.description);
 }
 
 /** An installed tool is the program, though it lies in `node_modules`. Its command is a link. */
