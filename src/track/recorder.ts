@@ -108,8 +108,7 @@ export class Recorder {
 
   /** The trace of a promise or resource, unless it dates from before this recorder. */
   traceOf(object: object): Trace | undefined {
-    const trace = Stamp.read(object);
-    return trace && trace.id >= this.#firstId ? trace : undefined;
+    return this.#own(Stamp.read(object));
   }
 
   untracked<Result>(action: () => Result): Result {
@@ -128,8 +127,12 @@ export class Recorder {
     if (trace) factsOf(trace).isOpen = isOpen;
   }
 
+  #own(trace: Trace | undefined): Trace | undefined {
+    return trace && trace.id >= this.#firstId ? trace : undefined;
+  }
+
   #addPromise(promise: object, parentPromise: object | undefined, hook: Callee): void {
-    const known = parentPromise && this.traceOf(parentPromise);
+    const known = parentPromise && this.#own(Stamp.readPromise(parentPromise));
     if (this.journal.isFull && !mayBeFreshWrapper(known) && !this.#makeRoom()) return;
     const trigger = this.#trigger();
     const task = this.#tasks.current;
@@ -210,7 +213,7 @@ export class Recorder {
   }
 
   #beginJob(promise: object): void {
-    const trace = (this.running = this.traceOf(promise));
+    const trace = (this.running = this.#own(Stamp.readPromise(promise)));
     this.#tasks.resume(trace?.task);
     this.#isInJob = true;
     this.run++;
@@ -231,7 +234,7 @@ export class Recorder {
   }
 
   #settle(promise: object): void {
-    const trace = Stamp.read(promise);
+    const trace = Stamp.readPromise(promise);
     if (!trace) return;
     trace.isSettled = true;
     trace.object = undefined;

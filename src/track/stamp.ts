@@ -20,6 +20,11 @@ export class Stamp extends Adopt {
     return #trace in object ? object.#trace : undefined;
   }
 
+  /** The same as `read`. V8 tunes each function to the shapes that it has seen, and promises have few. */
+  static readPromise(promise: object): Trace | undefined {
+    return #trace in promise ? promise.#trace : undefined;
+  }
+
   static write(object: object, trace: Trace): void {
     if (#trace in object) object.#trace = trace;
     else new Stamp(object, trace);
