@@ -1,7 +1,8 @@
+import { heapIsSmall, SMALL_HEAP_BYTES } from '../engine/heap-size.js';
 import { callSitesOf, type Capture } from '../engine/call-sites.js';
 import { withInspector, type Inspector } from '../engine/inspector.js';
 import type { LiveSources } from '../extract/live/sources.js';
-import { HeapReferences, heapIsSmall, SMALL_HEAP_BYTES } from '../heap/references.js';
+import { HeapReferences } from '../heap/references.js';
 import type { ExtractOptions } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import { activeTracker } from '../track/active.js';

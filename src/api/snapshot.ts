@@ -1,5 +1,5 @@
+import { heapIsSmall } from '../engine/heap-size.js';
 import { Snapshot } from '../extract/snapshot.js';
-import { heapIsSmall } from '../heap/references.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { withDeepContexts } from './deep-contexts.js';

@@ -1,6 +1,7 @@
 import type { Runtime } from 'node:inspector';
 import { runInThisContext } from 'node:vm';
 import { type Inspector, withInspector } from './inspector.js';
+import { queryObjects } from './query-objects.js';
 
 const SLOT = 'taskscope.liveFunctions';
 
@@ -10,9 +11,7 @@ export function liveFunctions(): object[] {
   Reflect.defineProperty(globalThis, SLOT, { value: box, configurable: true });
   try {
     withInspector((inspector) => {
-      const { objects } = inspector.post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
-        prototypeObjectId: functionPrototypeId(inspector),
-      });
+      const objects = queryObjects(inspector, functionPrototypeId(inspector));
       inspector.post('Runtime.callFunctionOn', {
         objectId: objects.objectId,
         functionDeclaration: `function () { globalThis['${SLOT}'].functions = this; }`,
@@ -29,7 +28,7 @@ export function isInsideVm(): boolean {
   return runInThisContext('Function') !== Function;
 }
 
-// V8 searches only the context that the id belongs to.
+/** The id in our own context, which is not the thread's main one when we were loaded inside a vm. */
 function functionPrototypeId(inspector: Inspector): string | undefined {
   if (!isInsideVm()) return inspector.idOf(Function.prototype);
   const contexts: number[] = [];

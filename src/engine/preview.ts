@@ -34,6 +34,13 @@ export function dataProperty(object: unknown, key: PropertyKey): unknown {
   return undefined;
 }
 
+/** The same for an own property whose key is a symbol with that description, as many of Node's are. */
+export function symbolProperty(object: unknown, description: string): unknown {
+  if (!isObject(object) || types.isProxy(object)) return undefined;
+  const symbol = Object.getOwnPropertySymbols(object).find((key) => key.description === description);
+  return symbol && dataProperty(object, symbol);
+}
+
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }

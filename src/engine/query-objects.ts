@@ -1,11 +1,12 @@
 import type { Runtime } from 'node:inspector';
-import { withInspector } from './inspector.js';
+import type { Inspector } from './inspector.js';
 
-/** Every live object of this thread that inherits from `prototype`. It collects garbage and walks the whole heap. */
-export function objectsInheriting(prototype: object): object[] {
-  return withInspector((inspector) => {
-    const params = { prototypeObjectId: inspector.idOf(prototype) };
-    const { objects } = inspector.post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', params);
-    return Array.from(inspector.valueOf(objects) as readonly object[]);
-  });
+/** Every live object of this context that inherits from `prototype`. It collects garbage and walks the whole heap. */
+export function objectsWith(inspector: Inspector, prototype: object): object[] {
+  return inspector.valueOf(queryObjects(inspector, inspector.idOf(prototype))) as object[];
+}
+
+/** The same as a remote array. V8 searches only the context that the id belongs to. */
+export function queryObjects(inspector: Inspector, prototypeObjectId: string | undefined): Runtime.RemoteObject {
+  return inspector.post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', { prototypeObjectId }).objects;
 }

@@ -1,7 +1,6 @@
 import { NONE, type Heap } from './heap.js';
 
 const MAX_HOPS = 4;
-const MAX_PROTOTYPES = 20;
 const DISPOSER = /^<symbol .*dispose>$/i;
 
 /**
@@ -42,9 +41,6 @@ function membersOf(heap: Heap, node: number): number[] {
 }
 
 function isDisposable(heap: Heap, node: number): boolean {
-  for (let depth = 0, owner = node; depth < MAX_PROTOTYPES && heap.type(owner) === 'object'; depth++) {
-    if (heap.edges(owner).some((edge) => DISPOSER.test(heap.edgeName(edge)))) return true;
-    owner = heap.follow(owner, '__proto__', 'property');
-  }
-  return false;
+  const edges = [...heap.withPrototypes(node)].flatMap((owner) => heap.edges(owner));
+  return edges.some((edge) => DISPOSER.test(heap.edgeName(edge)));
 }

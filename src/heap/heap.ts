@@ -17,6 +17,7 @@ export type EdgeType = (typeof EDGE_TYPES)[number];
 
 /** Stands for a node or an edge that is not there. Every question about it has an empty answer. */
 export const NONE = -1;
+const MAX_PROTOTYPES = 20;
 
 export interface Columns {
   readonly nodeTypes: Uint8Array;
@@ -117,6 +118,14 @@ export class Heap {
       if (edgeNames[edge] === wanted && EDGE_TYPES[edgeTypes[edge]!] === type) return edgeTargets[edge]!;
     }
     return NONE;
+  }
+
+  /** An object, then its prototypes. */
+  *withPrototypes(node: number): Generator<number> {
+    for (let depth = 0, owner = node; depth < MAX_PROTOTYPES && this.type(owner) === 'object'; depth++) {
+      yield owner;
+      owner = this.follow(owner, '__proto__', 'property');
+    }
   }
 
   /** What the node's unnamed fields point to, in order. Their numbers differ between versions of V8. */

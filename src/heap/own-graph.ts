@@ -1,8 +1,9 @@
 import { withInspector } from '../engine/inspector.js';
+import { objectsWith } from '../engine/query-objects.js';
 import type { SnapshotOptions } from '../model/options.js';
 import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { graphOfHeap } from './graph.js';
-import { heapIdsOf, objectsWith } from './live/objects.js';
+import { heapIdsOf } from './live/objects.js';
 import { survey } from './live/survey.js';
 import { notesOn } from './notes.js';
 import { readOwnHeap } from './read-file.js';

@@ -1,20 +1,13 @@
 import { types } from 'node:util';
-import { getHeapStatistics } from 'node:v8';
 import { isGenerator } from '../engine/generator.js';
 import type { Inspector } from '../engine/inspector.js';
+import { objectsWith } from '../engine/query-objects.js';
 import { polyfilledResourcesOf } from './disposal-polyfill.js';
 import { NONE, type Heap } from './heap.js';
-import { heapIdsOf, objectsByIds, objectsWith } from './live/objects.js';
+import { heapIdsOf, objectsByIds } from './live/objects.js';
 import { readOwnHeap } from './read-file.js';
 import { delegateOf, disposalListOf, isUsingBlock, iteratorsOf, registersOf } from './registers.js';
 import { promisesOf } from './shapes.js';
-
-/** The largest heap that is read without being asked to. The pause is then a few seconds at most. */
-export const SMALL_HEAP_BYTES = 64 * 2 ** 20;
-
-export function heapIsSmall(): boolean {
-  return getHeapStatistics().used_heap_size <= SMALL_HEAP_BYTES;
-}
 
 /** One `use`, `adopt`, `defer` or `using`. A value that is no object is undefined. */
 export interface StackEntry {

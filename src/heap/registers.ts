@@ -1,7 +1,5 @@
 import { NONE, type Heap } from './heap.js';
 
-const MAX_PROTOTYPES = 20;
-
 /** The saved registers of a generator or an async function, by number. */
 export function registersOf(heap: Heap, generator: number): Map<number, number> {
   return heap.slots(heap.follow(generator, 'parameters_and_registers'));
@@ -39,10 +37,9 @@ export function isUsingBlock(heap: Heap, node: number): boolean {
 
 function isNextOf(heap: Heap, method: number | undefined, iterator: number): boolean {
   if (method === undefined || heap.type(method) !== 'closure') return false;
-  for (let depth = 0, owner = iterator; depth < MAX_PROTOTYPES && heap.type(owner) === 'object'; depth++) {
+  for (const owner of heap.withPrototypes(iterator)) {
     const next = heap.follow(owner, 'next', 'property');
     if (next !== NONE) return next === method;
-    owner = heap.follow(owner, '__proto__', 'property');
   }
   return false;
 }

@@ -2,7 +2,7 @@ import { EDGE_TYPES, Heap, isNumbered, NODE_TYPES, type Columns } from './heap.j
 import type { StringTable } from './string-table.js';
 
 /** A heap of 4 GB in small objects has about half as many. */
-export const MAX_NODES = 200_000_000;
+const MAX_NODES = 200_000_000;
 export const MAX_EDGES = 1_000_000_000;
 
 /** The input is not a heap snapshot that can be read. */

@@ -3,7 +3,8 @@ import { evaluate, NODE_MAJOR } from '../support/program.mjs';
 
 const PRELUDE = `
   import { withInspector } from '../../dist/engine/inspector.js';
-  import { HeapReferences, heapIsSmall } from '../../dist/heap/references.js';
+  import { heapIsSmall } from '../../dist/engine/heap-size.js';
+  import { HeapReferences } from '../../dist/heap/references.js';
   const ask = (questions) => console.log(JSON.stringify(withInspector((it) => questions(new HeapReferences(it)))));
   const named = (name, object) => Object.assign(object, { label: name });
   const labels = (objects) => objects.map((object) => object?.label ?? null);

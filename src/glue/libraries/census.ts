@@ -1,4 +1,4 @@
-import { getHeapStatistics } from 'node:v8';
+import { heapIsSmall, SMALL_HEAP_BYTES } from '../../engine/heap-size.js';
 import type { TaskView, Wait } from '../types.js';
 import type { Hold } from './holds.js';
 import { entryOfLeaf, perExtraction, type FrameTest } from './packages.js';
@@ -23,7 +23,6 @@ export interface Census<Each extends Usage = Usage> {
 }
 
 // Finding the instances collects garbage and visits every object.
-const SMALL_HEAP_BYTES = 64 * 2 ** 20;
 const MAX_HEAP_BYTES = 256 * 2 ** 20;
 
 /** Asks once for each extraction. A large heap is searched only when the answer could prove a deadlock. */
@@ -33,7 +32,7 @@ export function census<Each extends Usage>(library: Census<Each>): Census<Each> 
   const usages = perExtraction((wait) => {
     const isSuspect = holds(wait).some(({ task }) => mayWaitInTurn(task, isOwn));
     const limit = isSuspect ? MAX_HEAP_BYTES : SMALL_HEAP_BYTES;
-    return getHeapStatistics().used_heap_size > limit ? [] : library.usages(wait);
+    return heapIsSmall(limit) ? library.usages(wait) : [];
   });
   return { isOwn, holds, usages };
 }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
-import { objectsInheriting } from '../../engine/query-objects.js';
+import { withInspector } from '../../engine/inspector.js';
+import { objectsWith } from '../../engine/query-objects.js';
 import { dataProperty, isObject } from '../../engine/preview.js';
 import type { FrameData } from '../../model/dump.js';
 import { fileOfScript } from '../../source/files.js';
@@ -12,7 +13,9 @@ const PLAIN_GETTER = /^(\(\)\s*=>\s*\w+|get \w+\(\)\s*\{\s*return this\.#?\w+;\s
 /** The live objects that have one of the prototypes. Empty where they can't be had. */
 export function instancesOf(prototypes: Iterable<unknown>): object[] {
   try {
-    return [...new Set(prototypes)].filter(isObject).flatMap(objectsInheriting);
+    return [...new Set(prototypes)]
+      .filter(isObject)
+      .flatMap((prototype) => withInspector((inspector) => objectsWith(inspector, prototype)));
   } catch {
     // The inspector is denied, or not built in.
     return [];

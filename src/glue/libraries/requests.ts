@@ -2,7 +2,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage } from 'node:http';
 import { dataProperty } from '../../engine/preview.js';
 import type { Observer } from '../observer.js';
-import { requestLabel } from '../runtime/endpoints/address.js';
+import { requestLabel } from '../runtime/endpoints/request-label.js';
 
 interface Messages {
   'http.server.request.start': { readonly request: IncomingMessage; readonly server: object };

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { dataProperty, isObject } from '../../engine/preview.js';
+import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js';
 
 /**
  * Follows a path of properties through Node's own objects, and runs no getter. `@name` stands for a symbol with that
@@ -7,7 +7,7 @@ import { dataProperty, isObject } from '../../engine/preview.js';
  */
 export function read(object: unknown, ...path: readonly string[]): unknown {
   return path.reduce(
-    (value, key) => (key.startsWith('@') ? bySymbol(value, key.slice(1)) : byName(value, key)),
+    (value, key) => (key.startsWith('@') ? symbolProperty(value, key.slice(1)) : byName(value, key)),
     object,
   );
 }
@@ -64,15 +64,9 @@ function linkedListeners(list: unknown): object[] {
 function byName(object: unknown, key: string): unknown {
   return (
     dataProperty(object, key) ??
-    bySymbol(
+    symbolProperty(
       object,
       key.replace(/^_?(.)/, (_, first: string) => `k${first.toUpperCase()}`),
     )
   );
-}
-
-function bySymbol(object: unknown, description: string): unknown {
-  if (!isObject(object) || types.isProxy(object)) return undefined;
-  const symbol = Object.getOwnPropertySymbols(object).find((key) => key.description === description);
-  return symbol && dataProperty(object, symbol);
 }

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
-import { dataProperty, isObject } from '../../engine/preview.js';
+import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js';
+import { addressOf, hostAndPort, type Side } from '../../engine/socket-address.js';
 
 /** What a live timer or handle says of itself. */
 export interface HandleFacts {
@@ -40,16 +41,16 @@ export function factsOf(handle: object): HandleFacts | undefined {
   }
   if (handleOf(owner) !== handle || dataProperty(owner, '_isStdio') === true) return undefined;
   if (dataProperty(owner, 'fd') === 0) return facts('stream', 'standard input');
-  const local = addressOf(handle, 'getsockname');
+  const local = addressText(handle, 'getsockname');
   if (dataProperty(owner, '_connections') !== undefined) return facts('server', `server${local && ` on ${local}`}`);
-  const peer = addressOf(handle, 'getpeername');
+  const peer = addressText(handle, 'getpeername');
   if (peer) return facts('socket', `socket to ${peer}`);
   return local ? facts('socket', `socket on ${local}`) : facts('stream', 'pipe');
 }
 
 /** A socket has its handle behind a getter. */
 function handleOf(owner: unknown): unknown {
-  return dataProperty(owner, '_handle') ?? (isObject(owner) ? symbolProperty(owner, 'kHandle') : undefined);
+  return dataProperty(owner, '_handle') ?? symbolProperty(owner, 'kHandle');
 }
 
 function timerFacts(timer: object): HandleFacts | undefined {
@@ -68,16 +69,9 @@ function duration(ms: number): string {
   return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
 }
 
-function addressOf(handle: object, method: string): string {
-  const found: { address?: string; port?: number } = {};
-  call(handle, method, found);
-  if (found.address === undefined) return '';
-  return `${found.address.includes(':') ? `[${found.address}]` : found.address}:${found.port}`;
-}
-
-function symbolProperty(object: object, description: string): unknown {
-  const key = Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description);
-  return key && dataProperty(object, key);
+function addressText(handle: object, side: Side): string {
+  const { address, port } = addressOf(handle, side);
+  return address === undefined ? '' : hostAndPort(address, port);
 }
 
 function call(object: object, name: string, ...args: unknown[]): unknown {

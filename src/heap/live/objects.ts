@@ -1,6 +1,7 @@
 import type { Runtime } from 'node:inspector';
 import { performance } from 'node:perf_hooks';
 import type { Inspector } from '../../engine/inspector.js';
+import { objectsWith } from '../../engine/query-objects.js';
 import { fromOtherContext, objectsBeside } from './other-contexts.js';
 
 /** A way to find many objects of one kind in a single walk of the heap. */
@@ -61,13 +62,6 @@ export function objectsByIds(
     take(kin.filter(mayBeWanted));
   }
   return found;
-}
-
-/** Every live object that inherits from the prototype. It collects garbage first. */
-export function objectsWith(inspector: Inspector, prototype: object): object[] {
-  const prototypeObjectId = inspector.idOf(prototype);
-  const reply = inspector.post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', { prototypeObjectId });
-  return inspector.valueOf(reply.objects) as object[];
 }
 
 /** The id that each object has in the last heap snapshot, or 0 for one that is newer. */

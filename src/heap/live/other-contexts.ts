@@ -1,5 +1,6 @@
 import type { Runtime } from 'node:inspector';
 import type { Inspector } from '../../engine/inspector.js';
+import { queryObjects } from '../../engine/query-objects.js';
 
 // The inspector keeps the objects of each vm context apart, and refuses to pass one to a function of another.
 
@@ -27,8 +28,7 @@ export function objectsBeside(inspector: Inspector, member: object, memberId: st
   } finally {
     Reflect.deleteProperty(member, BRIDGE);
   }
-  const prototypeObjectId = call(boxId, 'return this.prototype;');
-  const { objects } = inspector.post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', { prototypeObjectId });
+  const objects = queryObjects(inspector, call(boxId, 'return this.prototype;'));
   call(boxId, 'this.objects = value;', { objectId: objects.objectId });
   return box.objects;
 }

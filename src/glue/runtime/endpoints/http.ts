@@ -1,9 +1,10 @@
 import { types } from 'node:util';
+import { addressOf, hostAndPort } from '../../../engine/socket-address.js';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
 import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { HTTP_REQUEST } from '../observe/objects.js';
-import { addressOf, hostAndPort, requestLabel } from './address.js';
+import { requestLabel } from './request-label.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { resourcesOf, sessionOf, stateOf } from './socket.js';
 

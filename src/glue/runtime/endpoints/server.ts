@@ -1,8 +1,8 @@
+import { addressOf, hostAndPort } from '../../../engine/socket-address.js';
 import { formatCount } from '../../../format/quantities.js';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
 import { ownerOf, read, readObject, readString } from '../internals.js';
-import { addressOf, hostAndPort } from './address.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 
 /** A server stands for the connections that it accepted, which have no origin of their own. */

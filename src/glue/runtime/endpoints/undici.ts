@@ -3,7 +3,7 @@ import type { CallView, ResourceView } from '../../types.js';
 import { ownerOf, read, readString } from '../internals.js';
 import { startersOf } from '../nearby.js';
 import { progress, UNDICI_REQUEST } from '../observe/undici.js';
-import { requestLabel } from './address.js';
+import { requestLabel } from './request-label.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { AWAITING_RESPONSE, bodyState } from './http.js';
 import { resourcesOf, stateOf } from './socket.js';

@@ -1,26 +1,6 @@
-import { read } from '../internals.js';
-
-export interface Address {
-  readonly address?: string;
-  readonly port?: number;
-}
-
 // Webhooks and bots carry their key in the path: a long run of letters and digits.
 const OPAQUE_SEGMENT = /(?<=\/)(?=[^/]*\d)(?=[^/]*[a-z])[^/]{20,}/gi;
 const MAX_PATH_LENGTH = 80;
-
-/** Asks the native handle, because a socket's own getters would store the answer on the program's object. */
-export function addressOf(handle: unknown, side: 'getsockname' | 'getpeername'): Address {
-  const address: Address = {};
-  const ask = read(handle, side);
-  if (typeof ask === 'function') Reflect.apply(ask, handle, [address]);
-  return address;
-}
-
-/** `127.0.0.1:80` or `[::1]:80`. */
-export function hostAndPort(host: string, port: number | undefined): string {
-  return (host.includes(':') ? `[${host}]` : host) + (port === undefined ? '' : `:${port}`);
-}
 
 /** `GET http://host/path`. Credentials, the query and what looks like a key are there only with `locals`. */
 export function requestLabel(method: string | undefined, origin: string, target: string, locals: boolean): string {
