@@ -74,7 +74,7 @@ function addressText(handle: object, side: Side): string {
   return address === undefined ? '' : hostAndPort(address, port);
 }
 
-function call(object: object, name: string, ...args: unknown[]): unknown {
+function call(object: object, name: string): unknown {
   const method = dataProperty(object, name);
-  return typeof method === 'function' ? Reflect.apply(method, object, args) : undefined;
+  return typeof method === 'function' ? Reflect.apply(method, object, []) : undefined;
 }
