@@ -1,14 +1,12 @@
 import type { StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
+import { memo } from '../model/memo.js';
 import { escapeText } from './escape.js';
 import type { GroupHead } from './groups.js';
 import { onSameLine } from './leaf-lines.js';
 import { originFrame } from './positions.js';
 import { formatCount, formatDuration, formatRange, formatSome } from './quantities.js';
 import { whereabouts, type Wording } from './wording.js';
-
-/** A group's labels are asked for again by each group below it, which does not repeat them. */
-const knownLabels = new WeakMap<readonly StackData[], string[]>();
 
 /** `task "checkout"`, `3 spawned tasks`, or null for a bare handle or promise. */
 export function titleOf({ stacks, relation }: GroupHead): string | null {
@@ -51,19 +49,17 @@ function quotedNames(stacks: readonly StackData[]): string[] {
   return stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`));
 }
 
-function labelFacts(stacks: readonly StackData[]): string[] {
-  if (knownLabels.has(stacks)) return knownLabels.get(stacks)!;
+// A group's labels are asked for again by each group below it, which does not repeat them.
+const labelFacts = memo((stacks: readonly StackData[]): string[] => {
   const values = new Map<string, string[]>();
   for (const { labels } of stacks) {
     for (const key of Object.keys(labels)) pushTo(values, key, labels[key]!);
   }
-  const facts = [...values].map(([key, all]) => {
+  return [...values].map(([key, all]) => {
     const share = all.length < stacks.length ? ` (${formatCount(all.length, 'task')})` : '';
     return escapeText(`${key}=${formatSome(all, '|')}`, 200) + share;
   });
-  knownLabels.set(stacks, facts);
-  return facts;
-}
+});
 
 function originFact({ stacks, parent, relation }: GroupHead, wording: Wording): string | false {
   const showHidden = wording.options.hidden ?? false;

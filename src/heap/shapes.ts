@@ -1,3 +1,4 @@
+import { memo } from '../model/memo.js';
 import type { Site } from '../model/site.js';
 import { NONE, type Heap } from './heap.js';
 
@@ -57,18 +58,13 @@ export function isResolver(heap: Heap, closure: number): boolean {
   return heap.type(closure) === 'closure' && resolverCodeOf(heap).has(heap.follow(closure, 'shared'));
 }
 
-const resolverCode = new WeakMap<Heap, ReadonlySet<number>>();
-
 /** The code that every `resolve`, and every `reject`, shares. V8 lists both among its roots. */
-export function resolverCodeOf(heap: Heap): ReadonlySet<number> {
-  if (!resolverCode.has(heap)) {
-    const roots = ['resolve', 'reject'].flatMap((which) =>
-      heap.edgesNamed(`promise_capability_default_${which}_shared_fun`, 'internal'),
-    );
-    resolverCode.set(heap, new Set(roots.map((edge) => heap.target(edge))));
-  }
-  return resolverCode.get(heap)!;
-}
+export const resolverCodeOf = memo((heap: Heap): ReadonlySet<number> => {
+  const roots = ['resolve', 'reject'].flatMap((which) =>
+    heap.edgesNamed(`promise_capability_default_${which}_shared_fun`, 'internal'),
+  );
+  return new Set(roots.map((edge) => heap.target(edge)));
+});
 
 /** An async function's own promise, or those of an async generator's requests, the one being served first. */
 export function promisesOf(heap: Heap, generator: number): number[] {

@@ -1,4 +1,5 @@
 import type { Position } from '../model/dump.js';
+import { memo } from '../model/memo.js';
 import type { Site } from '../model/site.js';
 import { locate } from '../source/locate.js';
 import { sourceOf } from '../source/syntax.js';
@@ -17,14 +18,8 @@ export interface Place {
   readonly writtenClass: WrittenClass | null;
 }
 
-const places = new WeakMap<Site, Place>();
-
 /** The place of a site in the code that runs. The same object each time. */
-export function placeOf(site: Site): Place {
-  let place = places.get(site);
-  if (!place) places.set(site, (place = placeAt(locate(site), site)));
-  return place;
-}
+export const placeOf = memo((site: Site): Place => placeAt(locate(site), site));
 
 /** The place of a site whose original position is known. */
 export function placeAt(position: Position, site: Site): Place {

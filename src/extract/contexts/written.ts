@@ -1,5 +1,6 @@
 import { siteOf } from '../../glue/frame-site.js';
 import type { ContextData, Position } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import type { Site } from '../../model/site.js';
 import { holds } from '../../source/parse.js';
 import { sourceLine, syntaxAt, type Syntax } from '../../source/syntax.js';
@@ -45,15 +46,12 @@ const NOTHING: Surroundings = {
   delegate: null,
 };
 
-const known = new WeakMap<Site, Surroundings>();
+const readAtSite = memo((_: Site, frame: Position) => read(frame));
 
 /** The same object for every frame of one site. */
 export function surroundingsOf(frame: Position): Surroundings {
   const site = siteOf(frame);
-  if (!site) return read(frame);
-  let surroundings = known.get(site);
-  if (!surroundings) known.set(site, (surroundings = read(frame)));
-  return surroundings;
+  return site ? readAtSite(site, frame) : read(frame);
 }
 
 function read(frame: Position): Surroundings {

@@ -1,4 +1,5 @@
 import type { FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 
 /** What a library's glue says about the waits that the library made. */
@@ -29,12 +30,8 @@ export type FrameTest = (frame: FrameData | undefined) => boolean;
 /** Tells the frames that are in one of these packages. A bundled copy has no such path, and gets no glue. */
 export function inPackages(...names: string[]): FrameTest {
   const pattern = new RegExp(`/node_modules/(${names.join('|')})/(?!.*node_modules/)`);
-  const known = new WeakMap<FrameData, boolean>();
-  return (frame) => {
-    if (!frame?.file) return false;
-    if (!known.has(frame)) known.set(frame, pattern.test(frame.file.replaceAll('\\', '/')));
-    return known.get(frame)!;
-  };
+  const isOwn = memo(({ file }: FrameData) => pattern.test(file?.replaceAll('\\', '/') ?? ''));
+  return (frame) => frame !== undefined && isOwn(frame);
 }
 
 /** How the program called into a library. */
@@ -83,9 +80,6 @@ export function isShown({ hidden, file }: FrameData): boolean {
 
 /** Makes a function that works out its answer once for each extraction. */
 export function perExtraction<Result>(find: (wait: Wait) => Result): (wait: Wait) => Result {
-  const known = new WeakMap<Wait['tasks'], Result>();
-  return (wait) => {
-    if (!known.has(wait.tasks)) known.set(wait.tasks, find(wait));
-    return known.get(wait.tasks)!;
-  };
+  const byTasks = memo((_: Wait['tasks'], wait: Wait) => find(wait));
+  return (wait) => byTasks(wait.tasks, wait);
 }

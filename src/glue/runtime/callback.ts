@@ -1,9 +1,9 @@
+import { memo } from '../../model/memo.js';
 import type { ResourceView, Wait, WaitMeaning } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
 import type { Entry } from './entry.js';
 import { waitOnEvent } from './event.js';
 import { codeOf, isResolver } from './internals.js';
-import { memo } from './memo.js';
 import { firstEndpoint, hasTheCallback } from './promisified.js';
 import { isReadline, waitOnLine } from './readline.js';
 import { Search } from './search.js';

@@ -1,6 +1,6 @@
+import { memo } from '../../model/memo.js';
 import type { Wait } from '../types.js';
 import { commonTo, type Endpoint } from './endpoints/endpoint.js';
-import { memo } from './memo.js';
 import { Nearby } from './nearby.js';
 
 /** Picks, for each of the waits of one place, its own among the endpoints that it might be on. */

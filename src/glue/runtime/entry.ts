@@ -1,6 +1,6 @@
 import type { FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import type { Wait } from '../types.js';
-import { memo } from './memo.js';
 
 /** The place where the program called into Node and got the promise. Alike waits share one. */
 export interface Entry {

@@ -1,8 +1,8 @@
+import { memo } from '../../model/memo.js';
 import type { Glue, WaitMeaning } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { callInto, entryOf, type Entry } from './entry.js';
 import { readString } from './internals.js';
-import { memo } from './memo.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, type Code } from './syntax/code.js';
 import { constantOf, iteratedAt, looksLikeStream, madeBy, subjectOf, type Subject } from './syntax/subject.js';

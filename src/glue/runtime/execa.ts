@@ -1,10 +1,10 @@
 import type { FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import type { Glue, Wait } from '../types.js';
 import { Choice } from './choice.js';
 import { waitOn } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
 import { ofOrigin } from './entry.js';
-import { memo } from './memo.js';
 
 const EXECA = /[\\/]node_modules[\\/](?:execa|get-stream)[\\/]/;
 

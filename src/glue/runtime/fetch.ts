@@ -1,9 +1,9 @@
+import { memo } from '../../model/memo.js';
 import type { CallView, Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { agreed } from './choice.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf, type Endpoints } from './endpoints/index.js';
 import { UNDICI } from './endpoints/undici.js';
-import { memo } from './memo.js';
 import { Nearby, startersOf } from './nearby.js';
 import { UNDICI_REQUEST } from './observe/undici.js';
 import { argumentsOf, nameOf } from './syntax/code.js';

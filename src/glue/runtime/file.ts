@@ -1,7 +1,7 @@
+import { memo } from '../../model/memo.js';
 import type { Glue, ResourceView } from '../types.js';
 import { FILE_SYSTEM, operationIn } from './endpoints/file.js';
 import { callInto, entryOf, ofOrigin } from './entry.js';
-import { memo } from './memo.js';
 import { Nearby } from './nearby.js';
 
 /** `node:fs/promises`. */

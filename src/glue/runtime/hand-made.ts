@@ -1,8 +1,8 @@
+import { memo } from '../../model/memo.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { madeAt, SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
 import { entryOf, type Entry } from './entry.js';
 import { isResolver, read } from './internals.js';
-import { memo } from './memo.js';
 import { nameOf } from './syntax/code.js';
 import { resolversOf, type Resolvers, type Route } from './syntax/handovers.js';
 import { registrationAt } from './syntax/listeners.js';

@@ -1,10 +1,10 @@
+import { memo } from '../../model/memo.js';
 import { isFunctionNode } from '../../source/names.js';
 import type { Glue, ResourceView, Wait } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
 import { callInto, entryOf, ofOrigin, type Entry } from './entry.js';
 import { codeOf } from './internals.js';
-import { memo } from './memo.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, isCall, nameOf, outer, part, receiverOf } from './syntax/code.js';
 import { routesOf } from './syntax/handovers.js';

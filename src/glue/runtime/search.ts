@@ -1,10 +1,10 @@
+import { memo } from '../../model/memo.js';
 import type { Wait } from '../types.js';
 import { Choice } from './choice.js';
 import type { Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
 import { entryOf, type Entry } from './entry.js';
 import { listenersOf } from './internals.js';
-import { memo } from './memo.js';
 import { nameOf, passesThrough, textOf } from './syntax/code.js';
 import type { Subject } from './syntax/subject.js';
 

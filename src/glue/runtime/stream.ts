@@ -1,9 +1,9 @@
+import { memo } from '../../model/memo.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { titleOf, waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { callInto, entryOf, type Entry } from './entry.js';
 import { bodyBehind } from './fetch.js';
 import { readString } from './internals.js';
-import { memo } from './memo.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, isCall, nameOf, part, type Code } from './syntax/code.js';
 import { iteratedAt, subjectOf, type Subject } from './syntax/subject.js';

@@ -1,9 +1,9 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { formatDuration } from '../../format/quantities.js';
+import { memo } from '../../model/memo.js';
 import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { callInto, entryOf, ofOrigin } from './entry.js';
 import { read, readNumber } from './internals.js';
-import { memo } from './memo.js';
 import { Nearby } from './nearby.js';
 
 const PROMISES = /^node:timers\/promises$/;

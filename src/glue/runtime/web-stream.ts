@@ -1,8 +1,8 @@
+import { memo } from '../../model/memo.js';
 import type { Glue } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
 import { callInto, entryOf, type Entry } from './entry.js';
 import { bodyBehind } from './fetch.js';
-import { memo } from './memo.js';
 import { argumentsOf, codeAt, receiverOf } from './syntax/code.js';
 import { iteratedAt, madeBy, subjectOf, type Subject } from './syntax/subject.js';
 

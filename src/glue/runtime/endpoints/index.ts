@@ -1,5 +1,5 @@
+import { memo } from '../../../model/memo.js';
 import type { ResourceView, Wait } from '../../types.js';
-import { memo } from '../memo.js';
 import { cryptoJobs } from './crypto.js';
 import { lookUps } from './dns.js';
 import { Inventory, type Endpoint } from './endpoint.js';

@@ -1,4 +1,4 @@
-/** Remembers an answer for as long as its key lives. Frames, origins and lists of resources last for one extraction. */
+/** Remembers an answer for as long as its key lives. Only the first argument is the key. */
 export function memo<Key extends object, Rest extends unknown[], Value>(
   find: (key: Key, ...rest: Rest) => Value,
 ): (key: Key, ...rest: Rest) => Value {
