@@ -53,7 +53,7 @@ describe('fetch', () =>
     [
       'a download',
       `const { body } = await fetch(url + '/slow4'); const file = new PassThrough(); await pipeline(Readable.fromWeb(body), file);`,
-      /^stream: pipeline GET http:\S+\/slow4 → file$/,
+      /^stream: pipeline GET http:\S+\/slow4 → file, which stalls unless something reads file$/,
     ],
     [
       'a body that is no response’s',
