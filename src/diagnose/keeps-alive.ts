@@ -1,4 +1,4 @@
-import { placeLabel } from '../format/positions.js';
+import { isUserFrame, packageOf, placeLabel } from '../format/positions.js';
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Reason } from '../model/options.js';
@@ -23,5 +23,8 @@ export function keepsAlive({ tasks, reason }: Prospects, folder: string | null):
 function placeOf(stack: StackData, folder: string | null): string {
   if (telling(stack.frames).length > 0) return `, for ${routeOf([stack], folder)}`;
   const frame = leafFrame(stack);
-  return frame ? ` (${placeLabel(frame, folder)})` : '';
+  if (frame && isUserFrame(frame)) return ` (${placeLabel(frame, folder)})`;
+  // The outermost package is the one that the program knows. Glue may have hidden all of its frames.
+  const maker = stack.leaf!.origin.map(packageOf).find(Boolean);
+  return maker ? ` (made by ${maker})` : '';
 }

@@ -92,3 +92,35 @@ test("Bluebird's jobs and their timers are shown below the call that waits for t
     main();`);
   expect(screen).toMatch(/main at app.mjs:4[^]*2 spawned tasks[^]*upload at app.mjs:3[^]*2 × timer/);
 });
+
+test('a request that a middleware dropped is named, though no task is left of it', async () => {
+  const screen = await firstScreen(`
+    import { get } from 'http';
+    import express from 'express';
+    const server = express().use('/admin', () => ready()).listen(0, '127.0.0.1', () => {
+      get({ host: '127.0.0.1', port: server.address().port, path: '/admin/users?token=secret' });
+    });`);
+  expect(screen).toContain('1 connection open, GET /admin/users not yet answered in full (app.mjs:4)');
+});
+
+test("a request in a full undici pool points to the body that holds the pool's connection", async () => {
+  const screen = await firstScreen(`
+    import { once } from 'events';
+    import { createServer } from 'http';
+    import { Pool } from 'undici';
+    const server = createServer((_, response) => response.end(Buffer.alloc(1e7))).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const pool = new Pool('http://127.0.0.1:' + server.address().port, { connections: 1 });
+    await pool.request({ path: '/unread', method: 'GET' });
+    ready();
+    await pool.request({ path: '/next', method: 'GET' });`);
+  expect(screen).toMatch(/it may be queued behind GET http:\S+\/unread, whose body has not ended/);
+});
+
+test('a handle that a package opened in its own time is put down to that package', async () => {
+  const screen = await firstScreen(`
+    import Fastify from 'fastify';
+    await Fastify().listen({ port: 0, host: '127.0.0.1' });
+    ready();`);
+  expect(screen).toMatch(/keeps alive: HTTP server listening on \S+ \(made by fastify\)/);
+});

@@ -4,7 +4,7 @@ import type { Glue, Wait } from '../types.js';
 import { Choice } from './choice.js';
 import { waitOn } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
-import { ofOrigin } from './entry.js';
+import { entryOf } from './entry.js';
 
 const EXECA = /[\\/]node_modules[\\/](?:execa|get-stream)[\\/]/;
 
@@ -13,13 +13,15 @@ export const execaGlue: Glue = {
   name: 'execa',
   elaborateFrame: ({ file }) => (EXECA.test(file ?? '') ? { hide: true } : undefined),
   describeLeaf(wait) {
-    const child = isInExeca(wait.origin) ? childrenFor(wait.origin, wait).endpointFor(wait) : undefined;
+    const child = isInExeca(wait) ? childrenFor(wait.origin, wait).endpointFor(wait) : undefined;
     return child && waitOn(child);
   },
 };
 
 const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
-  const caller = made.findLast(({ hidden }) => !hidden);
+  // A loop over a child's output is not the call that started it.
+  const isLoop = made.some(({ functionName }) => functionName === 'iterateOnData');
+  const caller = isLoop ? undefined : made.findLast(({ hidden }) => !hidden);
   const isOwn = (origin: readonly FrameData[]): boolean =>
     origin.some(({ file }) => EXECA.test(file ?? '')) && (!caller || origin.includes(caller));
   const children = endpointsOf(wait).list.filter(
@@ -28,6 +30,6 @@ const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
   return new Choice(children, children.length === wait.tasks.filter(({ leafOrigin }) => leafOrigin === made).length);
 });
 
-function isInExeca(origin: readonly FrameData[]): boolean {
-  return EXECA.test(ofOrigin(origin).callers.at(-1)?.file ?? '');
+function isInExeca(wait: Wait): boolean {
+  return EXECA.test(entryOf(wait).callers.at(-1)?.file ?? '');
 }

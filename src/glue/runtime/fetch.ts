@@ -21,7 +21,7 @@ export const fetchGlue: Glue = {
   elaborateFrame: ({ file }) => (UNDICI.test(file ?? '') ? { hide: true } : undefined),
   describeLeaf(wait) {
     if (wasMadeIn(READS_BODY, wait)) return described(bodyNear(wait), 'the body of an HTTP message');
-    return wasMadeIn(SENDS, wait) ? described(requestFor(wait), 'an HTTP request') : undefined;
+    return wasMadeIn(SENDS, wait) ? described(requestFor(wait), `an HTTP request${heldUpBy(wait)}`) : undefined;
   },
 };
 
@@ -58,6 +58,12 @@ function requestFor(wait: Wait): Endpoint | undefined {
 /** By the time that its body is read, a request is left with only the program's calls that led to it. */
 function bodyNear(wait: Wait): Endpoint | undefined {
   return agreed(bodies(endpointsOf(wait)).to(wait));
+}
+
+/** A full pool queues a request before undici tells of it. A body that is never read keeps its connection for good. */
+function heldUpBy(wait: Wait): string {
+  const body = bodyNear(wait);
+  return body ? `; it may be queued behind ${body.name}, whose body has not ended` : '';
 }
 
 function isRequest({ type }: ResourceView): boolean {

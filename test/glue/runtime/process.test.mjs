@@ -70,6 +70,7 @@ describe('child processes', () =>
         /^process: 'close' event of child process cat .*, it has exited, but another process still has its output open$/,
       ],
       ['execa', `await execa('cat', ['-']);`, leaf('process: CAT')],
+      ['the lines of execa', `for await (const _ of execa('cat'));`, leaf('process: CAT')],
       [
         'execa in a loop',
         `await Promise.all(['cat', 'sort'].map(async (name) => { await execa(name); }));`,

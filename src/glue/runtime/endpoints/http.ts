@@ -45,10 +45,19 @@ export function httpExchanges(inventory: Inventory): Endpoint[] {
     const response = readObject(socket, '_httpMessage');
     const request = readObject(response, 'req');
     if (!request) return [];
-    const label = requestLabel(readString(request, 'method'), '', readString(request, 'url') ?? '', inventory.locals);
-    const facts = { kind: 'http', name: `incoming request ${label}`, state: stateOf(socket) };
+    const facts = {
+      kind: 'http',
+      name: `incoming request ${incomingLabel(request, inventory.locals)}`,
+      state: stateOf(socket),
+    };
     return endpoint(resource, facts, [request, response]);
   });
+}
+
+/** `GET /users`. A router takes its own prefix off `url`, and keeps the whole in `originalUrl`. */
+export function incomingLabel(request: object | undefined, locals: boolean): string {
+  const url = readString(request, 'originalUrl') ?? readString(request, 'url') ?? '';
+  return requestLabel(readString(request, 'method'), '', url, locals);
 }
 
 /** On Node 20, a response that has arrived whole is left with only its socket. */

@@ -4,6 +4,7 @@ import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
 import { ownerOf, read, readObject, readString } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+import { incomingLabel } from './http.js';
 
 /** A server stands for the connections that it accepted, which have no origin of their own. */
 export function servers(inventory: Inventory): Endpoint[] {
@@ -24,13 +25,18 @@ export function servers(inventory: Inventory): Endpoint[] {
         : hostAndPort(address, port)
       : readString(server, '_pipeName');
     const name = `${nounOf(server)} listening${place ? ` on ${place}` : ''}`;
-    return endpoint(resource, { kind: 'server', name, state: stateOf(connections) }, [server], connections);
+    return endpoint(resource, { kind: 'server', name, state: stateOf(connections, inventory) }, [server], connections);
   });
   // A server that was told to close has no handle, and waits for its last connection to end.
   const closing = [...accepted].map(([server, connections]) => {
     const { port } = addressOf(connections[0]!.object, 'getsockname');
     const name = `${nounOf(server)}${port ? ` on port ${port}` : ''}`;
-    return endpoint(connections[0]!, { kind: 'server', name, state: stateOf(connections) }, [server], connections);
+    return endpoint(
+      connections[0]!,
+      { kind: 'server', name, state: stateOf(connections, inventory) },
+      [server],
+      connections,
+    );
   });
   return [...listening, ...closing];
 }
@@ -40,6 +46,14 @@ function nounOf(server: object | undefined): string {
   return read(server, '_sharedCreds') ? 'HTTPS server' : 'HTTP server';
 }
 
-function stateOf({ length }: readonly ResourceView[]): string | undefined {
-  return length > 0 ? `${formatCount(length, 'connection')} open` : undefined;
+/** A handler that returns without answering leaves no task, so this is all that shows of it. */
+function stateOf(connections: readonly ResourceView[], { locals }: Inventory): string | undefined {
+  if (connections.length === 0) return undefined;
+  const open = `${formatCount(connections.length, 'connection')} open`;
+  const [first, ...others] = connections
+    .map(({ object }) => readObject(ownerOf(object), '_httpMessage'))
+    .filter((response) => response && !read(response, 'finished'));
+  if (!first) return open;
+  const more = others.length > 0 ? ` and ${formatCount(others.length, 'more request')}` : '';
+  return `${open}, ${incomingLabel(readObject(first, 'req'), locals)}${more} not yet answered in full`;
 }
