@@ -2,11 +2,12 @@ import { clickableFolder } from '../../format/positions.js';
 import { pushTo } from '../../model/lists.js';
 import type { StackData } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
-import { isRuntimeSite, type Site } from '../../model/site.js';
+import { isRuntimeSite } from '../../model/site.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
 import { backgroundAmong } from './background.js';
+import { block } from './blocking.js';
 import { withCompiledCalls } from './compiled-async.js';
 import { Draft } from './draft.js';
 import { Drafts } from './drafts.js';
@@ -99,18 +100,6 @@ function addHandles(graph: WaitGraph, listed: Set<Draft>, leaves: Leaves, extrac
 /** Node's module loader closes its files in the background. */
 function isLoaderWork({ type, origin }: Resource): boolean {
   return type === 'FILEHANDLECLOSEREQ' && origin.every(isRuntimeSite);
-}
-
-/** Puts the calls that hold the event loop at the end of the running task, or in a stack of their own. */
-function block(running: Draft | undefined, sites: readonly Site[], drafts: Drafts, extraction: Extraction): Draft {
-  const blank = { origin: [], waitingMs: null, task: null, startedBy: null };
-  const draft = running ?? new Draft({ ...blank, id: drafts.edges.newId() }, extraction);
-  if (sites.length === 0) return draft;
-  const callers = draft.frames.filter(({ kind }) => kind === 'await' || kind === 'return' || kind === 'yield');
-  draft.frames = [...callers, ...extraction.prune(extraction.origin(sites))];
-  draft.leaf = null;
-  draft.takeError();
-  return draft;
 }
 
 function familyOf(start: Draft, list: readonly Draft[]): Draft[] {
