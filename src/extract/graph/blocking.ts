@@ -5,6 +5,12 @@ import type { Drafts } from './drafts.js';
 
 const BLANK = { origin: [], waitingMs: null, task: null, startedBy: null };
 
+/** A task, and how many of its frames lie outside the calls that are on the stack. */
+interface Running {
+  readonly draft: Draft;
+  readonly depth: number;
+}
+
 /** Puts the calls that hold the event loop at the end of the running task, or in a stack of their own. */
 export function block(
   running: Draft | undefined,
@@ -12,12 +18,12 @@ export function block(
   drafts: Drafts,
   extraction: Extraction,
 ): Draft {
-  const suspending = running ? undefined : drafts.list.findLast((draft) => isSuspending(draft, sites));
-  const draft = running ?? suspending ?? new Draft({ ...BLANK, id: drafts.edges.newId() }, extraction);
+  const found = running ? undefined : suspendingIn(drafts.list, sites);
+  const draft = running ?? found?.draft ?? new Draft({ ...BLANK, id: drafts.edges.newId() }, extraction);
   if (sites.length === 0) return draft;
-  const callers = (suspending ? draft.frames.slice(0, -1) : draft.frames).filter(
-    ({ kind }) => kind === 'await' || kind === 'return' || kind === 'yield',
-  );
+  const callers = draft.frames
+    .slice(0, found?.depth)
+    .filter(({ kind }) => kind === 'await' || kind === 'return' || kind === 'yield');
   draft.frames = [...callers, ...extraction.prune(extraction.origin(sites))];
   draft.leaf = null;
   draft.takeError();
@@ -26,10 +32,16 @@ export function block(
 
 /**
  * An interrupt can land inside an `await`, when only some of its promises have been made. The call is then still on the
- * stack, but seems to wait on nothing, or on itself.
+ * stack, but seems to be suspended, in a task that waits on nothing or on itself.
  */
-function isSuspending({ chain }: Draft, sites: readonly Site[]): boolean {
-  const step = chain?.steps.findLast(({ frame }) => frame);
-  if (step?.frame?.kind !== 'await' || (step.target !== null && step.target !== step)) return false;
-  return sites.some((site) => inSameFunction(site, step.frame!.site));
+function suspendingIn(drafts: readonly Draft[], sites: readonly Site[]): Running | undefined {
+  const ready = drafts.filter(({ chain }) => chain && !chain.end && (!chain.next || chain.next === chain.steps.at(-1)));
+  for (const site of sites.toReversed()) {
+    for (const draft of ready) {
+      const frames = draft.chain!.steps.flatMap(({ frame }) => frame ?? []);
+      const depth = frames.findLastIndex((frame) => frame.kind !== 'then' && inSameFunction(site, frame.site));
+      if (depth >= 0) return { draft, depth };
+    }
+  }
+  return undefined;
 }
