@@ -18,8 +18,9 @@ export function block(
   drafts: Drafts,
   extraction: Extraction,
 ): Draft {
-  const found = running ? undefined : suspendingIn(drafts.list, sites);
-  const draft = running ?? found?.draft ?? new Draft({ ...BLANK, id: drafts.edges.newId() }, extraction);
+  const outermost = suspendingIn(running ? [running, ...drafts.list] : drafts.list, sites);
+  const found = outermost?.draft === running ? undefined : outermost;
+  const draft = found?.draft ?? running ?? new Draft({ ...BLANK, id: drafts.edges.newId() }, extraction);
   if (sites.length === 0) return draft;
   const callers = draft.frames
     .slice(0, found?.depth)
