@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Debugger, Runtime } from 'node:inspector';
+import { hasProgramLine } from '../engine/interrupts.js';
 import type { Site } from '../model/site.js';
 import { LATE, within } from '../report/waiting.js';
 import { evaluation, type Channel } from './channel.js';
@@ -32,9 +33,9 @@ export async function whileHeld<Result>(channel: Channel, use: (held: Held) => P
     await channel.post('Debugger.enable', { maxScriptsCacheSize: 0 });
     // A thread that another debugger has paused says so at once, and stays that debugger's.
     isOurs = !pauses.frames;
-    const running = isOurs && !(await pauseBetweenTurns(channel, pauses)) ? await interrupt(channel, pauses) : [];
-    const blockedAt =
-      running.length > 0 ? running.slice(0, MAX_FRAMES).map((frame) => siteOf(frame, scripts)) : undefined;
+    const isBlocked = isOurs && !(await pauseBetweenTurns(channel, pauses));
+    const running = isBlocked ? await interrupt(channel, pauses, scripts) : [];
+    const blockedAt = running.length > 0 ? running : undefined;
     return await use({ blockedAt, scripts });
   } finally {
     if (isOurs) channel.send('Debugger.resume');
@@ -78,19 +79,27 @@ async function pauseBetweenTurns(channel: Channel, pauses: Pauses): Promise<bool
 }
 
 /** Pauses the thread wherever it is, and returns the calls that it was running. */
-async function interrupt(channel: Channel, pauses: Pauses): Promise<readonly Debugger.CallFrame[]> {
+async function interrupt(channel: Channel, pauses: Pauses, scripts: Held['scripts']): Promise<Site[]> {
+  const sitesOf = (frames: readonly Debugger.CallFrame[]): Site[] =>
+    frames.slice(0, MAX_FRAMES).map((frame) => siteOf(frame, scripts));
   const evaluated = channel.post('Runtime.evaluate', { expression: 'debugger' });
   // It is answered only when the thread goes on, by which time there may be no channel.
   evaluated.catch(() => {});
-  const [, ...interrupted] = await pauses.next();
-  if (interrupted.length > 0) return interrupted;
+  const interrupted = sitesOf((await pauses.next()).slice(1));
+  if (hasProgramLine(interrupted)) return interrupted;
 
   // An endless run of microtasks is interrupted between two of them, so stop it in the next.
   channel.send('Debugger.resume');
   await evaluated;
   await channel.post('Debugger.pause');
-  const frames = await within(CHECKS * CHECK_MS, pauses.next());
-  if (frames !== LATE) return frames;
+  let frames = await within(CHECKS * CHECK_MS, pauses.next());
+  if (frames !== LATE && !hasProgramLine(sitesOf(frames))) {
+    // On Node 26 that pause can come between two of them as well, and only a step enters the next.
+    pauses.frames = undefined;
+    await channel.post('Debugger.stepInto');
+    frames = await within(CHECKS * CHECK_MS, pauses.next());
+  }
+  if (frames !== LATE) return sitesOf(frames);
   // Nothing runs: the thread is idle, and fake timers took the immediate.
   channel.send('Runtime.evaluate', { expression: 'debugger' });
   await pauses.next();
