@@ -5,7 +5,6 @@ import { finished } from 'node:stream/promises';
 const PATIENCE_MS = 10 * 60_000;
 
 const [pid = 0, ...ports] = process.argv.slice(2).map(Number);
-// Its input ends when `attach` does, however that comes about.
 await finished(process.stdin.resume());
 
 // These load only now, because as a rule this program is ended before it is needed.

@@ -1,13 +1,16 @@
 import { once } from 'node:events';
 import { get, type IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { LATE, within } from '../report/waiting.js';
 import { Channel, evaluation } from './channel.js';
 import { AttachError } from './errors.js';
+import { hangUp } from './hang-up.js';
 import type { Listener, Target } from './os/target.js';
 import { patiently } from './patience.js';
+import { standBy } from './stand-by.js';
 
 /** The inspector answers HTTP from a thread of its own, however busy the program is. */
 const HTTP_MS = 15_000;
@@ -35,6 +38,7 @@ export class Connection {
   readonly #port: number;
   readonly #opened: Promise<unknown>;
   readonly #closed: Promise<unknown>;
+  #tcp: Socket | undefined;
 
   constructor(url: string) {
     const socket = new WebSocket(url, { maxPayload: 0, perMessageDeflate: false, handshakeTimeout: HTTP_MS });
@@ -43,6 +47,7 @@ export class Connection {
     this.main = new Channel((text) => socket.readyState === socket.OPEN && socket.send(text));
     this.#opened = new Promise((resolve) => socket.on('open', resolve).on('close', resolve));
     this.#closed = new Promise((resolve) => socket.on('close', resolve));
+    socket.on('upgrade', (response) => this.#keep(response.socket));
     socket.on('message', (data: Buffer) => this.main.receive(data.toString()));
     // An error is followed by `close`.
     socket.on('error', () => {}).on('close', () => this.main.fail());
@@ -60,7 +65,7 @@ export class Connection {
       throw new AttachError(`process ${pid} does not answer: it is held in native code, such as execSync or an add-on`);
     }
     if (answer === ownPid) return;
-    this.disconnect();
+    await this.disconnect();
     throw new AttachError(`the inspector that process ${pid} listens on belongs to process ${answer}`);
   }
 
@@ -72,14 +77,25 @@ export class Connection {
     await this.#opened;
     this.main.send('Runtime.evaluate', evaluation(`require('node:process')._debugEnd()`));
     await within(CLOSING_MS, this.#closed);
-    this.disconnect();
+    await this.disconnect();
     const isOpen = (): boolean => target.listeners().some(({ port }) => port === this.#port);
     for (let tries = 0; tries < 20 && isOpen(); tries++) await sleep(10);
     return !isOpen();
   }
 
   /** V8 resumes a thread when the session that paused it ends. */
-  disconnect(): void {
-    this.#socket.terminate();
+  async disconnect(): Promise<void> {
+    await this.#opened;
+    if (this.#tcp) await hangUp(this.#tcp, () => this.#socket.close());
+  }
+
+  /** Shares the socket with a program that outlives us. Windows can't pass one on in this way. */
+  #keep(tcp: Socket): void {
+    this.#tcp = tcp;
+    if (process.platform === 'win32') return;
+    const keeper = standBy('keeper', [], tcp);
+    // Node stops reading a socket that it gives to a child.
+    this.#socket.once('open', () => tcp.resume());
+    tcp.once('close', () => keeper.kill());
   }
 }

@@ -1,9 +1,8 @@
-import { spawn, type ChildProcess } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import type { Channel } from './channel.js';
 import { Connection } from './connection.js';
 import { checkSignal, findOpenInspector, NotOpenedError, openInspector } from './inspector-port.js';
-import type { Listener, Target } from './os/target.js';
+import type { Target } from './os/target.js';
+import { standBy } from './stand-by.js';
 
 export interface VisitOptions {
   readonly force: boolean;
@@ -31,7 +30,8 @@ export async function visit<Result>(
   checkSignal(target, force);
   signal.throwIfAborted();
   const before = target.listeners();
-  const closer = startCloser(target, before);
+  // An open inspector runs any code for any local user, so it must not outlast us even if we are killed.
+  const closer = standBy('closer', [target.pid, ...before.map(({ port }) => port)]);
   const { url, wasOpen } = await openInspector(target, before, signal).catch((error: unknown) => {
     if (!(error instanceof NotOpenedError)) closer.kill();
     throw error;
@@ -46,18 +46,4 @@ export async function visit<Result>(
   } finally {
     if (await connection.closeInspector(target)) closer.kill();
   }
-}
-
-/** An open inspector runs any code for any local user, so it must not outlast us even if we are killed. */
-function startCloser({ pid }: Target, before: readonly Listener[]): ChildProcess {
-  const args = [fileURLToPath(new URL('closer.js', import.meta.url)), pid, ...before.map(({ port }) => port)];
-  const closer = spawn(process.execPath, args.map(String), {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-    env: { ...process.env, NODE_OPTIONS: '' },
-    windowsHide: true,
-  });
-  // Without it, all is the same unless we are killed.
-  closer.on('error', () => {}).unref();
-  return closer;
 }

@@ -1,9 +1,12 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { Agent, get } from 'node:http';
+import { connect, createServer } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { Connection } from '../../dist/attach/connection.js';
 import { findTarget } from '../../dist/attach/os/find.js';
+import { runNode } from '../support/program.mjs';
 import { isListening, startTarget } from './target.mjs';
 
 /** A stand-in for the tracker, which is asked while the target is paused. It holds on until the file `go` exists. */
@@ -53,6 +56,36 @@ test.each([
     expect(target.output.stdout).not.toContain('touched');
   },
 );
+
+// Node 20 and 22 can crash when a client ends the socket, but only by chance. So a relay watches how it is ended.
+test.each([
+  ['leaves', 'await connection.disconnect();'],
+  ['is killed', `process.kill(process.pid, 'SIGKILL');`],
+])('a client that %s during a snapshot ends with a close frame', async (_, leaving) => {
+  const target = await startTarget('ready();', { flags: ['--inspect=0'] });
+  const url = new URL((await target.printed(/ws:\S+/, 'stderr'))[0]);
+  const relay = createServer().listen(0, '127.0.0.1');
+  onTestFinished(() => relay.close());
+  const sent = once(relay, 'connection').then(async ([client]) => {
+    const chunks = [];
+    client.on('data', (chunk) => chunks.push(chunk));
+    client.pipe(connect(target.ports()[0], '127.0.0.1')).pipe(client);
+    await once(client, 'close');
+    return Buffer.concat(chunks);
+  });
+  await once(relay, 'listening');
+  url.port = relay.address().port;
+  const client = `import { Connection } from './dist/attach/connection.js';
+    const connection = new Connection('${url.href}');
+    await connection.confirm({ ownPid: ${target.pid}, isRunning: () => true });
+    connection.main.send('HeapProfiler.takeHeapSnapshot');
+    await new Promise((resolve) => connection.main.once('HeapProfiler.addHeapSnapshotChunk', resolve));
+    ${leaving}`;
+  expect((await runNode(['--input-type=module', '-e', client])).stderr).toBe('');
+  // The head of an empty close frame, before its mask.
+  expect([...(await sent).subarray(-6, -4)]).toEqual([0x88, 0x80]);
+  expect(await target.inspector()).toBe('open');
+});
 
 test('a thread that another debugger has paused is dumped, and stays paused', async () => {
   const target = await startTarget(
