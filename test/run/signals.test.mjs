@@ -115,11 +115,14 @@ test('a second Ctrl-C during a dump gives the dump up, says so, and ends the pro
   ]);
 });
 
-test('signals that come together each leave a whole dump', async () => {
+test.each([
+  ['SIGUSR2', 'SIGINT'],
+  ['SIGINT', 'SIGUSR2'],
+])('%s and %s that come together leave only whole dumps', async (first, second) => {
   const run = startRun(JSON_RUN, SLEEPER);
   await run.printed(/ready/);
-  run.child.kill('SIGUSR2');
-  run.child.kill('SIGINT');
+  run.child.kill(first);
+  run.child.kill(second);
   const dumps = dumpsIn((await run.ended).stderr);
   expect(dumps.find(({ process }) => process.reason === 'interrupt')).toBeDefined();
   expect(dumps.map(functionsIn)).toEqual(dumps.map(() => ['nap']));

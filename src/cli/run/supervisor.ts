@@ -105,7 +105,9 @@ export class Supervisor {
     this.#collect();
     const { format, target } = this.#options.output;
     if (heading && (target !== 2 || format === 'tree' || format === 'flat')) complain(heading);
-    this.#reporter.report([...this.#held.splice(0), ...dumps], dumps[0] ?? this.#blank(reason));
+    // A program that ended before it could answer must not have its last dump followed, or replaced, by a blank one.
+    const otherwise = dumps[0] ?? (this.#reporter.hasPrinted ? undefined : this.#blank(reason));
+    this.#reporter.report([...this.#held.splice(0), ...dumps], otherwise);
     return dumps;
   }
 
