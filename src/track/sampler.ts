@@ -38,8 +38,11 @@ export class Sampler {
     this.#refilledAt = time;
   }
 
-  /** Counts double, for the collector's work on the captured stack and for reading it later. */
+  /**
+   * Counts double, for the collector's work on the captured stack and for reading it later. `task()` captures past the
+   * overdraft, so the debt has a floor, far enough down that the next refill does not open the overdraft again.
+   */
   charge(captureMs: number): void {
-    this.#credit = Math.max(-this.#burst, this.#credit - 2 * Math.min(captureMs, MAX_CAPTURE_MS));
+    this.#credit = Math.max(-2 * this.#burst, this.#credit - 2 * Math.min(captureMs, MAX_CAPTURE_MS));
   }
 }

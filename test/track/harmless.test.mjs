@@ -37,7 +37,8 @@ test.each([
     const step = async () => {};
     const measure = async (count) => {
       for (let i = 0; i < count; i++) { await step(); ${pause} }
-      await new Promise((resolve) => setTimeout(resolve, 50));
+      // Under load, the journal is emptied every 100 ms.
+      await new Promise((resolve) => setTimeout(resolve, 150));
       gc();
       return process.memoryUsage().heapUsed;
     };
@@ -57,7 +58,7 @@ test('a queue that chains each job to the last is not remembered', async () => {
         if (i % 100 === 0) await tail;
       }
       await tail;
-      await new Promise((resolve) => setTimeout(resolve, 50));
+      await new Promise((resolve) => setTimeout(resolve, 150));
       gc();
       return process.memoryUsage().heapUsed;
     };
