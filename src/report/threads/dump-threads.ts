@@ -39,6 +39,6 @@ export async function dumpThreads(request: DumpRequest, { isOwnThread }: Asker =
     const answered = dumps.filter((dump) => dump !== undefined);
     return [...own, ...answered.toSorted((a, b) => a.process.threadId - b.process.threadId)];
   } finally {
-    sessions.close();
+    await sessions.close();
   }
 }

@@ -1,6 +1,7 @@
 import type { Runtime, Session } from 'node:inspector';
 import { isMainThread } from 'node:worker_threads';
 import { OWN_THREAD } from '../own-thread.js';
+import { pause } from '../waiting.js';
 
 /** Another thread of this process. The inspector interrupts whatever JavaScript it runs, and `Atomics.wait` too. */
 export interface Thread {
@@ -10,6 +11,7 @@ export interface Thread {
 }
 
 export const ENDED = Symbol('the thread has ended');
+const CLOSING_MS = 50;
 
 /** An in-process inspector session with the main thread, and through it with every worker. It opens no port. */
 export class ThreadSessions {
@@ -53,8 +55,13 @@ export class ThreadSessions {
     );
   }
 
-  close(): void {
+  /**
+   * The main thread frees the session a moment later, and tells this thread so. Node aborts if this one is ending just
+   * then, as a worker that only came to take a dump would be.
+   */
+  async close(): Promise<void> {
     this.#session.disconnect();
+    if (!isMainThread) await pause(CLOSING_MS);
   }
 
   #send(sessionId: string, params: object): Promise<Reply | typeof ENDED> {

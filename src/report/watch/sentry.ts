@@ -36,7 +36,7 @@ async function interrupt(beat: number): Promise<boolean> {
     const thread = [sessions.main, ...sessions.workers].find((candidate) => candidate.threadId === threadId);
     return (await thread?.evaluate(callShared('blocks', 'reportBlock', id, beat))) === true;
   } finally {
-    sessions.close();
+    await sessions.close();
   }
 }
 
