@@ -115,3 +115,16 @@ test('a worker can take the snapshots too, and gets its own first', async () => 
   const source = `import { Worker } from 'node:worker_threads'; new Worker('./asker.cjs').on('message', (ids) => console.log(JSON.stringify(ids)));`;
   expect(await evaluate(source, { files })).toEqual([1, 0]);
 });
+
+test('a worker that ends between two questions is left out, and is not taken for a blocked one', async () => {
+  // It stands in for the answering code, says that it needs more time, and ends.
+  const leaver = `globalThis[Symbol.for('taskscope.answer')] = { poll: () => (isAsked = true, { state: 'waiting' }) };
+    let isAsked = false;
+    require('node:worker_threads').parentPort.postMessage('ready');
+    while (!isAsked);`;
+  const source = `import { once } from 'node:events'; import { Worker } from 'node:worker_threads';
+    import { snapshotThreads } from 'taskscope';
+    await once(new Worker('./leaver.cjs'), 'message');
+    console.log(JSON.stringify((await snapshotThreads()).map(({ process }) => process.threadId)));`;
+  expect(await evaluate(source, { files: { 'leaver.cjs': leaver } })).toEqual([0]);
+});

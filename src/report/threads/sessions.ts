@@ -20,6 +20,8 @@ export class ThreadSessions {
   readonly workers: Thread[] = [];
   readonly #session: Session;
   readonly #replies = new Map<number, { sessionId: string; settle(reply: Reply | typeof ENDED): void }>();
+  /** Node drops a message to a worker that has ended, with no error. */
+  readonly #ended = new Set<string>();
   #lastId = 0;
 
   /** Throws where the inspector is denied or not built in. */
@@ -48,6 +50,7 @@ export class ThreadSessions {
       this.#replies.delete(reply.id);
     });
     session.on('NodeWorker.detachedFromWorker', ({ params }) => {
+      this.#ended.add(params.sessionId);
       for (const waiter of this.#replies.values()) if (waiter.sessionId === params.sessionId) waiter.settle(ENDED);
     });
     return new Promise((resolve) =>
@@ -65,6 +68,7 @@ export class ThreadSessions {
   }
 
   #send(sessionId: string, params: object): Promise<Reply | typeof ENDED> {
+    if (this.#ended.has(sessionId)) return Promise.resolve(ENDED);
     const id = ++this.#lastId;
     const message = JSON.stringify({ id, method: 'Runtime.evaluate', params });
     return new Promise((settle) => {
