@@ -26,16 +26,17 @@ export function hasProgramLine(sites: readonly Site[]): boolean {
 }
 
 /**
- * Whether the thread is in the middle of finding or compiling a module, as opposed to running one. To load ours on
- * top of that can deadlock a loader's hooks. It names nothing outside itself, so its text runs in any thread.
+ * Whether the thread is still starting, or in the middle of finding or compiling a module, as opposed to running one.
+ * To load ours then fails an assertion of Node's, or can deadlock a loader's hooks. It names nothing outside itself,
+ * so its text runs in any thread.
  */
 export function isLoadingModule(): boolean {
   const source = 'Error.stackTraceLimit = 200; Error.prepareStackTrace = (error, sites) => sites; new Error().stack';
   const sites = process.getBuiltinModule('node:vm').runInNewContext(source) as NodeJS.CallSite[] | string;
   if (typeof sites === 'string') return true;
-  const loader = sites.find((site) => !site.isAsync() && site.getFileName()?.startsWith('node:internal/modules/'));
-  return (
-    loader !== undefined &&
-    !/(^|\.|#)(_compile|run|evaluate)(Sync)?$/.test(loader.getFunctionName() ?? loader.getMethodName() ?? '')
-  );
+  const loading = /^node:internal\/(modules\/|bootstrap\/|process\/pre_execution)/;
+  const loader = sites.find((site) => !site.isAsync() && loading.test(site.getFileName() ?? ''));
+  // Node sets `runMain` when it sets up the loader.
+  if (!loader) return typeof process.getBuiltinModule('node:module').runMain !== 'function';
+  return !/(^|\.|#)(_compile|run|evaluate)(Sync)?$/.test(loader.getFunctionName() ?? loader.getMethodName() ?? '');
 }

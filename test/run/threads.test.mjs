@@ -118,10 +118,10 @@ test('a worker can take the snapshots too, and gets its own first', async () => 
 
 test('a worker that ends between two questions is left out, and is not taken for a blocked one', async () => {
   // It stands in for the answering code, says that it needs more time, and ends.
-  const leaver = `globalThis[Symbol.for('taskscope.answer')] = { poll: () => (isAsked = true, { state: 'waiting' }) };
-    let isAsked = false;
+  const leaver = `globalThis[Symbol.for('taskscope.answer')] = { poll: () => (Atomics.add(asked, 0, 1), { state: 'waiting' }) };
+    const asked = new Int32Array(new SharedArrayBuffer(4));
     require('node:worker_threads').parentPort.postMessage('ready');
-    while (!isAsked);`;
+    while (Atomics.load(asked, 0) === 0);`;
   const source = `import { once } from 'node:events'; import { Worker } from 'node:worker_threads';
     import { snapshotThreads } from 'taskscope';
     await once(new Worker('./leaver.cjs'), 'message');
