@@ -29,8 +29,12 @@ let capturer: Capturer | undefined;
 
 /** Captures up to `limit` frames below the innermost call of `below`. Reading them costs as much again. */
 export function capture(limit: number, below: Callee): Capture {
-  capturer ??= runInNewContext(CAPTURER_SOURCE, undefined, { filename: 'node:taskscope/capture' }) as Capturer;
-  return capturer(limit, below);
+  return bareCapture()(limit, below);
+}
+
+/** `capture` with one call less on the stack. V8 pays for each frame that it skips, as for one that it keeps. */
+export function bareCapture(): Capturer {
+  return (capturer ??= runInNewContext(CAPTURER_SOURCE, undefined, { filename: 'node:taskscope/capture' }) as Capturer);
 }
 
 /** V8's own frames, innermost first, with the async callers that V8 could find. */

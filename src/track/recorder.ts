@@ -1,6 +1,6 @@
 import { createHook, executionAsyncId, executionAsyncResource, type HookCallbacks } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
-import { capture, type Capture } from '../engine/call-sites.js';
+import { bareCapture, type Capture } from '../engine/call-sites.js';
 import { Allowance } from './allowance.js';
 import { now } from './clock.js';
 import { Facts, factsOf } from './facts.js';
@@ -146,8 +146,12 @@ export class Recorder {
     if (this.#isCapturing || task?.isEntered === false) {
       // `await 1` has just wrapped the value in a promise, at the same place.
       const isWrapped = parent?.isSettled && parent.jobs === 0 && mayBeFreshWrapper(parent);
-      captured =
-        (isWrapped ? parent.capture : undefined) ?? this.#capture(this.originDepth + PROMISE_EXTRA_FRAMES, hook);
+      captured = isWrapped ? parent.capture : undefined;
+      if (!captured) {
+        this.#time = now();
+        captured = bareCapture()(this.originDepth + PROMISE_EXTRA_FRAMES, hook);
+        this.sampler?.charge(now() - this.#time);
+      }
       this.capturedCount++;
     }
     const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, this.#time);
@@ -162,8 +166,12 @@ export class Recorder {
     const isRoutine = isRoutineResource(type, resource);
     if (!isCaptured && (isRoutine || !familyOf(type))) return undefined;
     if (this.journal.isFull && !this.#makeRoom()) return undefined;
-    const isWorthIt = isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time));
-    const captured = isWorthIt ? this.#capture(this.originDepth + RESOURCE_EXTRA_FRAMES, hook) : undefined;
+    let captured: Capture | undefined;
+    if (isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time))) {
+      this.#time = now();
+      captured = bareCapture()(this.originDepth + RESOURCE_EXTRA_FRAMES, hook);
+      this.sampler?.charge(now() - this.#time);
+    }
     if (isCaptured) this.capturedCount++;
     const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, this.#time);
     if (familyOf(type)) {
@@ -183,14 +191,6 @@ export class Recorder {
     this.#unseenCount++;
     Stamp.write(promise, trace);
     return trace;
-  }
-
-  #capture(depth: number, hook: Callee): Capture {
-    const { sampler } = this;
-    const start = (this.#time = now());
-    const captured = capture(depth, hook);
-    sampler?.charge(now() - start);
-    return captured;
   }
 
   /** The promise or resource whose callback is running. A new callback is where sampling decides anew. */
@@ -262,4 +262,4 @@ function mayBeFreshWrapper(trace: Trace | undefined): boolean {
   return trace?.id === nextId - 1 && trace.parent !== undefined && trace.parent.parent === undefined;
 }
 
-type Callee = Parameters<typeof capture>[1];
+type Callee = Parameters<ReturnType<typeof bareCapture>>[1];

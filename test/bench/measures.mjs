@@ -11,8 +11,10 @@ export const nanosecondsPerAwait = (contender) => resultOf(workload('await-loop'
 export const stuckTasks = (contender, count) => resultOf('--expose-gc', workload('stuck-tasks'), contender, count);
 
 export function startUpMs(flags) {
+  // Extra certificates are read at start-up, and would flatter the ratio.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const start = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, [...flags, workload('empty')]);
+  const { status, stderr } = spawnSync(process.execPath, [...flags, workload('empty')], { env });
   if (status !== 0) throw new Error(String(stderr));
   return performance.now() - start;
 }
