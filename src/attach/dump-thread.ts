@@ -66,6 +66,7 @@ async function readHeapOf(
     const answers = await surveyRemote(channel, questions);
     const notes = [...notesOn(questions, answers), COLLECTED_NOTE];
     return () => {
+      collectGarbage();
       const graph = graphOfHeap(scan!, { answers, locals: request.locals });
       // The snapshot is most of our memory, and nothing after this needs it.
       scan = undefined;

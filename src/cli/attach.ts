@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { parseArgs } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
 import { MAX_PAUSE_MS } from '../attach/cost.js';
 import { dumpProcess } from '../attach/dump-process.js';
 import { AttachError } from '../attach/errors.js';
@@ -35,6 +36,8 @@ export async function main(args: readonly string[]): Promise<number> {
   }
   const pid = pidIn(positionals);
   const output = checkOutput(values);
+  // We share the machine with a process that needs memory for its snapshot, so our young generation stays small.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const status = new StatusLine();
   const interruption = new AbortController();
   const interrupt = (name: (typeof SIGNALS)[number]): void => {
