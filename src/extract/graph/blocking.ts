@@ -46,3 +46,13 @@ function suspendingIn(drafts: readonly Draft[], sites: readonly Site[]): Running
   }
   return undefined;
 }
+
+/**
+ * Optimised code makes the promise of `Promise.resolve()` with no frame of that name. Interrupted before it settles,
+ * it looks like a second call of the running function, which has returned nothing yet.
+ */
+export function isHalfMade({ chain }: Draft, [innermost]: readonly Site[]): boolean {
+  if (!innermost || !chain || chain.end || chain.next || chain.steps.length !== 1) return false;
+  const { frame } = chain.steps[0]!;
+  return frame?.kind === 'return' && frame.approximate === true && inSameFunction(innermost, frame.site);
+}

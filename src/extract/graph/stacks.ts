@@ -7,7 +7,7 @@ import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
 import { backgroundAmong } from './background.js';
-import { block } from './blocking.js';
+import { block, isHalfMade } from './blocking.js';
 import { withCompiledCalls } from './compiled-async.js';
 import { Draft } from './draft.js';
 import { Drafts } from './drafts.js';
@@ -49,7 +49,10 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   if (!isExit) addHandles(graph, listed, leaves, extraction);
   const running = graph.running && drafts.holding(graph.running);
   const blocking = request.blockedAt && block(running, request.blockedAt, drafts, extraction);
-  if (blocking) listed.add(blocking);
+  if (blocking) {
+    for (const draft of listed) if (isHalfMade(draft, request.blockedAt!)) listed.delete(draft);
+    listed.add(blocking);
+  }
   linkSpawned(listed, drafts);
 
   const list = [...listed].sort((a, b) => a.id - b.id);
