@@ -20,9 +20,11 @@ export function preload(): void {
   const settings = checked(() => readSettings(process.env));
   const { contents, signal, stuckAfterMs } = settings;
   const deliver = (dump: Dump): void => outlet.deliver(dump);
+  let isAlone = true;
+  if (isMainThread && signal) process.once('worker', () => (isAlone = false));
   const onSignal = (): void => {
     const request = { ...contents, reason: 'signal' } as const;
-    ownWork(() => void load().dumpProcess(request).then(deliver).catch(complain));
+    ownWork(() => void load().dumpProcess(request, { isAlone }).then(deliver).catch(complain));
   };
   const outlet = checked(() => outletOf(settings, onSignal));
   openToQuestions();

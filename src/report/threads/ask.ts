@@ -15,8 +15,14 @@ const PATIENCE_MS = { waiting: 15_000, working: 600_000 };
 /** A thread that is still starting can't load a module yet. */
 const MAX_ATTEMPTS = 200;
 
+/** The dumps of those threads that don't end first, by `threadId`. */
+export async function askThreads(threads: readonly Thread[], request: DumpRequest): Promise<Dump[]> {
+  const dumps = await Promise.all(threads.map((thread) => askThread(thread, request)));
+  return dumps.filter((dump) => dump !== undefined).toSorted((a, b) => a.process.threadId - b.process.threadId);
+}
+
 /** The dump of another thread, or one that says why there is none. Undefined if the thread ends first. */
-export async function askThread(thread: Thread, request: DumpRequest): Promise<Dump | undefined> {
+async function askThread(thread: Thread, request: DumpRequest): Promise<Dump | undefined> {
   const about = { threadId: thread.threadId, reason: request.reason };
   const question = callShared('answer', 'poll', crypto.randomUUID(), request);
   let limit = SILENCE_MS;
