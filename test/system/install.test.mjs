@@ -65,7 +65,7 @@ describe.each([
   }, INSTALL_MS);
 
   test('npx taskscope run shows where a program hangs', async () => {
-    const { exitCode, stderr } = await run`npx --no taskscope run --strict hang.cjs`;
+    const { exitCode, stderr } = await run`npx --no -- taskscope run --strict hang.cjs`;
     expect(stderr).toContain('✖ never settles: main → save (hang.cjs:2)');
     expect(stderr).toContain('await new Promise(() => {});');
     expect(exitCode).toBe(1);
@@ -97,11 +97,14 @@ describe.each([
   });
 
   test.each([
-    ['Vitest', 'npx --no vitest run --globals hang.test.cjs'],
-    ['Jest', 'npx --no jest --env taskscope/jest hang.test.cjs'],
+    ['Vitest', ['vitest', 'run', '--globals']],
+    ['Jest', ['jest', '--env', 'taskscope/jest']],
   ])('%s says what a test that timed out waits for', async (_, command) => {
-    const [file, ...args] = command.split(' ');
-    expect((await run({ all: true })(file, args)).all).toContain('await new Promise(() => {});');
+    // Without the `--`, npx takes the runner's flags for its own.
+    const { all } = await run({ all: true })`npx --no -- ${command} hang.test.cjs`;
+    // The runner quotes the source too, so the line alone would prove nothing.
+    expect(all).toContain('╠ <anonymous> at hang.test.cjs:2');
+    expect(all).toContain('║ └ await new Promise(() => {});');
   });
 
   test.each([
