@@ -2,11 +2,13 @@ import { getHeapStatistics } from 'node:v8';
 import type { DumpRequest, Reason } from '../model/options.js';
 import { isRuntimeSite } from '../model/site.js';
 import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
-import { activeTracker } from '../track/active.js';
+import { activeTracker, type ActiveTracker } from '../track/active.js';
 import { deepGraph } from './deep.js';
 
-/** Here someone waits for an answer, and the pause of a collection is worth the proofs that it gives. */
-const WORTH_A_COLLECTION = new Set<Reason>(['timeout', 'interrupt', 'signal', 'attach', 'test-timeout']);
+/** The program or the test has failed, and the pause of a collection is worth the proofs that it gives. */
+const HAS_FAILED = new Set<Reason>(['timeout', 'interrupt', 'test-timeout']);
+/** Someone waits for an answer, but the program goes on. */
+const IS_ASKED = new Set<Reason>(['signal', 'attach']);
 
 /** The program is over, and there will be no second chance to ask for `deep`. */
 const FINAL = new Set<Reason>(['timeout', 'interrupt', 'drained']);
@@ -16,9 +18,15 @@ const NOT_TRACKING = 'No tracker is running. Call track() before the work starts
 
 /** What this thread waits for now. */
 export function readGraph(request: DumpRequest): WaitGraph {
-  const tracked = activeTracker()?.graph({ collectFirst: WORTH_A_COLLECTION.has(request.reason) });
+  const tracker = activeTracker();
+  const tracked = tracker?.graph({ collectFirst: isWorthACollection(tracker, request) });
   if (request.deep || (tracked && isWorthAPause(tracked, request))) return deepGraph(tracked, request);
   return tracked ?? { nodes: [], resources: [], notes: [NOT_TRACKING] };
+}
+
+function isWorthACollection(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): boolean {
+  if (HAS_FAILED.has(reason)) return true;
+  return IS_ASKED.has(reason) && !blockedAt && (tracker.mayHaveLostPromises?.() ?? true);
 }
 
 /** Whether the program's code waits on something that only the heap can explain, and the heap is small. */

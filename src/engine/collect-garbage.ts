@@ -6,6 +6,8 @@ let collect: (() => void) | undefined;
 /** Runs a full collection, which takes time in proportion to the heap. */
 export function collectGarbage(): void {
   collect ??= findCollector();
+  // What a WeakRef gave out is kept until the end of a run of microtasks, and the run of an empty queue will do.
+  runInNewContext('', undefined, { microtaskMode: 'afterEvaluate' });
   collect();
 }
 

@@ -6,6 +6,8 @@ import type { TaskIdentity, WaitGraph, WaitNode } from '../model/wait-graph.js';
 export interface ActiveTracker {
   /** What is pending now. With `collectFirst`, garbage is collected first, to prove what nothing can settle. */
   graph(options?: { readonly collectFirst?: boolean }): WaitGraph;
+  /** Whether a collection might prove that nothing can settle a promise. A tracker of 0.1.0 can't tell. */
+  mayHaveLostPromises?(): boolean;
   /** The nodes of `graph` that wait for the running code, innermost first, as far as each has exactly one waiter. */
   callers(graph: WaitGraph): WaitNode[];
   /** The id of a pending promise's node. */

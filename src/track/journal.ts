@@ -1,3 +1,4 @@
+import { requireStackRoom } from '../engine/stack-room.js';
 import { isRuntimeSite } from '../model/site.js';
 import { Allowance } from './allowance.js';
 import { now, setImmediate, setTimeout } from './clock.js';
@@ -51,8 +52,17 @@ export class Journal {
 
   /** Every trace that is still pending or open, linked. The journal stays, for the links may yet prove wrong. */
   pending(running: Trace | undefined): Trace[] {
+    return this.linked(running).filter(isStillOpen);
+  }
+
+  /** The same with those that have ended since they were last looked at. */
+  linked(running: Trace | undefined): Trace[] {
     link(this.#traces, running);
-    return [...this.live, ...this.#traces].filter(isStillOpen);
+    return this.all();
+  }
+
+  all(): Trace[] {
+    return [...this.live, ...this.#traces];
   }
 
   some(test: (trace: Trace) => boolean): boolean {
@@ -66,6 +76,7 @@ export class Journal {
       this.live.sweepNowAndThen();
       return false;
     }
+    requireStackRoom();
     if (this.#traces.length < this.#flushAt) this.#readBatch();
     else this.#flush(running, run);
     return this.#capacity > 0;
@@ -106,6 +117,8 @@ export class Journal {
   }
 
   #schedule(): void {
+    // An overflow inside `setTimeout` would leave Node's lists of timers half changed.
+    requireStackRoom();
     this.#isScheduled = true;
     const isPrompt = this.#promptFlushes.take(now());
     let isDue = true;

@@ -1,9 +1,9 @@
-import { createHook, executionAsyncId, executionAsyncResource, type HookCallbacks } from 'node:async_hooks';
-import { promiseHooks } from 'node:v8';
+import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { bareCapture, type Capture } from '../engine/call-sites.js';
 import { Allowance } from './allowance.js';
 import { now } from './clock.js';
 import { Facts, factsOf } from './facts.js';
+import { installHooks, type Hooks } from './hooks.js';
 import { Journal } from './journal.js';
 import { familyOf, isHandle, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
@@ -26,7 +26,7 @@ export class Recorder {
     try {
       this.untracked(action);
     } catch (error) {
-      this.#note(error);
+      this.fault = error;
     }
   });
   readonly #tasks = new Tasks();
@@ -41,6 +41,7 @@ export class Recorder {
   capturedCount = 0;
   /** How many promises were not recorded, because there were too many. */
   droppedCount = 0;
+  /** The latest error that a hook met. */
   fault: unknown;
   readonly #firstId = nextId;
   readonly #stops: (() => void)[];
@@ -56,33 +57,39 @@ export class Recorder {
   #unseenCount = 0;
 
   constructor() {
-    const onPromise = (promise: object, parent: object | undefined): void => {
+    // An error that leaves a hook ends the process. At the end of the stack any call can throw, so no `catch` makes one.
+    const init: Hooks['init'] = (promise, parent, entry) => {
       if (this.#isPaused) return;
       try {
-        this.#addPromise(promise, parent, onPromise);
+        this.#addPromise(promise, parent, entry ?? init);
       } catch (error) {
-        this.#note(error);
+        this.fault = error;
       }
     };
-    const onResource = (_id: number, type: string, _triggerId: number, resource: object): void => {
+    const resource: Hooks['resource'] = (_id, type, _triggerId, object) => {
       if (type === 'PROMISE' || this.#isPaused) return;
       try {
-        if (familyOf(type)) this.#addResource(type, resource, onResource);
-        else if (this.notedTypes.has(type)) this.noteResource(type, resource, this.notedTypes.get(type)!, onResource);
-        else this.tasks.passOnTo(resource);
+        if (familyOf(type)) this.#addResource(type, object, resource);
+        else if (this.notedTypes.has(type)) this.noteResource(type, object, this.notedTypes.get(type)!, resource);
+        else this.tasks.passOnTo(object);
       } catch (error) {
-        this.#note(error);
+        this.fault = error;
       }
     };
-    // Node 24 and later can leave promises out, which saves them a second set of hooks.
-    const hook = createHook({ init: onResource, trackPromises: false } as HookCallbacks).enable();
-    const stopPromiseHooks = promiseHooks.createHook({
-      init: onPromise,
-      before: (promise) => this.#beginJob(promise),
-      after: () => this.#endJob(),
-      settled: (promise) => this.#settle(promise),
-    }) as () => void;
-    this.#stops = [stopPromiseHooks, () => hook.disable(), () => this.#tasks.stop(), () => this.journal.clear()];
+    const settled: Hooks['settled'] = (promise) => {
+      try {
+        this.#settle(promise);
+      } catch (error) {
+        this.fault = error;
+      }
+    };
+    // The first call of a function compiles it, which throws where the stack is nearly full.
+    this.untracked(() => init({}, undefined));
+    resource(0, 'PROMISE', 0, {});
+    settled({});
+    const before: Hooks['before'] = (promise) => this.#beginJob(promise);
+    const stopHooks = installHooks({ init, resource, settled, before, after: () => this.#endJob() });
+    this.#stops = [stopHooks, () => this.#tasks.stop(), () => this.journal.clear()];
   }
 
   get recordedCount(): number {
@@ -249,11 +256,6 @@ export class Recorder {
     }
     this.droppedCount++;
     return false;
-  }
-
-  #note(error: unknown): void {
-    // The program's own recursion fills the stack, and it will get an error of its own.
-    if (!(error instanceof RangeError)) this.fault ??= error;
   }
 }
 

@@ -1,11 +1,13 @@
 import { types } from 'node:util';
 import { capture, sitesOf } from '../engine/call-sites.js';
 import { collectGarbage } from '../engine/collect-garbage.js';
+import { isStackOverflow } from '../engine/stack-room.js';
 import { pushTo } from '../model/lists.js';
 import type { TrackOptions } from '../model/options.js';
 import { isRuntimeSite } from '../model/site.js';
 import type { TaskIdentity, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import type { ActiveTracker } from './active.js';
+import { keepTimeoutSignals, mayBeLost } from './collection.js';
 import { factsOf } from './facts.js';
 import { graphOf } from './graph.js';
 import { Recorder } from './recorder.js';
@@ -38,11 +40,15 @@ export class ThreadTracker implements ActiveTracker {
 
   graph({ collectFirst = false } = {}): WaitGraph {
     const { recorder } = this;
-    // Before anything is dereferenced, for that keeps it alive until the end of the job.
+    keepTimeoutSignals(recorder.journal.all());
     if (collectFirst) collectGarbage();
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
     const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth };
     return graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
+  }
+
+  mayHaveLostPromises(): boolean {
+    return mayBeLost(this.recorder.journal.linked(this.recorder.running));
   }
 
   callers({ nodes, running }: WaitGraph): WaitNode[] {
@@ -105,7 +111,8 @@ export class ThreadTracker implements ActiveTracker {
       const limit = String(journal.live.limit);
       notes.push(`The tracker reached its limit of ${limit} live records, and did not record ${droppedCount} more.`);
     }
-    if (fault instanceof Error) notes.push(`The tracker met a fault, so tasks may be missing: ${fault.message}`);
+    if (isStackOverflow(fault)) notes.push('The stack has overflowed, and the innermost calls then were not recorded.');
+    else if (fault instanceof Error) notes.push(`The tracker met a fault, so tasks may be missing: ${fault.message}`);
     return notes;
   }
 }

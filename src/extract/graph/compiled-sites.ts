@@ -1,5 +1,5 @@
 import type { Node } from '@babel/types';
-import { UNKNOWN_SITE, type Site } from '../../model/site.js';
+import { isRuntimeSite, UNKNOWN_SITE, type Site } from '../../model/site.js';
 import type { StepFrame } from '../../model/wait-graph.js';
 import { locate } from '../../source/locate.js';
 import { scriptOf } from '../../source/script.js';
@@ -100,7 +100,7 @@ function named(body: Site, own: Site | undefined): Site {
 
 /** The code that V8 runs, on both sides of a site. Empty where it is not at hand. */
 function textAround(site: Site): { before: string; after: string } {
-  const source = site.script === null ? null : scriptOf(site.script, site).source;
+  const source = site.script === null || isRuntimeSite(site) ? null : scriptOf(site.script, site).source;
   const offset = source?.offsetOf(site.line ?? 0, site.column ?? 1);
   if (!source || typeof offset !== 'number') return { before: '', after: '' };
   return {
