@@ -3,11 +3,13 @@ import { COLLECTED_NOTE } from '../heap/notes.js';
 import { readOwnGraph } from '../heap/own-graph.js';
 import type { SnapshotOptions } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
+import { hasRoomForDump } from './room.js';
 
 /** This thread's graph with its heap read too. Where that fails, what the tracker knows, and the reason. */
 export function deepGraph(tracked: WaitGraph | undefined, options: SnapshotOptions): WaitGraph {
   let graph: WaitGraph;
   try {
+    if (!hasRoomForDump({ deep: true })) throw new Error('It is too nearly full; raise --max-old-space-size.');
     graph = readOwnGraph(options, tracked?.nodes);
   } catch (error) {
     const { nodes = [], resources = [], notes = [] } = tracked ?? {};

@@ -1,4 +1,5 @@
 import { threadId } from 'node:worker_threads';
+import { exitNote } from '../diagnose/exit-note.js';
 import { findingsOf } from '../diagnose/findings.js';
 import { entryScript } from '../engine/entry-script.js';
 import { Extraction } from '../extract/extraction.js';
@@ -13,8 +14,7 @@ import { sourceNotes } from '../source/notes.js';
 import { RealDate } from '../track/clock.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
-const HAS_ENDED = new Set<Reason>(['drained', 'exit']);
-const CUT_SHORT = 'These tasks were cut short by process.exit() or an uncaught error. They might have finished.';
+export const HAS_ENDED: ReadonlySet<Reason> = new Set<Reason>(['drained', 'exit']);
 const HOLDER_ADVICE = 'To see who holds the resolver of a promise, or that nothing does, run again with --deep.';
 
 /** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
@@ -35,11 +35,12 @@ export function dumpOf(
   const isVague = ({ isPlain, proof, stack }: Waiting): boolean =>
     isPlain && !proof && !stack.leaf?.description.includes(';');
   if (!request.deep && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague)) notes.push(HOLDER_ADVICE);
-  if (request.reason === 'exit' && stacks.length > 0) notes.push(CUT_SHORT);
+  if (request.reason === 'exit' && stacks.length > 0) notes.push(exitNote(found, folder));
   return { version: 1, process: info, stacks, findings, ...(notes.length > 0 && { notes }) };
 }
 
-function thisThread({ reason }: DumpRequest): ProcessInfo {
+/** Where, when and why this thread's dump is taken. */
+export function thisThread({ reason }: DumpRequest): ProcessInfo {
   const script = entryScript();
   const cwd = clickableFolder(undefined);
   return {

@@ -1,4 +1,4 @@
-import { getHeapStatistics } from 'node:v8';
+import { heapIsSmall } from '../engine/heap-size.js';
 import type { DumpRequest, Reason } from '../model/options.js';
 import { isRuntimeSite } from '../model/site.js';
 import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
@@ -9,6 +9,8 @@ import { deepGraph } from './deep.js';
 const HAS_FAILED = new Set<Reason>(['timeout', 'interrupt', 'test-timeout']);
 /** Someone waits for an answer, but the program goes on. */
 const IS_ASKED = new Set<Reason>(['signal', 'attach']);
+/** Nobody asked for the dump at `process.exit()`, so it must not hold the exit up for long. */
+const MAX_HEAP_BYTES_AT_EXIT = 256 * 2 ** 20;
 
 /** The program is over, and there will be no second chance to ask for `deep`. */
 const FINAL = new Set<Reason>(['timeout', 'interrupt', 'drained']);
@@ -26,12 +28,13 @@ export function readGraph(request: DumpRequest): WaitGraph {
 
 function isWorthACollection(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): boolean {
   if (HAS_FAILED.has(reason)) return true;
-  return IS_ASKED.has(reason) && !blockedAt && (tracker.mayHaveLostPromises?.() ?? true);
+  const isWanted = IS_ASKED.has(reason) || (reason === 'exit' && heapIsSmall(MAX_HEAP_BYTES_AT_EXIT));
+  return isWanted && !blockedAt && (tracker.mayHaveLostPromises?.() ?? true);
 }
 
 /** Whether the program's code waits on something that only the heap can explain, and the heap is small. */
 function isWorthAPause({ nodes }: WaitGraph, { reason, blockedAt }: DumpRequest): boolean {
-  if (!FINAL.has(reason) || blockedAt || getHeapStatistics().used_heap_size > MAX_UNASKED_HEAP_BYTES) return false;
+  if (!FINAL.has(reason) || blockedAt || !heapIsSmall(MAX_UNASKED_HEAP_BYTES)) return false;
   const awaited = new Set<WaitNode>(
     nodes.filter((node) => node.type === 'step' && node.frame?.kind === 'await' && !isRuntimeSite(node.frame.site)),
   );

@@ -5,6 +5,8 @@ import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { withDeepContexts } from './deep-contexts.js';
 import { dumpOf } from './dump-of.js';
 import { readGraph } from './graph.js';
+import { hasRoomForDump } from './room.js';
+import { smallDump } from './small-dump.js';
 import { untracked } from './track.js';
 
 const NO_LOCALS = 'The heap is too large to be read unasked. Add deep to see the variables of each frame.';
@@ -28,9 +30,13 @@ export function takeDump(asked: DumpRequest): Dump {
   // Only the heap has the variables of a suspended call.
   const request = asked.locals && heapIsSmall() ? { ...asked, deep: true } : asked;
   return untracked(() => {
+    if (!hasRoomForDump()) return smallDump(request);
     const graph = readGraph(request);
-    if (!request.deep)
-      return dumpOf(request.locals ? { ...graph, notes: [...graph.notes, NO_LOCALS] } : graph, request);
+    if (!request.deep || !hasRoomForDump({ deep: true }))
+      return dumpOf(
+        request.locals && !request.deep ? { ...graph, notes: [...graph.notes, NO_LOCALS] } : graph,
+        request,
+      );
     return withDeepContexts(request, (extraction) => dumpOf(graph, request, undefined, extraction));
   });
 }

@@ -1,11 +1,13 @@
 import { resolve } from 'node:path';
 import { isatty } from 'node:tty';
+import { DumpError } from '../format/check-dump.js';
 import { formatOfFile, FORMATS, type Format } from '../format/names.js';
 import { render } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from '../report/color.js';
-import { checkWritable, descriptorOf, OutputError, writeOutput } from '../report/write-output.js';
+import { OutputError } from '../report/output-error.js';
+import { checkWritable, descriptorOf, writeOutput } from '../report/write-output.js';
 import { CommandError, UsageError } from './command.js';
 
 /** The `parseArgs` options of every command that prints a dump. */
@@ -60,7 +62,7 @@ export function checkOutput(values: OutputValues, defaultFd = 1): Output {
 
 /** Prints the dumps as the options say. */
 export function printDumps(dumps: readonly Dump[], output: Output): void {
-  print(render(dumps, output.format, output.formatOptions), output.target);
+  failingAs(CommandError, () => writeOutput(output.target, render(dumps, output.format, output.formatOptions)));
 }
 
 /** Writes to stdout, or to another target. A failure becomes the command's one line of error. */
@@ -79,6 +81,8 @@ function failingAs(Failure: typeof CommandError, action: () => void): void {
   try {
     action();
   } catch (error) {
-    throw error instanceof OutputError ? new Failure(error.message, { cause: error }) : error;
+    throw error instanceof OutputError || error instanceof DumpError
+      ? new Failure(error.message, { cause: error })
+      : error;
   }
 }

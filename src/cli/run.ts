@@ -13,10 +13,11 @@ export async function main(args: readonly string[]): Promise<number> {
     return 0;
   }
   const { code, signal } = await run(options);
-  if (signal === null) return code ?? 1;
+  // An exit by way of the event loop would give SIGUSR2 its default back for a moment, and that is to kill.
+  if (signal === null) return process.exit(code ?? 1);
   // A shell leaves its loop only if the command died of the signal. Node ignores SIGPIPE, and SIGUSR1 is its debugger's.
-  if (signal !== 'SIGUSR1') process.kill(process.pid, signal);
-  return 128 + constants.signals[signal];
+  if (signal !== 'SIGUSR1') process.removeAllListeners(signal).kill(process.pid, signal);
+  return process.exit(128 + constants.signals[signal]);
 }
 
 async function run(options: RunOptions): Promise<Ending> {

@@ -24,7 +24,8 @@ function placeOf(stack: StackData, folder: string | null): string {
   if (telling(stack.frames).length > 0) return `, for ${routeOf([stack], folder)}`;
   const frame = leafFrame(stack);
   if (frame && isUserFrame(frame)) return ` (${placeLabel(frame, folder)})`;
-  // The outermost package is the one that the program knows. Glue may have hidden all of its frames.
-  const maker = stack.leaf!.origin.map(packageOf).find(Boolean);
+  // The tree names the package of the same frame. It names none where glue has hidden them all.
+  const { origin } = stack.leaf!;
+  const maker = frame ? packageOf(frame) : origin.map(packageOf).find(Boolean);
   return maker ? ` (made by ${maker})` : '';
 }

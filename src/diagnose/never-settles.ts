@@ -7,7 +7,25 @@ import { andMore, causeKey, routeOf, telling } from './words.js';
 
 /** One finding for each place that made promises which are proved never to settle, and which a task needs. */
 export function neverSettles(prospects: Prospects, folder: string | null): Finding[] {
-  if (prospects.reason === 'exit' || prospects.stuck.size === 0) return [];
+  // A program may well wait for ever on purpose, and end with `process.exit()`.
+  if (prospects.reason === 'exit') return [];
+  return lostCauses(prospects, folder).map(({ route, cause, stackIds }) => ({
+    kind: 'never-settles',
+    message: `${route}\n${cause}`,
+    stackIds,
+  }));
+}
+
+/** The tasks that are stuck behind one promise, or behind several from one place. */
+export interface LostCause {
+  readonly route: string;
+  /** A sentence. */
+  readonly cause: string;
+  readonly stackIds: readonly number[];
+}
+
+export function lostCauses(prospects: Prospects, folder: string | null): LostCause[] {
+  if (prospects.stuck.size === 0) return [];
   const needers = findNeeded(prospects);
   const groups = new Map<string, Waiting[]>();
   for (const task of prospects.tasks) {
@@ -24,8 +42,11 @@ export function neverSettles(prospects: Prospects, folder: string | null): Findi
     for (let task = causes[0]; task; task = needers.get(task)) route.push(task);
     const stacks = route.map(({ stack }) => stack).reverse();
     const others = all.length - new Set(route).size;
-    const message = `${routeOf(stacks, folder)}${andMore(others, 'task')}\n${explain(causes[0]!, folder)}`;
-    return [{ kind: 'never-settles', message, stackIds: all.map(({ stack }) => stack.id) }];
+    return {
+      route: routeOf(stacks, folder) + andMore(others, 'task'),
+      cause: explain(causes[0]!, folder),
+      stackIds: all.map(({ stack }) => stack.id),
+    };
   });
 }
 
@@ -35,7 +56,7 @@ export function neverSettles(prospects: Prospects, folder: string | null): Findi
  */
 function findNeeded(prospects: Prospects): Map<Waiting, Waiting | undefined> {
   const isRoot = (task: Waiting): boolean =>
-    !task.stack.abandoned &&
+    !(prospects.reason === 'exit' ? task.stack.abandoned : task.hasLostRace) &&
     !task.isBackground &&
     prospects
       .waitersOf(task)

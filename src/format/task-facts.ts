@@ -35,7 +35,7 @@ export function factsOf(group: GroupHead, wording: Wording): string[] {
     // The leaf of a bare member says all there is to say, and its waiter has the age.
     !bare && ages.length > 0 && `waiting ${formatRange(ages, formatDuration)}`,
     (!bare || first.leaf?.origin.length === 0) && originFact(group, wording),
-    first.abandoned && 'abandoned (it lost a race, so nothing needs its result)',
+    first.abandoned && 'abandoned (it lost a race, and nothing waits for it)',
   ];
   return facts.filter((fact) => typeof fact === 'string');
 }

@@ -90,7 +90,7 @@ export interface StackData {
   readonly leaf: Leaf | null;
   /** A fault that was met while this stack was extracted, in glue for example. */
   readonly error: string | null;
-  /** Set when the task lost a `race` or an `any` that has finished, so that nothing needs its result. */
+  /** Set when the task lost a `race` or an `any` that has finished, unless a package gave up on the user's function. */
   readonly abandoned?: true;
   /** In a dump of several threads: the thread of a stack that is not in the dump's own. */
   readonly threadId?: number;

@@ -19,6 +19,8 @@ export interface Waiting {
   readonly isPlain: boolean;
   /** Whether its leaf has a handle that holds the process open. */
   readonly keepsAlive: boolean;
+  /** Whether it lost a `race` or an `any` that has finished, and nothing else waits for it. */
+  readonly hasLostRace: boolean;
   /** Whether it holds the event loop. */
   readonly isBlocking: boolean;
   /** Whether the program has no need of its end, as with a package's idle loop or a callback for a signal. */

@@ -2,10 +2,15 @@ const { writeSync } = process.getBuiltinModule('node:fs');
 
 /** Says one line on stderr, at once and from any thread. It never throws, for the program must not see our faults. */
 export function complain(problem: unknown): void {
-  const text = problem instanceof Error ? problem.message : String(problem);
   try {
-    writeSync(2, `taskscope: ${text.replace(/\p{Cc}+/gu, ' ')}\n`);
+    writeSync(2, complaintOf(problem));
   } catch {
     // With stderr closed there is no one to tell.
   }
+}
+
+/** The line that `complain` says. */
+export function complaintOf(problem: unknown): string {
+  const text = problem instanceof Error ? problem.message : String(problem);
+  return `taskscope: ${text.replace(/\p{Cc}+/gu, ' ')}\n`;
 }

@@ -3,6 +3,7 @@ import { untracked } from '../api/track.js';
 import type { Format } from '../format/names.js';
 import { orderOf, Refusal } from './handler-query.js';
 import { whyNotLocal } from './local-request.js';
+import { sendAnswer } from './send-answer.js';
 import { SharedDumps } from './shared-dumps.js';
 
 /** Who gets a dump from {@link createHandler}, and what they may ask for. */
@@ -26,6 +27,12 @@ const CONTENT_TYPES: Readonly<Record<Format, string>> = {
   html: 'text/html; charset=utf-8',
   pprof: 'application/octet-stream',
 };
+const HEADERS_OF_STATUS: Readonly<Record<number, object>> = {
+  405: { allow: 'GET, HEAD' },
+  503: { 'retry-after': '1' },
+};
+/** Each may keep a printout of its own in memory, until it has read it. */
+const MAX_CLIENTS = 16;
 
 /**
  * Makes a request listener that answers with this thread's current dump. It opens no port, and starts no tracker.
@@ -42,15 +49,24 @@ export function createHandler(
   const { authorize } = options;
   const allowed = { locals: options.allowLocals === true, deep: options.allowDeep === true };
   const dumps = new SharedDumps();
+  const clients = new Map<ServerResponse, IncomingMessage>();
 
   const serve = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     await admit(request, authorize);
     const order = orderOf(request, allowed);
+    // A request that is queued behind another on a connection that breaks hears of no `close`.
+    for (const [other, { socket }] of clients) if (socket.destroyed) clients.delete(other);
+    if (clients.size >= MAX_CLIENTS)
+      throw new Refusal(503, `${MAX_CLIENTS} clients are being served already; try again`);
+    clients.set(
+      response.once('close', () => clients.delete(response)),
+      request,
+    );
     dumps.order(order, (print) => {
       // Nobody is left to read it, so it is not worth a pause.
       if (request.socket.destroyed) return;
       try {
-        send(response, 200, CONTENT_TYPES[order.format], print());
+        sendAnswer(response, 200, { 'content-type': CONTENT_TYPES[order.format] }, print());
       } catch (error) {
         sendFailure(response, error);
       }
@@ -97,18 +113,6 @@ async function admit(request: IncomingMessage, authorize: HandlerOptions['author
 function sendFailure(response: ServerResponse, error: unknown): void {
   const status = error instanceof Refusal ? error.status : 500;
   const message = error instanceof Error ? error.message : 'the dump failed';
-  send(response, status, TEXT, `taskscope: ${message}\n`);
-}
-
-function send(response: ServerResponse, status: number, type: string, body: string | Uint8Array): void {
-  // The server may have answered in the meantime, on a timeout of its own.
-  if (response.headersSent) return;
-  response.writeHead(status, {
-    'content-type': type,
-    'content-length': Buffer.byteLength(body),
-    'cache-control': 'no-store',
-    'x-content-type-options': 'nosniff',
-    ...(status === 405 && { allow: 'GET, HEAD' }),
-  });
-  response.end(body);
+  const headers = { 'content-type': TEXT, ...HEADERS_OF_STATUS[status] };
+  sendAnswer(response, status, headers, Buffer.from(`taskscope: ${message}\n`));
 }

@@ -1,4 +1,5 @@
 import { track } from '../api/track.js';
+import { noteEntryScript } from '../engine/entry-script.js';
 import { findShared, shared } from '../engine/shared.js';
 import type { Dump } from '../model/dump.js';
 import { dumpAtExit } from './at-exit.js';
@@ -17,6 +18,7 @@ export function preload(): void {
   // Another copy may have come first, as when `taskscope run` starts a program that registers its own.
   if (findShared('preload')) return;
   shared('preload', () => ({}));
+  noteEntryScript();
   const settings = checked(() => readSettings(process.env));
   const { contents, signal, stuckAfterMs } = settings;
   const deliver = (dump: Dump): void => outlet.deliver(dump);

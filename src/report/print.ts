@@ -9,6 +9,9 @@ import { complain } from './complain.js';
 import type { Settings } from './settings.js';
 import { descriptorOf, writeOutput } from './write-output.js';
 
+/** The program stands still while the reader of a FIFO is waited for. */
+const MAX_WAIT_MS = 3000;
+
 type Printing = Partial<Pick<Settings, 'format' | 'output' | 'ascii' | 'contents'>>;
 
 /** Prints a dump from inside the program. If its file can't be written, it goes to stderr, so that it is not lost. */
@@ -20,7 +23,7 @@ export function printDump(
     const target = output === undefined ? 2 : (descriptorOf(output) ?? output);
     const options = { ascii, hidden: contents?.all, color: typeof target === 'number' && wantsColor(target) };
     // Several processes may share a stream, so a report is one write.
-    writeOutput(target, renderNamed(dump, format, options));
+    writeOutput(target, renderNamed(dump, format, options), MAX_WAIT_MS);
   } catch (error) {
     complain(error);
     if (output !== undefined) printDump(dump, { ascii, contents });

@@ -13,7 +13,7 @@ export interface Order extends Required<SnapshotOptions> {
 }
 
 /** Gets the printed dump, or throws what went wrong. */
-type Deliver = (print: () => string | Uint8Array) => void;
+type Deliver = (print: () => Uint8Array) => void;
 
 /** Node accepts one connection in each turn of its loop, so requests that were sent together arrive apart. */
 const GATHER_MS = 25;
@@ -34,11 +34,15 @@ export class SharedDumps {
   #serve(): void {
     const start = now();
     const dumps = new Map<string, Dump>();
-    const printouts = new Map<string, string | Uint8Array>();
-    const print = (order: Order): string | Uint8Array => {
+    const printouts = new Map<string, Uint8Array>();
+    const print = (order: Order): Uint8Array => {
       const { deep, locals, all, format, ascii } = order;
       const dump = once(dumps, { deep, locals, all }, () => takeDump({ reason: 'request', deep, locals, all }));
-      return once(printouts, order, () => render([dump], format, { ascii, hidden: all }));
+      return once(printouts, order, () => {
+        const printout = render([dump], format, { ascii, hidden: all });
+        // A string would be copied for each socket that it is written to.
+        return typeof printout === 'string' ? Buffer.from(printout) : printout;
+      });
     };
     for (const [order, deliver] of this.#waiting.splice(0)) deliver(() => print(order));
     this.#restUntil = 2 * now() - start;

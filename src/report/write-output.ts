@@ -1,19 +1,20 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { codeOf, explained, isReaderGone } from './output-error.js';
 
-/** A failure to write, whose message is one line that names the file and the cause. */
-export class OutputError extends Error {}
+const PAUSE_MS = 2;
 
 /**
  * Writes to a file descriptor or a path. It is synchronous, so it works in an `exit` handler and in a worker.
  * A file is replaced whole or not at all, and only its owner can read it. A reader that has gone is no error.
+ * The reader of a FIFO has `maxWaitMs` to open it, and as long each time that it is full.
  */
-export function writeOutput(target: number | string, contents: string | Uint8Array): void {
+export function writeOutput(target: number | string, contents: string | Uint8Array, maxWaitMs = Infinity): void {
   const bytes = typeof contents === 'string' ? Buffer.from(contents) : contents;
   explaining(target, () => {
     const place = locate(target);
     if (place.type === 'descriptor') writeAll(place.fd, bytes);
-    else if (place.type === 'device') writeOpened(place.path, 'w', bytes);
+    else if (place.type === 'device') writeDevice(place.path, bytes, maxWaitMs);
     else replaceFile(place.path, bytes);
   });
 }
@@ -27,6 +28,11 @@ export function checkWritable(path: string): void {
     else if (place.type === 'device') fs.accessSync(place.path, fs.constants.W_OK);
     else withDraft(place.path, (draft) => writeOpened(draft, 'wx', new Uint8Array()));
   });
+}
+
+/** Whether a write to the target waits for no reader. */
+export function isPlainFile(target: number | string): boolean {
+  return explaining(target, () => locate(target).type === 'file');
 }
 
 /** The open file descriptor that a name such as `-` or `/dev/stderr` stands for. */
@@ -87,45 +93,43 @@ function writeOpened(path: string, flags: string, bytes: Uint8Array): void {
   }
 }
 
-function writeAll(fd: number, bytes: Uint8Array): void {
-  for (let offset = 0; offset < bytes.length;) {
+function writeDevice(path: string, bytes: Uint8Array, maxWaitMs: number): void {
+  const isFifo = fs.statSync(path).isFIFO();
+  const flags = fs.constants.O_WRONLY | (isFifo ? fs.constants.O_NONBLOCK : 0);
+  const fd = retrying(isFifo ? 'ENXIO' : 'EAGAIN', maxWaitMs, () => fs.openSync(path, flags));
+  try {
+    writeAll(fd, bytes, maxWaitMs);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function writeAll(fd: number, bytes: Uint8Array, maxWaitMs = Infinity): void {
+  try {
+    // Node makes a pipe non-blocking, and has no synchronous way to wait until it has room.
+    for (let offset = 0; offset < bytes.length;)
+      offset += retrying('EAGAIN', maxWaitMs, () => fs.writeSync(fd, bytes, offset));
+  } catch (error) {
+    if (!isReaderGone(error)) throw error;
+  }
+}
+
+/** Tries again for as long as the action fails with `code`, up to `maxWaitMs`. */
+function retrying<Result>(code: string, maxWaitMs: number, action: () => Result): Result {
+  for (let waited = 0; ; waited += PAUSE_MS) {
     try {
-      offset += fs.writeSync(fd, bytes, offset);
+      return action();
     } catch (error) {
-      const code = codeOf(error);
-      if (code === 'EPIPE' || code === 'EOF' || code === 'ECONNRESET') return;
-      if (code !== 'EAGAIN') throw error;
-      // Node makes a pipe non-blocking, and has no synchronous way to wait until it has room.
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      if (codeOf(error) !== code || waited >= maxWaitMs) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
     }
   }
 }
 
-const CAUSES: Readonly<Record<string, string>> = {
-  EACCES: 'permission denied',
-  EBADF: 'it is not open for writing',
-  EDQUOT: 'the disk quota is used up',
-  EFBIG: 'the file would be too large',
-  EISDIR: 'it is a folder',
-  ELOOP: 'its links form a ring',
-  ENAMETOOLONG: 'the name is too long',
-  ENOENT: 'its folder does not exist',
-  ENOSPC: 'the disk is full',
-  ENOTDIR: 'a part of its path is not a folder',
-  EPERM: 'permission denied',
-  EROFS: 'the file system is read-only',
-};
-
-function explaining(target: number | string, action: () => void): void {
+function explaining<Result>(target: number | string, action: () => Result): Result {
   try {
-    action();
+    return action();
   } catch (cause) {
-    const name = typeof target === 'string' ? target : (['stdin', 'stdout', 'stderr'][target] ?? `fd ${target}`);
-    const reason = CAUSES[codeOf(cause)] ?? (cause as Error).message;
-    throw new OutputError(`cannot write to ${name}: ${reason}`, { cause });
+    throw explained(target, cause);
   }
-}
-
-function codeOf(error: unknown): string {
-  return (error as NodeJS.ErrnoException).code ?? '';
 }

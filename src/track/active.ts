@@ -1,6 +1,7 @@
 import { findShared, shared } from '../engine/shared.js';
 import type { TrackOptions } from '../model/options.js';
 import type { TaskIdentity, WaitGraph, WaitNode } from '../model/wait-graph.js';
+import type { AwaitedLine } from './awaited-lines.js';
 
 /** The thread's one tracker. Copies of taskscope use each other's, so members may be added but never changed. */
 export interface ActiveTracker {
@@ -8,6 +9,10 @@ export interface ActiveTracker {
   graph(options?: { readonly collectFirst?: boolean }): WaitGraph;
   /** Whether a collection might prove that nothing can settle a promise. A tracker of 0.1.0 can't tell. */
   mayHaveLostPromises?(): boolean;
+  /** How many records a graph would be made from. Not in 0.1.0. */
+  recordCount?(): number;
+  /** What can be had where there is no memory for a graph. Not in 0.1.0. */
+  awaitedLines?(): { readonly lines: readonly AwaitedLine[]; readonly notes: readonly string[] };
   /** The nodes of `graph` that wait for the running code, innermost first, as far as each has exactly one waiter. */
   callers(graph: WaitGraph): WaitNode[];
   /** The id of a pending promise's node. */

@@ -8,7 +8,7 @@ import { objectOf, UNSEEN, type Trace } from './trace.js';
 
 const LOSES_TIMEOUTS = Number.parseInt(process.versions.node) < 24;
 // A program with more of them is busy enough to collect its own garbage all the time.
-const MAX_KEPT_TIMEOUTS = 200;
+const MAX_KEPT_TIMEOUTS = 100;
 
 /** Each signal, for as long as its timer is set. */
 const keptSignals = new WeakMap<object, unknown>();
@@ -28,9 +28,9 @@ export function mayBeLost(traces: readonly Trace[]): boolean {
  * Node 20 and early 22 hold the signal in `AbortSignal.any([AbortSignal.timeout(…)])` only weakly, so it never fires
  * once garbage is collected. Any dump may allocate enough to start a collection, so it first ties each signal to its timer.
  */
-export function keepTimeoutSignals(traces: readonly Trace[]): void {
+export function keepTimeoutSignals(traces: Iterable<Trace>): void {
   if (!LOSES_TIMEOUTS) return;
-  const timers = traces
+  const timers = [...traces]
     .filter((trace) => trace.type === 'Timeout' && mayBeOfSignal(trace) && isStillOpen(trace))
     .slice(-MAX_KEPT_TIMEOUTS)
     .map((trace) => objectOf(trace) as NodeJS.Timeout)

@@ -19,7 +19,7 @@ const MAX_RELAYS = 8;
  * The latest traces, in order. Reading a captured stack costs as much as taking it, so that is put off until the event
  * loop turns, and done only for what is still pending then. Those traces move on to `live`, which holds them weakly.
  */
-export class Journal {
+export class Journal implements Iterable<Trace> {
   readonly live = new LiveTraces();
   /** How many traces may gather before they are read, when the event loop does not turn. */
   batchSize = 8192;
@@ -58,21 +58,26 @@ export class Journal {
   /** The same with those that have ended since they were last looked at. */
   linked(running: Trace | undefined): Trace[] {
     link(this.#traces, running);
-    return this.all();
-  }
-
-  all(): Trace[] {
     return [...this.live, ...this.#traces];
   }
 
+  get size(): number {
+    return this.live.size + this.#traces.length;
+  }
+
+  *[Symbol.iterator](): Iterator<Trace> {
+    yield* this.live;
+    yield* this.#traces;
+  }
+
   some(test: (trace: Trace) => boolean): boolean {
-    for (const trace of this.live) if (test(trace)) return true;
-    return this.#traces.some(test);
+    for (const trace of this) if (test(trace)) return true;
+    return false;
   }
 
   /** Returns false when so much is pending that nothing more may be added. */
   makeRoom(running: Trace | undefined, run: number): boolean {
-    if (this.#capacity === 0 && this.live.size + this.#traces.length >= this.live.limit) {
+    if (this.#capacity === 0 && this.size >= this.live.limit) {
       this.live.sweepNowAndThen();
       return false;
     }

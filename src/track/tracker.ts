@@ -7,6 +7,7 @@ import type { TrackOptions } from '../model/options.js';
 import { isRuntimeSite } from '../model/site.js';
 import type { TaskIdentity, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import type { ActiveTracker } from './active.js';
+import { awaitedLines, type AwaitedLine } from './awaited-lines.js';
 import { keepTimeoutSignals, mayBeLost } from './collection.js';
 import { factsOf } from './facts.js';
 import { graphOf } from './graph.js';
@@ -40,7 +41,7 @@ export class ThreadTracker implements ActiveTracker {
 
   graph({ collectFirst = false } = {}): WaitGraph {
     const { recorder } = this;
-    keepTimeoutSignals(recorder.journal.all());
+    keepTimeoutSignals(recorder.journal);
     if (collectFirst) collectGarbage();
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
     const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth };
@@ -49,6 +50,14 @@ export class ThreadTracker implements ActiveTracker {
 
   mayHaveLostPromises(): boolean {
     return mayBeLost(this.recorder.journal.linked(this.recorder.running));
+  }
+
+  recordCount(): number {
+    return this.recorder.journal.size;
+  }
+
+  awaitedLines(): { lines: AwaitedLine[]; notes: string[] } {
+    return { lines: awaitedLines(this.recorder.journal), notes: this.#notes() };
   }
 
   callers({ nodes, running }: WaitGraph): WaitNode[] {

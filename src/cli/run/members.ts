@@ -73,13 +73,16 @@ export class Members {
     const { pid, script, cwd } = member;
     const key = `${pid}-${round}`;
     const isGone = (): boolean => folder.has('left', pid) || !isAlive(pid);
+    if (isGone()) return undefined;
     const isOver = (): boolean => folder.has('answer', key) || isGone() || giveUp.aborted;
     await until(() => isOver() || folder.has('heard', key), HEARING_MS);
     await until(() => isOver() || !folder.has('heard', key), ANSWER_MS);
 
     const dump = folder.take('answer', key);
     if (dump) return { ...dump, process: { script, cwd, ...dump.process } };
-    if (isGone()) return undefined;
+    // One that exits has sent a dump of its own, if it left tasks.
+    if (folder.has('left', pid)) return undefined;
+    if (!isAlive(pid)) return unknownDump({ ...member, reason: request.reason }, 'it was killed during the dump');
     const cause = giveUp.aborted
       ? 'a signal cut its dump short'
       : `it did not answer. It may be stopped, blocked under the permission model, or unable to write to ${tmpdir()}`;

@@ -64,7 +64,8 @@ export class Program {
 }
 
 function environmentOf({ mode, contents }: RunOptions, folder: string): NodeJS.ProcessEnv {
-  const preload = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
+  // Next.js 15 joins the values of two `--require FILE` into one path. Of this form it keeps the later, which works.
+  const preload = `--require="${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
   return {
     ...process.env,
     // Ours is first, so that the work of the user's own preloads is tracked.

@@ -1,10 +1,16 @@
+import { statSync } from 'node:fs';
+import { render } from '../../format/render.js';
 import type { Dump } from '../../model/dump.js';
-import { complain } from '../../report/complain.js';
+import { isUnknown } from '../../report/blank-dump.js';
+import { complaintOf } from '../../report/complain.js';
 import { nestThreads } from '../../report/nest-threads.js';
 import { renderNamed } from '../../report/print.js';
 import { endedWell, relevantProcesses } from '../../report/relevance.js';
-import { CommandError } from '../command.js';
-import { checkOutput, print, printDumps, type Output } from '../output-options.js';
+import { OutputError } from '../../report/output-error.js';
+import { checkOutput, type Output } from '../output-options.js';
+import { Outbox } from './outbox.js';
+
+const STDERR = 2;
 
 /** Prints the dumps of a run. It is the only writer, so those of several processes never mix. */
 export class Reporter {
@@ -13,6 +19,7 @@ export class Reporter {
   hasPrinted = false;
   readonly #output: Output;
   readonly #programPid: number;
+  readonly #outbox = new Outbox();
   /** What the output file holds: the latest dump of each process, and each report of a watchdog. */
   readonly #saved = new Map<number | Dump, Dump>();
 
@@ -24,31 +31,73 @@ export class Reporter {
   /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
   report(dumps: readonly Dump[], otherwise?: Dump): void {
     const processes = byProcess(dumps);
-    const isFile = typeof this.#output.target === 'string';
-    const chosen = this.#output.all
-      ? processes
-      : relevantProcesses(processes.filter((dump) => isFile || !endedWell(dump)));
+    const { target, all } = this.#output;
+    const isFile = typeof target === 'string';
+    const chosen = all ? processes : relevantProcesses(processes.filter((dump) => isFile || !endedWell(dump)));
     if (chosen.length === 0 && otherwise) chosen.push(otherwise);
     if (chosen.length === 0) return;
     this.hasFindings ||= chosen.some(({ findings }) => findings.length > 0);
     this.hasPrinted = true;
-    if (isFile)
-      for (const dump of chosen) this.#saved.set(dump.process.reason === 'watchdog' ? dump : dump.process.pid, dump);
-    try {
-      this.#print(isFile ? [...this.#saved.values()] : chosen, this.#output);
-    } catch (error) {
-      if (!(error instanceof CommandError)) throw error;
-      this.hasFailed = true;
-      complain(error);
-      // The program may never hang this way again, so the dump is not given up.
-      if (this.#output.target !== 2) this.#print(chosen, checkOutput({ ascii: this.#output.formatOptions.ascii }, 2));
-    }
+    if (!isFile) return this.#print(chosen, this.#output, chosen);
+
+    const keepsFile = chosen.every(hasFailed) && hasContents(target);
+    const refused = chosen.filter((dump) => keepsFile || (hasFailed(dump) && this.#saved.has(keyOf(dump))));
+    for (const dump of chosen) if (!refused.includes(dump)) this.#saved.set(keyOf(dump), dump);
+    if (refused.length < chosen.length) this.#print([...this.#saved.values()], this.#output, chosen);
+    if (refused.length === 0) return;
+    this.say(`this dump failed, so ${target} keeps the one from before`);
+    this.#printOnStderr(refused);
+  }
+
+  /** Says one line on stderr, in its place among the dumps. */
+  say(problem: unknown): void {
+    this.#outbox.send({ target: STDERR, contents: complaintOf(problem), onFailure: () => {} });
+  }
+
+  /** Settles when all that was reported has been written. */
+  written(): Promise<void> {
+    return this.#outbox.emptied();
+  }
+
+  /** Stops waiting for the reader of the output, and prints what it has not read on stderr. */
+  giveUp(): void {
+    const { target } = this.#output;
+    if (target !== STDERR) this.#outbox.giveUp(target, new OutputError('nothing reads the output'));
   }
 
   /** Names the processes, unless the one dump is that of the process that the user started. */
-  #print(dumps: readonly Dump[], output: Output): void {
-    if (dumps.length > 1 || dumps[0]!.process.pid === this.#programPid) printDumps(dumps, output);
-    else print(renderNamed(dumps[0]!, output.format, output.formatOptions), output.target);
+  #print(dumps: readonly Dump[], { format, formatOptions, target }: Output, news: readonly Dump[]): void {
+    const isNamed = dumps.length === 1 && dumps[0]!.process.pid !== this.#programPid;
+    const contents = isNamed ? renderNamed(dumps[0]!, format, formatOptions) : render(dumps, format, formatOptions);
+    const onFailure = (error: OutputError): void => {
+      this.hasFailed = true;
+      this.say(error);
+      // The program may never hang this way again, so the dump is not given up.
+      if (target !== STDERR) this.#printOnStderr(news);
+    };
+    this.#outbox.send({ target, contents, onFailure });
+  }
+
+  #printOnStderr(dumps: readonly Dump[]): void {
+    this.#print(dumps, checkOutput({ ascii: this.#output.formatOptions.ascii }, STDERR), dumps);
+  }
+}
+
+function keyOf(dump: Dump): number | Dump {
+  return dump.process.reason === 'watchdog' ? dump : dump.process.pid;
+}
+
+/** Whether a dump was asked for, and brought nothing. */
+function hasFailed(dump: Dump): boolean {
+  return dump.stacks.length === 0 && dump.process.reason !== 'exit' && isUnknown(dump);
+}
+
+function hasContents(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size > 0;
+  } catch {
+    return false;
   }
 }
 

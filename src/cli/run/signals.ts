@@ -9,8 +9,8 @@ interface Listeners {
   readonly SIGTERM: () => void;
 }
 
-/** Passes signals on to the program, but for those in `own`. Returns the way to stop. */
-export function passSignals(program: Program, own: Listeners): () => void {
+/** Passes signals on to the program, but for those in `own`. It lasts until this process ends. */
+export function passSignals(program: Program, own: Listeners): void {
   const listeners = Object.entries({
     ...own,
     ...Object.fromEntries(FOR_THE_GROUP.map((signal) => [signal, () => program.signalGroup(signal)])),
@@ -22,7 +22,4 @@ export function passSignals(program: Program, own: Listeners): () => void {
     },
   });
   for (const [signal, listener] of listeners) process.on(signal, listener);
-  return () => {
-    for (const [signal, listener] of listeners) process.off(signal, listener);
-  };
 }

@@ -1,9 +1,10 @@
+import { once } from 'node:events';
 import { isatty } from 'node:tty';
 import type { Dump } from '../../model/dump.js';
 import type { Reason } from '../../model/options.js';
 import { blankDump, unknownDump } from '../../report/blank-dump.js';
-import { complain } from '../../report/complain.js';
 import { strictCode } from '../../report/outlet.js';
+import { LATE, within } from '../../report/waiting.js';
 import { print } from '../output-options.js';
 import type { Members } from './members.js';
 import type { RunOptions } from './options.js';
@@ -13,6 +14,8 @@ import { passSignals } from './signals.js';
 
 const POLL_MS = 100;
 const HINT_MS = 1000;
+/** How long the reader of the output may hold up what follows a dump. */
+const READER_MS = 1000;
 const TIMED_OUT = 124;
 
 /** Decides when a running program is dumped, and how the run ends. */
@@ -29,6 +32,10 @@ export class Supervisor {
   #interrupt: 'none' | 'dumping' | 'passed' | 'blocked' = 'none';
   #isTimedOut = false;
   #isTerminated = false;
+  #isDumpDue = false;
+  #ending: Ending | undefined;
+  /** Aborted, with the signal as its reason, once the user wants no more waiting for the reader of the output. */
+  readonly #stop = new AbortController();
 
   constructor(program: Program, members: Members, options: RunOptions) {
     this.#program = program;
@@ -40,29 +47,58 @@ export class Supervisor {
   /** Waits for the program's end, and returns the way that `taskscope run` is to end. */
   async supervise(): Promise<Ending> {
     const { timeout, strict } = this.#options;
-    const stopPassing = passSignals(this.#program, {
+    passSignals(this.#program, {
       SIGINT: () => this.#onInterrupt(),
-      SIGUSR2: () => this.#enqueue(() => this.#dump('signal')),
+      SIGUSR2: () => this.#onDumpSignal(),
       SIGTERM: () => this.#onTerminate(),
     });
     const poller = setInterval(() => this.#collect(), POLL_MS);
     const timer = timeout && setTimeout(() => this.#enqueue(() => this.#timeOut(timeout.text)), timeout.ms);
-    const ending = await this.#program.ended;
+    const ending = (this.#ending = await this.#program.ended);
     clearTimeout(timer);
     clearInterval(poller);
     await this.#queue;
     // The signal may have been meant for our whole group, which the program's children would have been in.
     if (this.#isTerminated) this.#program.signalGroup('SIGTERM');
-    this.#reportEnd(ending);
-    stopPassing();
+    this.#reportEnd();
+    const signal = await this.#finishWriting();
+    if (signal) return { code: null, signal };
 
     if (this.#isTimedOut) return { code: TIMED_OUT, signal: null };
     const hasFault = this.#reporter.hasFailed || (strict && this.#reporter.hasFindings);
     return hasFault && ending.code !== null ? { code: strictCode(ending.code), signal: null } : ending;
   }
 
+  /** Waits for the reader of the output, unless the user has asked for the end. Returns the signal that asked. */
+  async #finishWriting(): Promise<NodeJS.Signals | undefined> {
+    const reporter = this.#reporter;
+    if ((await within(READER_MS, reporter.written())) !== LATE) return undefined;
+    const { signal } = this.#stop;
+    const isPath = typeof this.#options.output.target === 'string';
+    if (isPath && !signal.aborted) reporter.say('waiting for a reader of the output; Ctrl-C gives that up');
+    if (!signal.aborted) await Promise.race([reporter.written(), once(signal, 'abort')]);
+    if (!signal.aborted) return undefined;
+    reporter.giveUp();
+    await within(READER_MS, reporter.written());
+    return signal.reason as NodeJS.Signals;
+  }
+
   #enqueue(step: () => Promise<unknown>): void {
-    this.#queue = this.#queue.then(step).then(() => {}, complain);
+    if (this.#ending) return;
+    this.#queue = this.#queue.then(step).then(
+      () => {},
+      (error: unknown) => this.#reporter.say(error),
+    );
+  }
+
+  /** Signals that come during a dump are answered by one more. */
+  #onDumpSignal(): void {
+    if (this.#isDumpDue) return;
+    this.#isDumpDue = true;
+    this.#enqueue(async () => {
+      this.#isDumpDue = false;
+      if (!this.#ending) await this.#dump('signal');
+    });
   }
 
   async #timeOut(duration: string): Promise<void> {
@@ -75,7 +111,10 @@ export class Supervisor {
   }
 
   #onInterrupt(): void {
-    if (this.#interrupt === 'dumping' || this.#isTimedOut) return this.#giveUp.abort();
+    const isImpatient = this.#interrupt === 'dumping' || this.#isTimedOut || this.#ending !== undefined;
+    // A pager may take its time over the dump that Ctrl-C asks for, but a FIFO may have no reader at all.
+    if (isImpatient || typeof this.#options.output.target === 'string') this.#stop.abort('SIGINT');
+    if (isImpatient) return this.#giveUp.abort();
     // The terminal has echoed ^C.
     if (isatty(2)) print('\n', 2);
     const wasBlocked = this.#interrupt === 'blocked';
@@ -89,12 +128,14 @@ export class Supervisor {
         // A blocked program that has a listener for SIGINT never gets to run it.
         this.#program.signalGroup(wasBlocked && isBlocked ? 'SIGKILL' : 'SIGINT');
       }
-      if (isBlocked && !wasBlocked) setTimeout(complain, HINT_MS, 'press Ctrl-C again to kill the program').unref();
+      if (isBlocked && !wasBlocked)
+        setTimeout(() => this.#reporter.say('press Ctrl-C again to kill the program'), HINT_MS).unref();
     });
   }
 
   #onTerminate(): void {
     this.#isTerminated = true;
+    this.#stop.abort('SIGTERM');
     this.#giveUp.abort();
     this.#program.signal('SIGTERM');
   }
@@ -104,10 +145,12 @@ export class Supervisor {
     const dumps = await this.#members.ask({ ...this.#options.contents, reason }, this.#giveUp.signal);
     this.#collect();
     const { format, target } = this.#options.output;
-    if (heading && (target !== 2 || format === 'tree' || format === 'flat')) complain(heading);
+    if (heading && (target !== 2 || format === 'tree' || format === 'flat')) this.#reporter.say(heading);
     // A program that ended before it could answer must not have its last dump followed, or replaced, by a blank one.
     const otherwise = dumps[0] ?? (this.#reporter.hasPrinted ? undefined : this.#blank(reason));
     this.#reporter.report([...this.#held.splice(0), ...dumps], otherwise);
+    // The dump comes before what the program prints as it ends, unless its reader is slow.
+    await within(READER_MS, this.#reporter.written());
     return dumps;
   }
 
@@ -119,17 +162,18 @@ export class Supervisor {
     }
   }
 
-  #reportEnd({ signal }: Ending): void {
+  #reportEnd(): void {
     if (this.#isTimedOut) return;
     this.#collect();
     // What a handler for Ctrl-C cuts short has just been shown.
     const dumps = this.#held.filter(({ process }) => this.#interrupt === 'none' || process.reason !== 'exit');
     const isOwed = this.#options.hasOutput && !this.#reporter.hasPrinted;
-    this.#reporter.report(dumps, isOwed ? this.#blank('exit', signal) : undefined);
+    this.#reporter.report(dumps, isOwed ? this.#blank('exit') : undefined);
   }
 
   /** The dump of a run in which no process had anything to say. */
-  #blank(reason: Reason, signal: NodeJS.Signals | null = null): Dump {
+  #blank(reason: Reason): Dump {
+    const signal = this.#ending?.signal;
     const { pid } = this.#program;
     const members = this.#members.list();
     const about = { pid, ...members.find((member) => member.pid === pid), reason };

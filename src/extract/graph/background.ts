@@ -3,24 +3,34 @@ import { isUserFrame, packageOf } from '../../format/positions.js';
 import type { Finding, FrameData } from '../../model/dump.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Draft } from './draft.js';
+import { isIdleLoop } from './idle-loops.js';
 import { reach } from './selection.js';
 
 const MAY_NEVER_COME = /^'(?:SIG[A-Z\d]+|abort|error)' event /;
 
 /**
  * The tasks whose end the program has no need of, so that it is no fault if they never end: those that a package runs
- * for itself, such as a logger's loop, and callbacks for an emergency. `script` is the one that Node was given.
+ * for itself, such as a logger's loop, loops on an unreferenced timer, and callbacks for an emergency. `script` is the
+ * one that Node was given.
  */
 export function backgroundAmong(drafts: readonly Draft[], script: string | undefined): Set<Draft> {
   const tool = packageOfScript(script);
-  const isProgram = (frame: FrameData | undefined): boolean =>
-    frame !== undefined && (isUserFrame(frame) || (tool !== undefined && packageOf(frame) === tool));
-  const isWanted = ({ name, frames, origin }: Draft): boolean =>
-    name !== null ||
-    frames.some((frame) => isProgram(frame) || frame.topLevel || frame.file === null) ||
-    isProgram(origin.findLast(({ hidden, file }) => !hidden && file !== null));
+  const isWanted = (draft: Draft): boolean => {
+    const { name, frames, origin } = draft;
+    const isProgram = (frame: FrameData | undefined): boolean =>
+      frame !== undefined &&
+      // A tool such as a test runner listens for what may never come.
+      (isUserFrame(frame) || (tool !== undefined && packageOf(frame) === tool && !waitsForEvent(draft)));
+    return (
+      name !== null ||
+      frames.some((frame) => isProgram(frame) || frame.topLevel || frame.file === null) ||
+      isProgram(origin.findLast(({ hidden, file }) => !hidden && file !== null))
+    );
+  };
+  // What a loop races against its timer is wanted no more than the loop.
+  const idle = reach(new Set(drafts.filter(isIdleLoop)), ({ leaf }) => leaf?.needs ?? []);
   const wanted = reach(
-    new Set(drafts.filter((draft) => isWanted(draft) && !isListener(draft))),
+    new Set(drafts.filter((draft) => isWanted(draft) && !isListener(draft) && !idle.has(draft))),
     ({ leaf }) => leaf?.waitsOn ?? [],
   );
   return new Set(drafts.filter((draft) => draft.chain && !wanted.has(draft)));
@@ -42,6 +52,10 @@ export function withoutBackground(tasks: readonly Waiting[], findings: readonly 
 function isListener({ name, frames, leaf }: Draft): boolean {
   const isCallback = name === null && frames.every(({ kind, hidden }) => hidden || kind === 'then');
   return isCallback && leaf?.kind === 'event' && MAY_NEVER_COME.test(leaf.description);
+}
+
+function waitsForEvent({ leaf }: Draft): boolean {
+  return leaf !== null && (leaf.kind === 'event' || leaf.origin.some(({ file }) => file === 'node:events'));
 }
 
 /** An installed tool is the program, though it lies in `node_modules`. Its command is a link. */

@@ -5,7 +5,10 @@ import type { Draft } from './draft.js';
 const NO_LABELS = Object.freeze({});
 
 /** The draft as plain data. */
-export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'isBlocking' | 'isBackground'> {
+export function finish(
+  draft: Draft,
+  isAbandoned: boolean,
+): Omit<Waiting, 'hasLostRace' | 'isBlocking' | 'isBackground'> {
   const { id, name, origin, frames, leaf, error, waitingMs } = draft;
   const stack: StackData = {
     id,

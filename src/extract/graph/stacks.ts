@@ -1,4 +1,4 @@
-import { clickableFolder } from '../../format/positions.js';
+import { clickableFolder, isUserFrame } from '../../format/positions.js';
 import { pushTo } from '../../model/lists.js';
 import type { StackData } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
@@ -61,11 +61,16 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   const isAsker = (draft: Draft): boolean =>
     draft === running && !blocking && !awaited.has(draft) && isIdle(draft, list);
   const background = backgroundAmong(list, request.script);
-  return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) => ({
-    ...finish(draft, !awaited.has(draft) && isLoser(draft, drafts)),
-    isBlocking: draft === blocking,
-    isBackground: background.has(draft),
-  }));
+  return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) => {
+    const hasLostRace = !awaited.has(draft) && isLoser(draft, drafts);
+    const isGivenUp = hasLostRace && isCalledByPackage(draft);
+    return {
+      ...finish(draft, hasLostRace && !isGivenUp),
+      hasLostRace,
+      isBlocking: draft === blocking,
+      isBackground: background.has(draft) || (isGivenUp && request.reason === 'drained'),
+    };
+  });
 }
 
 function isOfInterest(draft: Draft, drafts: Drafts): boolean {
@@ -79,6 +84,12 @@ function isOfInterest(draft: Draft, drafts: Drafts): boolean {
 
 function isLoser({ chain }: Draft, { selection: { losers } }: Drafts): boolean {
   return losers.size > 0 && chain !== undefined && losers.has(chain.head);
+}
+
+/** A test runner or a circuit breaker races the user's function against a time limit. The user did want its result. */
+function isCalledByPackage({ frames, origin }: Draft): boolean {
+  const starter = origin.findLast(({ hidden, file }) => !hidden && file !== null);
+  return starter !== undefined && !isUserFrame(starter) && frames.some(isUserFrame);
 }
 
 /** Whether the running task has nothing to show but the call that asked for the snapshot. */

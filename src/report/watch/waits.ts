@@ -1,7 +1,9 @@
+import { hasRoomForDump } from '../../api/room.js';
 import { takeDump } from '../../api/snapshot.js';
 import type { Dump } from '../../model/dump.js';
 import { activeTracker } from '../../track/active.js';
 import { now } from '../../track/clock.js';
+import { complain } from '../complain.js';
 import { longWaits } from './long-waits.js';
 import { repeat } from './repeat.js';
 
@@ -16,8 +18,14 @@ export function watchForLongWaits(limitMs: number, report: (dump: Dump) => void)
   let reported = new Map<number, number>();
   let lastEnd = now();
   let wasLate = false;
+  let hasRoom = true;
 
   const check = (): void => {
+    const hadRoom = hasRoom;
+    // Garbage is not collected again at every check.
+    hasRoom = hasRoomForDump({ mayCollect: hadRoom });
+    if (!hasRoom)
+      return hadRoom ? complain('the heap is nearly full, so the watchdog rests until there is room') : undefined;
     const time = now();
     const nodes =
       activeTracker()
