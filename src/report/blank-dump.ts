@@ -25,6 +25,11 @@ export function isUnknown({ notes = [] }: Dump): boolean {
   return notes.some((note) => note.includes(UNKNOWN));
 }
 
+/** Whether a dump was asked for, and brought nothing. */
+export function hasFailed(dump: Dump): boolean {
+  return dump.stacks.length === 0 && dump.process.reason !== 'exit' && isUnknown(dump);
+}
+
 /** The dump of a thread that no interrupt reaches. */
 export function silentDump(about: About): Dump {
   const leaf = { kind: 'unknown', description: NATIVE, waitsOn: [], origin: [] };

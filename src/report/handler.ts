@@ -32,7 +32,7 @@ const HEADERS_OF_STATUS: Readonly<Record<number, object>> = {
   503: { 'retry-after': '1' },
 };
 /** Each may keep a printout of its own in memory, until it has read it. */
-const MAX_CLIENTS = 16;
+const MAX_CLIENTS = 32;
 
 /**
  * Makes a request listener that answers with this thread's current dump. It opens no port, and starts no tracker.

@@ -14,6 +14,8 @@ export interface Present {
   /** Innermost first. */
   readonly stack: readonly Site[];
   readonly originDepth: number;
+  /** Whether some promises that were made since tracking began have no trace. */
+  readonly hasGaps: boolean;
 }
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -108,7 +110,7 @@ class GraphBuilder {
       );
     }
     if (trace.parent) return this.#step(trace.firstWaiterId === 0 ? { kind: 'await', site } : null, trace);
-    return this.#end(trace, meaningOf(trace));
+    return this.#end(trace, meaningOf(trace, this.#present));
   }
 
   #step(frame: StepFrame | null, derived: Trace, isGuess = false): Shape {
@@ -206,12 +208,13 @@ class GraphBuilder {
   }
 }
 
-function meaningOf(trace: Trace): EndNode['meaning'] {
+function meaningOf(trace: Trace, { hasGaps }: Present): EndNode['meaning'] {
   const { role } = factsOf(trace);
-  if (trace.run === UNSEEN) return { kind: 'unknown', description: UNSEEN_DESCRIPTION };
+  if (trace.run === UNSEEN) {
+    const why = hasGaps ? 'which was not recorded' : 'made before tracking began';
+    return { kind: 'unknown', description: `an unknown promise, ${why}; deep can tell what it waits for` };
+  }
   if (role === 'uncaptured') return { kind: 'unknown', description: 'a promise that was not captured' };
   if (role === 'request') return { kind: 'unknown', description: 'the next value of an iterator; deep can tell more' };
   return role === 'module' ? { kind: 'module', description: 'a module that has not finished loading' } : null;
 }
-
-const UNSEEN_DESCRIPTION = 'an unknown promise, made before tracking began; deep can tell what it waits for';

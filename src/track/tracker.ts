@@ -44,7 +44,8 @@ export class ThreadTracker implements ActiveTracker {
     keepTimeoutSignals(recorder.journal);
     if (collectFirst) collectGarbage();
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
-    const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth };
+    const hasGaps = recorder.droppedCount > 0 || recorder.fault !== undefined;
+    const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth, hasGaps };
     return graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
   }
 

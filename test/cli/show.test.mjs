@@ -114,3 +114,12 @@ test.skipIf(process.platform !== 'linux').each([
   closeSync(fd);
   expect(result).toMatchObject({ code, stderr: `taskscope: ${message}\n` });
 });
+
+test('an unknown field that nests too deep for JSON is refused in one line, and passed over by the tree', async () => {
+  const path = save(SHOP.replace('{', `{"later":${'['.repeat(200_000)}${']'.repeat(200_000)},`));
+  const [json, tree] = await Promise.all([show(path, '--format', 'json'), show(path)]);
+  // From Node 25 on, JSON.stringify takes any depth.
+  if (json.code === 0) expect(json.stdout).toContain('"later":[[[');
+  else expect(json.stderr).toBe('taskscope: the dump has a field that nests too deep to be written as JSON\n');
+  expect(tree).toMatchObject({ code: 0, stdout: render([shop()], 'tree') });
+});

@@ -77,3 +77,43 @@ test('the losers of races are not printed when a program ends, but are in its fi
   expect([printed.stderr, alone.stderr]).toEqual(['', '']);
   expect(readJson(join(saving.cwd, 'dump.json')).stacks).toMatchObject([{ abandoned: true }]);
 });
+
+const NAP = `const timers = require('node:timers/promises'); const nap = () => timers.setTimeout(600_000, null, { ref: false });`;
+
+test.each([
+  `(async () => { for (;;) await nap(); })();`,
+  `(async () => { while (true) await new Promise((resolve) => setTimeout(resolve, 600_000).unref()); })();`,
+  `(async () => { for await (const _ of timers.setInterval(600_000, null, { ref: false })); })();`,
+  `(async () => { for (;;) await timers.setTimeout(600_000, null, { ref: false, signal: new AbortController().signal }); })();`,
+  `(async function tick() { await nap(); void tick(); })();`,
+  `const stop = new Promise(() => {}); (async () => { for (;;) await Promise.race([nap(), stop]); })();`,
+  `require('taskscope').task('flush', async () => { for (;;) await nap(); });`,
+  `nap().then(() => process.exit(1));`,
+])('a loop or a callback on an unreferenced timer is not reported: %s', async (source) => {
+  expect(await run(NAP + source, '--strict')).toMatchObject({ code: 0, stderr: '' });
+});
+
+test.each([
+  `(async () => { await nap(); console.log('done'); })();`,
+  `(async () => { for (const item of [1, 2]) await nap(); })();`,
+  `(async () => { for (;;) await new Promise(() => {}); })();`,
+])('a task that the end of the process leaves with work to do is a finding: %s', async (source) => {
+  expect(dumpsIn((await run(NAP + source)).stderr).map(kindsIn)).toEqual([['never-settles']]);
+});
+
+test("an installed tool's own listener is not reported", async () => {
+  const tool = `(async () => { for await (const _ of require('node:events').on(process, 'peer-failed')); })();`;
+  const { ended } = startRun(['--strict', 'node_modules/tool/cli.js'], { 'node_modules/tool/cli.js': tool });
+  expect(await ended).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('the finding and the tree name the same package as the maker of a timer', async () => {
+  const running = startRun(['app.cjs'], {
+    'node_modules/driver/index.js': `exports.poll = () => setInterval(() => {}, 600_000);`,
+    'node_modules/orm/index.js': `setImmediate(() => { require('driver').poll(); console.log('ready'); });`,
+    'app.cjs': `require('orm'); (async () => { await new Promise((resolve) => (globalThis.kept = resolve)); })();`,
+  });
+  await running.printed(/ready/);
+  running.child.kill('SIGINT');
+  expect((await running.ended).stderr.match(/made by \w+/g)).toEqual(['made by driver', 'made by driver']);
+});

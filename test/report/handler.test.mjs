@@ -23,7 +23,7 @@ async function get(port, path = '/', options = {}) {
 const serve = (options) => listen(createServer(createHandler(options)));
 
 /** Starts a tracked program with one stuck task. `mount` is code that sets `server`, given `handler`. */
-async function startApp(mount, options = {}) {
+async function startApp(mount, options = {}, flags = []) {
   const cwd = writeFiles({
     'app.mjs': `
       import { once } from 'node:events';
@@ -41,7 +41,7 @@ async function startApp(mount, options = {}) {
       if (!server.listening) await once(server.listen(0, '127.0.0.1'), 'listening');
       console.log(server.address().port);`,
   });
-  return Number(await startNode(['app.mjs'], { cwd }).printed(/\d+(?=\n)/));
+  return Number(await startNode([...flags, 'app.mjs'], { cwd }).printed(/\d+(?=\n)/));
 }
 
 const PLAIN = 'server = createServer(handler);';
@@ -181,4 +181,36 @@ test('a response that the server has sent in the meantime is left alone', async 
 test('a wrong option is refused at once', () => {
   expect(() => createHandler({ authorise: () => false })).toThrow('but got authorise');
   expect(() => createHandler({ allowLocals: 'false' })).toThrow('allowLocals to be a boolean, but got string');
+});
+
+test('a hundred clients at once get one printout or a refusal, and a small heap survives them', async () => {
+  const port = await startApp(
+    `for (let i = 0; i < 3000; i++) charge();
+    const arrived = [];
+    server = createServer((...args) => {
+      if (arrived.push(args) === 100) for (const each of arrived) handler(...each);
+      else if (arrived.length > 100) handler(...args);
+    });`,
+    {},
+    ['--max-old-space-size=96'],
+  );
+  const answers = await Promise.all(Array.from({ length: 100 }, () => get(port, '/?format=json')));
+  const [served, refused] = [200, 503].map((code) => answers.filter(({ status }) => status === code));
+  expect([served.length, refused.length, new Set(served.map(({ body }) => body)).size]).toEqual([32, 68, 1]);
+  expect(JSON.parse(served[0].body).stacks.length).toBeGreaterThan(3000);
+  expect(refused[0].headers['retry-after']).toBe('1');
+  expect((await get(port)).status).toBe(200);
+});
+
+test('a client that does not read has little of its answer queued, and gets all of it in the end', async () => {
+  const port = await startApp(`
+    for (let i = 0; i < 10_000; i++) charge();
+    let slow;
+    server = createServer((request, response) => (slow ? response.end(String(slow.writableLength)) : handler(request, (slow = response))));`);
+  const [response] = await once(
+    request({ host: '127.0.0.1', port, path: '/?format=json', agent: false }).end(),
+    'response',
+  );
+  expect(Number((await get(port)).body)).toBeLessThan(200_000);
+  expect(JSON.parse(await text(response)).stacks.length).toBeGreaterThan(10_000);
 });

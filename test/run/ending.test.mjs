@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { lineOf, readJson } from '../support/program.mjs';
+import { CLI, lineOf, readJson, runNode } from '../support/program.mjs';
 import { dumpsIn, functionsIn, kindsIn, startRun, STUCK } from './start-run.mjs';
 
 const JSON_RUN = ['--format', 'json', 'app.cjs'];
@@ -89,3 +89,59 @@ test('the arguments of node -e are in no dump', async () => {
   await run.ended;
   expect(readFileSync(join(run.cwd, 'dump.json'), 'utf8')).toMatch(/^\{"version":1(?!.*hunter2)/);
 });
+
+test.each([
+  [
+    'waits for the exit event',
+    `(async () => { await require('node:events').once(process, 'exit'); await null; console.log('done'); })();`,
+  ],
+  [
+    'is woken by a listener for it',
+    `let wake; (async () => { await new Promise((resolve) => (wake = resolve)); console.log('done'); })(); process.on('exit', () => wake());`,
+  ],
+  [
+    'goes on after the program has emitted that event itself',
+    `(async () => { await new Promise((resolve) => setTimeout(resolve)); console.log('done'); })(); process.emit('exit', 0);`,
+  ],
+])('a task that %s is not reported', async (_, source) => {
+  expect(await startRun(['--strict', 'app.cjs'], source).ended).toMatchObject({
+    code: 0,
+    stdout: 'done\n',
+    stderr: '',
+  });
+});
+
+test.each([
+  ['does nothing', `process.on('exit', () => {});`, 0],
+  ['calls process.exit()', `process.on('exit', () => process.exit(3));`, 3],
+  ['throws', `process.on('exit', () => { process.exitCode = 4; throw new Error('thrown'); });`, 4],
+  ['was called early', `process.emit('exit', 0);`, 0],
+])('a stuck task is reported once when a listener for exit %s', async (_, listener, expectedCode) => {
+  const { code, stderr } = await startRun(JSON_RUN, STUCK + listener).ended;
+  expect([code, dumpsIn(stderr).map(kindsIn)]).toEqual([expectedCode, [['never-settles']]]);
+});
+
+test('a function that a runner gave up on is not called abandoned, and is said to be stuck', async () => {
+  const files = {
+    'node_modules/runner/index.js': `
+      module.exports = async (test) => { await Promise.race([test(), new Promise((resolve) => setTimeout(resolve))]); };`,
+    'app.cjs': `require('runner')(async function pays() { await new Promise(() => {}); }).then(() => setImmediate(process.exit));`,
+  };
+  const { stderr } = await startRun(['app.cjs'], files).ended;
+  expect(stderr).toContain(
+    'Already stuck for good: pays (app.cjs:1). Nothing can resolve the promise made at app.cjs:1.',
+  );
+  expect(stderr).not.toMatch(/abandoned|might have/);
+});
+
+test.each(['splice(0, 2)', 'splice(1, 1)', 'shift()'])(
+  'no argument gets into a dump after process.argv.%s',
+  async (change) => {
+    const source = `process.argv.${change}; ${STUCK}`;
+    const late = `process.argv.${change}; console.log(require('taskscope').snapshot().process.script);`;
+    const run = startRun([...JSON_RUN, CLI, CLI], { 'app.cjs': source, 'late.cjs': late });
+    const loadedLate = await runNode(['late.cjs', CLI, CLI], { cwd: run.cwd });
+    const scripts = [dumpsIn((await run.ended).stderr)[0].process.script, loadedLate.stdout.trim()];
+    expect(scripts).toEqual([join(run.cwd, 'app.cjs'), join(run.cwd, 'late.cjs')]);
+  },
+);

@@ -1,12 +1,11 @@
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
+import { withPreload } from '../../report/run/node-options.js';
 import { pause } from '../../report/waiting.js';
 import { UsageError } from '../command.js';
 import { familyOf, send } from './family.js';
 import type { RunOptions } from './options.js';
 
-const PRELOAD = fileURLToPath(new URL('../../report/run/enter.cjs', import.meta.url));
 const HAS_GROUPS = process.platform !== 'win32';
 const GRACE_MS = 1000;
 const POLL_MS = 20;
@@ -64,12 +63,9 @@ export class Program {
 }
 
 function environmentOf({ mode, contents }: RunOptions, folder: string): NodeJS.ProcessEnv {
-  // Next.js 15 joins the values of two `--require FILE` into one path. Of this form it keeps the later, which works.
-  const preload = `--require="${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
   return {
     ...process.env,
-    // Ours is first, so that the work of the user's own preloads is tracked.
-    NODE_OPTIONS: [preload, process.env.NODE_OPTIONS].filter(Boolean).join(' '),
+    NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
     TASKSCOPE_RUN: folder,
     TASKSCOPE_MODE: mode,
     TASKSCOPE_DEEP: contents.deep ? '1' : undefined,

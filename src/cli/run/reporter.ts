@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { render } from '../../format/render.js';
 import type { Dump } from '../../model/dump.js';
-import { isUnknown } from '../../report/blank-dump.js';
+import { hasFailed } from '../../report/blank-dump.js';
 import { complaintOf } from '../../report/complain.js';
 import { nestThreads } from '../../report/nest-threads.js';
 import { renderNamed } from '../../report/print.js';
@@ -85,11 +85,6 @@ export class Reporter {
 
 function keyOf(dump: Dump): number | Dump {
   return dump.process.reason === 'watchdog' ? dump : dump.process.pid;
-}
-
-/** Whether a dump was asked for, and brought nothing. */
-function hasFailed(dump: Dump): boolean {
-  return dump.stacks.length === 0 && dump.process.reason !== 'exit' && isUnknown(dump);
 }
 
 function hasContents(path: string): boolean {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { isatty } from 'node:tty';
 import type { Dump } from '../../model/dump.js';
 import type { Reason } from '../../model/options.js';
-import { blankDump, unknownDump } from '../../report/blank-dump.js';
+import { blankDump, hasFailed, unknownDump } from '../../report/blank-dump.js';
 import { strictCode } from '../../report/outlet.js';
 import { LATE, within } from '../../report/waiting.js';
 import { print } from '../output-options.js';
@@ -102,6 +102,8 @@ export class Supervisor {
   }
 
   async #timeOut(duration: string): Promise<void> {
+    // It may have ended while an earlier dump was being taken.
+    if (this.#ending) return;
     this.#isTimedOut = true;
     try {
       await this.#dump('timeout', `timed out after ${duration}`);
@@ -142,7 +144,10 @@ export class Supervisor {
 
   async #dump(reason: Reason, heading?: string): Promise<Dump[]> {
     this.#giveUp = new AbortController();
-    const dumps = await this.#members.ask({ ...this.#options.contents, reason }, this.#giveUp.signal);
+    const answers = await this.#members.ask({ ...this.#options.contents, reason }, this.#giveUp.signal);
+    // That the program is dying of the Ctrl-C just before is no news.
+    const dumps =
+      reason === 'signal' && this.#interrupt === 'passed' ? answers.filter((dump) => !hasFailed(dump)) : answers;
     this.#collect();
     const { format, target } = this.#options.output;
     if (heading && (target !== 2 || format === 'tree' || format === 'flat')) this.#reporter.say(heading);

@@ -1,6 +1,7 @@
 import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
+import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { CombinatorNode, EndNode, Resource } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import type { Draft, DraftLeaf } from './draft.js';
@@ -79,7 +80,8 @@ export class Leaves {
   }
 
   #ofEnd(draft: Draft, end: EndNode): DraftLeaf {
-    const { proof, resources } = end;
+    const { proof } = end;
+    const resources = resourcesOf(end);
     const base = { ...BARE, origin: draft.leafOrigin, proof };
     const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const meaning = meaningOf(this.#waitOf(draft, end, resources), this.#extraction);
@@ -131,6 +133,16 @@ export class Leaves {
     }
     return text;
   }
+}
+
+/** Node wraps one promise of its own in another to give it a `finally`, as it does for a timer with a signal. */
+function resourcesOf({ resources, settlers, origin }: EndNode): readonly Resource[] {
+  const isNodes = (site: Site | undefined): boolean => site !== undefined && isRuntimeSite(site);
+  if (resources.length > 0 || !isNodes(origin[0])) return resources;
+  return settlers.flatMap((settler) => {
+    const inner = settler.type === 'step' && isNodes(settler.frame?.site) ? settler.target : null;
+    return inner?.type === 'end' && isNodes(inner.origin[0]) ? inner.resources : NONE;
+  });
 }
 
 function prospectOf({ proof, holders, meaning }: EndNode, settlers: readonly Draft[]): string {

@@ -7,6 +7,7 @@ import { startOwnThread } from '../own-thread.js';
 import { ownWork } from '../own-work.js';
 import type { Settings } from '../settings.js';
 import { isAlive, RUN, RunFolder } from './folder.js';
+import { keepPreloadFirst } from './node-options.js';
 import { serve, type Service } from './serve.js';
 
 const { isMainThread, threadId } = process.getBuiltinModule('node:worker_threads');
@@ -17,6 +18,7 @@ export function joinRun({ run, ascii, contents }: Settings, ownListener: () => v
   const print = (dump: Dump): void => load().printDump(dump, { ascii, contents });
   const { pid } = process;
   let count = 0;
+  keepPreloadFirst();
   if (isMainThread) listen(folder, print, () => relaySignal(ownListener));
   return {
     deliver(dump) {
