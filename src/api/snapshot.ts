@@ -15,7 +15,7 @@ const NO_LOCALS = 'The heap is too large to be read unasked. Add deep to see the
  * Every task of this thread, and what it waits for. It needs a running tracker, or `deep`.
  *
  * @example
- * process.on('SIGUSR2', () => console.error(snapshot().format()));
+ * setTimeout(() => console.error(snapshot().format()), 5000).unref();
  */
 export function snapshot(options: SnapshotOptions = {}): Snapshot {
   if (typeof options !== 'object' || options === null) {

@@ -88,3 +88,32 @@ test('fake timers do not keep a process from answering', async () => {
   const dump = await dumpWhenReady(run, /faked/);
   expect(functionsIn(dump)).toEqual(['nap']);
 });
+
+test('a program with a loader of its own is covered', async () => {
+  const run = startRun(withNode('--no-warnings', '--loader', './hooks.mjs', 'app.cjs'), {
+    'app.cjs': STUCK,
+    'hooks.mjs': '',
+  });
+  const { code, stderr } = await run.ended;
+  expect([code, dumpsIn(stderr).map(kindsIn)]).toEqual([0, [['never-settles']]]);
+});
+
+test.each([
+  ['the user', { NODE_OPTIONS: '--require ./first.cjs' }, 'app.cjs'],
+  ['a wrapper', {}, 'wrapper.cjs'],
+])(
+  'a child still starts when its parent keeps one value for each option, and %s has added a --require',
+  async (_, env, script) => {
+    const start = `(args, NODE_OPTIONS) => require('node:child_process').spawnSync(process.execPath, args, { stdio: 'inherit', env: { ...process.env, NODE_OPTIONS } })`;
+    const files = {
+      'first.cjs': `globalThis.isPreloaded = true;`,
+      'wrapper.cjs': `(${start})(['app.cjs'], '--require ./first.cjs ' + process.env.NODE_OPTIONS);`,
+      // As in Next.js 15, the last of an option decides its form, and values that stand apart are added to it.
+      'app.cjs': `
+      const found = [...process.env.NODE_OPTIONS.matchAll(/--require([= ])"?([^" ]+)/g)];
+      const joined = found.filter(([, gap], index) => gap === ' ' || index === found.length - 1).map(([, , file]) => file);
+      (${start})(['-p', 'isPreloaded'], '--require=' + JSON.stringify(joined.join(' ')));`,
+    };
+    expect(await startRun([script], files, { env }).ended).toMatchObject({ code: 0, stdout: 'true\n', stderr: '' });
+  },
+);

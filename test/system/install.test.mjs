@@ -117,6 +117,31 @@ describe.each([
   });
 });
 
+test(
+  "yarn taskscope run works under Plug'n'Play, which keeps packages in archives",
+  { timeout: INSTALL_MS },
+  async () => {
+    const user = join(scratch, 'yarn');
+    const dependencies = { taskscope: `file:${join(clone, packed.filename)}` };
+    cpSync(join(ROOT, 'test/fixtures/user/hang.cjs'), join(user, 'hang.cjs'));
+    writeFileSync(join(user, 'package.json'), JSON.stringify({ dependencies }));
+    writeFileSync(join(user, 'yarn.lock'), '');
+    await inFolder(scratch)`npm install ${QUICK} --prefix tools @yarnpkg/cli-dist@4`;
+    const settings = {
+      YARN_NPM_REGISTRY_SERVER: (await inFolder(scratch)`npm config get registry`).stdout,
+      YARN_GLOBAL_FOLDER: join(scratch, 'yarn-cache'),
+      YARN_ENABLE_IMMUTABLE_INSTALLS: 'false',
+      YARN_ENABLE_TELEMETRY: 'false',
+    };
+    const yarn = (...args) =>
+      inFolder(user, { env: { ...env, ...settings } })`${join(scratch, 'tools/node_modules/.bin/yarn')} ${args}`;
+    await yarn('install');
+    expect(existsSync(join(user, '.pnp.cjs'))).toBe(true);
+    const { stderr } = await yarn('taskscope', 'run', 'hang.cjs');
+    expect(stderr).toMatch(/✖ never settles: main → save \(hang.cjs:2\)[^]*await new Promise/);
+  },
+);
+
 /** Makes a repository of the files as they are now, so that a change is tested before it is committed. */
 async function commitWorkingTreeTo(folder) {
   const { stdout } = await inFolder(ROOT)`git ls-files -z --cached --others --exclude-standard`;

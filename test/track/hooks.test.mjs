@@ -33,7 +33,7 @@ test.each([
         await sleep(1);
       }
     }
-    (async function later() { await sleep(60_000, null, { ref: false }); })();
+    task('later', async function later() { await sleep(60_000, null, { ref: false }); });
     print({ caught, names: snapshot().stacks.map(({ frames }) => frames[0]?.functionName) });`;
   const { caught, names } = await evaluate(source, { flags: ['--stack-size=200'] });
   expect(caught).toBe(16);

@@ -9,7 +9,8 @@ import { UsageError } from '../command.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, type Output } from '../output-options.js';
 
 export const HELP = `Runs a program, and dumps its tasks on stderr when it ends with tasks left, on --timeout,
-on Ctrl-C, and on SIGUSR2 (which lets it go on).
+on Ctrl-C, and on SIGUSR2. The program hears SIGUSR2 too, and goes on unless its own
+listener ends it.
 
 Usage:
   taskscope run [options] app.js [args...]
