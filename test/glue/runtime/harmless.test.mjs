@@ -1,18 +1,50 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { evaluate } from '../../support/program.mjs';
+import { evaluate, ROOT } from '../../support/program.mjs';
 
-test('the observers leave no subscriber behind, and survive a message that is not Node’s', async () => {
-  const subscribed = await evaluate(`
+const CHANNELS = [
+  'child_process',
+  'fastify.initialization',
+  'http.client.request.created',
+  'http.server.request.start',
+  'tracing:fastify.request.handler:start',
+  'undici:client:sendHeaders',
+  'undici:request:create',
+  'undici:request:headers',
+  'worker_threads',
+];
+
+test('a message that is not Node’s runs none of its code, and leaves the program and its dump as they were', async () => {
+  const found = await evaluate(`
     import { channel, hasSubscribers } from 'node:diagnostics_channel';
-    import { track } from 'taskscope';
-    const names = ['undici:request:create', 'undici:client:sendHeaders', 'undici:request:headers', 'worker_threads'];
+    import { snapshot, track } from 'taskscope';
+    const names = ${JSON.stringify(CHANNELS)};
+    let calls = 0;
+    const trap = () => { calls++; throw new Error('read'); };
+    const proxy = new Proxy({}, { get: trap, getOwnPropertyDescriptor: trap, ownKeys: trap });
+    const values = [undefined, null, 7, {}, proxy, { method: Symbol(), url: { toString: trap } }];
+    const keys = ['request', 'process', 'worker', 'fastify', 'server', 'socket', 'response', 'route'];
+    const messages = [...values, ...values.map((value) => Object.fromEntries(keys.map((key) => [key, value])))];
     const tracker = track();
     const during = names.every(hasSubscribers);
-    for (const name of names) for (const message of [null, {}]) channel(name).publish(message);
+    for (const name of names) for (const message of messages) channel(name).publish(message);
+    const kept = new Promise((resolve) => (globalThis.keep = resolve));
+    (async function waiter() { await kept; })();
     await new Promise(setImmediate);
+    const { stacks, notes = [] } = snapshot().toJSON();
+    const waiters = stacks.filter(({ frames }) => frames[0]?.functionName === 'waiter').map(({ name }) => name);
+    const requests = stacks.filter(({ leaf }) => leaf?.kind === 'http').length;
     tracker.stop();
-    console.log(JSON.stringify({ during, after: names.some(hasSubscribers) }));`);
-  expect(subscribed).toEqual({ during: true, after: false });
+    console.log(JSON.stringify({ during, after: names.some(hasSubscribers), calls, waiters, requests, notes }));`);
+  expect(found).toEqual({ during: true, after: false, calls: 0, waiters: [null], requests: 0, notes: [] });
+});
+
+test('only the module that guards its subscribers uses diagnostics_channel', () => {
+  const users = readdirSync(join(ROOT, 'src'), { recursive: true }).filter(
+    (name) => /\.[cm]?ts$/.test(name) && /diagnostics_channel['"]/.test(readFileSync(join(ROOT, 'src', name), 'utf8')),
+  );
+  expect(users).toEqual([join('glue', 'runtime', 'observe', 'channels.ts')]);
 });
 
 test('a snapshot runs no getter of a socket, and stores nothing on it', async () => {

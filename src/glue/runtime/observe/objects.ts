@@ -1,25 +1,33 @@
+import { dataProperty, isObject, symbolProperty } from '../../../engine/preview.js';
 import type { Observer } from '../../observer.js';
-import { listen } from './channels.js';
+import { listen, withObject } from './channels.js';
 
 export const CHILD = 'child_process:child';
 export const HTTP_REQUEST = 'http:request';
 export const WORKER = 'worker_threads:worker';
 
-interface Message {
-  readonly process: { readonly _closesGot: number; readonly _closesNeeded: number };
-  readonly request: { readonly destroyed: boolean };
-  readonly worker: { readonly threadId: number };
-}
-
 /** Notes the objects of Node's that can't always be reached from a handle. */
 export const observeObjects: Observer = (tracker) =>
-  listen<Message>({
+  listen({
     // A child loses its handle when it exits, but does not close while another process has its pipes.
-    child_process: ({ process: child }) =>
-      tracker.noteResource(CHILD, child, (each) => each._closesGot < each._closesNeeded),
+    child_process: withObject('process', (child) => tracker.noteResource(CHILD, child, isChildOpen)),
     // A request has no resource until its agent gives it a socket. Node 20 does not have this channel.
-    'http.client.request.created': ({ request }) =>
-      tracker.noteResource(HTTP_REQUEST, request, ({ destroyed }) => !destroyed),
+    'http.client.request.created': withObject('request', (request) =>
+      tracker.noteResource(HTTP_REQUEST, request, isRequestOpen),
+    ),
     // Nothing leads from a worker's handle to the `Worker` that the program listens to.
-    worker_threads: ({ worker }) => tracker.noteResource(WORKER, worker, ({ threadId }) => threadId >= 0),
+    worker_threads: withObject('worker', (worker) => tracker.noteResource(WORKER, worker, isWorkerOpen)),
   });
+
+function isChildOpen(child: object): boolean {
+  const [got, needed] = [dataProperty(child, '_closesGot'), dataProperty(child, '_closesNeeded')];
+  return typeof got === 'number' && typeof needed === 'number' && got < needed;
+}
+
+function isRequestOpen(request: object): boolean {
+  return dataProperty(request, 'destroyed') === false;
+}
+
+function isWorkerOpen(worker: object): boolean {
+  return isObject(symbolProperty(worker, 'kHandle'));
+}

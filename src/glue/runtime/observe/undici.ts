@@ -1,19 +1,14 @@
+import { dataProperty, isObject } from '../../../engine/preview.js';
 import { shared } from '../../../engine/shared.js';
 import type { Observer } from '../../observer.js';
-import { listen } from './channels.js';
+import { listen, withObject } from './channels.js';
 
 export const UNDICI_REQUEST = 'undici:request';
 
-/** How far a request has got. One that has no progress has no connection yet. */
+/** What undici has published of a request. Over HTTP/2, undici 6 does not tell of the headers that it sends. */
 export interface Progress {
-  readonly socket: object;
-  status?: number;
-}
-
-interface Message {
-  readonly request: { readonly completed?: boolean; readonly aborted?: boolean; readonly upgrade?: unknown };
-  readonly socket: object;
-  readonly response: { readonly statusCode: number };
+  readonly socket?: object | undefined;
+  readonly status?: number;
 }
 
 export const progress = (): WeakMap<object, Progress> => shared('undici progress', () => new WeakMap());
@@ -22,14 +17,20 @@ export const progress = (): WeakMap<object, Progress> => shared('undici progress
 export const observeUndici: Observer = (tracker) => {
   const known = progress();
   // An upgrade is never marked as completed.
-  const isOpen = (request: Message['request']): boolean =>
-    !request.completed && !request.aborted && !(request.upgrade && known.has(request));
-  return listen<Message>({
-    'undici:request:create': ({ request }) => tracker.noteResource(UNDICI_REQUEST, request, isOpen),
-    'undici:client:sendHeaders': ({ request, socket }) => known.set(request, { socket }),
-    'undici:request:headers': ({ request, response: { statusCode } }) => {
-      const sent = known.get(request);
-      if (sent && statusCode >= 200) sent.status = statusCode;
-    },
+  const isOpen = (request: object): boolean =>
+    dataProperty(request, 'completed') === false &&
+    !dataProperty(request, 'aborted') &&
+    !(dataProperty(request, 'upgrade') && known.has(request));
+  return listen({
+    'undici:request:create': withObject('request', (request) => tracker.noteResource(UNDICI_REQUEST, request, isOpen)),
+    'undici:client:sendHeaders': withObject('request', (request, message) => {
+      const socket = dataProperty(message, 'socket');
+      if (isObject(socket)) known.set(request, { socket });
+    }),
+    'undici:request:headers': withObject('request', (request, message) => {
+      const status = dataProperty(dataProperty(message, 'response'), 'statusCode');
+      if (typeof status === 'number' && status >= 200)
+        known.set(request, { socket: known.get(request)?.socket, status });
+    }),
   });
 };
