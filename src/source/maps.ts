@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { createRequire, findSourceMap } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { compileFunction } from 'node:vm';
 import { findShared, shared } from '../engine/shared.js';
 import { fileOfScript, readDiskFile } from './files.js';
-import { type RawSourceMap, ScriptMap } from './script-map.js';
+import { ScriptMap } from './script-map.js';
 import type { SourceText } from './text.js';
 
 /** Returns a script's source map as an object, as JSON or as a `data:` URL, or nothing for a script that it doesn't know. */
@@ -52,13 +54,11 @@ export function mapNamedIn(source: SourceText, notAfter = Infinity): ScriptMap |
 }
 
 function mapUrlOf({ text }: SourceText): string | null {
-  const start = Math.max(text.lastIndexOf('# sourceMappingURL='), text.lastIndexOf('@ sourceMappingURL='));
-  if (start < 2) return null;
+  const last = [...text.matchAll(/\/[/*][#@]\s*sourceMappingURL=/g)].at(-1);
+  if (!last) return null;
   // Only comments and a wrapper's brackets may follow. Anything else means that this one is inside a string.
-  const match = /^\/[/*]. sourceMappingURL=([^\s'"`*]+)(?:\s*\*\/)?(?:[\s});]|\/\/.*$)*(?![^])/m.exec(
-    text.slice(start - 2),
-  );
-  return match?.[1] ?? null;
+  const rest = text.slice(last.index + last[0].length);
+  return /([^\s'"`*]+)(?:\s*\*\/)?(?:[\s});]|\/\/.*$)*(?![^])/my.exec(rest)?.[1] ?? null;
 }
 
 function pathOfMap(url: string, file: string): string | null {
@@ -80,24 +80,24 @@ function attempt(path: string, find: () => object | string | null | undefined): 
   }
 }
 
-function decode(text: string): RawSourceMap {
+function decode(text: string): unknown {
   const [header, isBase64] = /^data:[^,]*?(;base64)?,/.exec(text) ?? [];
   const body = text.slice(header?.length ?? 0);
   const json = isBase64 ? Buffer.from(body, 'base64').toString() : header ? decodeURIComponent(body) : body;
-  return JSON.parse(json.replace(/^\)\]\}'.*/, '')) as RawSourceMap;
+  return JSON.parse(json.replace(/^\)\]\}'.*/, ''));
 }
 
+type Resolver = typeof import('source-map-support');
+
+let resolverPath: string | undefined;
+let runResolver: ReturnType<typeof compileFunction> | undefined;
+
 // The module keeps each file that it reads for ever, and the program may have installed it with handlers of its own.
-// A copy that is used once and never enters the module cache shares neither.
-function loadResolver(): typeof import('source-map-support') {
-  const require = createRequire(import.meta.url);
-  const path = require.resolve('source-map-support');
-  const theirs = require.cache[path];
-  delete require.cache[path];
-  try {
-    return require(path) as typeof import('source-map-support');
-  } finally {
-    if (theirs) require.cache[path] = theirs;
-    else delete require.cache[path];
-  }
+// So its text is run anew for each use, apart from the module system, and that copy shares neither.
+function loadResolver(): Resolver {
+  const filename = (resolverPath ??= createRequire(import.meta.url).resolve('source-map-support'));
+  runResolver ??= compileFunction(readFileSync(filename, 'utf8'), ['exports', 'require', 'module'], { filename });
+  const module = { exports: {} };
+  Reflect.apply(runResolver, undefined, [module.exports, createRequire(filename), module]);
+  return module.exports as Resolver;
 }

@@ -1,13 +1,24 @@
-const changed = new Set<string>();
+/** What was seen of a file that may not hold the code that runs. */
+const SENTENCES = {
+  /** Its text was compared with the loaded one. */
+  differs: 'was changed after it was loaded',
+  /** Only its time is known. It may have been touched, or written before it was loaded. */
+  newer: 'was written after the process started, so its text is not shown',
+  /** It may never have been there: a script can be given any name. */
+  missing: 'is not on disk',
+};
 
-/** What a dump should say about the files among `files` that no longer hold the code that runs. */
-export function sourceNotes(files: Iterable<string | null> = changed): string[] {
-  return [...new Set(files)]
-    .filter((file) => file !== null && changed.has(file))
-    .map((file) => `${file} was changed or deleted after it was loaded. Line numbers are those of the loaded code.`);
+const states = new Map<string, keyof typeof SENTENCES>();
+
+/** What a dump should say about the files among `files` that may not hold the code that runs. */
+export function sourceNotes(files: Iterable<string | null> = states.keys()): string[] {
+  return [...new Set(files)].flatMap((file) => {
+    const state = file === null ? undefined : states.get(file);
+    return state ? `${file} ${SENTENCES[state]}. Line numbers are those of the loaded code.` : [];
+  });
 }
 
-/** Records that a file on disk is not the one that the program loaded. */
-export function noteChanged(file: string): void {
-  changed.add(file);
+/** Records why a file on disk is not taken for the one that the program loaded. */
+export function noteFile(file: string, state: keyof typeof SENTENCES): void {
+  states.set(file, state);
 }

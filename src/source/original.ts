@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
 import { readDiskFile } from './files.js';
-import { noteChanged } from './notes.js';
+import { noteFile } from './notes.js';
 import { processStart, type Script } from './script.js';
 import type { SourceText } from './text.js';
 
@@ -19,13 +19,13 @@ export function originalText(
   const carried = script.map?.contentOf(file) ?? believed.get(script)?.get(file);
   const modifiedAt = disk?.stats.mtimeMs ?? 0;
   if (carried) {
-    if (disk && modifiedAt > processStart() && disk.source.text !== carried.text) noteChanged(file);
+    if (disk && modifiedAt > processStart() && disk.source.text !== carried.text) noteFile(file, 'differs');
     return carried;
   }
   if (!disk) return null;
 
   if (modifiedAt > Math.max(script.builtAt, processStart())) {
-    noteChanged(file);
+    noteFile(file, 'newer');
     return null;
   }
   // It may have been edited and not built again, or only touched. An install writes files in any order.

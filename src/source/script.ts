@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute } from 'node:path';
+import { basename, isAbsolute } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { isInsideVm } from '../engine/live-functions.js';
 import { findLoadedScripts } from '../engine/loaded-scripts.js';
@@ -7,7 +8,7 @@ import type { Site } from '../model/site.js';
 import { type DiskFile, fileOfScript, readDiskFile } from './files.js';
 import { fits } from './fit.js';
 import { mapKeptByNode, mapNamedIn, mapOnDisk, providedMap } from './maps.js';
-import { noteChanged } from './notes.js';
+import { noteFile } from './notes.js';
 import type { ScriptMap } from './script-map.js';
 import { SourceText } from './text.js';
 
@@ -28,6 +29,9 @@ interface Versions {
   readonly presumed: Script | null;
   loaded?: readonly Script[];
 }
+
+// Node names a module from stdin, `--eval` or a worker's `eval` as if it were such a file in the working folder.
+const MADE_UP_NAME = /^\[eval\d*\]$/;
 
 const versionsByName = new Map<string, Versions>();
 let owner = { isThisProcess: true, startedAt: performance.timeOrigin };
@@ -62,9 +66,16 @@ export function scriptOf(name: string, site: Site): Script {
 
   versions.loaded ??= loadedTextsOf(name).map((text) => fromLoadedText(file, text, disk));
   const script = versions.loaded.length > 0 ? choose(versions.loaded, site) : plausible;
-  const isNewer = disk ? disk.stats.mtimeMs > owner.startedAt : isAbsolute(file);
-  if (isNewer && !script?.map && (!disk || script?.source !== disk.source)) noteChanged(file);
+  if (!script?.map) noteIfOther(file, disk, script?.source);
   return script ?? { source: null, map: null, compiledInMemory: false, builtAt: owner.startedAt };
+}
+
+function noteIfOther(file: string, disk: DiskFile | null, running: SourceText | null | undefined): void {
+  if (!disk) {
+    if (isAbsolute(file) && !MADE_UP_NAME.test(basename(file)) && !existsSync(file)) noteFile(file, 'missing');
+  } else if (disk.stats.mtimeMs > owner.startedAt && running !== disk.source) {
+    noteFile(file, running ? 'differs' : 'newer');
+  }
 }
 
 function presume(name: string, disk: DiskFile | null): Script | null {

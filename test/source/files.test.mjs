@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { evaluate, ROOT } from '../support/program.mjs';
+import { evaluate, ROOT, startNode } from '../support/program.mjs';
 import { PRELUDE } from './prelude.mjs';
 
 const LIBRARY = 'class Größe {\n\tstatic 测量() { /* 😀 */ return site(); }\n}\n';
@@ -50,7 +50,21 @@ test.for(
       : `fs.writeFileSync('${name}', ${JSON.stringify(LIBRARY.replace('return', 'delete'))});`;
   expect(await locateIn(name, { program })).toMatchObject({
     ...EXPECTED,
-    notes: [expect.stringContaining(`${name} was changed or deleted`)],
+    notes: [
+      expect.stringContaining(`${name} ${change === 'rmSync' ? 'is not on disk' : 'was changed after it was loaded'}.`),
+    ],
+  });
+});
+
+test.for([
+  ['stdin', []],
+  ['--eval', ['--eval', `${PRELUDE} print(site());`]],
+])('a module from %s has its text, and no note of a file', async ([, args]) => {
+  const { child, ended } = startNode(['--input-type=module', ...args]);
+  child.stdin.end(args.length === 0 ? `${PRELUDE} print(site());` : undefined);
+  expect(JSON.parse((await ended).stdout)).toMatchObject({
+    source: expect.stringContaining('print(site())'),
+    notes: [],
   });
 });
 
@@ -61,7 +75,11 @@ test('a file that was saved again unchanged gets no note', async () => {
 
 test("a changed file of another process gives no text, since its code can't be asked for", async () => {
   const program = `import { locateForProcess } from '${join(ROOT, 'dist/source/script.js')}'; locateForProcess(1);`;
-  expect(await locateIn('lib.mjs', { program })).toMatchObject({ line: 2, source: null, notes: [expect.any(String)] });
+  expect(await locateIn('lib.mjs', { program })).toMatchObject({
+    line: 2,
+    source: null,
+    notes: [expect.stringContaining('was written after the process started')],
+  });
 });
 
 test("a file that is too long to parse keeps its text and V8's function name", async () => {

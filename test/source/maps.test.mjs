@@ -48,6 +48,13 @@ test.for([
     'is in another folder',
     { env, url: 'a/b/m', files: { 'a/b/m': JSON.stringify({ ...BARE_MAP, sourceRoot: '../..' }) } },
   ],
+  ['is named with no space', { files: { 'lib.mjs': `${compiled.code}//#sourceMappingURL=lib.map` } }],
+  ['is named after a tab', { files: { 'lib.mjs': `${compiled.code}/*@\tsourceMappingURL=lib.map */` } }],
+  ['escapes its source', { map: { ...BARE_MAP, sources: ['%6Cib.ts'] } }],
+  [
+    'has its source again with a query',
+    { map: { ...MAP, sources: ['lib.ts', 'lib.ts?a'], sourcesContent: [ORIGINAL, '\n'.repeat(9)] } },
+  ],
   ['outlived its original', { before: (path) => rmSync(path('lib.ts')) }],
 ])('a map is used that %s', async ([, setUp]) => {
   expect(await locateIn(setUp)).toMatchObject({ ...MAPPED, notes: [] });
@@ -57,6 +64,7 @@ test.for([
   ['is missing', { url: 'gone.map' }],
   ['is no JSON', { map: '{"version":' }],
   ['is other JSON', { map: '[1]' }],
+  ['is of another version', { map: { ...MAP, version: 2 } }],
   ['maps nothing', { map: { ...MAP, mappings: '' } }],
   ['has mappings that are no mappings', { map: { ...MAP, mappings: '!!!;???' } }],
   ['points past the end of its source', { map: { ...MAP, sourcesContent: ['short'] } }],
@@ -96,11 +104,11 @@ test('an original that was only touched still lends its text', async () => {
 });
 
 test.for([
-  ['carries', MAP, 'return site();'],
-  ['lacks', BARE_MAP, null],
-])('an original that changes during the run is noted, when the map %s its text', async ([, map, source]) => {
+  ['carries', MAP, 'return site();', /^lib\.ts was changed after it was loaded/],
+  ['lacks', BARE_MAP, null, /^lib\.ts was written after the process started/],
+])('an original that changes during the run is noted, when the map %s its text', async ([, map, source, note]) => {
   const found = await locateIn({ map, program: "fs.writeFileSync('lib.ts', 'other();\\n'.repeat(9));" });
-  expect(found).toMatchObject({ ...MAPPED, source, notes: [expect.stringMatching(/^lib\.ts was changed/)] });
+  expect(found).toMatchObject({ ...MAPPED, source, notes: [expect.stringMatching(note)] });
 });
 
 test('the map of a build that was made during the run is not used for the code that was loaded', async () => {
