@@ -30,7 +30,7 @@ interface Versions {
   loaded?: readonly Script[];
 }
 
-// Node names a module from stdin, `--eval` or a worker's `eval` as if it were such a file in the working folder.
+// Node names a module from stdin, `--eval` or a worker's `eval` as if it were a file in the working folder.
 const MADE_UP_NAME = /^\[eval\d*\]$/;
 
 const versionsByName = new Map<string, Versions>();

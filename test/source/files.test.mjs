@@ -60,7 +60,7 @@ test.for([
   ['stdin', []],
   ['--eval', ['--eval', `${PRELUDE} print(site());`]],
 ])('a module from %s has its text, and no note of a file', async ([, args]) => {
-  const { child, ended } = startNode(['--input-type=module', ...args]);
+  const { child, ended } = startNode(['--input-type=module'].concat(args));
   child.stdin.end(args.length === 0 ? `${PRELUDE} print(site());` : undefined);
   expect(JSON.parse((await ended).stdout)).toMatchObject({
     source: expect.stringContaining('print(site())'),
