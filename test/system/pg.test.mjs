@@ -120,7 +120,7 @@ test('queries that are blocked on a row lock show their lines, and no parameter'
   );
   const [running, queued] = dump.allAt('pool');
   for (const { leaf } of [dump.at('client'), running]) {
-    expect(leaf).toMatchObject({ kind: 'database', description: 'waiting for PostgreSQL to answer a pg query' });
+    expect(leaf).toMatchObject({ kind: 'database', description: 'waiting for the result of a pg query' });
   }
   expect(queued.leaf.description).toMatch(/^waiting for a pg pool client \(pool: 2 of 2 in use\)/);
   expect(dump.findings).toEqual([]);

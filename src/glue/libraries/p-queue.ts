@@ -44,7 +44,7 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
   if (job && isKnown) return { kind: 'queue', description: 'waiting for a running p-queue job', waitsOn: [job.task] };
   const meaning = waitFor(wait, call, 'queue', isKnown ? 'a p-queue slot' : 'a p-queue job, queued or running');
   const [only, ...others] = queues.usages(wait).filter(({ isContended }) => isContended);
-  if (only?.pause && others.length === 0)
+  if (isKnown && only?.pause && others.length === 0)
     return { kind: 'queue', description: `waiting for a p-queue that ${only.pause}` };
   return mayHaveOption(receiverAt(call), 'signal') ? { ...meaning, mayEndAnyway: true } : meaning;
 }

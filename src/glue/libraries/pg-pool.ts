@@ -34,7 +34,7 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
       : { kind: 'database', description: 'waiting for a pg pool to connect to PostgreSQL' };
   }
   if (first !== undefined || method === 'connect') return waitFor(wait, entry.call, 'pool', 'a pg pool client');
-  return { kind: 'database', description: 'waiting for a pg pool client, or for PostgreSQL to answer its query' };
+  return { kind: 'database', description: 'waiting for a pg pool client, or for the result of its query' };
 }
 
 /** A pool serves requests in order, so those from this `leafOrder` on have no client yet. Undefined when it is unknown. */

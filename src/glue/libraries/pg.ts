@@ -3,8 +3,11 @@ import { inPackages, packageGlue, type Entry } from './packages.js';
 
 const isOwn = inPackages('pg', 'pg-protocol');
 
-/** The text of a query may have values in it, so the line that sent it has to stand for it. */
-export const QUERY: WaitMeaning = { kind: 'database', description: 'waiting for PostgreSQL to answer a pg query' };
+/**
+ * The text of a query may have values in it, so the line that made it has to stand for it.
+ * It may not have been sent: a client queues a query until it is connected and has finished the one before.
+ */
+export const QUERY: WaitMeaning = { kind: 'database', description: 'waiting for the result of a pg query' };
 
 const MEANINGS = new Map<string | null | undefined, WaitMeaning>([
   ['query', QUERY],

@@ -22,9 +22,20 @@ export const handMadeGlue: Glue = {
   },
 };
 
+/** The names of the timer functions that a hand-made promise waits on. Empty when it also waits on anything else. */
+export function timersBehind(wait: Wait): string[] {
+  const resolvers = resolversAt(entryOf(wait));
+  const routes = resolvers ? awaitedRoutes(resolvers) : [];
+  return isOneLoop(routes) ? routes.map(([step]) => nameOf(step!.code.node)) : [];
+}
+
+/** A promise that can only be rejected is a deadline, and waits for just that. */
+function awaitedRoutes({ resolve, reject }: Resolvers): readonly Route[] {
+  return usual(resolve.length > 0 ? resolve : reject);
+}
+
 function bySyntax({ resolve, reject }: Resolvers, wait: Wait): WaitMeaning | undefined {
-  // A promise that can only be rejected is a deadline, and waits for just that.
-  const routes = usual(resolve.length > 0 ? resolve : reject);
+  const routes = awaitedRoutes({ resolve, reject });
   const meanings = routes.map((route) => waitOnRoute(route, wait));
   const main = meanings.find((meaning) => meaning && meaning.kind !== 'timer');
   // With a way to settle that we can't follow, a timer is no more than its time limit.

@@ -10,8 +10,8 @@ export const handleGlue: Glue = {
     const [handle] = wait.resources;
     // Only a bare handle has the origin of its resource.
     if (!handle || wait.promise || wait.task.frames.length > 0 || wait.origin !== handle.origin) return undefined;
-    if (isTimer(handle)) return waitOnTimer(handle, wait);
     const target = endpointsOf(wait).byResource.get(handle);
-    return target && waitOn(target);
+    if (target) return waitOn(target);
+    return isTimer(handle) ? waitOnTimer(handle, wait) : undefined;
   },
 };

@@ -27,6 +27,12 @@ export function readNumber(object: unknown, ...path: readonly string[]): number 
   return typeof value === 'number' ? value : undefined;
 }
 
+/** A bit of the state of one of Node's streams, such as `ended`. Node has an accessor of its own for each. */
+export function streamFlag(stream: unknown, side: '_readableState' | '_writableState', flag: string): boolean {
+  const state = readObject(stream, side);
+  return state !== undefined && Reflect.get(state, flag) === true;
+}
+
 /** The socket, server or child process that a native handle belongs to. */
 export function ownerOf(handle: unknown): object | undefined {
   return readObject(handle, '@owner_symbol');

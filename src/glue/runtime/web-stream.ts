@@ -23,8 +23,11 @@ export const webStreamGlue: Glue = {
     const entry = entryOf(wait);
     if (!callInto(entry, WEB_STREAMS)) return undefined;
     const phrase = PHRASES.find(([name]) => callInto(entry, WEB_STREAMS, name))?.[1];
-    // `ready` and `closed` are made along with the reader or the writer, on another line.
-    if (!phrase) return { kind: 'stream', description: 'a web stream to be ready or to close' };
+    if (!phrase) {
+      // `ready` and `closed` are made along with the reader or the writer, on another line.
+      const isOfLock = /(?:Reader|Writer)$/.test(callInto(entry, WEB_STREAMS)?.functionName ?? '');
+      return { kind: 'stream', description: isOfLock ? 'a web stream to be ready or to close' : 'a web stream' };
+    }
     const subject = streamAt(entry);
     const body = subject && bodyBehind(subject, wait);
     if (body) return waitOn(body, phrase);

@@ -84,6 +84,22 @@ test.each([
   expect(dump.findings).toEqual([]);
 });
 
+test('a job that may be running is not said to wait for another queue that is paused', async () => {
+  const dump = await dumpOf(`${queueOf('{ concurrency: 3 }')}
+    globalThis.paused = new queue.constructor({ autoStart: false });
+    async function job() {
+      await forever();
+    }
+    async function submit(priority) {
+      await queue.add(job, { priority }); // submit
+    }
+    submit(1);
+    submit(2);`);
+  expect(dump.allAt('submit').map(({ leaf }) => leaf.description)).toEqual(
+    Array(2).fill(expect.stringMatching(/running/)),
+  );
+});
+
 test('a job whose own add() was not seen is not taken for the job that it waits for', async () => {
   const early = `${queueOf('{ concurrency: 2, autoStart: false }')}
     queue.add(async () => { await new Promise((resolve) => setTimeout(resolve, 600_000)); });

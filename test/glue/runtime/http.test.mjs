@@ -136,6 +136,12 @@ describe('node:http', () =>
     ...(NODE_MAJOR >= 22
       ? [
           [
+            'an agent that is slow to make a socket has no queue',
+            `const agent = Object.assign(new http.Agent(), { createConnection: (_, done) => void (globalThis.done = done) });
+             await new Promise((r) => http.get(url + '/a', { agent }, r));`,
+            /^http: GET http:\/\/127\.0\.0\.1:\?\/a, not yet given a socket$/,
+          ],
+          [
             'an agent with no free socket',
             `const agent = new http.Agent({ maxSockets: 1 });
              await Promise.all(['/a', '/b'].map((path) => new Promise((r) => http.get(url + path, { agent }, r))));`,
@@ -145,3 +151,49 @@ describe('node:http', () =>
         ]
       : []),
   ]));
+
+// No port below 1024 is given to a server that asks for any, so 81 can come only from a header or an option.
+const ON_PEER = String.raw`http://127\.0\.0\.1:\d{4,5}/a`;
+const leaf = (text) => new RegExp(`^http: ${text.replace('URL', ON_PEER)}$`);
+
+describe('where a request goes', () =>
+  testWaits(
+    `${SET_UP}
+     const toServer = () => net.connect(port, '127.0.0.1');
+     const agentWith = (createConnection) => Object.assign(new http.Agent(), { createConnection });
+     const session = async () => { const made = http2.connect('http://' + silent); await once(made, 'connect'); return made; };`,
+    [
+      [
+        'the port is not that of the Host header',
+        `await new Promise((r) => http.get(url + '/a', { headers: { host: '127.0.0.1:81' } }, r));`,
+        leaf('GET URL, waiting for the response'),
+      ],
+      [
+        'nor that of the options, when the socket goes elsewhere',
+        `await new Promise((r) => http.get('http://127.0.0.1:81/a', { agent: agentWith(toServer) }, r));`,
+        leaf('GET URL, waiting for the response'),
+      ],
+      [
+        'a proxy does not lend its port to another host',
+        `await new Promise((r) => http.get('http://shop.test/a', { agent: agentWith(toServer) }, r));`,
+        leaf('GET http://shop.test/a, waiting for the response'),
+      ],
+      [
+        'before there is a peer, the port is that of the options, and nothing is connecting',
+        `const options = { host: 'shop.test', port: 81, headers: { host: 'shop.test:82' }, lookup() {} };
+         await new Promise((r) => (globalThis.kept = http.get(options, r)));`,
+        leaf('GET http://shop.test:81/, not connected'),
+      ],
+      [
+        'HTTP/2 goes by its session and not by :authority',
+        `await once((await session()).request({ ':path': '/a', ':authority': '127.0.0.1:81' }), 'response');`,
+        leaf("'response' event of GET URL \\(HTTP/2\\)"),
+      ],
+      [
+        'a stream of a client is no incoming request',
+        `const headers = ${NODE_MAJOR >= 24 ? "[':method', 'PUT', ':path', '/a']" : "{ ':method': 'PUT', ':path': '/a', host: 'shop.test' }"};
+         await once((await session()).request(headers), 'response');`,
+        leaf("'response' event of PUT URL \\(HTTP/2\\)"),
+      ],
+    ],
+  ));

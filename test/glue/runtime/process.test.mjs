@@ -69,6 +69,11 @@ describe('child processes', () =>
         `await once(cp.spawn('sh', ['-c', 'cat <&3 &'], { stdio: ['pipe', 'pipe', 'pipe', 'pipe'] }), 'close');`,
         /^process: 'close' event of child process cat .*, it has exited, but another process still has its output open$/,
       ],
+      [
+        'a child whose last output is unread has left no process behind',
+        `const child = cp.spawn('echo', ['a']); child.stdout.on('readable', () => {}); await once(child, 'close');`,
+        /^process: 'close' event of child process echo .*, it has exited, but its stdout has not been read to the end$/,
+      ],
       ['execa', `await execa('cat', ['-']);`, leaf('process: CAT')],
       ['the lines of execa', `for await (const _ of execa('cat'));`, leaf('process: CAT')],
       [

@@ -88,6 +88,11 @@ testWaits(
       `const sink = new WritableStream({ close: () => new Promise(() => {}) }); await sink.close();`,
       /^stream: web stream sink to close$/,
     ],
+    [
+      'the cancelling of one branch is no wait for `ready`',
+      `const [first] = (globalThis.branches = new ReadableStream().tee()); await first.cancel();`,
+      /^stream: a web stream$/,
+    ],
     ['closed', `await new ReadableStream().getReader().closed;`, /^stream: a web stream to be ready or to close$/],
     [
       'lines',

@@ -1,11 +1,11 @@
-import { types } from 'node:util';
-import { addressOf, hostAndPort } from '../../../engine/socket-address.js';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
-import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { ownerOf, read, readNumber, readObject, readString, streamFlag } from '../internals.js';
 import { HTTP_REQUEST } from '../observe/objects.js';
 import { requestLabel } from './request-label.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+import { isQueued, originOfRequest } from './http-origin.js';
+import { http2Streams } from './http2.js';
 import { resourcesOf, sessionOf, stateOf } from './socket.js';
 
 export const AWAITING_RESPONSE = 'waiting for the response';
@@ -26,11 +26,11 @@ export function httpRequests(inventory: Inventory): Endpoint[] {
     const socket = readObject(request, 'socket');
     const name = requestLabel(
       readString(request, 'method'),
-      originOf(request),
+      originOfRequest(request, inventory),
       readString(request, 'path') ?? '',
       inventory.locals,
     );
-    const facts = { kind: 'http', name, state: progressOf(request, socket) };
+    const facts = { kind: 'http', name, state: progressOf(request, socket, inventory) };
     const parts = [...others, ...resourcesOf(socket, inventory)];
     return endpoint(own!, facts, [request, readObject(request, 'res')], parts);
   });
@@ -67,32 +67,18 @@ function requestOf({ type, object }: ResourceView): object | undefined {
   return readString(message, 'path') ? message : undefined;
 }
 
-function http2Streams(session: object, resource: ResourceView, { locals }: Inventory): Endpoint[] {
-  const streams = read(session, '@state', 'streams');
-  return (types.isMap(streams) ? ([...streams.values()] as object[]) : []).map((stream) => {
-    const [method, scheme, authority, path] = [':method', ':scheme', ':authority', ':path'].map((header) =>
-      readString(stream, '@sent-headers', header),
-    );
-    const name = authority ? requestLabel(method, `${scheme}://${authority}`, path ?? '', locals) : 'incoming request';
-    return endpoint(resource, { kind: 'http', name, identity: 'HTTP/2' }, [stream]);
-  });
-}
-
-function originOf(request: object | undefined): string {
-  const host = readString(request, 'host') ?? 'localhost';
-  const { port } = addressOf(read(request, 'socket', '_handle'), 'getpeername');
-  // The header has the port before the socket does, but the program may have set it to another host.
-  const header = readString(request, '@kOutHeaders', 'host', '1');
-  const isOwn = header?.replace(/:\d+$/, '') === hostAndPort(host, undefined);
-  return `${readString(request, 'protocol') ?? 'http:'}//${isOwn ? header : hostAndPort(host, port)}`;
-}
-
-function progressOf(request: object | undefined, socket: object | undefined): string {
+function progressOf(request: object, socket: object | undefined, inventory: Inventory): string {
   const response = readObject(request, 'res');
   const status = readNumber(response, 'statusCode');
-  if (response) return read(response, 'complete') ? `status ${status}, the body has not been read` : bodyState(status);
-  if (!socket) return 'waiting for a free socket of its agent';
-  return (
-    stateOf(socket) ?? (read(request, 'finished') ? AWAITING_RESPONSE : 'end() has not been called on the request')
-  );
+  if (response && !read(response, 'complete')) return bodyState(status);
+  if (response && !streamFlag(response, '_readableState', 'endEmitted'))
+    return `status ${status}, the body has not been read`;
+  // An agent may take its time to make a socket, as one does that asks a proxy for a tunnel.
+  if (!socket)
+    return isQueued(request, inventory) ? 'waiting for a free socket of its agent' : 'not yet given a socket';
+  // A mock such as nock gives the request a socket that has no handle, and says that it is connecting.
+  const state = read(socket, '_handle') ? stateOf(socket) : 'its socket has no connection of its own';
+  if (state) return state;
+  if (!read(request, 'finished')) return 'end() has not been called on the request';
+  return response ? `status ${status}` : AWAITING_RESPONSE;
 }

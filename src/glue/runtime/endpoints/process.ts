@@ -1,4 +1,4 @@
-import { read, readNumber, readObject, readString } from '../internals.js';
+import { read, readNumber, readObject, readString, streamFlag } from '../internals.js';
 import { CHILD } from '../observe/objects.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { STDIO } from './stdio.js';
@@ -51,10 +51,16 @@ function stateOf(child: object | undefined): string | undefined {
     return (readNumber(buffer, 'length') ?? 0) >= (readNumber(buffer, 'highWaterMark') ?? Infinity);
   });
   if (full) return `its ${full} is full and is not being read`;
-  if (!read(child, '_handle')) return 'it has exited, but another process still has its output open';
-  const input = readObject(child, 'stdin', '_writableState');
-  // This is Node's own accessor for a bit of the state.
-  return input && read(child, 'stdin', '_handle') && !Reflect.get(input, 'ending')
-    ? 'its stdin is still open'
-    : undefined;
+  if (!read(child, '_handle')) return stateAfterExit(child);
+  const isInputOpen = read(child, 'stdin', '_handle') && !streamFlag(read(child, 'stdin'), '_writableState', 'ending');
+  return isInputOpen ? 'its stdin is still open' : undefined;
+}
+
+/** A child closes when each of its outputs has ended and has been read. */
+function stateAfterExit(child: object | undefined): string {
+  const open = STDIO.slice(1).filter((role) => read(child, role, '_handle'));
+  const unread = open.find((role) => readNumber(child, role, '_readableState', 'length'));
+  if (unread) return `it has exited, but its ${unread} has not been read to the end`;
+  const isHeld = open.some((role) => !streamFlag(read(child, role), '_readableState', 'ended'));
+  return isHeld ? 'it has exited, but another process still has its output open' : 'it has exited';
 }

@@ -8,7 +8,7 @@ export function requestLabel(method: string | undefined, origin: string, target:
   const [, absolute, path = ''] = /^(\w+:\/\/[^/?#]*)?(.*)$/s.exec(target)!;
   const site = absolute ?? origin;
   const rest = path.startsWith('/') ? path : '';
-  return `${method ?? 'GET'} ${locals ? site + rest : site.replace(/\/\/.*@/s, '//') + publicPath(rest)}`;
+  return `${method ?? 'a request for'} ${locals ? site + rest : site.replace(/\/\/.*@/s, '//') + publicPath(rest)}`;
 }
 
 /** A URL's path, without its query and without what looks like a key. */

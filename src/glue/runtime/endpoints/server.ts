@@ -2,9 +2,11 @@ import { addressOf, hostAndPort } from '../../../engine/socket-address.js';
 import { formatCount } from '../../../format/quantities.js';
 import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
-import { ownerOf, read, readObject, readString } from '../internals.js';
+import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { incomingLabel } from './http.js';
+
+const MAX_DELAY = 2 ** 31 - 1;
 
 /** A server stands for the connections that it accepted, which have no origin of their own. */
 export function servers(inventory: Inventory): Endpoint[] {
@@ -38,7 +40,20 @@ export function servers(inventory: Inventory): Endpoint[] {
       connections,
     );
   });
-  return [...listening, ...closing];
+  const inCluster = inventory
+    .ofType('Timeout')
+    .filter(standsForServer)
+    .map((timer) => endpoint(timer, { kind: 'server', name: "server listening through the cluster's primary" }));
+  return [...listening, ...closing, ...inCluster];
+}
+
+/** Where the primary accepts the connections, a worker's server has no handle. A timer holds the worker open for it. */
+function standsForServer({ object, origin }: ResourceView): boolean {
+  if (readNumber(object, '_repeat') !== MAX_DELAY) return false;
+  return (
+    origin.findLast(({ file }) => !/^node:(?:internal\/)?(?:timers|async_hooks)$/.test(file ?? ''))?.file ===
+    'node:internal/cluster/child'
+  );
 }
 
 function nounOf(server: object | undefined): string {
@@ -49,7 +64,9 @@ function nounOf(server: object | undefined): string {
 /** A handler that returns without answering leaves no task, so this is all that shows of it. */
 function stateOf(connections: readonly ResourceView[], { locals }: Inventory): string | undefined {
   if (connections.length === 0) return undefined;
-  const open = `${formatCount(connections.length, 'connection')} open`;
+  // The server's own count has those that it accepted before tracking began.
+  const count = readNumber(ownerOf(connections[0]!.object), 'server', '_connections') ?? 0;
+  const open = `${formatCount(Math.max(count, connections.length), 'connection')} open`;
   const [first, ...others] = connections
     .map(({ object }) => readObject(ownerOf(object), '_httpMessage'))
     .filter((response) => response && !read(response, 'finished'));

@@ -52,10 +52,26 @@ export function sessionOf(socket: object | undefined): object | undefined {
 
 /** What holds a socket up, when it is more than a peer that sends nothing. */
 export function stateOf(socket: object | undefined): string | undefined {
-  if (read(socket, 'connecting')) return 'connecting';
+  const handle = readObject(socket, '_handle');
+  if (!handle) return undefined;
+  const native = readObject(handle, '_parent') ?? handle;
+  if (read(socket, 'connecting')) return isAttempting(native) ? 'connecting' : 'not connected';
   if (read(socket, 'encrypted') && read(socket, '_secureEstablished') === false) return 'in the TLS handshake';
-  const unsent = readNumber(socket, '_writableState', 'length');
-  return unsent ? `${formatCount(unsent, 'byte')} not yet taken by the other end` : undefined;
+  const unsent = unsentBytes(socket, native);
+  return unsent > 0 ? `${formatCount(unsent, 'byte')} not yet taken by the other end` : undefined;
+}
+
+/** Node says `connecting` during a look-up too, and under a mock. A real attempt over TCP has a local port. */
+function isAttempting(handle: object): boolean {
+  return !read(handle, 'getsockname') || Boolean(addressOf(handle, 'getsockname').port);
+}
+
+/** The stream counts the write in progress whole, and only the handle knows how much of that is left. */
+function unsentBytes(socket: object | undefined, handle: object): number {
+  const [all = 0, inProgress = 0] = ['length', 'writelen'].map((key) => readNumber(socket, '_writableState', key));
+  // On a native handle, this is an accessor of Node's.
+  const left: unknown = all > 0 && ownerOf(handle) ? Reflect.get(handle, 'writeQueueSize') : 0;
+  return all - inProgress + (typeof left === 'number' ? left : 0);
 }
 
 function nameOf(noun: string, resource: ResourceView, inventory: Inventory): string {

@@ -4,13 +4,15 @@ import { stateOf } from './socket.js';
 
 export const STDIO = ['stdin', 'stdout', 'stderr'] as const;
 
+const IDENTITIES: Readonly<Record<string, string>> = { TTYWRAP: 'a terminal', PIPEWRAP: 'a pipe', TCPWRAP: 'a socket' };
+
 /** The process's own standard streams, and its channel to the parent that forked it. */
 export function standardStreams(inventory: Inventory): Endpoint[] {
   // Reading `process.stdin` would open it, so they are found by their descriptors.
-  const streams = inventory.ofType('TTYWRAP', 'PIPEWRAP', 'TCPWRAP').flatMap((resource) => {
+  const streams = inventory.ofType(...Object.keys(IDENTITIES)).flatMap((resource) => {
     const stream = ownerOf(resource.object);
     const name = STDIO[readNumber(stream, 'fd') ?? -1];
-    const identity = resource.type === 'TTYWRAP' ? 'a terminal' : 'a pipe';
+    const identity = IDENTITIES[resource.type];
     return name ? endpoint(resource, { kind: 'stream', name, identity, state: stateOf(stream) }, [stream]) : [];
   });
   const channel = inventory.of(read(process, '@kChannelHandle'));

@@ -1,3 +1,4 @@
+import { dataProperty } from '../../../engine/preview.js';
 import { pushTo } from '../../../model/lists.js';
 import type { CallView, ResourceView } from '../../types.js';
 import { ownerOf, read, readString } from '../internals.js';
@@ -21,17 +22,23 @@ export function undiciRequests(inventory: Inventory): Endpoint[] {
       readString(request, 'path') ?? '',
       inventory.locals,
     );
-    if (sent) {
-      const state = sent.status ? bodyState(sent.status) : (stateOf(sent.socket) ?? AWAITING_RESPONSE);
-      const facts = { kind: 'http', name, state, ...(sent.status && { role: 'body' }) };
-      return endpoint(resource, facts, [], resourcesOf(sent.socket, inventory));
+    // A connection that takes a request leaves on it the way to abort it, even where undici publishes nothing.
+    if (sent || typeof read(request, 'abort') === 'function') {
+      const state = sent?.status ? bodyState(sent.status) : (stateOf(sent?.socket) ?? AWAITING_RESPONSE);
+      const facts = { kind: 'http', name, state, ...(sent?.status && { role: 'body' }) };
+      return endpoint(resource, facts, [], resourcesOf(sent?.socket, inventory));
     }
     // A pool opens a socket for a request that finds none free, within the same call.
     const own = opening?.get(resource.startedBy)?.shift();
     const socket = own && ownerOf(own.object);
-    const state = stateOf(socket) ?? 'waiting for a connection';
+    const state = stateOf(socket) ?? (isUntaken(request) ? 'waiting for a connection' : undefined);
     return endpoint(resource, { kind: 'http', name, state }, [], resourcesOf(socket, inventory));
   });
+}
+
+/** A version that does not have the field can't be asked. */
+function isUntaken(request: object | undefined): boolean {
+  return dataProperty(request, 'abort') === null;
 }
 
 function originOf(request: object | undefined): string {
