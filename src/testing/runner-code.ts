@@ -24,7 +24,10 @@ export const runnerGlue: Glue = {
   name: 'test-runners',
   elaborateFrame: ({ file }) => (isRunnerFile(file) ? { hide: true } : undefined),
   describeLeaf({ origin, task }) {
-    const isSubtest = task.frames.length > 0 && makerOf(filesOf(origin)) === `${NODE_TEST}test`;
+    // `t.waitFor()` makes its promise in the same file.
+    const name = origin.findLast(({ file }) => file === `${NODE_TEST}test`)?.functionName;
+    const isSubtest =
+      task.frames.length > 0 && makerOf(filesOf(origin)) === `${NODE_TEST}test` && (name === 'run' || name === 'start');
     return isSubtest ? { kind: 'task', description: 'a subtest' } : undefined;
   },
 };

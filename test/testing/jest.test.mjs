@@ -1,13 +1,15 @@
 import { expect, test } from 'vitest';
 import { withTaskscope } from '../../dist/testing/jest.mjs';
 import { lineOf } from '../support/program.mjs';
+import { checkResults } from './result-checks.mjs';
 import { jest, once } from './runners.mjs';
 import { STORE } from './suites.mjs';
 
 const ENVIRONMENT = `
 const { TestEnvironment } = require('jest-environment-jsdom');
 class Counting extends TestEnvironment {
-  handleTestEvent = async (event) => { if (event.name === 'test_start') this.global.started = event.test.name; };
+  handleTestEvent = async (event) => { if (event.name === 'test_start') this.global.started = event.test.name;
+    if (event.name === 'test_done' && event.test.name === 'stuck') this.global.failure = event.test.errors[0][0]; };
 }
 module.exports = require('taskscope/jest').withTaskscope(Counting);
 `;
@@ -24,6 +26,8 @@ test('stuck', async () => {
   await load(); // stuck
 });
 
+test('follows a timeout', () => expect(failure).toMatch(/^Exceeded timeout[^╠]*$/), 60_000);
+
 test('fake', async () => {
   jest.useFakeTimers();
   await sleep(5000);
@@ -35,7 +39,8 @@ test('forgets done', (done) => {});
 test('calls done late', (done) => {
   setTimeout(done, 60_000); // late
 });
-test('is a generator', function* () { yield sleep(1); }, 60_000);
+test('calls done from an unreferenced timer', (done) => void require('node:timers').setTimeout(done, 60_000).unref());
+test('is a generator', function* () { yield sleep(1); void load(); }, 60_000);
 test.failing('meant to fail', async () => { await load(); });
 
 describe('context', () => {
@@ -70,6 +75,21 @@ test('a test that takes done shows what could still call it', async () => {
   expect(tests['calls done late'].message).toMatch(new RegExp(`timer, .*a\\.test\\.ts:${lineOf(FEATURES, 'late')}\\b`));
   expect(tests['forgets done'].message).toContain('nothing that it started is waiting or open');
 });
+
+test('an unreferenced timer is not passed off as nothing', async () => {
+  const { message } = (await run()).tests['calls done from an unreferenced timer'];
+  expect(message).toContain('it has a timer or handle open that does not keep the process alive');
+});
+
+test('what a generator leaves behind is put down to its test', async () => {
+  expect((await run()).stderr).toContain('Started by the test "is a generator"');
+});
+
+test('the wrapped environment sees a failure as Jest made it', async () => {
+  expect((await run()).tests['follows a timeout']).toEqual({ passed: true, message: '' });
+});
+
+checkResults(jest, { config: { testEnvironment: 'node' } });
 
 test('the option leaks fails a file, and the next file in the process is not blamed', async () => {
   const files = {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { lineOf, NODE_MAJOR, ROOT, runNode, startNode, writeFiles } from '../support/program.mjs';
+import { checkResults } from './result-checks.mjs';
 import { nodeTest, once } from './runners.mjs';
 
 const ADAPTER = `--import=${import.meta.resolve('taskscope/node-test')}`;
@@ -30,6 +31,15 @@ test('takes done', { timeout: 200 }, (t, done) => {
 
 test('calls done', function (t, done) { done(this === t ? undefined : new Error('another this')); });
 
+test('polls', { timeout: 200 }, async (t) => {
+  await t.waitFor?.(() => { throw new Error('not yet'); }, { timeout: 60_000 });
+});
+
+test('reads its error', { timeout: 200 }, async (t) => {
+  t.after(() => console.log('the hook saw: ' + JSON.stringify(t.error.cause)));
+  await delay(60_000);
+});
+
 test('mocked promises', { timeout: 200 }, async (t) => {
   t.mock.timers.enable({ apis: ['setTimeout'] });
   await timers.setTimeout(1000);
@@ -53,6 +63,38 @@ test('a test that takes done works as before, and shows what could still call it
   expect(tests['calls done'].passed).toBe(true);
   expect(tests['takes done'].message).toMatch(new RegExp(`timer, fires in .*${at('done')}`));
 });
+
+test.runIf(NODE_MAJOR >= 22)('a wait in t.waitFor() is no subtest', async () => {
+  expect((await run()).tests.polls.message).toMatch(/╚ (?!a subtest)/);
+});
+
+test('a hook sees the error that node:test made', async () => {
+  expect((await run()).output).toContain('the hook saw: "test timed out after 200ms"');
+});
+
+test.runIf(NODE_MAJOR >= 26)('expectFailure matches the error that node:test made', async () => {
+  const { tests } = await runSource(`
+    const stuck = () => delay(60_000);
+    const expecting = (expectFailure) => ({ timeout: 50, expectFailure });
+    test('its end', expecting(/after 50ms$/), stuck);
+    test('its cause', expecting({ cause: 'test timed out after 50ms' }), stuck);
+    test('a word of the tree', expecting(/fires in/), stuck);
+    describe('hooked', () => {
+      test.beforeEach(stuck, { timeout: 50 });
+      test('the cause of a hook', expecting({ cause: 'test timed out after 50ms' }), () => {});
+    });`);
+  const passed = ['its end', 'its cause', 'a word of the tree', 'the cause of a hook'].map(
+    (name) => tests[name].passed,
+  );
+  expect(passed).toEqual([true, true, false, true]);
+});
+
+test('an after hook of the file is explained', async () => {
+  const source = `\ntest('passes', () => {});\nafter(async () => { await delay(60_000); }, { timeout: 50 });`;
+  expect((await runSource(source)).output).toContain('╠ <anonymous> at a.test.mjs:3');
+});
+
+checkResults(nodeTest, { hasAdapter: false });
 
 test('a mocked timers/promises is named', async () => {
   expect((await run()).tests['mocked promises'].message).toContain('fake timer that nobody advanced');

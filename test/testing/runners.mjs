@@ -56,12 +56,12 @@ export const nodeTest = {
     `const together = (tests) => describe('together', { concurrency: true }, () => tests.forEach((each) => limited(...each)));`,
     'const fake = () => mock.timers.enable(), real = () => mock.timers.reset();',
   ].join(' '),
-  async run(files, { env, args = ['--test-force-exit'] } = {}) {
+  async run(files, { env, args = ['--test-force-exit'], hasAdapter = true } = {}) {
     const cwd = writeFiles({ 'reporter.mjs': REPORTER, ...files });
     const names = Object.keys(files).filter((name) => name.includes('.test.'));
     const flags = [
       ...(names.some((name) => name.endsWith('.ts')) ? ['--import=tsx'] : []),
-      '--import=taskscope/node-test',
+      ...(hasAdapter ? ['--import=taskscope/node-test'] : []),
       ...['spec', './reporter.mjs'].map((reporter) => `--test-reporter=${reporter}`),
       ...['stdout', 'stderr'].map((destination) => `--test-reporter-destination=${destination}`),
     ];

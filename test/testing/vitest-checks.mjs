@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { lineOf } from '../support/program.mjs';
+import { checkResults } from './result-checks.mjs';
 import { once, vitest } from './runners.mjs';
 import { STORE } from './suites.mjs';
 
 const FEATURES = `
 import { aroundAll, aroundEach, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { setTimeout as delay } from 'node:timers/promises';
-import { load } from './store';
+import { kept, load, sleep } from './store';
 
 test('heeds its signal', async ({ signal }) => {
   await delay(60_000, undefined, { signal }); // signal
@@ -15,6 +16,35 @@ test('heeds its signal', async ({ signal }) => {
 test('retried', { retry: 1 }, async ({ task }) => {
   if (task.result.retryCount === 0) await load(); // first try
   await load(); // second try
+});
+
+const secondPasses = async ({ task }) => { if (task.result.retryCount === 0) await load(); };
+test('retried for its message', { retry: { count: 1, condition: /"testTimeout"\\.$/ } }, secondPasses);
+test('not retried for a word of its tree', { retry: { count: 1, condition: /store/ } }, secondPasses);
+
+test('sees its own error', async ({ onTestFailed }) => {
+  onTestFailed(({ task }) => console.log('the listener saw a tree: ' + task.result.errors[0].message.includes('╠')));
+  await load();
+});
+
+test('is fake', async ({ onTestFinished }) => {
+  onTestFinished(() => void vi.useRealTimers());
+  vi.useFakeTimers();
+  const slept = sleep(5000);
+  vi.advanceTimersByTime(1000);
+  await slept;
+});
+
+test('has a fake time limit', async ({ onTestFinished }) => {
+  onTestFinished(() => void vi.useRealTimers());
+  vi.useFakeTimers();
+  await new Promise((resolve, reject) => { setTimeout(reject, 5000); kept.push(resolve); });
+});
+
+test('has a clock that runs', async ({ onTestFinished }) => {
+  onTestFinished(() => void vi.useRealTimers());
+  vi.useFakeTimers({ shouldAdvanceTime: true });
+  await sleep(60_000);
 });
 
 test.fails('meant to fail', async () => { await load(); });
@@ -105,6 +135,22 @@ export function checkVitest(where) {
 
   test('a test that was only busy is said to wait for nothing', async () => {
     expect((await run()).tests.busy.message).toContain('nothing that it started is waiting or open');
+  });
+
+  checkResults(runner, { config: { setupFiles: [] } });
+
+  test("a retry's condition and a test's listener see the error that Vitest made", async () => {
+    const { tests, output } = await run();
+    expect(tests['retried for its message'].passed).toBe(true);
+    expect(tests['not retried for a word of its tree'].passed).toBe(false);
+    expect(output).toContain('the listener saw a tree: false');
+  });
+
+  test('a fake timer is blamed only for what is known of it', async () => {
+    const { tests } = await run();
+    expect(tests['is fake'].message).toContain('╚ fake timer that nobody advanced far enough, due in 4.0 s');
+    expect(tests['has a fake time limit'].message).toMatch(/╚ promise made at[^]*Fake timers are on/);
+    expect(tests['has a clock that runs'].message).toContain('╚ fake timer on a clock that advances by itself');
   });
 
   test('test.fails and fixtures work as before, and an error has no frame of ours', async () => {

@@ -29,6 +29,7 @@ export type CircusEvent =
   | { readonly name: 'test_fn_failure'; readonly test: Test; readonly error: unknown }
   | { readonly name: 'hook_start'; readonly hook: Hook }
   | { readonly name: 'hook_failure'; readonly hook: Hook; readonly test?: Test; readonly error: unknown }
+  | { readonly name: 'test_done'; readonly test: Test }
   | { readonly name: 'run_finish' };
 
 export interface CircusState {

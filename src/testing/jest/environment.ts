@@ -62,6 +62,8 @@ function extend(base: new (...args: Arguments) => Environment): typeof base {
       this.handleTestEvent = (event, state) => {
         this.#running?.steps.handle(event, state);
         const handled = handleInBase?.(event, state);
+        if (event.name === 'test_done')
+          return Promise.resolve(handled).then(() => this.#running?.steps.finish(event.test));
         return event.name === 'run_finish' ? this.#finish(handled, state) : handled;
       };
     }
@@ -80,6 +82,7 @@ function extend(base: new (...args: Arguments) => Environment): typeof base {
 
     async #finish(handled: unknown, state: CircusState): Promise<void> {
       await handled;
+      this.#running?.steps.finish();
       await this.#running?.file.letClose();
       const report = this.#running?.file.leaks();
       if (report === undefined) return;

@@ -8,6 +8,8 @@ export class JestSteps {
   readonly #file: TestFile;
   /** The latest step of each test or hook that is wrapped. Jest runs no hook for two tests at once. */
   readonly #steps = new WeakMap<Test | Hook, Step | undefined>();
+  /** The longer message of each failure that has yet to be given it. */
+  readonly #messages = new Map<Failure, string>();
 
   constructor(file: TestFile) {
     this.#file = file;
@@ -24,14 +26,25 @@ export class JestSteps {
     }
   }
 
+  /** Adds the trees, once the environment has seen the failures as Jest made them. Without a test, to all that are left. */
+  finish(test?: Test): void {
+    for (const [failure, message] of this.#messages) {
+      if (test && !test.errors.includes(failure)) continue;
+      this.#messages.delete(failure);
+      // Jest would print a longer string in quotes, with its own quotes escaped.
+      if (Array.isArray(failure)) failure[0] = errorAt(message, failure[1]);
+    }
+  }
+
   #wrap(entry: Test | Hook, newStep: () => Step): void {
-    // Jest drives a generator itself, from outside any step.
-    if (this.#steps.has(entry) || types.isGeneratorFunction(entry.fn)) return;
+    if (this.#steps.has(entry)) return;
     this.#steps.set(entry, undefined);
     // A proxy keeps the function's length, which tells Jest whether it takes `done`.
     entry.fn = new Proxy(entry.fn, {
       apply: (fn: Callback, receiver: unknown, args: unknown[]) => {
         const step = this.#file.add(newStep());
+        // What a generator waits for is known only to Jest's driver, so it gets no tree.
+        if (types.isGeneratorFunction(fn)) return resumedIn(step, fn.apply(receiver, args) as Generator);
         this.#steps.set(entry, step);
         return step.run(fn.bind(receiver, ...args));
       },
@@ -43,8 +56,8 @@ export class JestSteps {
     if (!step || typeof thrown !== 'string' || !thrown.startsWith('Exceeded timeout of ')) return;
     const message = this.#file.explain(thrown, [step]);
     for (const failure of failures) {
-      // Jest would print a longer string in quotes, with its own quotes escaped.
-      if (Array.isArray(failure) && failure[0] === thrown) failure[0] = errorAt(message, failure[1]);
+      if (Array.isArray(failure) && failure[0] === thrown && !this.#messages.has(failure))
+        this.#messages.set(failure, message);
     }
   }
 }
@@ -53,6 +66,14 @@ export class JestSteps {
 export function errorAt(message: string, place?: Error): Error {
   const frames = place?.stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? [];
   return Object.assign(new Error(message), { stack: [`Error: ${message}`, ...frames].join('\n') });
+}
+
+/** Jest resumes a generator from outside any step. What it starts still belongs to its own. */
+function resumedIn(step: Step, generator: Generator): Pick<Generator, 'next' | 'throw'> {
+  return {
+    next: (value?: unknown) => step.run(() => generator.next(value)),
+    throw: (error: unknown) => step.run(() => generator.throw(error)),
+  };
 }
 
 function stepOf({ type, parent }: Hook, { currentlyRunningTest }: CircusState): Step {

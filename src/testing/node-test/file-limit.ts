@@ -2,7 +2,6 @@ import { writeSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { untracked } from '../../api/track.js';
 import { now, setTimeout } from '../../track/clock.js';
-import type { Step } from '../step.js';
 import type { TestFile } from '../test-file.js';
 import type { NodeTestSteps } from './steps.js';
 
@@ -20,16 +19,13 @@ export function warnBeforeFileLimit(file: TestFile, steps: NodeTestSteps): void 
   const limit = fileLimit();
   if (!(limit > 0 && limit < 2 ** 31)) return;
   const message = `taskscope: ${file.name} is about to reach its time limit of ${limit} ms.`;
-  let ready: { readonly latest: Step | undefined; readonly text: string } | undefined;
-  const prepare = (): string => {
+  const read = (): string => {
     const { running } = steps;
-    if (running.length === 0) return '';
-    if (ready?.latest !== running.at(-1)) ready = { latest: running.at(-1), text: file.describe(message, running) };
-    return ready!.text;
+    return running.length > 0 ? file.describe(message, running) : '';
   };
-  // Reading the sources takes a while, so that comes first. A file that ends in between prints nothing.
-  at(limit - Math.min(limit / 2, MOST_PREPARING_MS), prepare);
-  at(limit - Math.min(limit / 5, MOST_NOTICE_MS), () => writeSync(2, prepare()));
+  // The first reading loads our modules and the sources, which takes a while. Only the second is printed.
+  at(limit - Math.min(limit / 2, MOST_PREPARING_MS), read);
+  at(limit - Math.min(limit / 5, MOST_NOTICE_MS), () => writeSync(2, read()));
 }
 
 /** Calls back that long after the start of the process. */

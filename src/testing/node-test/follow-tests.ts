@@ -3,9 +3,10 @@ import { shared } from '../../engine/shared.js';
 import { leakPolicy } from '../leak-policy.js';
 import { TestFile } from '../test-file.js';
 import { warnOfDryLoop } from './dry-loop.js';
+import { Explanations } from './explanations.js';
 import { FileEnd } from './file-end.js';
 import { warnBeforeFileLimit } from './file-limit.js';
-import { onRootTest, type Test } from './internals.js';
+import { onRootTest, type Test, type TestFailure } from './internals.js';
 import { NodeTestSteps } from './steps.js';
 
 /** Starts to track this process as one test file. A process that runs no test prints nothing. */
@@ -21,6 +22,7 @@ export function followTests(): void {
 
 function extendTests(root: Test, file: TestFile): void {
   const steps = new NodeTestSteps(file);
+  const explanations = new Explanations();
   const end = new FileEnd(file, root, steps);
   warnBeforeFileLimit(file, steps);
   warnOfDryLoop(file, steps);
@@ -37,7 +39,26 @@ function extendTests(root: Test, file: TestFile): void {
     return original.runInAsyncScope.call(this, steps.call.bind(steps, this, fn, receiver, args), undefined);
   };
   prototype.fail = function (error) {
-    original.fail.call(this, this.error === null ? steps.explain(this, error) : error);
+    const message = this.error === null && !explanations.isOfHook(error) ? steps.explain(this, error) : undefined;
+    if (message) explanations.add(this, error, message);
+    // An `after` hook of the file reports its error itself, and no test gets to see it.
+    const isReport = this.hookType === 'after' && this.parentTest === root;
+    original.fail.call(this, isReport ? explanations.reported(this, error) : error);
+  };
+  prototype.runHook = function (type, ...args) {
+    const ran = original.runHook.call(this, type, ...args);
+    ran.catch((wrapper: TestFailure) =>
+      explanations.passOn(
+        this.hooks[type]?.find(({ error }) => error),
+        wrapper,
+      ),
+    );
+    return ran;
+  };
+  prototype.getReportDetails = function () {
+    const report = original.getReportDetails.call(this);
+    report.details.error &&= explanations.reported(this, report.details.error);
+    return report;
   };
   prototype.run = function (...args) {
     if (this === root) end.prepare();

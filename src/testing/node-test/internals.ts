@@ -13,8 +13,8 @@ export interface Test {
   /** Null for the root, which stands for the file, and for a hook. */
   readonly parent: Test | null;
   readonly subtests: readonly Test[];
-  readonly error: unknown;
-  readonly hooks: { readonly after: { run(): Promise<unknown> }[] };
+  readonly error: TestFailure | null;
+  readonly hooks: Readonly<Record<string, readonly Test[]>> & { readonly after: { run(): Promise<unknown> }[] };
   readonly loc?: { readonly file?: string; readonly line?: number; readonly column?: number };
   /** Set for a hook, as is the test or suite that holds it. */
   readonly hookType?: string;
@@ -22,6 +22,9 @@ export interface Test {
   run(this: Test, ...args: unknown[]): Promise<void>;
   runInAsyncScope(this: Test, fn: Callback, receiver: unknown, ...args: unknown[]): unknown;
   fail(this: Test, error: TestFailure): void;
+  /** Runs the hooks of a type until one fails. */
+  runHook(this: Test, type: string, ...args: unknown[]): Promise<void>;
+  getReportDetails(this: Test): { readonly details: { error?: TestFailure | null } };
   postRun(this: Test): void;
 }
 

@@ -43,13 +43,12 @@ export class NodeTestSteps {
     else this.#calls.delete(test);
   }
 
-  /** Adds to an error that `test` is about to fail with. */
-  explain(test: Test, error: TestFailure): TestFailure {
+  /** The message of an error that `test` is about to fail with, and its tree. Undefined where there is none to add. */
+  explain(test: Test, error: TestFailure): string | undefined {
     const isTimeout = error.failureType === 'testTimeoutFailure';
-    if (!isTimeout && error.failureType !== 'cancelledByParent') return error;
+    if (!isTimeout && error.failureType !== 'cancelledByParent') return undefined;
     const steps = isTimeout ? this.#stepsWithin(test) : this.#stepsHolding(test);
-    if (steps.length === 0) return error;
-    return failureLike(error, this.#file.explain(error.message, steps), test);
+    return steps.length > 0 ? this.#file.explain(error.message, steps) : undefined;
   }
 
   /** A suite's own function has long returned, and a test may be waiting for its subtests. */
@@ -79,14 +78,4 @@ function isWithin(test: Test | null, outer: Test): boolean {
 function ownerOf({ hookType, parentTest }: Test, context: unknown): string {
   if (!hookType?.endsWith('Each')) return parentTest ? nameOf(parentTest) : '';
   return (context as { fullName?: string } | undefined)?.fullName ?? '';
-}
-
-/** A copy, because all the tests that are cancelled together are given one error. */
-function failureLike(error: TestFailure, message: string, { loc }: Test): TestFailure {
-  const place = loc?.file ? `\n    at ${loc.file}:${loc.line}:${loc.column}` : '';
-  // The reporters print the cause. As the string that it was, it would be quoted line by line.
-  const cause = Object.assign(new Error(message), { stack: `Error: ${message}${place}` });
-  const copy = Object.defineProperties(new Error(), Object.getOwnPropertyDescriptors(error)) as TestFailure;
-  Object.setPrototypeOf(copy, Object.getPrototypeOf(error) as object);
-  return Object.assign(copy, { message, cause, stack: cause.stack });
 }

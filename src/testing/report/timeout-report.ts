@@ -2,7 +2,7 @@ import { formatTree } from '../../format/tree.js';
 import type { WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { FAKE_TIMER, fakeClockNote } from './fake-timers.js';
-import { isRunnersHandle } from '../runner-code.js';
+import { isRunnersHandle, isRunnersOrigin } from '../runner-code.js';
 import { stepIdOf, untie, type Step } from '../step.js';
 import { Survey, withAwaited } from './survey.js';
 
@@ -13,11 +13,21 @@ export function timeoutReport(steps: readonly Step[], global: object): string {
   const tasks = new Map(steps.flatMap((step) => tasksOf(step, all, survey)).map((task) => [task.stack.id, task]));
   const { stacks, findings, notes } = survey.printable([...tasks.values()]);
   const clock = stacks.some(({ leaf }) => leaf?.kind === FAKE_TIMER) ? undefined : fakeClockNote(global);
-  if (stacks.length === 0) {
-    return ['taskscope: nothing that it started is waiting or open.', ...(clock ? [clock] : [])].join('\n');
-  }
+  const allNotes = clock ? [clock, ...notes] : notes;
+  if (stacks.length === 0) return [withoutTasks(steps, survey), ...allNotes].join('\n');
   const untied = stacks.map((stack) => untie(stack));
-  return formatTree({ stacks: untied, findings, notes: clock ? [clock, ...notes] : notes });
+  return formatTree({ stacks: untied, findings, notes: allNotes });
+}
+
+/** A handle that holds nothing open is not listed, and yet it may be what would have called `done`. */
+function withoutTasks(steps: readonly Step[], { graph }: Survey): string {
+  const unlisted = graph.resources.some(
+    ({ task, origin }) =>
+      steps.some(({ id }) => id === stepIdOf(task)) && !isRunnersOrigin(origin.map(({ script }) => script)),
+  );
+  return unlisted
+    ? 'taskscope: nothing that it started is waiting, but it has a timer or handle open that does not keep the process alive.'
+    : 'taskscope: nothing that it started is waiting or open.';
 }
 
 function tasksOf(step: Step, all: readonly Waiting[], survey: Survey): Waiting[] {

@@ -10,6 +10,7 @@ export interface Current {
 interface Runner {
   onBeforeRunSuite(suite: RunnerTestSuite): unknown;
   onAfterRunSuite(suite: RunnerTestSuite): unknown;
+  onAfterRunTask?(test: RunnerTestCase): unknown;
   onTaskFinished?(test: RunnerTestCase): unknown;
   runTask?(test: RunnerTestCase): unknown;
 }
@@ -22,8 +23,11 @@ export function extendRunner(runnerClass: typeof TestRunner): Current {
   const current: Current = {};
   const runner = runnerClass.prototype as Runner;
   const original = Object.create(null, Object.getOwnPropertyDescriptors(runner)) as Runner;
+  const instances = new WeakSet<Runner>();
 
   runner.onBeforeRunSuite = function (suite) {
+    if (!instances.has(this)) extendInstance(this, current);
+    instances.add(this);
     current.steps?.wrapHooks(suite, runnerClass.getSuiteHooks(suite));
     return original.onBeforeRunSuite.call(this, suite);
   };
@@ -37,7 +41,7 @@ export function extendRunner(runnerClass: typeof TestRunner): Current {
   };
   runner.onAfterRunSuite = async function (suite) {
     const { steps } = current;
-    steps?.explainErrorsOf(suite);
+    steps?.finish(suite);
     if (steps && suite === suite.file) {
       current.steps = undefined;
       await endFile(steps, suite);
@@ -45,6 +49,15 @@ export function extendRunner(runnerClass: typeof TestRunner): Current {
     return original.onAfterRunSuite.call(this, suite);
   };
   return current;
+}
+
+/** Vitest has put its own `onAfterRunTask` on the runner before any setup file runs, and that hides the class's. */
+function extendInstance(runner: Runner, current: Current): void {
+  const original = runner.onAfterRunTask?.bind(runner);
+  runner.onAfterRunTask = (test) => {
+    current.steps?.finish(test);
+    return original?.(test);
+  };
 }
 
 async function endFile({ file }: VitestSteps, { result }: RunnerTestSuite): Promise<void> {

@@ -1,13 +1,9 @@
 import type { RunnerTask, RunnerTestCase, RunnerTestSuite, TestContext } from 'vitest';
 import { isPending, Step } from '../step.js';
 import type { TestFile } from '../test-file.js';
+import { dropOwnFrames, isTimeout, setMessage } from './errors.js';
 
 type Hook = (...args: never[]) => unknown;
-
-interface Failure {
-  message: string;
-  stack?: string;
-}
 
 /** A step, and what it returned. */
 interface Call {
@@ -15,7 +11,11 @@ interface Call {
   readonly result: unknown;
 }
 
-const TIMEOUT = /^((Test|Hook) timed out in|The \w+ phase of "\w+" hook timed out after) \d+/;
+/** The message of a timeout, and the same with its tree. */
+interface Explanation {
+  readonly message: string;
+  readonly explained: string;
+}
 
 /** Runs the tests and hooks of one file as steps, and explains those that time out. */
 export class VitestSteps {
@@ -23,7 +23,8 @@ export class VitestSteps {
   /** The calls of each test or suite that may not have finished, oldest first. */
   readonly #calls = new WeakMap<RunnerTask, Call[]>();
   readonly #watched = new WeakSet<AbortSignal>();
-  readonly #explained = new Set<string>();
+  readonly #explained = new WeakSet<object>();
+  readonly #explanations = new WeakMap<RunnerTask, Explanation[]>();
 
   constructor(file: TestFile) {
     this.file = file;
@@ -44,9 +45,24 @@ export class VitestSteps {
     test.onFailed &&= test.onFailed.map((hook) => this.#wrap(hook, 'onTestFailed', test));
   }
 
-  /** For the time limits that Vitest keeps outside a hook: those of `aroundAll` and of a clean-up function. */
-  explainErrorsOf(suite: RunnerTestSuite): void {
-    for (const error of suite.result?.errors ?? []) this.#explain(error, this.#unfinished(suite));
+  /**
+   * Adds the trees to the errors of a test or suite whose result is final.
+   * Until then an error stays as Vitest made it, for a retry's condition and the test's hooks read it.
+   */
+  finish(owner: RunnerTask): void {
+    const explanations = this.#explanations.get(owner) ?? [];
+    this.#explanations.delete(owner);
+    for (const error of owner.result?.errors ?? []) {
+      dropOwnFrames(error);
+      if (!isTimeout(error)) continue;
+      const index = explanations.findIndex(({ message }) => message === error.message);
+      if (index >= 0) setMessage(error, explanations.splice(index, 1)[0]!.explained);
+      else if (owner.type === 'suite') {
+        // Vitest keeps the time limits of `aroundAll` and of a clean-up function outside the hook.
+        const step = this.#unfinished(owner);
+        if (step) setMessage(error, this.file.explain(error.message, [step]));
+      }
+    }
   }
 
   #wrap<Wrapped extends Hook>(hook: Wrapped, type: string, holder: RunnerTask): Wrapped {
@@ -63,14 +79,14 @@ export class VitestSteps {
     return Object.assign(wrapper, hook);
   }
 
-  /** It calls from a job of its own and never awaits, so that no frame of ours is in the stack of a test's error. */
+  /** It calls at once, since a store that the step enters with `enterWith` passes only to what its caller does next. */
   #run(step: Step, owner: RunnerTask, action: () => unknown): Promise<unknown> {
     if (owner.type === 'test') this.#watch(owner);
-    const result = this.file.add(step).runWrapped(() => Promise.resolve().then(action));
+    const result = this.file.add(step).runWrapped(() => promiseOf(action));
     const earlier = this.#calls.get(owner)?.filter((call) => isPending(call.result)) ?? [];
     this.#calls.set(owner, [...earlier, { step, result }]);
     return result.catch((error: unknown) => {
-      this.#explain(error, step);
+      this.#explain(owner, error, step);
       throw error;
     });
   }
@@ -80,29 +96,27 @@ export class VitestSteps {
     const { signal } = test.context;
     if (this.#watched.has(signal)) return;
     this.#watched.add(signal);
-    signal.addEventListener('abort', () => this.#explain(signal.reason, this.#unfinished(test)));
+    signal.addEventListener('abort', () => this.#explain(test, signal.reason, this.#unfinished(test)));
   }
 
   #unfinished(owner: RunnerTask): Step | undefined {
     return this.#calls.get(owner)?.findLast(({ step, result }) => !step.isExplained && isPending(result))?.step;
   }
 
-  #explain(error: unknown, step: Step | undefined): void {
-    if (!step || !isTimeout(error) || this.#explained.has(error.message)) return;
-    const { message } = error;
-    error.message = this.file.explain(message, [step]);
-    this.#explained.add(error.message);
-    // The JSON and JUnit reporters print the stack, which in Vitest 4 starts with a placeholder.
-    error.stack &&= error.stack.replace(
-      error.stack.includes(message) ? message : 'STACK_TRACE_ERROR',
-      () => error.message,
-    );
+  #explain(owner: RunnerTask, error: unknown, step: Step | undefined): void {
+    if (!step || !isTimeout(error) || this.#explained.has(error)) return;
+    this.#explained.add(error);
+    const explanation = { message: error.message, explained: this.file.explain(error.message, [step]) };
+    this.#explanations.set(owner, [...(this.#explanations.get(owner) ?? []), explanation]);
   }
 }
 
-function isTimeout(error: unknown): error is Failure {
-  const message: unknown = (error as Partial<Failure> | null | undefined)?.message;
-  return typeof message === 'string' && TIMEOUT.test(message);
+function promiseOf(action: () => unknown): Promise<unknown> {
+  try {
+    return Promise.resolve(action());
+  } catch (error) {
+    return Promise.reject(error);
+  }
 }
 
 /** The name below the file, such as `cart > adds an item`. */

@@ -1,0 +1,37 @@
+import { fileURLToPath } from 'node:url';
+
+/** What a test threw, or the copy of it that Vitest keeps for its reporters. */
+export interface Failure {
+  message: string;
+  stack?: string | undefined;
+  cause?: unknown;
+}
+
+const TIMEOUT = /^((Test|Hook) timed out in|The \w+ phase of "\w+" hook timed out after) \d+/;
+const OWN_FOLDER = new URL('../..', import.meta.url);
+
+export function isTimeout(error: unknown): error is Failure {
+  const message: unknown = (error as Partial<Failure> | null | undefined)?.message;
+  return typeof message === 'string' && TIMEOUT.test(message);
+}
+
+export function setMessage(error: Failure, message: string): void {
+  // The JSON and JUnit reporters print the stack, which in Vitest 4 starts with a placeholder.
+  error.stack &&= error.stack.replace(
+    error.stack.includes(error.message) ? error.message : 'STACK_TRACE_ERROR',
+    () => message,
+  );
+  error.message = message;
+}
+
+/** Takes the frames through which taskscope called the test out of an error and its causes. */
+export function dropOwnFrames(error: unknown): void {
+  const folders = [OWN_FOLDER.href, fileURLToPath(OWN_FOLDER)];
+  const isOwn = (line: string): boolean => /^\s+at /.test(line) && folders.some((folder) => line.includes(folder));
+  const seen = new Set<unknown>();
+  for (let each = error as Failure | undefined; each && !seen.has(each); each = each.cause as Failure | undefined) {
+    seen.add(each);
+    const lines = typeof each.stack === 'string' ? each.stack.split('\n') : [];
+    if (lines.some(isOwn)) Reflect.set(each, 'stack', lines.filter((line) => !isOwn(line)).join('\n'));
+  }
+}
