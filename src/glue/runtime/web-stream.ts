@@ -24,8 +24,8 @@ export const webStreamGlue: Glue = {
     if (!callInto(entry, WEB_STREAMS)) return undefined;
     const phrase = PHRASES.find(([name]) => callInto(entry, WEB_STREAMS, name))?.[1];
     if (!phrase) {
-      // `ready` and `closed` are made along with the reader or the writer, on another line.
-      const isOfLock = /(?:Reader|Writer)$/.test(callInto(entry, WEB_STREAMS)?.functionName ?? '');
+      // `ready` and `closed` are made along with the reader or the writer, or on Node 26 when they are first read.
+      const isOfLock = /(?:Reader|Writer|closed|ready)$/.test(callInto(entry, WEB_STREAMS)?.functionName ?? '');
       return { kind: 'stream', description: isOfLock ? 'a web stream to be ready or to close' : 'a web stream' };
     }
     const subject = streamAt(entry);

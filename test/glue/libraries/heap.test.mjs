@@ -25,10 +25,10 @@ test('with no tracker, the heap alone tells which library a task waits for', asy
     process.stdout.write(JSON.stringify(snapshot({ deep: true })), () => process.exit());`);
   const waiting = stacks.filter(({ frames }) => frames[0]?.functionName === 'wait');
   expect(waiting.map(({ leaf }) => leaf.description).sort()).toEqual([
-    'waiting for the result of a pg query',
     'waiting for a p-limit slot',
     'waiting for a p-queue slot',
     'waiting for a pg pool client',
     'waiting for an async-mutex lock',
+    'waiting for the result of a pg query',
   ]);
 });
