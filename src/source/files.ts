@@ -1,10 +1,13 @@
 import { readFileSync, type Stats, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { heapRoom } from '../engine/heap-size.js';
 import { BoundedCache } from './bounded-cache.js';
 import { SourceText } from './text.js';
 
 /** A larger source file or source map is not read. */
 export const MAX_FILE_BYTES = 64 * 2 ** 20;
+/** For the text, and for what is decoded from a source map. */
+const HEAP_BYTES_PER_BYTE = 16;
 // Keeps the number of entries bounded when the files are tiny.
 const ENTRY_WEIGHT = 4096;
 // Two writes within one tick of the file system's clock leave the same times.
@@ -25,6 +28,7 @@ export function readDiskFile(path: string): DiskFile | null {
     if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return null;
     const known = files.get(path);
     if (known && isSameVersion(known.stats, stats) && known.readAt > stats.ctimeMs + CLOCK_TICK_MS) return known;
+    if (stats.size * HEAP_BYTES_PER_BYTE > heapRoom()) return null;
     const readAt = Date.now();
     const read = new SourceText(path, decode(readFileSync(path)));
     const isSame = known?.source.text === read.text && known.source.hadByteOrderMark === read.hadByteOrderMark;

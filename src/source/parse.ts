@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { ParseResult, ParserOptions, ParserPlugin } from '@babel/parser';
 import type { File, Node } from '@babel/types';
+import { heapRoom } from '../engine/heap-size.js';
 import { BoundedCache } from './bounded-cache.js';
 import type { SourceText } from './text.js';
 
@@ -9,6 +10,8 @@ const require = createRequire(import.meta.url);
 /** A longer text is not parsed: its tree would take seconds to build, and hundreds of megabytes. */
 export const MAX_PARSED_LENGTH = 4 * 2 ** 20;
 const LARGE_LENGTH = 2 ** 18;
+/** For minified code, and with room left for the rest of the dump. */
+const TREE_BYTES_PER_CHARACTER = 200;
 const ENTRY_WEIGHT = 1024;
 
 // The text may be a module, a script or the body of CommonJS's wrapper.
@@ -38,6 +41,7 @@ export function parse(source: SourceText): Tree | Error {
   const known = trees.get(source);
   if (known) return known;
   if (length > MAX_PARSED_LENGTH) return new RangeError(`it is longer than ${MAX_PARSED_LENGTH} characters`);
+  if (length * TREE_BYTES_PER_CHARACTER > heapRoom()) return new RangeError('the heap has no room for its syntax tree');
   return trees.set(source, parseAnyDialect(source), length + ENTRY_WEIGHT);
 }
 

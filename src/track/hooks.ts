@@ -6,6 +6,8 @@ import { runInNewContext } from 'node:vm';
 export interface Hooks {
   /** `entry` is the function that V8 called, when that is not `init` itself. */
   readonly init: (promise: object, parent: object | undefined, entry?: (...args: never[]) => unknown) => void;
+  /** Runs before Node's own hook, if there is one. */
+  readonly prepare: (promise: object) => void;
   readonly before: (promise: object) => void;
   readonly after: () => void;
   readonly settled: (promise: object) => void;
@@ -68,6 +70,7 @@ function takeRegistration(take: (hooks: PromiseHooks) => Stop): Stop {
 
 function joined(nodes: PromiseHooks, own: Hooks): PromiseHooks {
   const init: PromiseHooks['init'] = (promise, parent) => {
+    own.prepare(promise);
     nodes.init?.(promise, parent);
     own.init(promise, parent, init);
   };

@@ -88,7 +88,9 @@ export class Recorder {
     resource(0, 'PROMISE', 0, {});
     settled({});
     const before: Hooks['before'] = (promise) => this.#beginJob(promise);
-    const stopHooks = installHooks({ init, resource, settled, before, after: () => this.#endJob() });
+    const prepare: Hooks['prepare'] = (promise) => this.#tasks.hideSymbols(promise);
+    prepare({});
+    const stopHooks = installHooks({ prepare, init, resource, settled, before, after: () => this.#endJob() });
     this.#stops = [stopHooks, () => this.#tasks.stop(), () => this.journal.clear()];
   }
 

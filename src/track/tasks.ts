@@ -11,6 +11,8 @@ export interface Task extends TaskIdentity {
 /** Carries the names and labels of tasks. AsyncLocalStorage costs nothing until the first task is named. */
 export class Tasks {
   #storage: AsyncLocalStorage<Task> | undefined;
+  /** What the storage puts on each promise, which before Node 24 is three symbols. */
+  #symbols: readonly symbol[] = [];
   /** It travels with the traces, because AsyncLocalStorage would slow every request down, captured or not. */
   #entered: Task | undefined;
   readonly #enteredIn = new WeakMap<object, Task>();
@@ -24,7 +26,7 @@ export class Tasks {
   run<Result>(name: string | null, labels: Readonly<Record<string, string>>, action: (task: Task) => Result): Result {
     const parent = this.current ?? null;
     const task: Task = { name, labels: { ...parent?.labels, ...labels }, parent, isEntered: false, rootId: null };
-    return (this.#storage ??= new AsyncLocalStorage()).run(task, action, task);
+    return (this.#storage ??= this.#openStorage()).run(task, action, task);
   }
 
   /** Makes the rest of the synchronous run a task, and the later callbacks of its resource, such as a request's body. */
@@ -52,6 +54,19 @@ export class Tasks {
   /** What `resume` does, for the callback of a resource that has no trace. */
   resumeIn(resource: object): void {
     this.#entered = this.#enteredIn.get(resource);
+  }
+
+  /** Gives a new promise our storage's symbols before Node does, so that deep equality and `util.inspect` pass over them. */
+  hideSymbols(promise: object): void {
+    for (const symbol of this.#symbols) Reflect.defineProperty(promise, symbol, { writable: true, configurable: true });
+  }
+
+  #openStorage(): AsyncLocalStorage<Task> {
+    const symbolsOfPromise = (): symbol[] => Object.getOwnPropertySymbols((async () => {})());
+    const storage = new AsyncLocalStorage<Task>();
+    const theirs = symbolsOfPromise();
+    this.#symbols = storage.run({} as Task, symbolsOfPromise).filter((symbol) => !theirs.includes(symbol));
+    return storage;
   }
 
   stop(): void {

@@ -48,3 +48,10 @@ test('where there is room for the tracker but not for a read of the heap, deep i
   expect(stacks.filter(({ frames }) => frames.length > 0)).toHaveLength(3000);
   expect(notes).toEqual([expect.stringContaining('too nearly full')]);
 });
+
+test('a source file whose syntax tree would not fit is not parsed', async () => {
+  const { stacks } = await dumpWhenReady(
+    start(`globalThis.cache = fill(0.6); function unused() { ${'a(b);'.repeat(300_000)} }`),
+  );
+  expect(stacks[0].frames).toMatchObject([{ functionName: 'job', line: lineOf(JOBS, 'wait') }]);
+});

@@ -40,13 +40,17 @@ test.each([
   expect(names).toContain('later');
 });
 
-test('promises that are equal without the tracker are equal with it', async () => {
-  const equal = await evaluate(`${PRELUDE} track();
-    const pairs = [() => Promise.resolve(1), () => Promise.resolve().then(() => 1), async () => await 1].map((make) => [make(), make()]);
+test.each(['make()', `task('named', make)`])(
+  'promises that are equal without the tracker are equal with it: %s',
+  async (call) => {
+    const equal = await evaluate(`${PRELUDE} track();
+    const makers = [() => Promise.resolve(1), () => Promise.resolve().then(() => 1), async () => await 1];
+    const pairs = makers.map((make) => [make(), ${call}]);
     await sleep(1);
     print(pairs.map(([a, b]) => isDeepStrictEqual({ a }, { a: b })));`);
-  expect(equal).toEqual([true, true, true]);
-});
+    expect(equal).toEqual([true, true, true]);
+  },
+);
 
 test.each([
   'use(); track();',

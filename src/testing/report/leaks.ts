@@ -17,7 +17,7 @@ export function leaksIn(survey: Survey): Leak[] {
   const lost = resourcesOfLosers(survey.graph);
   return sourcesOf(edgesOf(tasks.map(({ stack }) => stack)).awaited)
     .map((index) => tasks[index]!)
-    .filter(({ stack }) => !stack.abandoned && !lost.has(stack.id) && !isRunnersHandle(stack))
+    .filter(({ stack, hasLostRace }) => !hasLostRace && !lost.has(stack.id) && !isRunnersHandle(stack))
     .map((top): Leak => [top, ...withAwaited([top], tasks).filter((task) => task !== top)])
     .filter((leak) => isOfTheTests(leak) && (leak.some(({ keepsAlive }) => keepsAlive) || isLeftWaiting(leak)));
 }
