@@ -1,27 +1,34 @@
-// Joins each of these modules with all that it imports. Node takes longer to find and link some fifty modules than to
-// run them, and `taskscope/register` is paid for at every start. Each acts as one more copy of taskscope.
-import { readFileSync } from 'node:fs';
-import { dirname, relative, sep } from 'node:path';
+// What the build does after tsc. With --no-bundles it only writes the payloads, which the code can't do without.
+import { writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-for (const file of ['dist/register.js', 'dist/report/on-demand.js']) {
+/** Code that runs somewhere else, and travels there as text. Each becomes a module that exports that text. */
+const PAYLOADS = {
+  'format/page-script.js': { entry: 'format/page/main.js', platform: 'browser', format: 'esm' },
+};
+
+/**
+ * Each of these is joined with all that it imports, and acts as one more copy of taskscope. Node takes longer to find and
+ * link fifty modules than to run them, and it can't load a module synchronously while the program is importing the same one.
+ */
+const BUNDLES = ['register.js', 'report/on-demand.js'];
+const REQUIRE = `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);`;
+
+for (const [file, { entry, ...options }] of Object.entries(PAYLOADS)) {
+  const { outputFiles } = await build({ entryPoints: [`dist/${entry}`], bundle: true, write: false, ...options });
+  writeFileSync(`dist/${file}`, `export default ${JSON.stringify(outputFiles[0].text)};\n`);
+}
+
+if (!process.argv.includes('--no-bundles')) {
   await build({
-    entryPoints: [file],
-    outfile: file,
+    entryPoints: BUNDLES.map((file) => `dist/${file}`),
+    outdir: 'dist',
+    outbase: 'dist',
     allowOverwrite: true,
     bundle: true,
     packages: 'external',
     platform: 'node',
     format: 'esm',
-    plugins: [keepModuleUrls(dirname(file))],
+    banner: { js: REQUIRE },
   });
-}
-
-/** Modules find threads' entry points and other files by their own URLs, so each keeps the one that it had. */
-function keepModuleUrls(folder) {
-  const onLoad = ({ path }) => {
-    const url = `new URL(${JSON.stringify(relative(folder, path).replaceAll(sep, '/'))}, import.meta.url).href`;
-    return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
-  };
-  return { name: 'keep-module-urls', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, onLoad) };
 }

@@ -1,5 +1,8 @@
 // The entry point `taskscope`. Importing it starts nothing.
 /// <reference types="node" preserve="true" />
+import { noteEndOfOwnCode } from './engine/own-code.js';
+import { capture } from './engine/call-sites.js';
+
 export { extract, extractOutermost, extractSince, extractUntil, type ExtractUntilOptions } from './api/extract.js';
 export { StackSlice, type SliceBounds } from './extract/live/slice.js';
 export { annotate } from './glue/annotate.js';
@@ -24,3 +27,5 @@ export { snapshot } from './api/snapshot.js';
 export { task, track, type TaskOptions, type Tracker } from './api/track.js';
 export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
 export type { ExtractOptions, FormatOptions, SnapshotOptions, TrackOptions } from './model/options.js';
+
+noteEndOfOwnCode(capture(1, capture));

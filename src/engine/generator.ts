@@ -1,9 +1,9 @@
 import type { Debugger, Runtime } from 'node:inspector';
-import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import type { Site } from '../model/site.js';
 import { codeOf, startOf } from './function-code.js';
 import { withInspector, type Inspector } from './inspector.js';
+import dependencies from './dependencies.cjs';
 import { offsetIn, placeIn, scriptTexts } from './script-text.js';
 
 /** An async generator that waits at an `await` is `suspended` too. */
@@ -81,7 +81,7 @@ export function readGenerator(generator: object): GeneratorView {
 function bodyStartIn(parametersAndBody: string): number {
   const plain = /^\([^()'"`/]*\)\s*(?=\{)/.exec(parametersAndBody);
   if (plain) return plain[0].length;
-  const { parseExpression } = createRequire(import.meta.url)('@babel/parser') as typeof import('@babel/parser');
+  const { parseExpression } = dependencies.parser();
   const head = 'async function*';
   const parsed = parseExpression(head + parametersAndBody, { errorRecovery: true });
   return parsed.type === 'FunctionExpression' ? (parsed.body.start ?? 0) - head.length : 0;

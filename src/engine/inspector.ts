@@ -1,7 +1,5 @@
 import type { Runtime, Session } from 'node:inspector';
-import { createRequire } from 'node:module';
 
-const require = createRequire(import.meta.url);
 const HANDOVER = 'taskscope.handover';
 
 /** A conversation with this thread's own inspector. It answers synchronously and opens no port. */
@@ -83,7 +81,7 @@ export function withInspector<Result>(use: (inspector: Inspector) => Result): Re
 }
 
 function connect(): Session {
-  const { Session } = require('node:inspector') as typeof import('node:inspector');
+  const { Session } = process.getBuiltinModule('node:inspector');
   const session = new Session();
   session.connect();
   return session;
@@ -91,7 +89,7 @@ function connect(): Session {
 
 // An expression is evaluated in the thread's main context, which is not ours when we were loaded inside a vm.
 function handOver<Result>(box: object, use: (expression: string) => Result): Result {
-  const mainGlobal = (require('node:vm') as typeof import('node:vm')).runInThisContext('globalThis') as object;
+  const mainGlobal = process.getBuiltinModule('node:vm').runInThisContext('globalThis') as object;
   Reflect.defineProperty(mainGlobal, HANDOVER, { value: box, configurable: true });
   try {
     return use(`this[${JSON.stringify(HANDOVER)}]`);

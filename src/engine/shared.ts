@@ -1,16 +1,40 @@
 /**
- * Returns the one value of that name in this thread, whichever copy of taskscope made it.
- * What is stored here is an interface between releases: add to it, and never change it.
+ * What copies of taskscope in one thread share, each under `Symbol.for('taskscope.KEY')` on the global object. These are
+ * an interface between releases. A key is never removed or renamed, and its value only gains optional members.
  */
-export function shared<T extends object>(name: string, create: () => T): T {
-  const existing = findShared<T>(name);
+export type SharedKey =
+  | 'annotations' // What `annotate()` was told.
+  | 'answer' // The way for another thread to ask for a dump.
+  | 'blocks' // The watches for a blocked event loop.
+  | 'clock' // The real clock, from before any fake one.
+  | 'customizations' // What `customize()` was told.
+  | 'dump-signal' // The way to remove the listener for SIGUSR2.
+  | 'endpoint' // The way for `attach` to ask for a dump.
+  | 'entry-script' // The script that Node was given.
+  | 'node-test' // Set once the adapter for node:test is in place.
+  | 'own-work' // Whether the running code is ours.
+  | 'preload' // Set once `taskscope/register` has run.
+  | 'registrations' // What `registerGlue()` was told.
+  | 'sourceMapProviders' // The test runners' ways to find a source map.
+  | 'timers' // The real timers.
+  | 'tracker' // The `ActiveTracker`, and through it each `WaitGraph`.
+  | 'undici progress'; // How far each of undici's requests has got.
+
+/** Returns the one value of that key in this thread, whichever copy of taskscope made it. */
+export function shared<T extends object>(key: SharedKey, create: () => T): T {
+  const existing = findShared<T>(key);
   if (existing) return existing;
   const value = create();
-  Reflect.defineProperty(globalThis, Symbol.for(`taskscope.${name}`), { value, configurable: true });
+  Reflect.defineProperty(globalThis, Symbol.for(`taskscope.${key}`), { value, configurable: true });
   return value;
 }
 
 /** Returns the value that {@link shared} stored, if there is one. */
-export function findShared<T extends object>(name: string): T | undefined {
-  return Reflect.get(globalThis, Symbol.for(`taskscope.${name}`)) as T | undefined;
+export function findShared<T extends object>(key: SharedKey): T | undefined {
+  return Reflect.get(globalThis, Symbol.for(`taskscope.${key}`)) as T | undefined;
+}
+
+/** Source text that gives that value in whichever thread runs it. */
+export function sharedExpression(key: SharedKey): string {
+  return `globalThis[Symbol.for(${JSON.stringify(`taskscope.${key}`)})]`;
 }

@@ -1,5 +1,5 @@
-import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
+import { isOwnFile, isOwnSite } from '../engine/own-code.js';
 import { rememberSite, siteOf } from '../glue/frame-site.js';
 import { activeGlue } from '../glue/registry.js';
 import type { FrameChange, Glue } from '../glue/types.js';
@@ -15,8 +15,6 @@ interface Known<Value> {
   readonly faults: readonly string[];
 }
 
-const OWN_FOLDER = fileURLToPath(new URL('..', import.meta.url));
-const OTHER_COPY = /[\\/]node_modules[\\/]taskscope[\\/]dist[\\/]/;
 const NO_CONTEXTS: readonly never[] = Object.freeze([]);
 
 /** What one snapshot or one call of `extract` shares: its glue, its frames and the faults of the stack in hand. */
@@ -104,12 +102,12 @@ export function changed(frame: FrameData, fields: Partial<FrameData>): FrameData
 
 function plainFrame(kind: FrameKind, site: Site): FrameData {
   const file = site.script && fileOfScript(site.script);
-  const isOurs = file !== null && (file.startsWith(OWN_FOLDER) || OTHER_COPY.test(file));
+  const isOurs = isOwnSite(site);
   const { functionName, line, column } = site;
   const position: Position = isOurs
     ? { functionName, className: null, file, line, column, source: null }
     : locate(site);
-  const hidden = isOurs || (site !== UNKNOWN_SITE && isRuntimeSite(site));
+  const hidden = isOurs || isOwnFile(position.file ?? '') || (site !== UNKNOWN_SITE && isRuntimeSite(site));
   const isOutside = !hidden && position.functionName === null && isTopLevel(site);
   const frame: FrameData = { kind, ...position, hidden, contexts: NO_CONTEXTS, ...(isOutside && { topLevel: true }) };
   rememberSite(frame, site);

@@ -1,14 +1,11 @@
-import { readFileSync } from 'node:fs';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { escapeText, safeJson } from './escape.js';
 import { STYLE } from './html-style.js';
 import { outlineOf } from './outline.js';
+import script from './page-script.js';
 import { processLabel } from './process-label.js';
 import type { PageReport } from './views.js';
-
-/** The modules in page/, each after those that it imports. */
-const PAGE_MODULES = ['elements', 'search', 'flame', 'tasks', 'report', 'main'];
 
 /**
  * One page that needs no network. The dumps are in it only as JSON, which its script turns into text nodes, and its
@@ -16,7 +13,6 @@ const PAGE_MODULES = ['elements', 'search', 'flame', 'tasks', 'report', 'main'];
  */
 export function formatHtml(dumps: readonly Dump[], options: FormatOptions = {}): string {
   const data = safeJson(dumps.map((dump) => reportOf(dump, options))).replaceAll('<', '\\u003c');
-  const script = pageScript();
   const policy = `default-src 'none'; img-src data:; style-src '${hashOf(STYLE)}'; script-src '${hashOf(script)}'`;
   return `<!doctype html>
 <html lang="en">
@@ -46,14 +42,6 @@ function reportOf(dump: Dump, options: FormatOptions): PageReport {
       escapeText(fact, 200),
     ),
   };
-}
-
-/** The page's modules import only each other and share no private name, so they can be joined without a bundler. */
-function pageScript(): string {
-  return PAGE_MODULES.map((name) => readFileSync(new URL(`page/${name}.js`, import.meta.url), 'utf8'))
-    .join('\n')
-    .replaceAll('\r\n', '\n')
-    .replace(/^import .*\n/gm, '');
 }
 
 function hashOf(text: string): string {

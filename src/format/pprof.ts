@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type * as Pprof from 'pprof-format';
+import dependencies from '../engine/dependencies.cjs';
 import type { Dump, FrameData, StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { escapeText } from './escape.js';
@@ -15,7 +15,7 @@ interface Sample {
 
 /** One gzipped profile for all the dumps, with a sample for each group of tasks that share frames and labels. */
 export function formatPprof(dumps: readonly Dump[], options: FormatOptions = {}): Uint8Array {
-  const { Profile, StringTable } = createRequire(import.meta.url)('pprof-format') as typeof Pprof;
+  const { Profile, StringTable } = dependencies.pprof();
   const { gzipSync } = process.getBuiltinModule('node:zlib');
   const strings = new StringTable();
   const text = (value: string): number => strings.dedup(escapeText(value));

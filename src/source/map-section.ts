@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
+import dependencies from '../engine/dependencies.cjs';
 import type { Offset, PlainMap, RawSourceMap } from './map-format.js';
 import { type MapSource, sourcesOf } from './map-sources.js';
 
@@ -10,12 +10,6 @@ export interface Mapping {
   readonly column: number;
   readonly name: string | null;
 }
-
-type Decoder = typeof import('@jridgewell/trace-mapping');
-
-// Kept, because a test runner may reset its modules, or refuse to load any once a test file has ended.
-let loaded: Decoder | undefined;
-const decoder = (): Decoder => (loaded ??= createRequire(import.meta.url)('@jridgewell/trace-mapping') as Decoder);
 
 /** The sections of a map, in order. A plain map has one. Throws when they overlap, or a mapping is out of range. */
 export function sectionsOf(map: RawSourceMap, path: string, start: Offset = { line: 0, column: 0 }): Section[] {
@@ -35,7 +29,7 @@ export class Section {
   readonly #lines: readonly (readonly SourceMapSegment[])[];
 
   constructor(map: PlainMap, path: string, start: Offset) {
-    const { TraceMap, decodedMappings } = decoder();
+    const { TraceMap, decodedMappings } = dependencies.traceMapping();
     this.start = start;
     this.sources = sourcesOf(map, path);
     this.#names = map.names ?? [];
@@ -56,7 +50,7 @@ export class Section {
     const line = position.line - this.start.line;
     const column = position.column - (line === 0 ? this.start.column : 0);
     // Of several segments at one column the last counts. The decoder gives the first, when asked for that very column.
-    let segment = decoder().traceSegment(this.#map, line, column + 0.5) ?? undefined;
+    let segment = dependencies.traceMapping().traceSegment(this.#map, line, column + 0.5) ?? undefined;
     const first = Math.max(0, firstLine - this.start.line);
     for (let above = Math.min(line, this.#lines.length) - 1; !segment && above >= first; above--)
       segment = this.#lines[above]!.at(-1);

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { createRequire, findSourceMap } from 'node:module';
+import { findSourceMap } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
+import { nodeRequire } from '../engine/load-own.js';
+import { ownFile } from '../engine/own-code.js';
 import { findShared, shared } from '../engine/shared.js';
 import { fileOfScript, readDiskFile } from './files.js';
 import { ScriptMap } from './script-map.js';
@@ -95,9 +97,9 @@ let runResolver: ReturnType<typeof compileFunction> | undefined;
 // The module keeps each file that it reads for ever, and the program may have installed it with handlers of its own.
 // So its text is run anew for each use, apart from the module system, and that copy shares neither.
 function loadResolver(): Resolver {
-  const filename = (resolverPath ??= createRequire(import.meta.url).resolve('source-map-support'));
+  const filename = (resolverPath ??= nodeRequire(ownFile('index.js')).resolve('source-map-support'));
   runResolver ??= compileFunction(readFileSync(filename, 'utf8'), ['exports', 'require', 'module'], { filename });
   const module = { exports: {} };
-  Reflect.apply(runResolver, undefined, [module.exports, createRequire(filename), module]);
+  Reflect.apply(runResolver, undefined, [module.exports, nodeRequire(filename), module]);
   return module.exports as Resolver;
 }

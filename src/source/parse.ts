@@ -1,11 +1,9 @@
-import { createRequire } from 'node:module';
 import type { ParseResult, ParserOptions, ParserPlugin } from '@babel/parser';
 import type { File, Node } from '@babel/types';
+import dependencies from '../engine/dependencies.cjs';
 import { heapRoom } from '../engine/heap-size.js';
 import { BoundedCache } from './bounded-cache.js';
 import type { SourceText } from './text.js';
-
-const require = createRequire(import.meta.url);
 
 /** A longer text is not parsed: its tree would take seconds to build, and hundreds of megabytes. */
 export const MAX_PARSED_LENGTH = 4 * 2 ** 20;
@@ -32,7 +30,6 @@ export type Tree = ParseResult<File>;
 // Apart, so that a bundle and the small files beside it don't keep pushing each other out.
 const smallTrees = new BoundedCache<SourceText, Tree | Error>(LARGE_LENGTH * 4);
 const largeTrees = new BoundedCache<SourceText, Tree | Error>(MAX_PARSED_LENGTH);
-let parser: typeof import('@babel/parser') | undefined;
 
 /** The text's syntax tree, or the reason that it has none. */
 export function parse(source: SourceText): Tree | Error {
@@ -63,7 +60,7 @@ export function holds(node: Node, offset: number): boolean {
 
 function parseAnyDialect({ file, text }: SourceText): Tree | Error {
   // Kept, because a test runner may reset its modules, or refuse to load any once a test file has ended.
-  parser ??= require('@babel/parser') as typeof import('@babel/parser');
+  const parser = dependencies.parser();
   let flawed: Tree | undefined;
   let firstError: unknown;
   for (const plugins of dialectsOf(file)) {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, isAbsolute } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { isInsideVm } from '../engine/live-functions.js';
+import { nodeRequire } from '../engine/load-own.js';
 import { findLoadedScripts } from '../engine/loaded-scripts.js';
 import type { Site } from '../model/site.js';
 import { type DiskFile, fileOfScript, readDiskFile } from './files.js';
@@ -97,7 +97,7 @@ function mapInMemory(name: string): ScriptMap | null {
 // A site of compiled code can fit the file by chance. Test runners compile in a vm, past the module cache.
 function mayBeCompiled(name: string, file: string): boolean {
   if (/\.([cm]?ts|[jt]sx)$/.test(file)) return true;
-  return isInsideVm() || (!name.startsWith('file:') && !(name in createRequire(import.meta.url).cache));
+  return isInsideVm() || (!name.startsWith('file:') && !(name in nodeRequire().cache));
 }
 
 /** Each text that V8 has under a script's name. */

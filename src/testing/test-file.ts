@@ -88,7 +88,7 @@ export class TestFile {
   }
 
   #loadReports(): Reports {
-    const loaded = loadOwn<typeof import('./report/reports.js')>(new URL('report/reports.js', import.meta.url));
+    const loaded = loadOwn<typeof import('./report/reports.js')>('testing/report/reports.js');
     return new loaded.Reports(this.options, this.#steps);
   }
 }

@@ -10,6 +10,7 @@ const run = execa({ stdio: 'inherit', preferLocal: true });
 // Without the bundles, in which c8 would count the functions that esbuild drops as covered.
 await run`tsc --sourceMap`;
 await run`tsc -p src/format/page`;
+await run`node esbuild.config.mjs --no-bundles`;
 
 // The page's script runs in a browser, in the system tests.
 const excluded = ['*/format/page/**', ...filesOfTypesOnly()].map((pattern) => `--exclude=${pattern}`);
@@ -54,6 +55,6 @@ function filesOfTypesOnly() {
       .replace(/^\/\/.*/gm, '')
       .trim() === 'export {};';
   return readdirSync('src', { recursive: true, encoding: 'utf8' })
-    .filter((path) => path.endsWith('.ts') && isEmpty(path))
+    .filter((path) => path.endsWith('.d.ts') || (path.endsWith('.ts') && isEmpty(path)))
     .map((path) => `src/${path}`);
 }

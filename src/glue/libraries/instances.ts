@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { withInspector } from '../../engine/inspector.js';
+import { nodeRequire } from '../../engine/load-own.js';
 import { objectsWith } from '../../engine/query-objects.js';
 import { dataProperty, isObject } from '../../engine/preview.js';
 import type { FrameData } from '../../model/dump.js';
@@ -34,11 +34,11 @@ export function scriptsOf(frames: readonly (FrameData | undefined)[]): string[] 
 
 /** The prototype of a class that a script exports. Only a module that has run is asked, so this loads nothing. */
 export function exportedPrototype(script: string, name = 'default'): unknown {
-  const require = createRequire(import.meta.url);
+  const load = nodeRequire();
   const file = fileOfScript(script);
-  let exported: unknown = require.cache[file]?.exports;
+  let exported: unknown = load.cache[file]?.exports;
   try {
-    if (!exported && /^file:[^?#]*$/.test(script) && canRequireQuietly()) exported = require(file);
+    if (!exported && /^file:[^?#]*$/.test(script) && canRequireQuietly()) exported = load(file);
   } catch {
     return undefined;
   }
