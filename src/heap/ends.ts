@@ -31,7 +31,7 @@ export class Ends {
     this.#reactions = new Map([...scan.reactions.values()].flat().map((reaction) => [reaction.node, reaction]));
     for (const handle of new Set(scan.handles.values())) {
       const { referenced = false, ...facts } = answers?.handles[scan.heap.id(handle.node)] ?? {};
-      const meaning = { kind: handle.kind, description: handle.description, ...facts };
+      const meaning = { kind: handle.kind, description: handle.description, ...(!handle.isStandIn && facts) };
       const unknown = { object: undefined, origin: [], waitingMs: null, task: null, startedBy: null };
       // Given its own type, glue would claim it, and with no object to look at would say less than the meaning does.
       this.#resources.set(handle, { ...unknown, id: newId(), type: 'native', referenced, meaning });

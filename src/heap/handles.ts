@@ -1,4 +1,5 @@
 import { NONE, type Heap } from './heap.js';
+import { siteOfFunction } from './shapes.js';
 
 /** A timer, or the JavaScript side of one of Node's native handles or requests. */
 export interface Handle {
@@ -8,6 +9,8 @@ export interface Handle {
   readonly description: string;
   /** Whether the live object can say more. */
   readonly isWorthAsking: boolean;
+  /** Set when it only stands in for what is described, so that its own words would mislead. */
+  readonly isStandIn?: boolean;
 }
 
 type Known = readonly [kind: string, description: string];
@@ -32,13 +35,18 @@ const OTHERS: Readonly<Record<string, Known>> = {
   QueryReqWrap: ['dns', 'DNS query'],
 };
 
+const TIMER = { kind: 'timer', description: 'timer' };
+/** The primary has the socket, and a timer that never fires keeps the worker alive in its place. */
+const CLUSTER_SERVER = { kind: 'server', description: "server, fed by the cluster's primary", isStandIn: true };
+
 /** Every handle, under its own node and under that of the object that the program knows it by, such as a Socket. */
 export function handlesOf(heap: Heap): Map<number, Handle> {
   const handles = new Map<number, Handle>();
   for (const edge of heap.edgesNamed('_onTimeout', 'property')) {
     const node = heap.source(edge);
     const isArmed = heap.type(heap.follow(node, '_idleNext', 'property')) === 'object';
-    if (isArmed) handles.set(node, { node, kind: 'timer', description: 'timer', isWorthAsking: true });
+    const isClusters = siteOfFunction(heap, heap.target(edge))?.script === 'node:internal/cluster/child';
+    if (isArmed) handles.set(node, { node, isWorthAsking: true, ...(isClusters ? CLUSTER_SERVER : TIMER) });
   }
   for (const [name, [kind, description]] of Object.entries({ ...HANDLES, ...OTHERS })) {
     for (const node of heap.nodesNamed(name).filter((each) => isNative(heap, each))) {

@@ -1,6 +1,7 @@
 import { memo } from '../model/memo.js';
 import type { Site } from '../model/site.js';
 import { NONE, type Heap } from './heap.js';
+import { scriptNameOf } from './script-names.js';
 
 /** One `then` or `await` on a pending promise. */
 export interface Reaction {
@@ -101,13 +102,7 @@ export function unbound(heap: Heap, callable: number): number {
 export function siteOfFunction(heap: Heap, closure: number): Site | null {
   const [line, column] = [heap.columns.lines[closure], heap.columns.columns[closure]];
   if (!line || !column) return null;
-  const shared = heap.follow(closure, 'shared');
-  const holder = Math.max(heap.follow(shared, 'script'), heap.follow(shared, 'script_or_debug_info'));
-  // Before V8 11.8, a function that the debugger has touched reaches its script through a DebugInfo.
-  const nameNode = [holder, ...heap.fields(holder)]
-    .map((script) => heap.follow(script, 'name'))
-    .find((name) => name !== NONE);
-  const script = heap.name(nameNode ?? NONE) || '<anonymous>';
+  const script = scriptNameOf(heap, heap.follow(closure, 'shared')) || '<anonymous>';
   return { script, line, column, functionName: heap.name(closure) || null, functionLine: line, functionColumn: column };
 }
 

@@ -1,5 +1,7 @@
 const BLOCK_BYTES = 1 << 22;
 const MAX_CACHED = 100_000;
+/** V8 cuts a longer string off here, and leaves no sign of it. */
+const MAX_LENGTH = 1024;
 
 /** A snapshot's strings, kept as the bytes of their JSON text and decoded when asked for. */
 export class StringTable {
@@ -70,7 +72,8 @@ export class StringTable {
     for (let i = 0; i < bytes.length; i++) bytes[i] = this.#byteAt(start + i);
     const text = bytes.toString();
     try {
-      return JSON.parse(`"${text}"`) as string;
+      const decoded = JSON.parse(`"${text}"`) as string;
+      return decoded.length === MAX_LENGTH ? `${decoded}…` : decoded;
     } catch {
       // A damaged name is no reason to give up the rest of the heap.
       return text;

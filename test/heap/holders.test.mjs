@@ -177,3 +177,10 @@ test('a promise that V8 or Node settles without a resolver is never said to be s
   expect(leaves.atomics.description).toBe(heldBy('native code'));
   expect(stuck).toEqual([]);
 });
+
+test('a search that gives up names no holder', async () => {
+  const { said, stuck } = await leavesOf('', {
+    far: 'new Promise((resolve) => keep(Array(50).fill().reduce((inner) => inner.bind(null), resolve)))',
+  });
+  expect([said.far, stuck]).toEqual(['a promise', []]);
+});

@@ -1,4 +1,4 @@
-import { NONE, type Heap } from '../heap.js';
+import { NONE, type Heap, type NodeType } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { isResolver } from '../shapes.js';
 import { Mentions } from './mentions.js';
@@ -15,11 +15,14 @@ export interface Holding {
   readonly variables: string[];
   /** Those that are at the top level of a module, and have a resolver itself. */
   readonly topVariables: Set<string>;
+  /** Whether V8, Node or an add-on was seen to have one. */
+  isNative: boolean;
 }
 
 /** A search that goes further than this says nothing that a person could use. */
 const MAX_CALLABLES = 40;
 const MAX_RETAINERS = 200;
+const NATIVE = new Set<NodeType>(['hidden', 'native', 'synthetic']);
 
 /** Follows resolvers back through the closures that capture them, to the places where those are stored. */
 export class HolderSearch {
@@ -41,6 +44,7 @@ export class HolderSearch {
       calls: new Set(),
       variables: [],
       topVariables: new Set(),
+      isNative: false,
     };
     const callables = new Set(resolvers);
     for (const callable of callables) {
@@ -73,6 +77,7 @@ export class HolderSearch {
     if (heap.edgeName(registers ?? NONE) === 'parameters_and_registers') holding.calls.add(heap.source(registers!));
     const path = variable ? undefined : this.#paths.through(edge);
     if (path) holding.paths.push(path);
+    else if (!variable && heap.edgeType(edge) !== 'weak' && NATIVE.has(heap.type(owner))) holding.isNative = true;
     return [];
   }
 

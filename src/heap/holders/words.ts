@@ -13,7 +13,7 @@ export interface Told {
 
 const MAX_HOLDERS = 3;
 
-export function tell(heap: Heap, { paths, reactions, calls, variables, topVariables }: Holding): Told {
+export function tell(heap: Heap, { paths, reactions, calls, variables, topVariables, isNative }: Holding): Told {
   // A listener for "error" says how a wait may fail, and not what it is for.
   const telling = paths.filter((path) => eventOf(path) !== 'error');
   const shown = (telling.length > 0 ? telling : paths).toSorted((a, b) => a.steps.length - b.steps.length);
@@ -25,7 +25,9 @@ export function tell(heap: Heap, { paths, reactions, calls, variables, topVariab
     const [call] = calls;
     const where =
       call === undefined ? '' : ` in ${heap.name(heap.follow(call, 'function')) || 'an anonymous function'}`;
-    places.push(variables[0] ? `the variable ${variables[0]}` : where ? `a variable${where}` : 'native code');
+    // A search that gave up has found no holder, and names none.
+    if (variables[0] || where) places.push(variables[0] ? `the variable ${variables[0]}` : `a variable${where}`);
+    else if (isNative) places.push('native code');
   }
   // The leaf names the timer already.
   if (places.length === 1 && handles[0]?.kind === 'timer') return { holders: [], handles, event: undefined };

@@ -2,10 +2,10 @@ import { performance } from 'node:perf_hooks';
 import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js';
 import { addressOf, hostAndPort, type Side } from '../../engine/socket-address.js';
 
-/** What a live timer or handle says of itself. */
+/** What a live timer or handle says of itself. It has no words when it can add nothing to the name of its class. */
 export interface HandleFacts {
-  readonly kind: string;
-  readonly description: string;
+  readonly kind?: string;
+  readonly description?: string;
   readonly referenced: boolean;
   readonly threadId?: number;
 }
@@ -45,7 +45,7 @@ export function factsOf(handle: object): HandleFacts | undefined {
   if (dataProperty(owner, '_connections') !== undefined) return facts('server', `server${local && ` on ${local}`}`);
   const peer = addressText(handle, 'getpeername');
   if (peer) return facts('socket', `socket to ${peer}`);
-  return local ? facts('socket', `socket on ${local}`) : facts('stream', 'pipe');
+  return local ? facts('socket', `socket on ${local}`) : { referenced };
 }
 
 /** A socket has its handle behind a getter. */
@@ -56,8 +56,8 @@ function handleOf(owner: unknown): unknown {
 function timerFacts(timer: object): HandleFacts | undefined {
   const [start, delay] = ['_idleStart', '_idleTimeout'].map((key) => dataProperty(timer, key));
   if (typeof start !== 'number' || typeof delay !== 'number' || delay < 0) return undefined;
-  // Timers count from the start of the event loop, which is a few milliseconds after the start of the thread.
-  const left = start + delay - performance.now();
+  // Timers count from the start of their thread, and this clock from the start of the process.
+  const left = start + delay - (performance.now() - performance.nodeTiming.environment);
   const when = left > 0 ? `fires in ${duration(left)}` : 'due now';
   const description = dataProperty(timer, '_repeat') ? `interval of ${duration(delay)}` : `timer, ${when}`;
   return { kind: 'timer', description, referenced: symbolProperty(timer, 'refed') === true };
