@@ -1,23 +1,24 @@
-// A program of its own: `node closer.js PID [PORT...]`. It closes the inspector that `attach` opened in that process,
-// if `attach` is killed first, or gives up before the inspector has opened. The ports are those to leave alone.
+// A program of its own: `node closer.js PORTS`, where that is the JSON of `Ports`. It closes the inspector that `attach`
+// opened in that process, if `attach` is killed first, or gives up before the inspector has opened.
 import { finished } from 'node:stream/promises';
+import type { Ports } from './closing.js';
 
 const PATIENCE_MS = 10 * 60_000;
 
-const [pid = 0, ...ports] = process.argv.slice(2).map(Number);
+const before = JSON.parse(process.argv[2]!) as Ports;
 await finished(process.stdin.resume());
 
 // These load only now, because as a rule this program is ended before it is needed.
-const { Connection } = await import('./connection.js');
+const { closeOpened } = await import('./closing.js');
 const { waitForInspector } = await import('./inspector-port.js');
 const { findTarget } = await import('./os/find.js');
+const { takeTurn } = await import('./turn.js');
 
-const target = findTarget(pid);
+const target = findTarget(before.pid);
 const deadline = performance.now() + PATIENCE_MS;
-const url = await waitForInspector(target, new Set(ports), () => performance.now() < deadline);
-if (url) {
-  const connection = new Connection(url);
-  // The request to close waits in the thread's queue, even if the thread does not answer in time.
-  await connection.confirm(target).catch(() => {});
-  await connection.closeInspector(target);
+const found = await waitForInspector(target, new Set(before.ports), () => performance.now() < deadline);
+if (found) {
+  // A later `attach` may be what opened it.
+  await takeTurn(target);
+  await closeOpened(target, found, before);
 }

@@ -1,35 +1,19 @@
-import { once } from 'node:events';
-import { get, type IncomingMessage } from 'node:http';
+import type { NodeWorker } from 'node:inspector';
 import type { Socket } from 'node:net';
-import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { LATE, within } from '../report/waiting.js';
-import { Channel, evaluation } from './channel.js';
+import { Channel, type Message } from '../threads/channel.js';
+import { HTTP_MS } from './discovery.js';
 import { AttachError } from './errors.js';
+import { evaluate, evaluation, findBuiltins } from './evaluation.js';
 import { hangUp } from './hang-up.js';
-import type { Listener, Target } from './os/target.js';
+import type { Target } from './os/target.js';
 import { patiently } from './patience.js';
 import { standBy } from './stand-by.js';
 
-/** The inspector answers HTTP from a thread of its own, however busy the program is. */
-const HTTP_MS = 15_000;
 /** An interrupted snapshot has to run to its end first. */
 const CLOSING_MS = 30_000;
-
-/** The address of the inspector's WebSocket. Undefined when something else listens there. */
-export async function inspectorAt({ host, port }: Listener): Promise<string | undefined> {
-  if (host === null) return undefined;
-  try {
-    const request = get({ host, port, path: '/json/list', agent: false, signal: AbortSignal.timeout(HTTP_MS) });
-    const [response] = (await once(request, 'response')) as [IncomingMessage];
-    const [{ id }] = (await json(response)) as [{ id: string }];
-    // Only the id is taken from the answer, so that no answer can lead anywhere else.
-    return /^[\da-f-]{36}$/.test(id) ? `ws://${host.includes(':') ? `[${host}]` : host}:${port}/${id}` : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 /** A WebSocket to a process's inspector, and the channel to its main thread. */
 export class Connection {
@@ -44,15 +28,21 @@ export class Connection {
     const socket = new WebSocket(url, { maxPayload: 0, perMessageDeflate: false, handshakeTimeout: HTTP_MS });
     this.#socket = socket;
     this.#port = Number(new URL(url).port);
-    this.main = new Channel((text) => socket.readyState === socket.OPEN && socket.send(text));
+    this.main = new Channel((command) => socket.readyState === socket.OPEN && socket.send(JSON.stringify(command)));
     this.#opened = new Promise((resolve) => socket.on('open', resolve).on('close', resolve));
     this.#closed = new Promise((resolve) => socket.on('close', resolve));
     socket.on('upgrade', (response) => this.#keep(response.socket));
-    socket.on('message', (data: Buffer) => this.main.receive(data.toString()));
+    socket.on('message', (data: Buffer) => this.main.receive(JSON.parse(data.toString()) as Message));
     // An error is followed by `close`.
     socket.on('error', () => {}).on('close', () => this.main.fail());
     // A process that wants to exit waits for its debuggers to leave.
     this.main.on('NodeRuntime.waitingForDisconnect', () => this.main.fail());
+  }
+
+  /** Whether the inspector took the connection. */
+  async isAccepted(): Promise<boolean> {
+    await this.#opened;
+    return this.#socket.readyState === WebSocket.OPEN;
   }
 
   /** Makes sure that the other end is the target, and that it answers. */
@@ -60,9 +50,12 @@ export class Connection {
     const { pid, ownPid } = target;
     await this.#opened;
     this.main.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true });
-    const answer = await patiently(target, this.main.evaluate<number>(`require('node:process').pid`));
+    const asked = findBuiltins(this.main).then(() => evaluate<number>(this.main, `require('node:process').pid`));
+    const answer = await patiently(target, asked);
     if (answer === LATE) {
-      throw new AttachError(`process ${pid} does not answer: it is held in native code, such as execSync or an add-on`);
+      throw new AttachError(
+        `process ${pid} does not answer. It may be held in native code, such as execSync or an add-on`,
+      );
     }
     if (answer === ownPid) return;
     await this.disconnect();
@@ -75,7 +68,7 @@ export class Connection {
    */
   async closeInspector(target: Target): Promise<boolean> {
     await this.#opened;
-    this.main.send('Runtime.evaluate', evaluation(`require('node:process')._debugEnd()`));
+    this.main.send('Runtime.evaluate', evaluation(this.main, `require('node:process')._debugEnd()`));
     await within(CLOSING_MS, this.#closed);
     await this.disconnect();
     const isOpen = (): boolean => target.listeners().some(({ port }) => port === this.#port);
@@ -94,6 +87,10 @@ export class Connection {
     this.#tcp = tcp;
     if (process.platform === 'win32') return;
     const keeper = standBy('keeper', [], tcp);
+    keeper.stdin?.on('error', () => {});
+    this.main.on('NodeWorker.attachedToWorker', ({ sessionId }: NodeWorker.AttachedToWorkerEventDataType) => {
+      keeper.stdin?.write(`${sessionId}\n`);
+    });
     // Node stops reading a socket that it gives to a child.
     this.#socket.once('open', () => tcp.resume());
     tcp.once('close', () => keeper.kill());

@@ -11,9 +11,10 @@ import type { WaitGraph } from '../model/wait-graph.js';
 import { fileOfScript } from '../source/files.js';
 import { addSourceMapProvider } from '../source/maps.js';
 import { locateForProcess } from '../source/script.js';
-import type { Channel } from './channel.js';
+import type { Channel } from '../threads/channel.js';
 import { pauseFor, size } from './cost.js';
 import { AttachError } from './errors.js';
+import { evaluate } from './evaluation.js';
 import { ENDPOINT, type Facts } from './facts.js';
 import { whileHeld, type Held } from './hold.js';
 import { readRemoteHeap, surveyRemote } from './remote-heap.js';
@@ -37,7 +38,7 @@ export function readThread(thread: Thread, asked: DumpRequest, report: (status: 
       report(`taking a snapshot of a ${size(facts.heapBytes)} heap, which may take ${pause}`);
     }
     if (facts.isTracked) {
-      const text = await channel.evaluate<string>(`JSON.stringify(${ENDPOINT}.dump(${JSON.stringify(request)}))`);
+      const text = await evaluate<string>(channel, `JSON.stringify(${ENDPOINT}.dump(${JSON.stringify(request)}))`);
       return () => JSON.parse(text) as Dump;
     }
     const takenAt = new Date().toISOString();

@@ -1,5 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { entryScript } from '../engine/entry-script.js';
-import type { Channel } from './channel.js';
+import { isStarting } from '../engine/interrupts.js';
+import type { Channel } from '../threads/channel.js';
+import { evaluate } from './evaluation.js';
 
 /** What a thread says of itself before it is disturbed. */
 export interface Facts {
@@ -20,7 +23,11 @@ export interface Facts {
 /** Where a running tracker offers its dumps. */
 export const ENDPOINT = `globalThis[Symbol.for('taskscope.endpoint')]`;
 
+const POLL_MS = 25;
+const MAX_POLLS = 200;
+
 const FACTS = `(() => {
+  if ((${isStarting.toString()})(require)) return undefined;
   const [process, threads] = [require('node:process'), require('node:worker_threads')];
   const limit = process.constrainedMemory?.() || Infinity;
   let cwd;
@@ -41,6 +48,11 @@ const FACTS = `(() => {
   };
 })()`;
 
-export function factsOf(channel: Channel): Promise<Facts> {
-  return channel.evaluate(FACTS);
+/** It waits for a thread that is still starting. */
+export async function factsOf(channel: Channel): Promise<Facts> {
+  for (let polls = 0; polls < MAX_POLLS; polls++, await sleep(POLL_MS)) {
+    const facts = await evaluate<Facts | undefined>(channel, FACTS);
+    if (facts) return facts;
+  }
+  throw new Error('it has not finished starting');
 }

@@ -3,7 +3,8 @@ import type { Debugger, Runtime } from 'node:inspector';
 import { hasProgramLine } from '../engine/interrupts.js';
 import type { Site } from '../model/site.js';
 import { LATE, within } from '../report/waiting.js';
-import { evaluation, type Channel } from './channel.js';
+import type { Channel } from '../threads/channel.js';
+import { evaluation } from './evaluation.js';
 
 /** A thread that stands still. */
 export interface Held {
@@ -17,10 +18,11 @@ export interface Held {
 const CHECKS = 10;
 const CHECK_MS = 100;
 const MAX_FRAMES = 200;
+const MAX_STEPS = 200;
+const OWN_SCRIPT = 'taskscope:pause';
 
 /**
  * Pauses a thread while `use` runs: between two turns of its event loop, or wherever it is if the loop does not turn.
- * It pauses by a `debugger` statement, because `Debugger.pause` waits for an idle thread to run something.
  */
 export async function whileHeld<Result>(channel: Channel, use: (held: Held) => Promise<Result>): Promise<Result> {
   const scripts = new Map<string, Debugger.ScriptParsedEventDataType>();
@@ -61,13 +63,16 @@ class Pauses {
   }
 }
 
-/** False when the loop does not turn. */
+/** False when the loop does not turn. `Debugger.pause` is of no use here: it waits for an idle thread to run something. */
 async function pauseBetweenTurns(channel: Channel, pauses: Pauses): Promise<boolean> {
-  const arm = `((timers) => {
-    const immediate = timers.setImmediate(() => { debugger; });
-    return () => timers.clearImmediate(immediate);
-  })(require('node:timers'))`;
-  const { result } = await channel.post<Runtime.EvaluateReturnType>('Runtime.evaluate', evaluation(arm));
+  // Timers may be fake, and are kept in lists that the interrupted code may be halfway through changing.
+  const arm = `(({ port1, port2 }) => {
+    port1.once('message', () => { port1.close(); debugger; });
+    port1.unref();
+    port2.postMessage(0);
+    return () => { port1.removeAllListeners('message'); port1.close(); };
+  })(new (require('node:worker_threads').MessageChannel)())`;
+  const { result } = await channel.post<Runtime.EvaluateReturnType>('Runtime.evaluate', evaluation(channel, arm));
   const paused = pauses.next();
   for (let check = 0; check < CHECKS; check++) {
     if ((await within(CHECK_MS, paused)) !== LATE) return true;
@@ -78,32 +83,28 @@ async function pauseBetweenTurns(channel: Channel, pauses: Pauses): Promise<bool
   return pauses.frames !== undefined;
 }
 
-/** Pauses the thread wherever it is, and returns the calls that it was running. */
+/**
+ * Pauses the thread wherever it is, and returns the calls that it was running. No evaluation of ours is to lie under the
+ * pause: it would take the termination that `worker.terminate()`, or a `vm` script's time limit, sends meanwhile.
+ */
 async function interrupt(channel: Channel, pauses: Pauses, scripts: Held['scripts']): Promise<Site[]> {
   const sitesOf = (frames: readonly Debugger.CallFrame[]): Site[] =>
-    frames.slice(0, MAX_FRAMES).map((frame) => siteOf(frame, scripts));
-  const evaluated = channel.post('Runtime.evaluate', { expression: 'debugger' });
-  // It is answered only when the thread goes on, by which time there may be no channel.
-  evaluated.catch(() => {});
-  const interrupted = sitesOf((await pauses.next()).slice(1));
-  if (hasProgramLine(interrupted)) return interrupted;
-
-  // An endless run of microtasks is interrupted between two of them, so stop it in the next.
-  channel.send('Debugger.resume');
-  await evaluated;
+    frames
+      .slice(0, MAX_FRAMES)
+      .map((frame) => siteOf(frame, scripts))
+      .filter(({ script }) => script !== OWN_SCRIPT);
   await channel.post('Debugger.pause');
   let frames = await within(CHECKS * CHECK_MS, pauses.next());
-  if (frames !== LATE && !hasProgramLine(sitesOf(frames))) {
-    // On Node 26 that pause can come between two of them as well, and only a step enters the next.
+  for (let steps = 0; frames !== LATE && !hasProgramLine(sitesOf(frames)) && steps < MAX_STEPS; steps++) {
+    // An endless run of microtasks or ticks can be paused between two of them, and only steps enter the next.
     pauses.frames = undefined;
     await channel.post('Debugger.stepInto');
     frames = await within(CHECKS * CHECK_MS, pauses.next());
   }
   if (frames !== LATE) return sitesOf(frames);
-  // Nothing runs: the thread is idle, and fake timers took the immediate.
-  channel.send('Runtime.evaluate', { expression: 'debugger' });
-  await pauses.next();
-  return [];
+  // No statement runs at which the pause could take hold.
+  channel.send('Runtime.evaluate', { expression: `debugger\n//# sourceURL=${OWN_SCRIPT}` });
+  return sitesOf(await pauses.next());
 }
 
 function siteOf({ location, functionLocation, functionName }: Debugger.CallFrame, scripts: Held['scripts']): Site {

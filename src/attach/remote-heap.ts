@@ -2,8 +2,9 @@ import type { HeapProfiler } from 'node:inspector';
 import type { Heap } from '../heap/heap.js';
 import type { Answers, Questions } from '../heap/live/survey.js';
 import { HeapParser } from '../heap/parser.js';
+import type { Channel } from '../threads/channel.js';
 import { bundle } from './bundle.js';
-import type { Channel } from './channel.js';
+import { evaluate } from './evaluation.js';
 
 /** Takes a snapshot of the thread's heap, and parses it as it arrives. It is never written to disk. */
 export async function readRemoteHeap(channel: Channel, onBytes: (total: number) => void): Promise<Heap> {
@@ -29,5 +30,5 @@ export async function readRemoteHeap(channel: Channel, onBytes: (total: number) 
 /** Runs the survey inside the thread, where its many small questions cost no round trips. */
 export function surveyRemote(channel: Channel, questions: Questions): Promise<Answers> {
   const module = bundle(new URL('../heap/live/survey.js', import.meta.url));
-  return channel.evaluate(`${module}.surveyThisThread(${JSON.stringify(questions)})`);
+  return evaluate(channel, `${module}.surveyThisThread(${JSON.stringify(questions)})`);
 }

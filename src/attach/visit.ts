@@ -1,49 +1,97 @@
-import type { Channel } from './channel.js';
+import { hostAndPort } from '../engine/socket-address.js';
+import type { Channel } from '../threads/channel.js';
+import { closeInCluster, closeOpened, portsOf } from './closing.js';
 import { Connection } from './connection.js';
-import { checkSignal, findOpenInspector, NotOpenedError, openInspector } from './inspector-port.js';
-import type { Target } from './os/target.js';
+import { urlOf, type FoundInspector } from './discovery.js';
+import { AttachError } from './errors.js';
+import { checkSignal, findOpenInspector, KEEPS_ID, NotOpenedError, openInspector } from './inspector-port.js';
+import { isLoopback, type Target } from './os/target.js';
 import { standBy } from './stand-by.js';
+import { takeTurn } from './turn.js';
 
 export interface VisitOptions {
   readonly force: boolean;
   readonly signal: AbortSignal;
+  /** Is told what is going on, in a few words. */
+  readonly report: (status: string) => void;
 }
 
-/** Runs `use` with a channel to the target's main thread, and leaves its inspector open or closed as it was. */
-export async function visit<Result>(
-  target: Target,
-  { force, signal }: VisitOptions,
-  use: (main: Channel) => Promise<Result>,
-): Promise<Result> {
-  const talk = async (connection: Connection): Promise<Result> => {
-    const interrupt = (): void => connection.main.fail(signal.reason);
-    signal.addEventListener('abort', interrupt);
-    if (signal.aborted) interrupt();
-    await connection.confirm(target);
-    return use(connection.main);
-  };
-  const talkAndLeave = (connection: Connection): Promise<Result> =>
-    talk(connection).finally(() => connection.disconnect());
+type Use<Result> = (main: Channel) => Promise<Result>;
 
-  const open = await findOpenInspector(target);
-  if (open) return talkAndLeave(new Connection(open));
+/** Runs `use` with a channel to the target's main thread, and leaves its inspector open or closed as it was. */
+export async function visit<Result>(target: Target, options: VisitOptions, use: Use<Result>): Promise<Result> {
+  const { signal, report } = options;
+  const endTurn = await takeTurn(target, () => {
+    signal.throwIfAborted();
+    report('waiting for another attach to finish');
+  });
+  try {
+    report(`connecting to process ${target.pid}`);
+    const open = await findOpenInspector(target);
+    return await (open ? talkAndLeave(target, open, signal, use) : openAndTalk(target, options, use));
+  } finally {
+    endTurn();
+  }
+}
+
+async function openAndTalk<Result>(target: Target, { force, signal }: VisitOptions, use: Use<Result>): Promise<Result> {
   checkSignal(target, force);
   signal.throwIfAborted();
-  const before = target.listeners();
+  const [listeners, before] = [target.listeners(), portsOf(target)];
   // An open inspector runs any code for any local user, so it must not outlast us even if we are killed.
-  const closer = standBy('closer', [target.pid, ...before.map(({ port }) => port)]);
-  const { url, wasOpen } = await openInspector(target, before, signal).catch((error: unknown) => {
+  const closer = standBy('closer', [JSON.stringify(before)]);
+  const found = await openInspector(target, listeners, signal).catch((error: unknown) => {
     if (!(error instanceof NotOpenedError)) closer.kill();
     throw error;
   });
-  const connection = new Connection(url);
+  const { listener, id, wasOpen } = found;
   if (wasOpen) {
     closer.kill();
-    return talkAndLeave(connection);
+    return talkAndLeave(target, found, signal, use);
   }
+  // The flags may have been hidden, so only now is it sure where it listens, and whether it lets us in.
+  if (id === undefined || !(force || isLoopback(listener.address))) {
+    const isClosed = await closeOpened(target, found, before);
+    if (isClosed) closer.kill();
+    throw refusal(target, found, isClosed);
+  }
+  const connection = new Connection(urlOf(listener, id));
   try {
-    return await talk(connection);
+    await connection.confirm(target);
+    await closeInCluster(connection.main, before);
+    return await talk(connection, signal, use);
   } finally {
     if (await connection.closeInspector(target)) closer.kill();
   }
+}
+
+function refusal({ pid }: Target, { listener, id }: FoundInspector, isClosed: boolean): AttachError {
+  const place = hostAndPort(listener.address, listener.port);
+  const outcome = isClosed ? 'was closed again' : 'could not be closed again, and is still open';
+  if (id === undefined)
+    return new AttachError(`process ${pid} ${KEEPS_ID}. Our signal opened it on ${place}; it ${outcome}`);
+  const fact = `the inspector of process ${pid} opened on ${place}, which is no loopback address, and ${outcome}`;
+  return new AttachError(`${fact}. Give --force to use it all the same`);
+}
+
+async function talkAndLeave<Result>(
+  target: Target,
+  { listener, id }: FoundInspector,
+  signal: AbortSignal,
+  use: Use<Result>,
+): Promise<Result> {
+  if (id === undefined) throw new AttachError(`process ${target.pid} ${KEEPS_ID}, which was open already and stays so`);
+  const connection = new Connection(urlOf(listener, id));
+  try {
+    return await talk(connection, signal, (main) => connection.confirm(target).then(() => use(main)));
+  } finally {
+    await connection.disconnect();
+  }
+}
+
+function talk<Result>({ main }: Connection, signal: AbortSignal, use: Use<Result>): Promise<Result> {
+  const interrupt = (): void => main.fail(signal.reason);
+  signal.addEventListener('abort', interrupt);
+  if (signal.aborted) interrupt();
+  return use(main);
 }

@@ -13,7 +13,8 @@ const HELP = `Usage: taskscope attach PID [options]
 Dumps a Node process that is already running, workers included. It needs no preload and no restart.
 The process stands still while its heap is read, unless it has the tracker loaded.
 
-  --force             go on when the pause may be over ${formatDuration(MAX_PAUSE_MS)}, or memory may run short
+  --force             go on when the pause may be over ${formatDuration(MAX_PAUSE_MS)}, memory may run short,
+                      or the inspector listens beyond loopback
   --deep              read the heap even when the process has the tracker loaded
 ${OUTPUT_HELP}
 `;

@@ -26,9 +26,27 @@ export function hasProgramLine(sites: readonly Site[]): boolean {
 }
 
 /**
- * Whether the thread is still starting, or in the middle of finding or compiling a module, as opposed to running one.
- * To load ours then fails an assertion of Node's, or can deadlock a loader's hooks. It names nothing outside itself,
- * so its text runs in any thread.
+ * Whether the thread is still starting, or in the middle of loading one of Node's own modules. To load another of those
+ * then could leave it with half of what it imports, for good. It names nothing outside itself, so its text runs in any
+ * thread.
+ */
+export function isStarting(builtin: typeof process.getBuiltinModule | undefined): boolean {
+  const { argv, moduleLoadList } = (globalThis.process ?? {}) as { argv?: unknown; moduleLoadList?: string[] };
+  const hasLoader = moduleLoadList?.includes('NativeModule internal/modules/cjs/loader') && argv;
+  if (!builtin || (moduleLoadList && !hasLoader)) return true;
+  const source = 'Error.stackTraceLimit = 200; Error.prepareStackTrace = (error, sites) => sites; new Error().stack';
+  const sites = builtin('node:vm').runInNewContext(source) as NodeJS.CallSite[] | string;
+  const files = typeof sites === 'string' ? [] : sites.map((site) => site.getFileName() ?? '');
+  // A preload of the program's runs on top of the set-up, with the module loader in between, and may stay there.
+  const innermost = files.find((file) => /^node:internal\/(modules\/|bootstrap\/realm|process\/pre_exec)/.test(file));
+  if (innermost && !innermost.startsWith('node:internal/modules/')) return true;
+  // Node sets `runMain` when it sets up the loader.
+  return typeof builtin('node:module').runMain !== 'function';
+}
+
+/**
+ * Whether the thread is in the middle of finding or compiling a module, as opposed to running one. To load ours then
+ * fails an assertion of Node's, or can deadlock a loader's hooks. Its text, too, runs in any thread that has started.
  */
 export function isLoadingModule(): boolean {
   const source = 'Error.stackTraceLimit = 200; Error.prepareStackTrace = (error, sites) => sites; new Error().stack';
@@ -36,7 +54,6 @@ export function isLoadingModule(): boolean {
   if (typeof sites === 'string') return true;
   const loading = /^node:internal\/(modules\/|bootstrap\/|process\/pre_execution)/;
   const loader = sites.find((site) => !site.isAsync() && loading.test(site.getFileName() ?? ''));
-  // Node sets `runMain` when it sets up the loader.
-  if (!loader) return typeof process.getBuiltinModule('node:module').runMain !== 'function';
+  if (!loader) return false;
   return !/(^|\.|#)(_compile|run|evaluate)(Sync)?$/.test(loader.getFunctionName() ?? loader.getMethodName() ?? '');
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { CLI } from '../support/program.mjs';
+import { CLI, runNode } from '../support/program.mjs';
 import { isListening, startTarget } from './target.mjs';
 
 const POOL = `
@@ -69,15 +69,19 @@ test.each([
   expect(await isListening(target.ports()[0])).toBe(false);
 });
 
-test('a loop of microtasks is blocked too', async () => {
-  const target = await startTarget(`
-    (async () => { ready(); for (;;) await null; })(); // loop`);
+test.each([
+  ['microtasks', '(async () => { ready(); for (;;) await null; })();'],
+  ['ticks', 'ready(); (function tick() { process.nextTick(tick); })();'],
+])('a loop of %s is blocked too', async (_, loop) => {
+  const target = await startTarget(`${loop} // loop`);
   const dump = await target.dump();
   expect(dump.findings).toMatchObject([{ kind: 'blocked', stackIds: [dump.at('loop').id] }]);
 });
 
-test('an idle process whose timers are fake is not blocked', async () => {
-  const target = await startTarget(`import timers from 'node:timers'; timers.setImmediate = () => {}; ready();`);
+test('a process whose immediates are fake is not blocked', async () => {
+  const target = await startTarget(
+    `import timers from 'node:timers'; timers.setImmediate = () => {}; setInterval(() => {}, 5); ready();`,
+  );
   expect((await target.dump()).findings).toEqual([]);
   expect(await target.inspector()).toBe('closed');
 });
@@ -131,4 +135,20 @@ test('progress is shown on a terminal, and wiped before the dump', async () => {
   const { stderr } = spawnSync(process.execPath, ['-e', program, 'attach', target.pid], { encoding: 'utf8', env });
   expect(stderr).toMatch(/snapshot of a \d+ MiB heap, which may take .*reading the snapshot/s);
   expect(stderr.endsWith('\r\x1b[K')).toBe(true);
+});
+
+test('a socket that has no address yet is a socket', async () => {
+  const target = await startTarget(`import { connect } from 'node:net';
+    globalThis.socket = connect({ host: 'localhost', port: 1, lookup() {} }); ready();`);
+  const leaves = (await target.dump()).stacks.map(({ leaf }) => leaf.description);
+  expect(leaves.toSorted()).toEqual(['socket', 'standard input']);
+});
+
+test("a cluster worker's server is no interval", async () => {
+  const target = await startTarget(`import cluster from 'node:cluster'; import { createServer } from 'node:net';
+    if (cluster.isPrimary) cluster.setupPrimary({ inspectPort: 0 }), cluster.fork();
+    else createServer().listen(0, '127.0.0.1', () => (console.log('pid ' + process.pid), ready()));`);
+  const { stdout } = await runNode([CLI, 'attach', (await target.printed(/pid (\d+)/))[1]]);
+  expect(stdout).toContain("server, fed by the cluster's primary");
+  expect(stdout).not.toContain('interval');
 });

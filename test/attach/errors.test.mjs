@@ -75,12 +75,6 @@ test("when the inspector's port is taken, nothing is said to its owner", async (
   expect([connections, await target.inspector()]).toEqual([0, 'closed']);
 });
 
-test('an inspector that other machines could reach is not opened', async () => {
-  const target = await startTarget('ready();', { flags: ['--inspect-port=0.0.0.0:0'] });
-  expectRefusal(await target.attach(), /on 0\.0\.0\.0.*--force/);
-  expect(target.output.stderr).toBe('');
-});
-
 test('an inspector that answers with another PID is left at once', async () => {
   const target = await startTarget('ready();', { flags: ['--inspect=0'] });
   const connection = new Connection((await target.printed(/ws:\S+/, 'stderr'))[0]);

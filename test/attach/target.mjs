@@ -11,10 +11,13 @@ process.stdin.on('data', (word) => console.log(String(word), inspector.url() ? '
 `;
 
 /** Starts a program, and waits until it has called `ready()`. Its inspector gets a free port, so tests can't collide. */
-export async function startTarget(body = 'ready();', { flags = [], name = 'app.mjs', files, ...options } = {}) {
+export async function startTarget(
+  body = 'ready();',
+  { flags = [], args = [], port = ['--inspect-port=0'], name = 'app.mjs', files, ...options } = {},
+) {
   const source = PRELUDE + body;
   const cwd = writeFiles({ ...files, [name]: source });
-  const target = startNode(['--inspect-port=0', ...flags, name], { cwd, ...options });
+  const target = startNode([...port, ...flags, name, ...args], { cwd, ...options });
   await target.printed(/ready/);
   target.child.stdout.setMaxListeners(0);
   const pid = String(target.child.pid);

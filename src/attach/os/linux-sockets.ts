@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { SocketAddress } from 'node:net';
 import { endianness } from 'node:os';
-import { loopbackFor, type Listener } from './target.js';
+import type { Listener } from './target.js';
 
 const LISTENING = '0A';
 /** Node makes two event loops for its platform, and then the main one. */
@@ -21,7 +22,7 @@ export function listenersOf(pid: number): Listener[] {
     .sort((a, b) => a.index - b.index)
     .map(({ address, port, index }) => {
       const loop = index < 0 ? 'unknown' : index < FIRST_LOOPS ? 'main' : 'other';
-      return { host: loopbackFor(address), port, loop };
+      return { address, port, loop };
     });
 }
 
@@ -40,7 +41,7 @@ function addressOf(hex: string): string {
   const bytes = Buffer.from(hex, 'hex');
   if (endianness() === 'LE') bytes.swap32();
   if (bytes.length === 4) return bytes.join('.');
-  return bytes.toString('hex').replace(/^0{31}([01])$/, (_, last) => (last === '0' ? '::' : '::1'));
+  return new SocketAddress({ address: bytes.toString('hex').replace(/.{4}(?!$)/g, '$&:'), family: 'ipv6' }).address;
 }
 
 function watchedBy(pid: number, epoll: number): Set<number> {

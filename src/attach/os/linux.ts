@@ -1,8 +1,9 @@
 import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { basename } from 'node:path';
 import { AttachError } from '../errors.js';
+import { inspectorIdsOf } from './linux-ids.js';
 import { listenersOf, listeningSockets, orElse } from './linux-sockets.js';
-import { noPermission, noSuchProcess, notNode, type Target } from './target.js';
+import { noPermission, noSuchProcess, type Target } from './target.js';
 
 /** `node::Start`, which every build exports. It tells Node under any name from another program that is called node. */
 const NODE_SYMBOL = '_ZN4node5Start';
@@ -28,24 +29,27 @@ function describe(pid: number): Target {
   if (status('Tgid') !== String(pid)) throw new AttachError(`${pid} is a thread of process ${status('Tgid')}`);
   const program = readlinkSync(`/proc/${pid}/exe`);
   if (!/\/libnode\.so/.test(read('maps')) && !hasText(`/proc/${pid}/exe`, NODE_SYMBOL)) {
-    throw notNode(pid, basename(program));
+    throw new AttachError(`process ${pid} is not Node but ${basename(program)}, so it was left alone`);
   }
-  if (/^t/i.test(status('State'))) {
+  if (status('State').startsWith('t')) throw new AttachError(`process ${pid} is stopped by a tracer, and can't answer`);
+  if (status('State').startsWith('T')) {
     throw new AttachError(`process ${pid} is stopped, and can't answer. Let it go on first: kill -CONT ${pid}`);
   }
   if (readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) {
     const advice = `Run taskscope in its container, or under: nsenter --target ${pid} --net`;
     throw new AttachError(`process ${pid} has a network of its own, so its inspector is out of reach. ${advice}`);
   }
-  const options = /(?:^|\0)NODE_OPTIONS=([^\0]*)/.exec(read('environ'))?.[1] ?? '';
+  const nodeOptions = /(?:^|\0)NODE_OPTIONS=([^\0]*)/.exec(read('environ'))?.[1];
   return {
     pid,
     ownPid: Number(status('NSpid').split(/\s+/).at(-1) || pid),
-    flags: [...options.split(/\s+/), ...read('cmdline').split('\0')],
+    launch: { args: read('cmdline').split('\0').slice(1), nodeOptions, cwd: `/proc/${pid}/cwd` },
     catchesSignal: () => (BigInt(`0x0${status('SigCgt')}`) & SIGUSR1_BIT) !== 0n,
     isAlive: () => isAlive(pid),
     isRunning: () => threadsOf(pid).some((thread) => statusOf(thread, 'State').startsWith('R')),
-    listeners: () => listenersOf(pid),
+    listeners: (child) => listenersOf(child ?? pid),
+    children: () => orElse(() => read(`task/${pid}/children`).match(/\d+/g), null)?.map(Number) ?? [],
+    inspectorIds: () => inspectorIdsOf(pid),
     isTaken: (port) => listeningSockets(pid).some((socket) => socket.port === port),
   };
 }

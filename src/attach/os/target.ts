@@ -1,3 +1,4 @@
+import { BlockList, isIP } from 'node:net';
 import { AttachError } from '../errors.js';
 
 /** A Node process, as the operating system sees it. */
@@ -5,32 +6,50 @@ export interface Target {
   readonly pid: number;
   /** Its `process.pid`, which differs from `pid` when it is in a container. */
   readonly ownPid: number;
-  /** The words of `NODE_OPTIONS` and of its command line, as far as they can be read. */
-  readonly flags: readonly string[];
+  readonly launch: Launch;
   /** False when SIGUSR1 would be ignored, or would end it. */
   catchesSignal(): boolean;
   isAlive(): boolean;
   /** Whether one of its threads has a processor or waits for one, where that can be told. */
   isRunning(): boolean;
-  /** The TCP ports that this very process listens on. */
-  listeners(): Listener[];
+  /** The TCP ports that this very process listens on, or the child that is named. */
+  listeners(child?: number): Listener[];
+  /** The PIDs of its children, where those can be told. */
+  children(): number[];
+  /** What may be the id of its inspector, where its memory can be read. */
+  inspectorIds(): Iterable<string>;
   /** Whether any process listens on the port, where that can be told. */
   isTaken(port: number): boolean;
 }
 
+/** How a process was started, as far as that can be read. Setting `process.title` wipes the arguments. */
+export interface Launch {
+  /** Without the name of the program. */
+  readonly args: readonly string[];
+  readonly nodeOptions: string | undefined;
+  readonly cwd: string | undefined;
+}
+
 export interface Listener {
-  /** The loopback address that reaches it. Null when none does. */
-  readonly host: string | null;
+  /** The IP address that it is bound to. */
+  readonly address: string;
   readonly port: number;
   /** Which event loop serves it. The inspector has a loop of its own, as each worker does. */
   readonly loop: 'main' | 'other' | 'unknown';
 }
 
-/** The loopback address that reaches a socket which is bound to this one. */
-export function loopbackFor(address: string): string | null {
-  if (['0.0.0.0', '*', 'localhost'].includes(address)) return '127.0.0.1';
-  if (['::', '::1'].includes(address)) return '::1';
-  return /^127(\.\d+){3}$/.test(address) ? address : null;
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet('127.0.0.0', 8);
+LOOPBACK.addAddress('::1', 'ipv6');
+
+/** Whether only this machine can reach a socket that is bound to the host. */
+export function isLoopback(host: string): boolean {
+  return host === 'localhost' || (isIP(host) !== 0 && LOOPBACK.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
+}
+
+/** The address that reaches a socket which is bound to this one: loopback, if that does. */
+export function hostFor(address: string): string {
+  return { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address;
 }
 
 /** Throws unless the process exists and may be signalled. Signal 0 is never delivered. */
@@ -48,8 +67,4 @@ export function noSuchProcess(pid: number): AttachError {
 
 export function noPermission(pid: number): AttachError {
   return new AttachError(`no permission to attach to process ${pid}: run taskscope as the user that owns it`);
-}
-
-export function notNode(pid: number, program: string): AttachError {
-  return new AttachError(`process ${pid} is not Node but ${program}, so it was left alone`);
 }

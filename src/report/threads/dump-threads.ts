@@ -6,9 +6,10 @@ import { silentDump } from '../blank-dump.js';
 import { nestThreads } from '../nest-threads.js';
 import { relevantThreads } from '../relevance.js';
 import { LATE, within } from '../waiting.js';
-import { askThreads, SILENCE_MS } from './ask.js';
+import { askMain, askWorkers } from './ask.js';
 import { sendEnvoy } from './send-envoy.js';
-import { ThreadSessions } from './sessions.js';
+import { NoInspectorError, withSessions, type ThreadSessions } from './sessions.js';
+import { SILENCE_MS } from './silence.js';
 
 interface Asker {
   /** Set when the calling thread is one of ours, and so no part of the program. */
@@ -28,20 +29,20 @@ export async function dumpThreads(request: DumpRequest, { isOwnThread, isAlone }
   const own = isOwnThread ? [] : [takeDump(request)];
   const workers = isMainThread && !isAlone ? await sendEnvoy(request) : undefined;
   if (workers) return [...own, ...workers];
-  let sessions: ThreadSessions;
   try {
-    sessions = new ThreadSessions();
+    return [...own, ...(await withSessions((sessions) => askOthers(sessions, request)))];
   } catch (error) {
-    const note = `Other threads and a blocked event loop can't be read without the inspector: ${(error as Error).message}`;
-    if (isOwnThread) throw error;
+    if (isOwnThread || !(error instanceof NoInspectorError)) throw error;
+    const note = `Other threads and a blocked event loop can't be read without the inspector: ${error.message}`;
     return own.map((dump) => ({ ...dump, notes: [...(dump.notes ?? []), note] }));
   }
-  try {
-    // The way to the workers leads through the main thread.
-    if ((await within(SILENCE_MS, sessions.findWorkers())) === LATE) return [...own, silentDump(request)];
-    const others = [sessions.main, ...sessions.workers].filter((thread) => thread.threadId !== threadId);
-    return [...own, ...(await askThreads(others, request))];
-  } finally {
-    await sessions.close();
-  }
+}
+
+async function askOthers(sessions: ThreadSessions, request: DumpRequest): Promise<Dump[]> {
+  // The way to the workers leads through the main thread.
+  const workers = await within(SILENCE_MS, sessions.findWorkers());
+  if (workers === LATE) return [silentDump(request)];
+  const others = workers.filter((worker) => worker.threadId !== threadId);
+  const { main } = sessions;
+  return (await Promise.all([isMainThread ? [] : askMain(main, request), askWorkers(main, others, request)])).flat();
 }

@@ -2,12 +2,12 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { DumpRequest } from '../../model/options.js';
 import { pack } from '../packing.js';
-import { askThreads } from './ask.js';
-import { ThreadSessions } from './sessions.js';
+import { askWorkers } from './ask.js';
+import { withSessions } from './sessions.js';
 
 // An answer from the inspector does not keep a thread alive.
 parentPort!.ref();
-const sessions = new ThreadSessions();
-await sessions.findWorkers();
-const dumps = await askThreads(sessions.workers, workerData as DumpRequest).finally(() => sessions.close());
+const dumps = await withSessions(async (sessions) =>
+  askWorkers(sessions.main, await sessions.findWorkers(), workerData as DumpRequest),
+);
 parentPort!.postMessage(dumps.map(pack));

@@ -1,7 +1,8 @@
-import { isLoadingModule } from '../../engine/interrupts.js';
+import { isLoadingModule, isStarting } from '../../engine/interrupts.js';
 import { compileModule } from '../../engine/load-own.js';
 
 const ANSWER = new URL('answer.js', import.meta.url);
+const IS_BUSY = `(${isStarting.toString()})(globalThis.process?.getBuiltinModule) || (${isLoadingModule.toString()})()`;
 
 /** Source text that calls a method of what `shared(name)` holds in another thread. It gives undefined if that is unset. */
 export function callShared(name: string, method: string, ...args: readonly unknown[]): string {
@@ -14,4 +15,4 @@ export function callExport(module: URL, name: string, ...args: readonly unknown[
 }
 
 /** Source text that opens a thread to questions, even one that never loaded taskscope, if this is a safe moment. */
-export const OPEN_TO_QUESTIONS = `void ((${isLoadingModule.toString()})() || ${callExport(ANSWER, 'openToQuestions')})`;
+export const OPEN_TO_QUESTIONS = `void (${IS_BUSY} || ${callExport(ANSWER, 'openToQuestions')})`;

@@ -1,0 +1,86 @@
+import type { Dump } from '../model/dump.js';
+import { unknownDump } from '../report/blank-dump.js';
+import { silentWorkerDump } from '../report/threads/silence.js';
+import { LATE, within } from '../report/waiting.js';
+import type { Channel } from '../threads/channel.js';
+import { workersOf, type WorkerThread } from '../threads/workers.js';
+import type { Thread } from './dump-thread.js';
+import { shareBuiltins } from './evaluation.js';
+import { factsOf, type Facts } from './facts.js';
+import { whileExitIsHeld } from './hold-exit.js';
+import type { Target } from './os/target.js';
+import { patiently } from './patience.js';
+
+const LEAVING_MS = 1000;
+
+/** Makes a thread's dump, once the process has been let go. */
+export type Maker = () => Dump;
+
+/** The reading of a process's workers. Whatever goes wrong with one costs only that one's part of the dump. */
+export class WorkerReading {
+  readonly makers: Maker[] = [];
+  readonly #target: Target;
+  readonly #main: Channel;
+  readonly #greeted = new Map<WorkerThread, Thread>();
+  #workers: readonly WorkerThread[] = [];
+
+  constructor(target: Target, main: Channel) {
+    this.#target = target;
+    this.#main = main;
+  }
+
+  /** Lists the workers, and returns the facts of those that are to be read. */
+  async greet(force: boolean): Promise<Facts[]> {
+    const workers = await workersOf(this.#main);
+    const channels = workers.map(({ channel }) => channel);
+    this.#workers = workers;
+    const isSafe = shareBuiltins(this.#main, channels);
+    const greetings = workers.map((worker) =>
+      this.#attempt(worker, async () => {
+        if (!isSafe && !force) {
+          throw new Error('this Node can crash if a worker ends while it is asked. Give --force to ask all the same');
+        }
+        const facts = await patiently(this.#target, worker.unlessEnded(factsOf(worker.channel)));
+        if (facts === LATE) return LATE;
+        if (!facts || facts.isInternal) return undefined;
+        return void this.#greeted.set(worker, { pid: this.#target.pid, channel: worker.channel, facts });
+      }),
+    );
+    await Promise.all(greetings);
+    return Array.from(this.#greeted.values(), ({ facts }) => facts);
+  }
+
+  /** One at a time: each snapshot needs its memory only while it is taken. */
+  async read(readThread: (thread: Thread) => Promise<Maker>): Promise<void> {
+    if (this.#greeted.size === 0) return;
+    const giveUp = (): void => this.#workers.forEach((worker) => worker.detach());
+    await whileExitIsHeld(this.#main, giveUp, async () => {
+      for (const [worker, thread] of this.#greeted) {
+        await this.#attempt(worker, async () => {
+          // It may have gone into native code since it was greeted.
+          if ((await patiently(this.#target, worker.unlessEnded(worker.channel.evaluate('0')))) === LATE) return LATE;
+          const make = await worker.unlessEnded(readThread(thread));
+          await within(LEAVING_MS, worker.leave());
+          return make;
+        });
+      }
+    });
+  }
+
+  async leave(): Promise<void> {
+    await within(LEAVING_MS, Promise.all(this.#workers.map((worker) => worker.leave())));
+    for (const worker of this.#workers) worker.detach();
+  }
+
+  async #attempt({ threadId }: WorkerThread, step: () => Promise<Maker | typeof LATE | undefined>): Promise<void> {
+    const about = { pid: this.#target.pid, threadId, reason: 'attach' } as const;
+    try {
+      const make = await step();
+      const silent = make === LATE && (await silentWorkerDump(this.#main, about));
+      if (silent) this.makers.push(() => silent);
+      else if (make && make !== LATE) this.makers.push(make);
+    } catch (error) {
+      this.makers.push(() => unknownDump(about, (error as Error).message));
+    }
+  }
+}

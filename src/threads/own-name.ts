@@ -1,0 +1,2 @@
+/** The name by which our threads are left out of dumps. */
+export const OWN_THREAD = 'taskscope';
