@@ -5,6 +5,7 @@ import { activeTracker } from '../track/active.js';
 import { complain } from './complain.js';
 import { load } from './load.js';
 import { ownWork } from './own-work.js';
+import { closeSessions } from './threads/exit-gate.js';
 
 const MAX_FRAMES = 50;
 /** How many awaits in a row a task may still go through after the `exit` event. */
@@ -24,6 +25,8 @@ export function dumpAtExit(contents: SnapshotOptions, onExit: (dump: Dump | unde
       } catch (error) {
         complain(error);
       }
+      // The dump may have taken so long that they were opened again.
+      closeSessions();
     };
     if (reason === 'drained' && process.listenerCount('exit') > 1 && activeTracker()?.mayHaveTasks()) atLast(finish);
     else finish();
