@@ -18,9 +18,9 @@ export type {
   Wait,
   WaitMeaning,
 } from './glue/types.js';
-export { createHandler, type HandlerOptions } from './report/handler.js';
-export { snapshotThreads } from './report/threads.js';
-export { watch, type Watchdog, type WatchOptions } from './report/watch.js';
+export { createHandler, type HandlerOptions } from './handler/handler.js';
+export { snapshotThreads } from './threads/snapshot-threads.js';
+export { watch, type Watchdog, type WatchOptions } from './watchdog/watch.js';
 export { Snapshot } from './extract/snapshot.js';
 export { Stack, type Context, type Frame, type PlainCallSite } from './extract/stack.js';
 export { snapshot } from './api/snapshot.js';

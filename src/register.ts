@@ -1,3 +1,3 @@
-import { preload } from './report/preload.js';
+import { preload } from './register/preload.js';
 
 preload();

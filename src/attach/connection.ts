@@ -2,15 +2,15 @@ import type { NodeWorker } from 'node:inspector';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
-import { LATE, within } from '../report/waiting.js';
+import { LATE, within } from '../host/delays.js';
 import { Channel, type Message } from '../threads/channel.js';
 import { HTTP_MS } from './discovery.js';
 import { AttachError } from './errors.js';
 import { evaluate, evaluation, findBuiltins } from './evaluation.js';
 import { hangUp } from './hang-up.js';
 import type { Target } from './os/target.js';
-import { patiently } from './patience.js';
-import { standBy } from './stand-by.js';
+import { patiently } from './timeout.js';
+import { standBy } from './cleanup/start.js';
 
 /** An interrupted snapshot has to run to its end first. */
 const CLOSING_MS = 30_000;

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
-import { nestThreads } from '../report/nest-threads.js';
-import { relevantThreads } from '../report/relevance.js';
+import { nestThreads } from '../threads/nest-threads.js';
+import { relevantThreads } from '../output/relevance.js';
 import { GoneError, type Channel } from '../threads/channel.js';
 import { checkCost } from './cost.js';
 import { readThread, takesSnapshot, type Thread } from './dump-thread.js';
 import { WorkerReading, type Maker } from './dump-workers.js';
 import { AttachError } from './errors.js';
-import { factsOf } from './facts.js';
+import { factsOf } from './thread-info.js';
 import { findTarget } from './os/find.js';
 import type { Target } from './os/target.js';
 import { visit, type VisitOptions } from './visit.js';

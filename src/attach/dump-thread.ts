@@ -15,8 +15,8 @@ import type { Channel } from '../threads/channel.js';
 import { pauseFor, size } from './cost.js';
 import { AttachError } from './errors.js';
 import { evaluate } from './evaluation.js';
-import { ENDPOINT, type Facts } from './facts.js';
-import { whileHeld, type Held } from './hold.js';
+import { ENDPOINT, type Facts } from './thread-info.js';
+import { whileHeld, type Held } from './pause.js';
 import { readRemoteHeap, surveyRemote } from './remote-heap.js';
 
 export interface Thread {

@@ -1,15 +1,15 @@
 import type { Dump } from '../model/dump.js';
-import { unknownDump } from '../report/blank-dump.js';
-import { silentWorkerDump } from '../report/threads/silence.js';
-import { LATE, within } from '../report/waiting.js';
+import { unknownDump } from '../threads/blank-dump.js';
+import { silentWorkerDump } from '../threads/silence.js';
+import { LATE, within } from '../host/delays.js';
 import type { Channel } from '../threads/channel.js';
 import { workersOf, type WorkerThread } from '../threads/workers.js';
 import type { Thread } from './dump-thread.js';
 import { shareBuiltins } from './evaluation.js';
-import { factsOf, type Facts } from './facts.js';
-import { whileExitIsHeld } from './hold-exit.js';
+import { factsOf, type Facts } from './thread-info.js';
+import { whileExitIsHeld } from './delay-exit.js';
 import type { Target } from './os/target.js';
-import { patiently } from './patience.js';
+import { patiently } from './timeout.js';
 
 const LEAVING_MS = 1000;
 

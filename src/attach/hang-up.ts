@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { within } from '../report/waiting.js';
+import { within } from '../host/delays.js';
 
 const QUIET_MS = 30;
 const MAX_TALKING_MS = 30_000;

@@ -3,7 +3,7 @@ import { firstInspector, type FoundInspector } from './discovery.js';
 import { AttachError } from './errors.js';
 import { inspectorSettingsOf } from './flags.js';
 import { isLoopback, type Listener, type Target } from './os/target.js';
-import { patienceWith } from './patience.js';
+import { patienceWith } from './timeout.js';
 
 const [FIRST_POLL_MS, POLL_MS] = [10, 100];
 /** A process that is going to open its inspector has as a rule done so by now. */

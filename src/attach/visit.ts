@@ -6,7 +6,7 @@ import { urlOf, type FoundInspector } from './discovery.js';
 import { AttachError } from './errors.js';
 import { checkSignal, findOpenInspector, KEEPS_ID, NotOpenedError, openInspector } from './inspector-port.js';
 import { isLoopback, type Target } from './os/target.js';
-import { standBy } from './stand-by.js';
+import { standBy } from './cleanup/start.js';
 import { takeTurn } from './turn.js';
 
 export interface VisitOptions {

@@ -5,9 +5,9 @@ import { formatOfFile, FORMATS, type Format } from '../format/names.js';
 import { render } from '../format/render.js';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
-import { wantsColor } from '../report/color.js';
-import { OutputError } from '../report/output-error.js';
-import { checkWritable, descriptorOf, writeOutput } from '../report/write-output.js';
+import { wantsColor } from '../output/color.js';
+import { OutputError } from '../output/output-error.js';
+import { checkWritable, descriptorOf, writeOutput } from '../output/write-output.js';
 import { CommandError, UsageError } from './command.js';
 
 /** The `parseArgs` options of every command that prints a dump. */

@@ -1,9 +1,9 @@
 import { constants } from 'node:os';
 import { print } from './output-options.js';
-import { Members } from './run/members.js';
-import { HELP, readOptions, type RunOptions } from './run/options.js';
-import { Program, type Ending } from './run/program.js';
-import { Supervisor } from './run/supervisor.js';
+import { Members } from '../run/supervisor/members.js';
+import { HELP, readOptions, type RunOptions } from './run-options.js';
+import { Program, type Ending } from '../run/supervisor/program.js';
+import { Supervisor } from '../run/supervisor/supervisor.js';
 
 /** `taskscope run` */
 export async function main(args: readonly string[]): Promise<number> {

@@ -1,5 +1,5 @@
 import type { Finding } from '../model/dump.js';
-import type { Prospects } from './prospects.js';
+import type { Prospects } from './liveness.js';
 import { routeOf, telling } from './words.js';
 
 /** The finding for synchronous code that holds the event loop. */

@@ -3,7 +3,7 @@ import { formatNumber } from '../format/quantities.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Waiting } from '../model/waiting.js';
-import type { Prospects } from './prospects.js';
+import type { Prospects } from './liveness.js';
 import { ringsOf } from './rings.js';
 import { andMore, routeOf, telling } from './words.js';
 

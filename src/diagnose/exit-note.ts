@@ -1,7 +1,7 @@
 import { formatCount } from '../format/quantities.js';
 import type { Waiting } from '../model/waiting.js';
 import { lostCauses } from './never-settles.js';
-import { Prospects } from './prospects.js';
+import { Prospects } from './liveness.js';
 
 const CUT_SHORT = 'These tasks were cut short by process.exit() or an uncaught error.';
 

@@ -5,7 +5,7 @@ import { blocked } from './blocked.js';
 import { deadlock } from './deadlock.js';
 import { keepsAlive } from './keeps-alive.js';
 import { neverSettles } from './never-settles.js';
-import { Prospects } from './prospects.js';
+import { Prospects } from './liveness.js';
 
 const GRAVEST_FIRST = [blocked, deadlock, neverSettles, keepsAlive];
 

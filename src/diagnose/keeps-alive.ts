@@ -2,7 +2,7 @@ import { isUserFrame, packageOf, placeLabel } from '../format/positions.js';
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Reason } from '../model/options.js';
-import type { Prospects } from './prospects.js';
+import type { Prospects } from './liveness.js';
 import { andMore, causeKey, leafFrame, routeOf, telling } from './words.js';
 
 const ASKS_WHY_NOT_ENDED = new Set<Reason>(['timeout', 'interrupt', 'test-end']);

@@ -2,7 +2,7 @@ import { isUserFrame, madeLabel, originFrame, placeLabel } from '../format/posit
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Waiting } from '../model/waiting.js';
-import type { Prospects } from './prospects.js';
+import type { Prospects } from './liveness.js';
 import { andMore, causeKey, routeOf, telling } from './words.js';
 
 /** One finding for each place that made promises which are proved never to settle, and which a task needs. */

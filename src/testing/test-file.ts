@@ -1,7 +1,7 @@
 import { track, untracked } from '../api/track.js';
 import { loadOwn } from '../engine/load-own.js';
 import { clickableFolder, placeLabel } from '../format/positions.js';
-import { complain } from '../report/complain.js';
+import { complain } from '../host/complain.js';
 import { activeTracker } from '../track/active.js';
 import { setImmediate, setTimeout } from '../track/clock.js';
 import type { LeakPolicy } from './leak-policy.js';

@@ -1,0 +1,107 @@
+import { statSync } from 'node:fs';
+import { render } from '../../format/render.js';
+import type { Dump } from '../../model/dump.js';
+import { hasFailed } from '../../threads/blank-dump.js';
+import { complaintOf } from '../../host/complain.js';
+import { nestThreads } from '../../threads/nest-threads.js';
+import { renderNamed } from '../../output/print.js';
+import { endedWell, relevantProcesses } from '../../output/relevance.js';
+import { OutputError } from '../../output/output-error.js';
+import { checkOutput, type Output } from '../../cli/output-options.js';
+import { Outbox } from '../../output/write-queue.js';
+
+const STDERR = 2;
+
+/** Prints the dumps of a run. It is the only writer, so those of several processes never mix. */
+export class Reporter {
+  hasFindings = false;
+  hasFailed = false;
+  hasPrinted = false;
+  readonly #output: Output;
+  readonly #programPid: number;
+  readonly #outbox = new Outbox();
+  /** What the output file holds: the latest dump of each process, and each report of a watchdog. */
+  readonly #saved = new Map<number | Dump, Dump>();
+
+  constructor(output: Output, programPid: number) {
+    this.#output = output;
+    this.#programPid = programPid;
+  }
+
+  /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
+  report(dumps: readonly Dump[], otherwise?: Dump): void {
+    const processes = byProcess(dumps);
+    const { target, all } = this.#output;
+    const isFile = typeof target === 'string';
+    const chosen = all ? processes : relevantProcesses(processes.filter((dump) => isFile || !endedWell(dump)));
+    if (chosen.length === 0 && otherwise) chosen.push(otherwise);
+    if (chosen.length === 0) return;
+    this.hasFindings ||= chosen.some(({ findings }) => findings.length > 0);
+    this.hasPrinted = true;
+    if (!isFile) return this.#print(chosen, this.#output, chosen);
+
+    const keepsFile = chosen.every(hasFailed) && hasContents(target);
+    const refused = chosen.filter((dump) => keepsFile || (hasFailed(dump) && this.#saved.has(keyOf(dump))));
+    for (const dump of chosen) if (!refused.includes(dump)) this.#saved.set(keyOf(dump), dump);
+    if (refused.length < chosen.length) this.#print([...this.#saved.values()], this.#output, chosen);
+    if (refused.length === 0) return;
+    this.say(`this dump failed, so ${target} keeps the one from before`);
+    this.#printOnStderr(refused);
+  }
+
+  /** Says one line on stderr, in its place among the dumps. */
+  say(problem: unknown): void {
+    this.#outbox.send({ target: STDERR, contents: complaintOf(problem), onFailure: () => {} });
+  }
+
+  /** Settles when all that was reported has been written. */
+  written(): Promise<void> {
+    return this.#outbox.emptied();
+  }
+
+  /** Stops waiting for the reader of the output, and prints what it has not read on stderr. */
+  giveUp(): void {
+    const { target } = this.#output;
+    if (target !== STDERR) this.#outbox.giveUp(target, new OutputError('nothing reads the output'));
+  }
+
+  /** Names the processes, unless the one dump is that of the process that the user started. */
+  #print(dumps: readonly Dump[], { format, formatOptions, target }: Output, news: readonly Dump[]): void {
+    const isNamed = dumps.length === 1 && dumps[0]!.process.pid !== this.#programPid;
+    const contents = isNamed ? renderNamed(dumps[0]!, format, formatOptions) : render(dumps, format, formatOptions);
+    const onFailure = (error: OutputError): void => {
+      this.hasFailed = true;
+      this.say(error);
+      // The program may never hang this way again, so the dump is not given up.
+      if (target !== STDERR) this.#printOnStderr(news);
+    };
+    this.#outbox.send({ target, contents, onFailure });
+  }
+
+  #printOnStderr(dumps: readonly Dump[]): void {
+    this.#print(dumps, checkOutput({ ascii: this.#output.formatOptions.ascii }, STDERR), dumps);
+  }
+}
+
+function keyOf(dump: Dump): number | Dump {
+  return dump.process.reason === 'watchdog' ? dump : dump.process.pid;
+}
+
+function hasContents(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Joins each process's dump with those of its workers that ended earlier. */
+function byProcess(dumps: readonly Dump[]): Dump[] {
+  const processes = new Map<number, Map<number, Dump>>();
+  for (const dump of dumps) {
+    const { pid, threadId } = dump.process;
+    processes.set(pid, (processes.get(pid) ?? new Map<number, Dump>()).set(threadId, dump));
+  }
+  return [...processes].toSorted(([a], [b]) => a - b).map(([, threads]) => nestThreads([...threads.values()]));
+}

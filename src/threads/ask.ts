@@ -1,0 +1,69 @@
+import type { Dump } from '../model/dump.js';
+import type { DumpRequest } from '../model/options.js';
+import { GoneError, type Channel } from './channel.js';
+import type { WorkerThread } from './workers.js';
+import { silentDump, unknownDump } from './blank-dump.js';
+import { unpack } from './packing.js';
+import { LATE, pause, within } from '../host/delays.js';
+import type { Reply } from './answer.js';
+import { callShared, OPEN_TO_QUESTIONS } from './expressions.js';
+import { silentWorkerDump, SILENCE_MS } from './silence.js';
+
+const POLL_MS = 25;
+/** How long a thread may take after each reply. No interrupt reaches a collection, or a read of the heap. */
+const PATIENCE_MS = { waiting: 15_000, working: 600_000 };
+/** A thread that is still starting can't load a module yet. */
+const MAX_ATTEMPTS = 200;
+
+type Evaluate = (expression: string) => Promise<{ readonly reply?: Reply } | undefined>;
+
+/** The dump of the main thread, or one that says why there is none. */
+export async function askMain(main: Channel, request: DumpRequest): Promise<Dump[]> {
+  const dump = await ask(0, (expression) => main.evaluate(expression), request);
+  return dump ? [dump === LATE ? silentDump({ reason: request.reason }) : dump] : [];
+}
+
+/** The same for those workers that don't end first, by `threadId`. */
+export async function askWorkers(
+  main: Channel,
+  workers: readonly WorkerThread[],
+  request: DumpRequest,
+): Promise<Dump[]> {
+  const asked = workers.map(async (worker) => {
+    const { threadId, channel } = worker;
+    const dump = await ask(threadId, (expression) => worker.unlessEnded(channel.evaluate(expression)), request);
+    return dump === LATE ? silentWorkerDump(main, { threadId, reason: request.reason }) : dump;
+  });
+  const dumps = await Promise.all(asked);
+  return dumps.filter((dump) => dump !== undefined).toSorted((a, b) => a.process.threadId - b.process.threadId);
+}
+
+/** Undefined if the thread ends first. */
+async function ask(
+  threadId: number,
+  evaluate: Evaluate,
+  request: DumpRequest,
+): Promise<Dump | typeof LATE | undefined> {
+  const about = { threadId, reason: request.reason };
+  const question = `({ reply: ${callShared('answer', 'poll', crypto.randomUUID(), request)} ?? ${OPEN_TO_QUESTIONS} })`;
+  let limit = SILENCE_MS;
+  let cause = '';
+  for (let attempts = 0; attempts < MAX_ATTEMPTS; await pause(POLL_MS)) {
+    try {
+      const answer = await within(limit, evaluate(question));
+      if (answer === undefined || answer === LATE) return answer;
+      const { reply } = answer;
+      if (reply === undefined) {
+        attempts++;
+        cause = 'it is still starting, or is held in the module loader';
+      } else if (reply.state === 'done') return unpack(reply.packed);
+      else if (reply.state === 'failed') return unknownDump(about, reply.cause);
+      else limit = PATIENCE_MS[request.deep ? 'working' : reply.state];
+    } catch (error) {
+      if (error instanceof GoneError) return undefined;
+      attempts++;
+      cause = (error as Error).message;
+    }
+  }
+  return unknownDump(about, cause);
+}
