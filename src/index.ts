@@ -24,7 +24,9 @@ export { watch, type Watchdog, type WatchOptions } from './watchdog/watch.js';
 export { Snapshot } from './extract/snapshot.js';
 export { Stack, type Context, type Frame, type PlainCallSite } from './extract/stack.js';
 export { snapshot } from './api/snapshot.js';
-export { task, track, type TaskOptions, type Tracker } from './api/track.js';
+export type { Tracker } from './api/start-tracking.js';
+export { task, type TaskOptions } from './api/task.js';
+export { track } from './api/track.js';
 export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
 export type { ExtractOptions, FormatOptions, SnapshotOptions, TrackOptions } from './model/options.js';
 

@@ -1,17 +1,18 @@
 import { threadId } from 'node:worker_threads';
 import { exitNote } from '../diagnose/exit-note.js';
 import { findingsOf } from '../diagnose/findings.js';
+import { withoutBackground } from '../diagnose/without-background.js';
 import { entryScript } from '../engine/entry-script.js';
 import { Extraction } from '../extract/extraction.js';
-import { withoutBackground } from '../extract/graph/background.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
-import type { Dump, ProcessInfo } from '../model/dump.js';
+import { RealDate } from '../host/timers.js';
+import type { ProcessInfo } from '../model/dump.js';
 import type { DumpRequest, Reason } from '../model/options.js';
+import type { ThreadDump } from '../model/thread-dump.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import type { Waiting } from '../model/waiting.js';
 import { sourceNotes } from '../source/notes.js';
-import { RealDate } from '../track/clock.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
 export const HAS_ENDED: ReadonlySet<Reason> = new Set<Reason>(['drained', 'exit']);
@@ -23,20 +24,20 @@ export function dumpOf(
   request: DumpRequest,
   info: ProcessInfo = thisThread(request),
   extraction = new Extraction(request),
-): Dump {
+): ThreadDump {
   const folder = info.cwd ?? null;
   const found = waitingIn(graph, extraction, { ...request, folder, script: info.script });
-  const findings = findingsOf(found, request.reason, folder);
+  const findings = request.factsOnly ? [] : findingsOf(found, request.reason, folder);
   const tasks = HAS_ENDED.has(request.reason) && !request.all ? withoutBackground(found, findings) : found;
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
   const notes = [...graph.notes, ...sourceNotes(files)];
-  const isVague = ({ isPlain, proof, stack }: Waiting): boolean =>
-    isPlain && !proof && !stack.leaf?.description.includes(';');
+  const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
   if (!request.deep && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague)) notes.push(HOLDER_ADVICE);
   if (request.reason === 'exit' && stacks.length > 0) notes.push(exitNote(found, folder));
-  return { version: 1, process: info, stacks, findings, ...(notes.length > 0 && { notes }) };
+  const facts = request.factsOnly && tasks.map(({ stack: _, ...rest }) => rest);
+  return { version: 1, process: info, stacks, findings, ...(facts && { facts }), ...(notes.length > 0 && { notes }) };
 }
 
 /** Where, when and why this thread's dump is taken. */

@@ -7,8 +7,8 @@ import { unwrapFully } from '../extract/live/unwrap.js';
 import { Stack, type Frame } from '../extract/stack.js';
 import type { Callable } from '../model/callable.js';
 import type { ExtractOptions } from '../model/options.js';
+import { untracked } from '../track/own-work.js';
 import { withSources } from './live-sources.js';
-import { untracked } from './track.js';
 
 /** The options of {@link extractUntil}. */
 export interface ExtractUntilOptions extends ExtractOptions {

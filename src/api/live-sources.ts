@@ -1,5 +1,5 @@
-import { heapIsSmall, SMALL_HEAP_BYTES } from '../engine/heap-size.js';
 import { callSitesOf, type Capture } from '../engine/call-sites.js';
+import { heapIsSmall, SMALL_HEAP_BYTES } from '../engine/heap-size.js';
 import { withInspector, type Inspector } from '../engine/inspector.js';
 import type { LiveSources } from '../extract/live/sources.js';
 import { HeapReferences } from '../heap/references.js';

@@ -1,9 +1,10 @@
+import { blockedFinding } from '../diagnose/blocked.js';
 import { heapRoom } from '../engine/heap-size.js';
-import { isUserFrame } from '../format/positions.js';
 import { formatCount, formatNumber } from '../format/quantities.js';
 import type { Dump, FrameData, FrameKind, StackData } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
 import { isRuntimeSite, type Site } from '../model/site.js';
+import { isUserFrame } from '../model/user-code.js';
 import { fileOfScript } from '../source/files.js';
 import { activeTracker } from '../track/active.js';
 import { HAS_ENDED, thisThread } from './dump-of.js';
@@ -32,12 +33,12 @@ export function smallDump(request: DumpRequest): Dump {
     `The heap has only ${room} MiB left, which is too little for a whole dump. This smaller one counts the calls at ` +
     `each await, for up to ${MAX_LINES} lines, without source maps, and looks for no cause. ` +
     'Raise --max-old-space-size to get the rest.';
-  const message = 'the stack below\nSynchronous code holds the event loop, so no other task can go on.';
+  const info = thisThread(request);
   return {
     version: 1,
-    process: thisThread(request),
+    process: info,
     stacks: blocked ? [blocked, ...stacks] : stacks,
-    findings: blocked ? [{ kind: 'blocked', message, stackIds: [blocked.id] }] : [],
+    findings: blocked ? [blockedFinding(blocked, 'running', info.cwd ?? null)] : [],
     notes: [note, ...notes],
   };
 }

@@ -1,13 +1,13 @@
 import { heapIsSmall } from '../engine/heap-size.js';
 import { Snapshot } from '../extract/snapshot.js';
-import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
+import type { ThreadDump } from '../model/thread-dump.js';
+import { untracked } from '../track/own-work.js';
 import { withDeepContexts } from './deep-contexts.js';
 import { dumpOf } from './dump-of.js';
 import { readGraph } from './graph.js';
 import { hasRoomForDump } from './room.js';
 import { smallDump } from './small-dump.js';
-import { untracked } from './track.js';
 
 const NO_LOCALS = 'The heap is too large to be read unasked. Add deep to see the variables of each frame.';
 
@@ -26,7 +26,7 @@ export function snapshot(options: SnapshotOptions = {}): Snapshot {
 }
 
 /** The dump of this thread. */
-export function takeDump(asked: DumpRequest): Dump {
+export function takeDump(asked: DumpRequest): ThreadDump {
   // Only the heap has the variables of a suspended call.
   const request = asked.locals && heapIsSmall() ? { ...asked, deep: true } : asked;
   return untracked(() => {

@@ -4,13 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { LATE, within } from '../host/delays.js';
 import { Channel, type Message } from '../threads/channel.js';
+import { startCleanup } from './cleanup/start.js';
 import { HTTP_MS } from './discovery.js';
 import { AttachError } from './errors.js';
 import { evaluate, evaluation, findBuiltins } from './evaluation.js';
 import { hangUp } from './hang-up.js';
 import type { Target } from './os/target.js';
-import { patiently } from './timeout.js';
-import { standBy } from './cleanup/start.js';
+import { answerOrTimeout } from './timeout.js';
 
 /** An interrupted snapshot has to run to its end first. */
 const CLOSING_MS = 30_000;
@@ -51,7 +51,7 @@ export class Connection {
     await this.#opened;
     this.main.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true });
     const asked = findBuiltins(this.main).then(() => evaluate<number>(this.main, `require('node:process').pid`));
-    const answer = await patiently(target, asked);
+    const answer = await answerOrTimeout(target, asked);
     if (answer === LATE) {
       throw new AttachError(
         `process ${pid} does not answer. It may be held in native code, such as execSync or an add-on`,
@@ -86,13 +86,13 @@ export class Connection {
   #keep(tcp: Socket): void {
     this.#tcp = tcp;
     if (process.platform === 'win32') return;
-    const keeper = standBy('keeper', [], tcp);
-    keeper.stdin?.on('error', () => {});
+    const cleanup = startCleanup('close-socket', [], tcp);
+    cleanup.stdin?.on('error', () => {});
     this.main.on('NodeWorker.attachedToWorker', ({ sessionId }: NodeWorker.AttachedToWorkerEventDataType) => {
-      keeper.stdin?.write(`${sessionId}\n`);
+      cleanup.stdin?.write(`${sessionId}\n`);
     });
     // Node stops reading a socket that it gives to a child.
     this.#socket.once('open', () => tcp.resume());
-    tcp.once('close', () => keeper.kill());
+    tcp.once('close', () => cleanup.kill());
   }
 }

@@ -15,7 +15,7 @@ const LISTEN = `((process) => {
  * A main thread that ends waits for its workers in native code, where it passes no message on. A worker that we had
  * paused could then never be resumed, and the process would hang.
  */
-export async function whileExitIsHeld<Result>(
+export async function whileExitIsDelayed<Result>(
   main: Channel,
   onExit: () => void,
   use: () => Promise<Result>,

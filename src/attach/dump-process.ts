@@ -1,16 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
-import { nestThreads } from '../threads/nest-threads.js';
-import { relevantThreads } from '../output/relevance.js';
 import { GoneError, type Channel } from '../threads/channel.js';
+import { joinThreads } from '../threads/join-threads.js';
 import { checkCost } from './cost.js';
 import { readThread, takesSnapshot, type Thread } from './dump-thread.js';
 import { WorkerReading, type Maker } from './dump-workers.js';
 import { AttachError } from './errors.js';
-import { factsOf } from './thread-info.js';
 import { findTarget } from './os/find.js';
 import type { Target } from './os/target.js';
+import { threadInfoOf } from './thread-info.js';
 import { visit, type VisitOptions } from './visit.js';
 
 export interface AttachOptions extends SnapshotOptions, VisitOptions {}
@@ -22,7 +21,10 @@ export async function dumpProcess(pid: number, options: AttachOptions): Promise<
     const makers = await visit(target, options, (main) => readThreads(target, main, options));
     options.signal.throwIfAborted();
     options.report('building the tree');
-    return nestThreads(relevantThreads(makers.map((make) => make())));
+    return joinThreads(
+      makers.map((make) => make()),
+      { reason: 'attach', all: options.all },
+    );
   } catch (error) {
     options.signal.throwIfAborted();
     throw error instanceof GoneError ? await whyGone(target) : error;
@@ -32,18 +34,18 @@ export async function dumpProcess(pid: number, options: AttachOptions): Promise<
 async function readThreads(target: Target, main: Channel, options: AttachOptions): Promise<Maker[]> {
   const { pid } = target;
   const { deep, locals, all, force, report } = options;
-  const request: DumpRequest = { reason: 'attach', deep, locals, all };
+  const request: DumpRequest = { reason: 'attach', deep, locals, all, factsOnly: true };
   const read = (thread: Thread): Promise<Maker> => {
-    const { threadId } = thread.facts;
+    const { threadId } = thread.info;
     return readThread(thread, request, (status) => report(threadId ? `worker ${threadId}: ${status}` : status));
   };
-  const facts = await factsOf(main);
+  const info = await threadInfoOf(main);
   const workers = new WorkerReading(target, main);
   try {
-    for (const each of [facts, ...(await workers.greet(force))]) {
+    for (const each of [info, ...(await workers.greet(force))]) {
       if (!force && takesSnapshot(each, request)) checkCost(pid, each.heapBytes, each.freeBytes);
     }
-    const make = await read({ pid, channel: main, facts });
+    const make = await read({ pid, channel: main, info });
     await workers.read(read).catch((error: unknown) => {
       // The workers have ended with the process, and the main thread's dump is in hand.
       if (!(error instanceof GoneError)) throw error;

@@ -15,14 +15,14 @@ import type { Channel } from '../threads/channel.js';
 import { pauseFor, size } from './cost.js';
 import { AttachError } from './errors.js';
 import { evaluate } from './evaluation.js';
-import { ENDPOINT, type Facts } from './thread-info.js';
-import { whileHeld, type Held } from './pause.js';
+import { whilePaused, type Paused } from './pause.js';
 import { readRemoteHeap, surveyRemote } from './remote-heap.js';
+import { ENDPOINT, type ThreadInfo } from './thread-info.js';
 
 export interface Thread {
   readonly pid: number;
   readonly channel: Channel;
-  readonly facts: Facts;
+  readonly info: ThreadInfo;
 }
 
 /**
@@ -30,32 +30,32 @@ export interface Thread {
  * files, and the process need not wait for it.
  */
 export function readThread(thread: Thread, asked: DumpRequest, report: (status: string) => void): Promise<() => Dump> {
-  const { channel, facts } = thread;
-  return whileHeld(channel, async ({ blockedAt, scripts }) => {
+  const { channel, info } = thread;
+  return whilePaused(channel, async ({ blockedAt, scripts }) => {
     const request = { ...asked, blockedAt };
-    if (takesSnapshot(facts, request)) {
-      const pause = formatDuration(pauseFor(facts.heapBytes));
-      report(`taking a snapshot of a ${size(facts.heapBytes)} heap, which may take ${pause}`);
+    if (takesSnapshot(info, request)) {
+      const pause = formatDuration(pauseFor(info.heapBytes));
+      report(`taking a snapshot of a ${size(info.heapBytes)} heap, which may take ${pause}`);
     }
-    if (facts.isTracked) {
+    if (info.isTracked) {
       const text = await evaluate<string>(channel, `JSON.stringify(${ENDPOINT}.dump(${JSON.stringify(request)}))`);
       return () => JSON.parse(text) as Dump;
     }
     const takenAt = new Date().toISOString();
     const readGraph = await readHeapOf(thread, request, report);
-    const { threadId, node, script, cwd, startedAt } = facts;
-    const info = { pid: thread.pid, threadId, node, takenAt, reason: request.reason, script, cwd };
-    return () => withSourcesOf(scripts, startedAt, () => dumpOf(readGraph(), request, info));
+    const { threadId, node, script, cwd, startedAt } = info;
+    const origin = { pid: thread.pid, threadId, node, takenAt, reason: request.reason, script, cwd };
+    return () => withSourcesOf(scripts, startedAt, () => dumpOf(readGraph(), request, origin));
   });
 }
 
 /** Whether reading the thread takes a snapshot of its heap. */
-export function takesSnapshot({ isTracked }: Facts, { deep }: DumpRequest): boolean {
+export function takesSnapshot({ isTracked }: ThreadInfo, { deep }: DumpRequest): boolean {
   return !isTracked || deep === true;
 }
 
 async function readHeapOf(
-  { channel, facts }: Thread,
+  { channel, info }: Thread,
   request: DumpRequest,
   report: (status: string) => void,
 ): Promise<() => WaitGraph> {
@@ -76,12 +76,12 @@ async function readHeapOf(
     };
   } catch (error) {
     if (!(error instanceof UnknownShapeError)) throw error;
-    throw new AttachError(`${error.message} The process runs Node ${facts.node}; "taskscope run" needs no heap.`);
+    throw new AttachError(`${error.message} The process runs Node ${info.node}; "taskscope run" needs no heap.`);
   }
 }
 
 /** A loader such as tsx compiles in memory, and only the process itself has the maps. */
-function withSourcesOf(scripts: Held['scripts'], startedAt: number, make: () => Dump): Dump {
+function withSourcesOf(scripts: Paused['scripts'], startedAt: number, make: () => Dump): Dump {
   const inlined = [...scripts.values()].filter(({ sourceMapURL }) => sourceMapURL?.startsWith('data:'));
   const maps = new Map(inlined.map(({ url, sourceMapURL }) => [fileOfScript(url), sourceMapURL]));
   locateForProcess(startedAt);

@@ -1,15 +1,15 @@
+import { LATE, within } from '../host/delays.js';
 import type { Dump } from '../model/dump.js';
 import { unknownDump } from '../threads/blank-dump.js';
-import { silentWorkerDump } from '../threads/silence.js';
-import { LATE, within } from '../host/delays.js';
 import type { Channel } from '../threads/channel.js';
+import { silentWorkerDump } from '../threads/silence.js';
 import { workersOf, type WorkerThread } from '../threads/workers.js';
+import { whileExitIsDelayed } from './delay-exit.js';
 import type { Thread } from './dump-thread.js';
 import { shareBuiltins } from './evaluation.js';
-import { factsOf, type Facts } from './thread-info.js';
-import { whileExitIsHeld } from './delay-exit.js';
 import type { Target } from './os/target.js';
-import { patiently } from './timeout.js';
+import { threadInfoOf, type ThreadInfo } from './thread-info.js';
+import { answerOrTimeout } from './timeout.js';
 
 const LEAVING_MS = 1000;
 
@@ -29,8 +29,8 @@ export class WorkerReading {
     this.#main = main;
   }
 
-  /** Lists the workers, and returns the facts of those that are to be read. */
-  async greet(force: boolean): Promise<Facts[]> {
+  /** Lists the workers, and returns the info of those that are to be read. */
+  async greet(force: boolean): Promise<ThreadInfo[]> {
     const workers = await workersOf(this.#main);
     const channels = workers.map(({ channel }) => channel);
     this.#workers = workers;
@@ -40,25 +40,26 @@ export class WorkerReading {
         if (!isSafe && !force) {
           throw new Error('this Node can crash if a worker ends while it is asked. Give --force to ask all the same');
         }
-        const facts = await patiently(this.#target, worker.unlessEnded(factsOf(worker.channel)));
-        if (facts === LATE) return LATE;
-        if (!facts || facts.isInternal) return undefined;
-        return void this.#greeted.set(worker, { pid: this.#target.pid, channel: worker.channel, facts });
+        const info = await answerOrTimeout(this.#target, worker.unlessEnded(threadInfoOf(worker.channel)));
+        if (info === LATE) return LATE;
+        if (!info || info.isInternal) return undefined;
+        return void this.#greeted.set(worker, { pid: this.#target.pid, channel: worker.channel, info });
       }),
     );
     await Promise.all(greetings);
-    return Array.from(this.#greeted.values(), ({ facts }) => facts);
+    return Array.from(this.#greeted.values(), ({ info }) => info);
   }
 
   /** One at a time: each snapshot needs its memory only while it is taken. */
   async read(readThread: (thread: Thread) => Promise<Maker>): Promise<void> {
     if (this.#greeted.size === 0) return;
     const giveUp = (): void => this.#workers.forEach((worker) => worker.detach());
-    await whileExitIsHeld(this.#main, giveUp, async () => {
+    await whileExitIsDelayed(this.#main, giveUp, async () => {
       for (const [worker, thread] of this.#greeted) {
         await this.#attempt(worker, async () => {
           // It may have gone into native code since it was greeted.
-          if ((await patiently(this.#target, worker.unlessEnded(worker.channel.evaluate('0')))) === LATE) return LATE;
+          if ((await answerOrTimeout(this.#target, worker.unlessEnded(worker.channel.evaluate('0')))) === LATE)
+            return LATE;
           const make = await worker.unlessEnded(readThread(thread));
           await within(LEAVING_MS, worker.leave());
           return make;

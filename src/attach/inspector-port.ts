@@ -3,7 +3,7 @@ import { firstInspector, type FoundInspector } from './discovery.js';
 import { AttachError } from './errors.js';
 import { inspectorSettingsOf } from './flags.js';
 import { isLoopback, type Listener, type Target } from './os/target.js';
-import { patienceWith } from './timeout.js';
+import { timeoutFor } from './timeout.js';
 
 const [FIRST_POLL_MS, POLL_MS] = [10, 100];
 /** A process that is going to open its inspector has as a rule done so by now. */
@@ -66,7 +66,7 @@ export async function openInspector(
       : `port ${port} was taken when it was asked to. Try again`;
     throw new AttachError(`process ${pid} did not open its inspector, and ${fact}`);
   }
-  const goesOn = patienceWith(target);
+  const goesOn = timeoutFor(target);
   const late = await waitForInspector(target, tried, () => !signal.aborted && goesOn());
   if (late) return { ...late, wasOpen: false };
   throw new NotOpenedError(

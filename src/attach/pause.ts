@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import type { Debugger, Runtime } from 'node:inspector';
 import { hasProgramLine } from '../engine/interrupts.js';
-import type { Site } from '../model/site.js';
 import { LATE, within } from '../host/delays.js';
+import type { Site } from '../model/site.js';
 import type { Channel } from '../threads/channel.js';
 import { evaluation } from './evaluation.js';
 
 /** A thread that stands still. */
-export interface Held {
+export interface Paused {
   /** The calls that hold its event loop, innermost first. Undefined when the loop turns. */
   readonly blockedAt: Site[] | undefined;
   /** The scripts that it has loaded, by id. */
@@ -24,7 +24,7 @@ const OWN_SCRIPT = 'taskscope:pause';
 /**
  * Pauses a thread while `use` runs: between two turns of its event loop, or wherever it is if the loop does not turn.
  */
-export async function whileHeld<Result>(channel: Channel, use: (held: Held) => Promise<Result>): Promise<Result> {
+export async function whilePaused<Result>(channel: Channel, use: (paused: Paused) => Promise<Result>): Promise<Result> {
   const scripts = new Map<string, Debugger.ScriptParsedEventDataType>();
   channel.on('Debugger.scriptParsed', (script: Debugger.ScriptParsedEventDataType) =>
     scripts.set(script.scriptId, script),
@@ -87,7 +87,7 @@ async function pauseBetweenTurns(channel: Channel, pauses: Pauses): Promise<bool
  * Pauses the thread wherever it is, and returns the calls that it was running. No evaluation of ours is to lie under the
  * pause: it would take the termination that `worker.terminate()`, or a `vm` script's time limit, sends meanwhile.
  */
-async function interrupt(channel: Channel, pauses: Pauses, scripts: Held['scripts']): Promise<Site[]> {
+async function interrupt(channel: Channel, pauses: Pauses, scripts: Paused['scripts']): Promise<Site[]> {
   const sitesOf = (frames: readonly Debugger.CallFrame[]): Site[] =>
     frames
       .slice(0, MAX_FRAMES)
@@ -107,7 +107,7 @@ async function interrupt(channel: Channel, pauses: Pauses, scripts: Held['script
   return sitesOf(await pauses.next());
 }
 
-function siteOf({ location, functionLocation, functionName }: Debugger.CallFrame, scripts: Held['scripts']): Site {
+function siteOf({ location, functionLocation, functionName }: Debugger.CallFrame, scripts: Paused['scripts']): Site {
   return {
     script: scripts.get(location.scriptId)?.url || '<anonymous>',
     line: location.lineNumber + 1,

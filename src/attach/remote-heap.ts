@@ -3,8 +3,8 @@ import type { Heap } from '../heap/heap.js';
 import type { Answers, Questions } from '../heap/live/survey.js';
 import { HeapParser } from '../heap/parser.js';
 import type { Channel } from '../threads/channel.js';
-import { bundle } from './bundle.js';
 import { evaluate } from './evaluation.js';
+import surveySource from './survey-source.js';
 
 /** Takes a snapshot of the thread's heap, and parses it as it arrives. It is never written to disk. */
 export async function readRemoteHeap(channel: Channel, onBytes: (total: number) => void): Promise<Heap> {
@@ -27,8 +27,8 @@ export async function readRemoteHeap(channel: Channel, onBytes: (total: number) 
   return parser.end();
 }
 
-/** Runs the survey inside the thread, where its many small questions cost no round trips. */
+/** Runs the survey inside the thread, where its many small questions cost no round trips. It leaves no module behind. */
 export function surveyRemote(channel: Channel, questions: Questions): Promise<Answers> {
-  const module = bundle(new URL('../heap/live/survey.js', import.meta.url));
+  const module = `((module) => {\n${surveySource}\nreturn module.exports;\n})({})`;
   return evaluate(channel, `${module}.surveyThisThread(${JSON.stringify(questions)})`);
 }

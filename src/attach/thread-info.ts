@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { entryScript } from '../engine/entry-script.js';
 import { isStarting } from '../engine/interrupts.js';
+import { sharedExpression } from '../engine/shared.js';
 import type { Channel } from '../threads/channel.js';
 import { evaluate } from './evaluation.js';
 
 /** What a thread says of itself before it is disturbed. */
-export interface Facts {
+export interface ThreadInfo {
   readonly threadId: number;
   /** Whether it is Node's own, as the thread of the module hooks is. */
   readonly isInternal: boolean;
@@ -21,12 +22,12 @@ export interface Facts {
 }
 
 /** Where a running tracker offers its dumps. */
-export const ENDPOINT = `globalThis[Symbol.for('taskscope.endpoint')]`;
+export const ENDPOINT = sharedExpression('endpoint');
 
 const POLL_MS = 25;
 const MAX_POLLS = 200;
 
-const FACTS = `(() => {
+const INFO = `(() => {
   if ((${isStarting.toString()})(require)) return undefined;
   const [process, threads] = [require('node:process'), require('node:worker_threads')];
   const limit = process.constrainedMemory?.() || Infinity;
@@ -49,10 +50,10 @@ const FACTS = `(() => {
 })()`;
 
 /** It waits for a thread that is still starting. */
-export async function factsOf(channel: Channel): Promise<Facts> {
+export async function threadInfoOf(channel: Channel): Promise<ThreadInfo> {
   for (let polls = 0; polls < MAX_POLLS; polls++, await sleep(POLL_MS)) {
-    const facts = await evaluate<Facts | undefined>(channel, FACTS);
-    if (facts) return facts;
+    const info = await evaluate<ThreadInfo | undefined>(channel, INFO);
+    if (info) return info;
   }
   throw new Error('it has not finished starting');
 }

@@ -1,12 +1,12 @@
 import { hostAndPort } from '../engine/socket-address.js';
 import type { Channel } from '../threads/channel.js';
+import { startCleanup } from './cleanup/start.js';
 import { closeInCluster, closeOpened, portsOf } from './closing.js';
 import { Connection } from './connection.js';
 import { urlOf, type FoundInspector } from './discovery.js';
 import { AttachError } from './errors.js';
 import { checkSignal, findOpenInspector, KEEPS_ID, NotOpenedError, openInspector } from './inspector-port.js';
 import { isLoopback, type Target } from './os/target.js';
-import { standBy } from './cleanup/start.js';
 import { takeTurn } from './turn.js';
 
 export interface VisitOptions {
@@ -39,20 +39,20 @@ async function openAndTalk<Result>(target: Target, { force, signal }: VisitOptio
   signal.throwIfAborted();
   const [listeners, before] = [target.listeners(), portsOf(target)];
   // An open inspector runs any code for any local user, so it must not outlast us even if we are killed.
-  const closer = standBy('closer', [JSON.stringify(before)]);
+  const cleanup = startCleanup('close-inspector', [JSON.stringify(before)]);
   const found = await openInspector(target, listeners, signal).catch((error: unknown) => {
-    if (!(error instanceof NotOpenedError)) closer.kill();
+    if (!(error instanceof NotOpenedError)) cleanup.kill();
     throw error;
   });
   const { listener, id, wasOpen } = found;
   if (wasOpen) {
-    closer.kill();
+    cleanup.kill();
     return talkAndLeave(target, found, signal, use);
   }
   // The flags may have been hidden, so only now is it sure where it listens, and whether it lets us in.
   if (id === undefined || !(force || isLoopback(listener.address))) {
     const isClosed = await closeOpened(target, found, before);
-    if (isClosed) closer.kill();
+    if (isClosed) cleanup.kill();
     throw refusal(target, found, isClosed);
   }
   const connection = new Connection(urlOf(listener, id));
@@ -61,7 +61,7 @@ async function openAndTalk<Result>(target: Target, { force, signal }: VisitOptio
     await closeInCluster(connection.main, before);
     return await talk(connection, signal, use);
   } finally {
-    if (await connection.closeInspector(target)) closer.kill();
+    if (await connection.closeInspector(target)) cleanup.kill();
   }
 }
 

@@ -5,7 +5,7 @@ import { MAX_PAUSE_MS } from '../attach/cost.js';
 import { dumpProcess } from '../attach/dump-process.js';
 import { AttachError } from '../attach/errors.js';
 import { formatDuration } from '../format/quantities.js';
-import { CommandError, UsageError } from './command.js';
+import { CommandError, UsageError } from '../host/command-error.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, print, printDumps } from './output-options.js';
 
 const HELP = `Usage: taskscope attach PID [options]
@@ -42,7 +42,7 @@ export async function main(args: readonly string[]): Promise<number> {
   const status = new StatusLine();
   const interruption = new AbortController();
   const interrupt = (name: (typeof SIGNALS)[number]): void => {
-    // A second signal ends us at once, and the process is then put back by the closer.
+    // A second signal ends us at once, and the process is then put back by the clean-up program.
     stopListening();
     status.show('interrupted; waiting for the process to run again');
     interruption.abort(name);

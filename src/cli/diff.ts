@@ -1,6 +1,6 @@
 import { compareDumps } from '../format/compare.js';
 import { formatDiff } from '../format/diff.js';
-import { UsageError } from './command.js';
+import { UsageError } from '../host/command-error.js';
 import { checkOutput, print } from './output-options.js';
 import { dumpsInFile, parseFileArgs } from './read-files.js';
 

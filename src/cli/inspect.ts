@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util';
 import { escapeText } from '../format/escape.js';
+import { CommandError, UsageError } from '../host/command-error.js';
 import { describeMember, describeModule, type Description } from '../inspect/describe.js';
 import { InspectError } from '../inspect/error.js';
-import { CommandError, UsageError } from './command.js';
 import { loadModule } from './load-module.js';
 
 const HELP = `Prints the source of a module, or of a function or class that it exports.

@@ -5,8 +5,8 @@ import { createRequire } from 'node:module';
 import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { dataProperty } from '../engine/preview.js';
+import { CommandError } from '../host/command-error.js';
 import { fileOfScript } from '../source/files.js';
-import { CommandError } from './command.js';
 
 /** A module that has run. */
 export interface LoadedModule {

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { CommandError, UsageError, type Command } from './command.js';
+import { CommandError, UsageError } from '../host/command-error.js';
+import type { Command } from './command.js';
 
 const COMMANDS = ['run', 'attach', 'show', 'diff', 'inspect'];
 

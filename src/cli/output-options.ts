@@ -3,12 +3,12 @@ import { isatty } from 'node:tty';
 import { DumpError } from '../format/check-dump.js';
 import { formatOfFile, FORMATS, type Format } from '../format/names.js';
 import { render } from '../format/render.js';
+import { CommandError, UsageError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
-import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from '../output/color.js';
+import type { Output } from '../output/output.js';
 import { OutputError } from '../output/output-error.js';
 import { checkWritable, descriptorOf, writeOutput } from '../output/write-output.js';
-import { CommandError, UsageError } from './command.js';
 
 /** The `parseArgs` options of every command that prints a dump. */
 export const OUTPUT_OPTIONS = {
@@ -34,16 +34,6 @@ export interface OutputValues {
   readonly locals?: boolean;
   readonly all?: boolean;
   readonly ascii?: boolean;
-}
-
-/** The checked options. They are plain data, and can be sent to another process. */
-export interface Output {
-  readonly format: Format;
-  /** An absolute path, or a file descriptor. */
-  readonly target: string | number;
-  readonly locals: boolean;
-  readonly all: boolean;
-  readonly formatOptions: FormatOptions;
 }
 
 /** Checks the options before any work starts. `defaultFd` is where the dump goes without `--output`. */

@@ -2,9 +2,9 @@ import { createReadStream, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { parseArgs } from 'node:util';
 import { checkSize, readDumps } from '../format/read-dump.js';
+import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
 import type { SnapshotOptions } from '../model/options.js';
-import { CommandError } from './command.js';
 import { OUTPUT_OPTIONS, type OutputValues } from './output-options.js';
 
 const CAUSES: Readonly<Record<string, string>> = {

@@ -2,11 +2,12 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import type { SnapshotOptions } from '../model/options.js';
+import { UsageError } from '../host/command-error.js';
 import { parseDuration } from '../host/duration.js';
 import { parseMode, readSettings } from '../host/settings.js';
-import { UsageError } from './command.js';
-import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, type Output } from './output-options.js';
+import { withPreload } from '../register/node-options.js';
+import type { RunOptions } from '../run/supervisor/options.js';
+import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS } from './output-options.js';
 
 export const HELP = `Runs a program, and dumps its tasks on stderr when it ends with tasks left, on --timeout,
 on Ctrl-C, and on SIGUSR2. The program hears SIGUSR2 too, and goes on unless its own
@@ -32,18 +33,6 @@ const OPTIONS = {
   strict: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
-
-export interface RunOptions {
-  /** The executable, then its arguments. */
-  readonly command: readonly [string, ...string[]];
-  readonly timeout: { readonly ms: number; readonly text: string } | undefined;
-  readonly mode: string | undefined;
-  readonly strict: boolean;
-  readonly contents: SnapshotOptions;
-  readonly output: Output;
-  /** Whether the user named a place for the dump, which is then written even if it is empty. */
-  readonly hasOutput: boolean;
-}
 
 /** Checks all that can be checked before the program starts. A flag comes before its `TASKSCOPE_*` variable. */
 export function readOptions(args: readonly string[]): RunOptions | 'help' {
@@ -72,6 +61,7 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
       timeout: timeout === undefined ? undefined : { ms: parseDuration(timeout, '--timeout'), text: timeout },
       mode: mode === undefined ? settings.tracking.mode : parseMode(mode, '--mode'),
       command,
+      nodeOptions: withPreload(process.env.NODE_OPTIONS),
       strict,
       contents: { deep, locals: output.locals, all: output.all },
       output,

@@ -1,9 +1,10 @@
 import { constants } from 'node:os';
-import { print } from './output-options.js';
 import { Members } from '../run/supervisor/members.js';
-import { HELP, readOptions, type RunOptions } from './run-options.js';
+import type { RunOptions } from '../run/supervisor/options.js';
 import { Program, type Ending } from '../run/supervisor/program.js';
 import { Supervisor } from '../run/supervisor/supervisor.js';
+import { print } from './output-options.js';
+import { HELP, readOptions } from './run-options.js';
 
 /** `taskscope run` */
 export async function main(args: readonly string[]): Promise<number> {

@@ -1,6 +1,6 @@
 import { LARGEST_DUMP } from '../format/read-dump.js';
+import { UsageError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
-import { UsageError } from './command.js';
 import { checkOutput, OUTPUT_HELP, print, printDumps } from './output-options.js';
 import { dumpsInFile, parseFileArgs } from './read-files.js';
 

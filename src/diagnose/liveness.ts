@@ -1,9 +1,9 @@
-import type { Reason } from '../model/options.js';
 import { pushTo } from '../model/lists.js';
+import type { Reason } from '../model/options.js';
 import type { Waiting } from '../model/waiting.js';
 
 /** Which tasks can still finish, and who waits for whom. */
-export class Prospects {
+export class Liveness {
   readonly tasks: readonly Waiting[];
   readonly reason: Reason;
   /** The tasks that are proved never to go on, by a proof of their own or of one that they need. */

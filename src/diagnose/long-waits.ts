@@ -1,14 +1,20 @@
-import { routeOf } from './words.js';
 import { formatDuration } from '../format/quantities.js';
 import type { Dump, Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
+import type { ThreadDump } from '../model/thread-dump.js';
+import { findingsOf, tasksOf } from './findings.js';
 import { narrowTo } from './narrow.js';
+import { routeOf } from './words.js';
 
 /**
  * The part of a dump about tasks that have not moved for `limitMs`, but for those in `known`.
  * A finding that the dump proves stays as it is. Each other cause becomes a `long-wait`.
  */
-export function longWaits(dump: Dump, limitMs: number, known: ReadonlySet<number>): Dump {
+export function longWaits(taken: ThreadDump, limitMs: number, known: ReadonlySet<number>): Dump {
+  const { facts: _, ...rest } = taken;
+  const tasks = tasksOf(taken);
+  const dump = { ...rest, findings: [...rest.findings, ...findingsOf(tasks, 'watchdog', rest.process.cwd ?? null)] };
+  const lost = new Set(tasks.filter(({ proof }) => proof).map(({ stack }) => stack));
   const waiters = new Map<number, StackData[]>();
   for (const stack of dump.stacks) for (const id of stack.leaf?.waitsOn ?? []) pushTo(waiters, id, stack);
   const behind = (stacks: readonly StackData[], admits: (stack: StackData) => boolean): Set<StackData> => {
@@ -36,7 +42,7 @@ export function longWaits(dump: Dump, limitMs: number, known: ReadonlySet<number
   }
   const findings = [...causes].map(([place, stacks]): Finding => {
     const stackIds = [...behind(stacks, ({ id }) => stuckIds.has(id))].map(({ id }) => id);
-    return { kind: 'long-wait', message: messageOf(place, stacks), stackIds };
+    return { kind: 'long-wait', message: messageOf(place, stacks, lost), stackIds };
   });
   return narrowTo(dump, [...proved, ...findings]);
 }
@@ -46,9 +52,10 @@ function placeOf(stack: StackData, waiters: ReadonlyMap<number, StackData[]>, du
   return routeOf([owner], dump.process.cwd ?? null);
 }
 
-function messageOf(place: string, stacks: readonly StackData[]): string {
+function messageOf(place: string, stacks: readonly StackData[], lost: ReadonlySet<StackData>): string {
   const longest = stacks.reduce((a, b) => (b.waitingMs! > a.waitingMs! ? b : a));
   const others = stacks.length > 1 ? `, the longest of ${stacks.length} alike` : '';
-  const leaf = longest.leaf ? `It waits on: ${longest.leaf.description}. ` : '';
-  return `${place} has not moved for ${formatDuration(longest.waitingMs!)}${others}\n${leaf}It may still finish.`;
+  const leaf = longest.leaf ? [`It waits on: ${longest.leaf.description}.`] : [];
+  const why = [...leaf, ...(lost.has(longest) ? [] : ['It may still finish.'])].join(' ');
+  return `${place} has not moved for ${formatDuration(longest.waitingMs!)}${others}\n${why}`;
 }

@@ -1,15 +1,16 @@
-import { isUserFrame, madeLabel, originFrame, placeLabel } from '../format/positions.js';
+import { madeLabel, originFrame, placeLabel } from '../format/positions.js';
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
+import { isUserFrame } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
-import type { Prospects } from './liveness.js';
-import { andMore, causeKey, routeOf, telling } from './words.js';
+import type { Liveness } from './liveness.js';
+import { andMore, causeKey, routeOf, significantFrames } from './words.js';
 
 /** One finding for each place that made promises which are proved never to settle, and which a task needs. */
-export function neverSettles(prospects: Prospects, folder: string | null): Finding[] {
+export function neverSettles(liveness: Liveness, folder: string | null): Finding[] {
   // A program may well wait for ever on purpose, and end with `process.exit()`.
-  if (prospects.reason === 'exit') return [];
-  return lostCauses(prospects, folder).map(({ route, cause, stackIds }) => ({
+  if (liveness.reason === 'exit') return [];
+  return lostCauses(liveness, folder).map(({ route, cause, stackIds }) => ({
     kind: 'never-settles',
     message: `${route}\n${cause}`,
     stackIds,
@@ -24,20 +25,20 @@ export interface LostCause {
   readonly stackIds: readonly number[];
 }
 
-export function lostCauses(prospects: Prospects, folder: string | null): LostCause[] {
-  if (prospects.stuck.size === 0) return [];
-  const needers = findNeeded(prospects);
+export function lostCauses(liveness: Liveness, folder: string | null): LostCause[] {
+  if (liveness.stuck.size === 0) return [];
+  const needers = findNeeded(liveness);
   const groups = new Map<string, Waiting[]>();
-  for (const task of prospects.tasks) {
-    const isCause = prospects.hasProof(task) && prospects.needsOf(task).every((needed) => prospects.free.has(needed));
+  for (const task of liveness.tasks) {
+    const isCause = liveness.hasProof(task) && liveness.needsOf(task).every((needed) => liveness.free.has(needed));
     // An unknown promise may be the loser of a race that nobody saw.
-    const isSure = task.stack.leaf?.kind !== 'unknown' || prospects.reason === 'drained';
+    const isSure = task.stack.leaf?.kind !== 'unknown' || liveness.reason === 'drained';
     if (isCause && isSure && needers.has(task)) pushTo(groups, keyOf(task, folder), task);
   }
   return [...groups.values()].flatMap((causes) => {
-    const all = prospects.withWaiters(causes);
+    const all = liveness.withWaiters(causes);
     // Of work that was not captured, nothing can be said that a reader could act on.
-    if (!all.some(({ stack }) => stack.name !== null || telling(stack.frames).length > 0)) return [];
+    if (!all.some(({ stack }) => stack.name !== null || significantFrames(stack.frames).length > 0)) return [];
     const route: Waiting[] = [];
     for (let task = causes[0]; task; task = needers.get(task)) route.push(task);
     const stacks = route.map(({ stack }) => stack).reverse();
@@ -54,31 +55,31 @@ export function lostCauses(prospects: Prospects, folder: string | null): LostCau
  * The stuck tasks whose result someone still needs, each with a stuck task that waits for it.
  * The member of a `race` that another member keeps alive is not among them, and neither is a loser, or a package's idle loop.
  */
-function findNeeded(prospects: Prospects): Map<Waiting, Waiting | undefined> {
+function findNeeded(liveness: Liveness): Map<Waiting, Waiting | undefined> {
   const isRoot = (task: Waiting): boolean =>
-    !(prospects.reason === 'exit' ? task.stack.abandoned : task.hasLostRace) &&
+    !(liveness.reason === 'exit' ? task.stack.abandoned : task.hasLostRace) &&
     !task.isBackground &&
-    prospects
+    liveness
       .waitersOf(task)
-      .every((waiter) => waiter.isBackground || (waiter.rule === 'holder' && !prospects.stuck.has(waiter)));
+      .every((waiter) => waiter.isBackground || (waiter.rule === 'holder' && !liveness.stuck.has(waiter)));
   const needers = new Map<Waiting, Waiting | undefined>();
-  for (const task of prospects.stuck) if (isRoot(task)) needers.set(task, undefined);
+  for (const task of liveness.stuck) if (isRoot(task)) needers.set(task, undefined);
   for (const task of needers.keys()) {
-    for (const needed of prospects.needsOf(task)) {
-      if (prospects.stuck.has(needed) && !needers.has(needed)) needers.set(needed, task);
+    for (const needed of liveness.needsOf(task)) {
+      if (liveness.stuck.has(needed) && !needers.has(needed)) needers.set(needed, task);
     }
   }
   return needers;
 }
 
 function keyOf(task: Waiting, folder: string | null): string {
-  return causeKey(task.stack) + (task.isPlain ? factoryCallOf(task.stack, folder) : '');
+  return causeKey(task) + (task.isPlain ? factoryCallOf(task.stack, folder) : '');
 }
 
-function explain({ stack, isPlain }: Waiting, folder: string | null): string {
-  const { kind, description, origin } = stack.leaf!;
+function explain({ stack, isPlain, summary }: Waiting, folder: string | null): string {
+  const { kind, origin } = stack.leaf!;
   if (kind === 'race') return 'Promise.race was given nothing to wait for.';
-  if (!isPlain) return `Nothing is left that could end its wait: ${description.split('; ')[0]}.`;
+  if (!isPlain) return `Nothing is left that could end its wait: ${summary}.`;
   const made = originFrame(origin, false);
   const which = made ? madeLabel(origin, made, folder) + factoryCallOf(stack, folder) : 'that it waits on';
   return `Nothing can resolve the promise ${which}.`;

@@ -1,13 +1,15 @@
-import { functionLabel, isUserFrame, originFrame, placeLabel } from '../format/positions.js';
+import { functionLabel, originFrame, placeLabel } from '../format/positions.js';
 import { formatCount } from '../format/quantities.js';
 import type { FrameData, StackData } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
+import type { Waiting } from '../model/waiting.js';
 
 const NAMES_AT_START = 2;
 const NAMES_AT_END = 3;
 
 /** `main → save (app.cjs:12)` for stacks that wait on each other, outermost first. The user's own frames stand for all. */
 export function routeOf(stacks: readonly StackData[], folder: string | null): string {
-  const frames = telling(stacks.flatMap((stack) => stack.frames));
+  const frames = significantFrames(stacks.flatMap((stack) => stack.frames));
   const last = frames.at(-1);
   const name = stacks.find((stack) => stack.name !== null)?.name ?? null;
   const task = name === null ? [] : [`task "${name}"`];
@@ -19,7 +21,7 @@ export function routeOf(stacks: readonly StackData[], folder: string | null): st
 }
 
 /** The frames that have a known place and are not hidden; of those, only the user's if there are any. */
-export function telling(frames: readonly FrameData[]): readonly FrameData[] {
+export function significantFrames(frames: readonly FrameData[]): readonly FrameData[] {
   const known = frames.filter(({ hidden, file }) => !hidden && file !== null);
   // A callback that has yet to run is no caller.
   const calls = known.some(({ kind }) => kind !== 'then') ? known.filter(({ kind }) => kind !== 'then') : known;
@@ -28,18 +30,13 @@ export function telling(frames: readonly FrameData[]): readonly FrameData[] {
 
 /** The frame that tells where a stack's leaf was made, or else where the stack waits. */
 export function leafFrame({ leaf, frames }: StackData): FrameData | undefined {
-  return originFrame(leaf?.origin ?? [], false) ?? telling(frames).at(-1);
+  return originFrame(leaf?.origin ?? [], false) ?? significantFrames(frames).at(-1);
 }
 
-/** The same for stacks whose leaves are of one kind and were made at one place. */
-export function causeKey(stack: StackData): string {
+/** The same for tasks of one thread whose leaves are of one kind and were made at one place. */
+export function causeKey({ stack, subject }: Waiting): string {
   const frame = leafFrame(stack);
-  return `${stack.leaf?.kind}:${frame ? `${frame.line}:${frame.column}:${frame.file}` : subjectOf(stack)}`;
-}
-
-/** A description goes on, after a comma, to say how far the wait has got, which differs among alike ones. */
-function subjectOf({ leaf }: StackData): string | undefined {
-  return leaf?.description.split(', ')[0];
+  return `${stack.threadId}:${stack.leaf?.kind}:${frame ? `${frame.line}:${frame.column}:${frame.file}` : subject}`;
 }
 
 /** ` and 3 more tasks`, or nothing. */

@@ -5,6 +5,7 @@ let traceMapping: typeof import('@jridgewell/trace-mapping') | undefined;
 
 export = {
   parser: () => (parser ??= require('@babel/parser') as typeof import('@babel/parser')),
-  traceMapping: () => (traceMapping ??= require('@jridgewell/trace-mapping') as typeof import('@jridgewell/trace-mapping')),
+  traceMapping: () =>
+    (traceMapping ??= require('@jridgewell/trace-mapping') as typeof import('@jridgewell/trace-mapping')),
   pprof: () => require('pprof-format') as typeof import('pprof-format'),
 };

@@ -1,9 +1,9 @@
 import type { Debugger, Runtime } from 'node:inspector';
 import { types } from 'node:util';
 import type { Site } from '../model/site.js';
+import dependencies from './dependencies.cjs';
 import { codeOf, startOf } from './function-code.js';
 import { withInspector, type Inspector } from './inspector.js';
-import dependencies from './dependencies.cjs';
 import { offsetIn, placeIn, scriptTexts } from './script-text.js';
 
 /** An async generator that waits at an `await` is `suspended` too. */

@@ -1,8 +1,8 @@
 import { isRuntimeSite, type Site } from '../model/site.js';
 import { capture, sitesOf } from './call-sites.js';
+import { isOwnSite } from './own-code.js';
 
 const MAX_FRAMES = 200;
-const OWN_FOLDER = new URL('..', import.meta.url).href;
 const HOOK_DISPATCH = /^node:internal\/(promise|async)_hooks$/;
 
 /**
@@ -12,10 +12,9 @@ const HOOK_DISPATCH = /^node:internal\/(promise|async)_hooks$/;
 export function interruptedSites(entry: (...args: never[]) => unknown): Site[] {
   // The first is the expression itself.
   const sites = sitesOf(capture(MAX_FRAMES, entry)).slice(1);
-  const isOwn = ({ script }: Site): boolean => script?.startsWith(OWN_FOLDER) ?? false;
-  const firstOfProgram = sites.findIndex((site) => !isRuntimeSite(site) && !isOwn(site));
+  const firstOfProgram = sites.findIndex((site) => !isRuntimeSite(site) && !isOwnSite(site));
   const above = firstOfProgram < 0 ? sites : sites.slice(0, firstOfProgram);
-  const outside = sites.slice(above.findLastIndex(isOwn) + 1);
+  const outside = sites.slice(above.findLastIndex(isOwnSite) + 1);
   while (HOOK_DISPATCH.test(outside[0]?.script ?? '')) outside.shift();
   return outside;
 }

@@ -11,8 +11,13 @@ export function loadOwn<Exports>(name: string): Exports {
   return loaded.get(name) as Exports;
 }
 
+/** Source text that loads one of our modules in whichever thread runs it, and gives its exports. */
+export function loadExpression(name: string): string {
+  return `(${compileModule.toString()})(${JSON.stringify(ownFile(name))})`;
+}
+
 /** The step of `require` that comes after its hooks. It names nothing outside itself, so its text runs in any thread. */
-export function compileModule(path: string): unknown {
+function compileModule(path: string): unknown {
   const source = process.getBuiltinModule('node:fs').readFileSync(path, 'utf8');
   const module = new (process.getBuiltinModule('node:module'))(path) as NodeJS.Module & {
     _compile(source: string, path: string, format: 'module'): void;

@@ -1,9 +1,9 @@
 // Where this copy of taskscope lies. `import.meta.url` can't tell: a bundler removes it, or fixes it at build time.
+import { dirname, join, sep } from 'node:path';
 import { inSameFunction, type Site } from '../model/site.js';
 import { capture, sitesOf, type Capture } from './call-sites.js';
 
 const { existsSync } = process.getBuiltinModule('node:fs');
-const { dirname, join, sep } = process.getBuiltinModule('node:path');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 
 const INSTALLED_COPY = /[\\/]node_modules[\\/]taskscope[\\/]dist[\\/]/;
@@ -11,7 +11,10 @@ const [start] = sitesOf(capture(1, capture));
 let end: Site | undefined;
 const folder = folderAround(pathOf(start?.script ?? ''));
 
-/** The path of one of our built files, such as `threads/answer.js`. Throws in a user's bundle, which has none. */
+/** Whether this copy is part of a user's bundle, and so has no files of its own. */
+export const IS_BUNDLED: boolean = folder === undefined;
+
+/** The path of one of our built files, such as `threads/answer.js`. Throws in a user's bundle. */
 export function ownFile(name: string): string {
   if (folder === undefined) throw new Error('taskscope is part of a bundle, and this needs its own files');
   return join(folder, name);

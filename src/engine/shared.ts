@@ -11,6 +11,7 @@ export type SharedKey =
   | 'dump-signal' // The way to remove the listener for SIGUSR2.
   | 'endpoint' // The way for `attach` to ask for a dump.
   | 'entry-script' // The script that Node was given.
+  | 'exit-gate' // Set once the exit closes the inspector sessions of our threads.
   | 'node-test' // Set once the adapter for node:test is in place.
   | 'own-work' // Whether the running code is ours.
   | 'preload' // Set once `taskscope/register` has run.

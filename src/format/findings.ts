@@ -1,7 +1,7 @@
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
+import { isUserFrame } from '../model/user-code.js';
 import { escapeText } from './escape.js';
-import { isUserFrame } from './positions.js';
 import { formatCount } from './quantities.js';
 import type { FindingView, Severity } from './views.js';
 

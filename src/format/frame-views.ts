@@ -1,8 +1,9 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
+import { isUserFrame } from '../model/user-code.js';
 import { escapeText, LONGEST_SOURCE, sourceText } from './escape.js';
 import { errorLines, leafLines } from './leaf-lines.js';
-import { functionLabel, isUnknown, isUserFrame, packageOf, placeLabel } from './positions.js';
+import { functionLabel, isUnknown, packageOf, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
 import type { CallView, ContextView, FrameView } from './views.js';

@@ -1,11 +1,12 @@
 import type { StackData } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
 import { escapeText, sourceText } from './escape.js';
 import { kindLabel, type Verdict } from './findings.js';
 import { frameViews } from './frame-views.js';
 import type { Group, GroupHead } from './groups.js';
 import { endLines, errorLines, leafLines, makerOf, onSameLine } from './leaf-lines.js';
 import { packagesOf } from './package-folds.js';
-import { functionLabel, isUserFrame, placeLabel } from './positions.js';
+import { functionLabel, placeLabel } from './positions.js';
 import { formatCount, formatSome } from './quantities.js';
 import { factsOf, titleOf } from './task-facts.js';
 import type { TaskView } from './views.js';

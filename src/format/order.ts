@@ -1,7 +1,7 @@
 import type { StackData } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
 import type { Verdict } from './findings.js';
 import type { Group } from './groups.js';
-import { isUserFrame } from './positions.js';
 
 /** Groups nest this deep. What is deeper goes on in a section of its own, so that lines stay short. */
 const DEEPEST_GROUP = 12;
@@ -14,7 +14,7 @@ export interface Order {
   readonly numbers: ReadonlyMap<Group, number>;
 }
 
-/** Sorts the children of every group, so that whatever leads to the most telling stack comes first. */
+/** Sorts the children of every group, so that whatever leads to the most significantFrames stack comes first. */
 export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<number, Verdict>): Order {
   const ranks = new Map<Group, number>();
   for (const group of groups.toReversed()) {

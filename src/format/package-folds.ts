@@ -1,7 +1,8 @@
 import type { FrameData, StackData } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
 import type { Verdict } from './findings.js';
 import type { Group } from './groups.js';
-import { isUserFrame, packageOf } from './positions.js';
+import { packageOf } from './positions.js';
 
 /** Fewer groups than this take little more room than their summary. */
 const FEWEST_GROUPS = 3;

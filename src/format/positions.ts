@@ -1,4 +1,5 @@
 import type { FrameData, Position, ProcessInfo } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
 import { escapeText } from './escape.js';
 
 /** `Class.method`, `name`, `<anonymous>`, `<top level>`, or `<unknown>` for a frame that was not captured. */
@@ -32,11 +33,6 @@ export function clickableFolder(info: ProcessInfo | undefined): string | null {
     // The working folder was deleted.
     return null;
   }
-}
-
-/** Whether the frame is in the program itself, and not in Node or a package. */
-export function isUserFrame({ hidden, file }: FrameData): boolean {
-  return !hidden && file !== null && !file.startsWith('node:') && !/[\\/]node_modules[\\/]/.test(file);
 }
 
 /** The name of the package that the frame is in. */

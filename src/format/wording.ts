@@ -1,7 +1,8 @@
 import type { Dump, FrameData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
+import { isUserFrame } from '../model/user-code.js';
 import { asciiPunctuation, escapeText } from './escape.js';
-import { clickableFolder, isUserFrame, packageOf, placeLabel } from './positions.js';
+import { clickableFolder, packageOf, placeLabel } from './positions.js';
 import { formatSome } from './quantities.js';
 import { Shapes } from './shapes.js';
 

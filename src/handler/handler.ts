@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { untracked } from '../api/track.js';
 import type { Format } from '../format/names.js';
-import { orderOf, Refusal } from './query.js';
+import { untracked } from '../track/own-work.js';
 import { whyNotLocal } from './local-request.js';
+import { queryOf, Refusal } from './query.js';
 import { sendAnswer } from './send-answer.js';
 import { SharedDumps } from './shared-dumps.js';
 
@@ -53,7 +53,7 @@ export function createHandler(
 
   const serve = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     await admit(request, authorize);
-    const order = orderOf(request, allowed);
+    const query = queryOf(request, allowed);
     // A request that is queued behind another on a connection that breaks hears of no `close`.
     for (const [other, { socket }] of clients) if (socket.destroyed) clients.delete(other);
     if (clients.size >= MAX_CLIENTS)
@@ -62,11 +62,11 @@ export function createHandler(
       response.once('close', () => clients.delete(response)),
       request,
     );
-    dumps.order(order, (print) => {
+    dumps.request(query, (print) => {
       // Nobody is left to read it, so it is not worth a pause.
       if (request.socket.destroyed) return;
       try {
-        sendAnswer(response, 200, { 'content-type': CONTENT_TYPES[order.format] }, print());
+        sendAnswer(response, 200, { 'content-type': CONTENT_TYPES[query.format] }, print());
       } catch (error) {
         sendFailure(response, error);
       }

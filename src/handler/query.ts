@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { escapeText } from '../format/escape.js';
 import { FORMATS, type Format } from '../format/names.js';
-import type { Order } from './shared-dumps.js';
+import type { DumpQuery } from './shared-dumps.js';
 
 /** A request that gets no dump. The message is for its sender. */
 export class Refusal extends Error {
@@ -14,22 +14,22 @@ export class Refusal extends Error {
 }
 
 /** Reads what a request asks for. Parameters that are not ours are left to the server, which may keep a token there. */
-export function orderOf(
+export function queryOf(
   { method, url = '', headers }: IncomingMessage,
-  allowed: Pick<Order, 'locals' | 'deep'>,
-): Order {
+  allowed: Pick<DumpQuery, 'locals' | 'deep'>,
+): DumpQuery {
   if (method !== 'GET' && method !== 'HEAD') throw new Refusal(405, 'only GET and HEAD are answered');
-  const query = new URLSearchParams(/\?(.*)/s.exec(url)?.[1]);
-  const order = {
-    format: formatOf(query.get('format'), headers.accept ?? ''),
-    all: flagOf(query, 'all'),
-    ascii: flagOf(query, 'ascii'),
-    locals: flagOf(query, 'locals'),
-    deep: flagOf(query, 'deep'),
+  const parameters = new URLSearchParams(/\?(.*)/s.exec(url)?.[1]);
+  const query = {
+    format: formatOf(parameters.get('format'), headers.accept ?? ''),
+    all: flagOf(parameters, 'all'),
+    ascii: flagOf(parameters, 'ascii'),
+    locals: flagOf(parameters, 'locals'),
+    deep: flagOf(parameters, 'deep'),
   };
-  if (order.locals && !allowed.locals) throw new Refusal(403, 'locals needs createHandler({ allowLocals: true })');
-  if (order.deep && !allowed.deep) throw new Refusal(403, 'deep needs createHandler({ allowDeep: true })');
-  return order;
+  if (query.locals && !allowed.locals) throw new Refusal(403, 'locals needs createHandler({ allowLocals: true })');
+  if (query.deep && !allowed.deep) throw new Refusal(403, 'deep needs createHandler({ allowDeep: true })');
+  return query;
 }
 
 function formatOf(name: string | null, accept: string): Format {
@@ -42,8 +42,8 @@ function formatOf(name: string | null, accept: string): Format {
   return format;
 }
 
-function flagOf(query: URLSearchParams, name: string): boolean {
-  const value = query.get(name) ?? '0';
+function flagOf(parameters: URLSearchParams, name: string): boolean {
+  const value = parameters.get(name) ?? '0';
   if (['', '1', 'true'].includes(value)) return true;
   if (['0', 'false'].includes(value)) return false;
   throw new Refusal(400, `${name} must be 1 or 0, not "${escapeText(value, 40)}"`);

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import { untracked } from '../api/track.js';
 import { setTimeout, clearTimeout } from '../host/timers.js';
+import { untracked } from '../track/own-work.js';
 
 const CHUNK_BYTES = 64 * 1024;
 /** A client that takes no chunk for this long loses its connection, so that it does not keep a place for ever. */

@@ -1,13 +1,13 @@
 import { takeDump } from '../api/snapshot.js';
-import { untracked } from '../api/track.js';
 import type { Format } from '../format/names.js';
 import { render } from '../format/render.js';
+import { now, setTimeout } from '../host/timers.js';
 import type { Dump } from '../model/dump.js';
 import type { SnapshotOptions } from '../model/options.js';
-import { now, setTimeout } from '../track/clock.js';
+import { untracked } from '../track/own-work.js';
 
 /** What one request asks for. */
-export interface Order extends Required<SnapshotOptions> {
+export interface DumpQuery extends Required<SnapshotOptions> {
   readonly format: Format;
   readonly ascii: boolean;
 }
@@ -19,15 +19,15 @@ type Deliver = (print: () => Uint8Array) => void;
 const GATHER_MS = 25;
 
 /**
- * Serves all the orders that are waiting from one dump, which is taken after the last of them came. It then rests for
+ * Serves all the queries that are waiting from one dump, which is taken after the last of them came. It then rests for
  * as long as that took, so that a flood of requests leaves the program at least half of its time.
  */
 export class SharedDumps {
-  #waiting: [Order, Deliver][] = [];
+  #waiting: [DumpQuery, Deliver][] = [];
   #restUntil = 0;
 
-  order(order: Order, deliver: Deliver): void {
-    if (this.#waiting.push([order, deliver]) > 1) return;
+  request(query: DumpQuery, deliver: Deliver): void {
+    if (this.#waiting.push([query, deliver]) > 1) return;
     untracked(() => setTimeout(() => this.#serve(), Math.max(GATHER_MS, this.#restUntil - now())));
   }
 
@@ -35,16 +35,16 @@ export class SharedDumps {
     const start = now();
     const dumps = new Map<string, Dump>();
     const printouts = new Map<string, Uint8Array>();
-    const print = (order: Order): Uint8Array => {
-      const { deep, locals, all, format, ascii } = order;
+    const print = (query: DumpQuery): Uint8Array => {
+      const { deep, locals, all, format, ascii } = query;
       const dump = once(dumps, { deep, locals, all }, () => takeDump({ reason: 'request', deep, locals, all }));
-      return once(printouts, order, () => {
+      return once(printouts, query, () => {
         const printout = render([dump], format, { ascii, hidden: all });
         // A string would be copied for each socket that it is written to.
         return typeof printout === 'string' ? Buffer.from(printout) : printout;
       });
     };
-    for (const [order, deliver] of this.#waiting.splice(0)) deliver(() => print(order));
+    for (const [query, deliver] of this.#waiting.splice(0)) deliver(() => print(query));
     this.#restUntil = 2 * now() - start;
   }
 }

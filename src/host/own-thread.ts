@@ -1,17 +1,22 @@
 import type { Worker } from 'node:worker_threads';
-import { OWN_THREAD } from '../threads/own-name.js';
 import { closeSessionsAtExit } from './exit-gate.js';
 
 const threads = process.getBuiltinModule('node:worker_threads');
 
-/** Starts a thread that never keeps the process alive. Throws under the permission model. */
-export function startOwnThread(entry: URL, workerData: object): Worker {
+/** The name by which our threads are left out of dumps. */
+export const OWN_THREAD = 'taskscope';
+
+/**
+ * Starts a thread that never keeps the process alive. Throws under the permission model.
+ * It is given as source text, because Node 20 reads a worker's file in the thread pool, which the program may have filled.
+ */
+export function startOwnThread(source: string, workerData: object): Worker {
   // Even where workers are allowed the inspector is not, and a thread without the program's flags has no limits.
   if ('permission' in process) throw new Error('the permission model denies the inspector');
   closeSessionsAtExit();
   // It gets none of the program's preloads, and is not piped to its streams, which would open them.
   const apart = { execArgv: [], env: {}, stdout: true, stderr: true };
-  const worker = new threads.Worker(entry, { ...apart, name: OWN_THREAD, workerData });
+  const worker = new threads.Worker(source, { ...apart, eval: true, name: OWN_THREAD, workerData });
   worker.unref();
   return worker;
 }

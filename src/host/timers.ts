@@ -1,12 +1,19 @@
+// Fake timers replace all of these, in `node:timers` too, so the first copy of taskscope to load keeps the real ones.
 import { shared } from '../engine/shared.js';
 
-/** The real ones. Fake timers replace them, in `node:timers` too, so the first copy of taskscope to load keeps them. */
-export const { setTimeout, clearTimeout, setInterval, clearInterval } = shared('timers', () => {
-  const timers = process.getBuiltinModule('node:timers');
-  return {
-    setTimeout: timers.setTimeout,
-    clearTimeout: timers.clearTimeout,
-    setInterval: timers.setInterval,
-    clearInterval: timers.clearInterval,
-  };
-});
+const timers = process.getBuiltinModule('node:timers');
+
+export const { setTimeout, clearTimeout, setInterval, clearInterval } = shared('timers', () => ({ ...timers }));
+const clock = shared('clock', () => ({
+  uptime: process.uptime.bind(process),
+  setImmediate: timers.setImmediate,
+  setTimeout,
+  Date,
+}));
+const { uptime } = clock;
+export const { setImmediate, Date: RealDate } = clock;
+
+/** Milliseconds, from a clock that never goes back. */
+export function now(): number {
+  return uptime() * 1000;
+}

@@ -128,4 +128,6 @@ export interface Dump {
   readonly findings: readonly Finding[];
   /** What the dump can't know, and the way to find out. */
   readonly notes?: readonly string[];
+  /** The threads whose tasks could not be read. A note says why. */
+  readonly unreadThreads?: readonly number[];
 }

@@ -66,4 +66,8 @@ export interface DumpRequest extends SnapshotOptions {
   readonly reason: Reason;
   /** The synchronous calls that hold the event loop, innermost first. Give it only when the loop is blocked. */
   readonly blockedAt?: readonly Site[];
+  /** Set when the thread was in native code until its child processes were ended, and `blockedAt` is where it went on. */
+  readonly wasReleased?: boolean;
+  /** Leave the findings to the asker, which joins the facts of several threads first. */
+  readonly factsOnly?: boolean;
 }

@@ -84,7 +84,10 @@ export interface EndNode extends NodeBase {
   readonly meaning: Meaning | null;
 }
 
-export type Meaning = Pick<Leaf, 'kind' | 'description' | 'threadId'>;
+export interface Meaning extends Pick<Leaf, 'kind' | 'description' | 'threadId'> {
+  /** The description without how far the wait has got. */
+  readonly subject?: string;
+}
 
 /** A timer, handle or request of the runtime, or an object that glue noted. */
 export interface Resource {

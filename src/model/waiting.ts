@@ -17,12 +17,18 @@ export interface Waiting {
   readonly proof: WaitNode['proof'];
   /** Whether nothing is known of the leaf but where its promise was made. */
   readonly isPlain: boolean;
+  /** Whether something is known that holds its resolver, or is likely to call it. */
+  readonly hasSettler: boolean;
+  /** What the leaf waits on, without what may or may not end the wait. */
+  readonly summary: string;
+  /** The same for alike waits, however far each has got. */
+  readonly subject: string;
   /** Whether its leaf has a handle that holds the process open. */
   readonly keepsAlive: boolean;
   /** Whether it lost a `race` or an `any` that has finished, and nothing else waits for it. */
   readonly hasLostRace: boolean;
-  /** Whether it holds the event loop. */
-  readonly isBlocking: boolean;
+  /** How it holds the event loop, if it does: it runs, it waits for a child, or it did so until just before its line. */
+  readonly blocking: 'running' | 'child' | 'earlier-child' | null;
   /** Whether the program has no need of its end, as with a package's idle loop or a callback for a signal. */
   readonly isBackground: boolean;
 }

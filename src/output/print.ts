@@ -1,12 +1,12 @@
+import { formatOfFile, type Format } from '../format/names.js';
 import { clickableFolder } from '../format/positions.js';
 import { processLabel } from '../format/process-label.js';
-import { formatOfFile, type Format } from '../format/names.js';
 import { render } from '../format/render.js';
+import { complain } from '../host/complain.js';
+import type { Settings } from '../host/settings.js';
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { wantsColor } from './color.js';
-import { complain } from '../host/complain.js';
-import type { Settings } from '../host/settings.js';
 import { descriptorOf, writeOutput } from './write-output.js';
 
 /** The program stands still while the reader of a FIFO is waited for. */

@@ -1,6 +1,5 @@
-import { isUserFrame } from '../format/positions.js';
 import type { Dump } from '../model/dump.js';
-import { isUnknown } from '../threads/blank-dump.js';
+import { hasUserCode } from '../model/user-code.js';
 
 /** Package managers, which are often installed outside any `node_modules`. */
 const LAUNCHER = /(^|[\\/])(npm|npx|pnpm|pnpx|yarn|corepack)(-cli|-[\d.]+)?(\.[cm]?js)?$/;
@@ -10,25 +9,9 @@ const LAUNCHER = /(^|[\\/])(npm|npx|pnpm|pnpx|yarn|corepack)(-cli|-[\d.]+)?(\.[c
  * is left out, unless it is all there is to explain why the program has not ended.
  */
 export function relevantProcesses(dumps: readonly Dump[]): Dump[] {
-  const telling = dumps.filter((dump) => dump.stacks.length + dump.findings.length > 0 || isUnknown(dump));
-  const own = telling.filter((dump) => !isWrapper(dump));
-  return own.length > 0 ? own : telling.filter(({ process }) => process.reason !== 'exit');
-}
-
-/**
- * One process's dumps, without what misleads about its workers. A worker that no leaf points to is unreferenced and
- * keeps nothing alive. One with none of the user's code is a tool's or a pool's, where `Atomics.wait` means idle.
- */
-export function relevantThreads(dumps: readonly Dump[]): Dump[] {
-  const needed = new Set(dumps.flatMap(({ stacks }) => stacks.map(({ leaf }) => leaf?.threadId)));
-  return dumps.flatMap((dump) => {
-    const { threadId } = dump.process;
-    if (threadId === 0 || isUnknown(dump)) return dump;
-    const isUsers = hasUserCode(dump);
-    if (!isUsers && !needed.has(threadId)) return [];
-    const misleading = [!needed.has(threadId) && 'keeps-alive', !isUsers && 'blocked'];
-    return { ...dump, findings: dump.findings.filter(({ kind }) => !misleading.includes(kind)) };
-  });
+  const nonEmpty = dumps.filter((dump) => dump.stacks.length + dump.findings.length > 0 || dump.unreadThreads);
+  const own = nonEmpty.filter((dump) => !isWrapper(dump));
+  return own.length > 0 ? own : nonEmpty.filter(({ process }) => process.reason !== 'exit');
 }
 
 /** Whether the program ran to its end, and left only tasks that lost a race. A file gets that dump, and a terminal not. */
@@ -41,10 +24,4 @@ function isWrapper(dump: Dump): boolean {
   if (dump.findings.some(({ kind }) => kind !== 'keeps-alive')) return false;
   const isTool = LAUNCHER.test(script) || !hasUserCode(dump);
   return isTool && (reason === 'exit' || dump.stacks.some(({ leaf }) => leaf?.kind === 'process'));
-}
-
-function hasUserCode({ stacks }: Dump): boolean {
-  return stacks.some(({ frames, origin, leaf }) =>
-    [frames, origin, leaf?.origin ?? []].some((list) => list.some(isUserFrame)),
-  );
 }

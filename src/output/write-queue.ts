@@ -5,7 +5,7 @@ import { writeStream } from './write-stream.js';
 /** Where a text goes: a path or a file descriptor. */
 type Target = string | number;
 
-interface Letter {
+interface Write {
   readonly target: Target;
   readonly contents: string | Uint8Array;
   readonly onFailure: (error: OutputError) => void;
@@ -15,13 +15,13 @@ interface Letter {
  * Writes in order, and in the background. A FIFO that nobody opens, or a pipe that nobody empties, must not keep the
  * supervisor from hearing signals or from ending the program.
  */
-export class Outbox {
-  /** Each target has its own line, so that one that is stuck holds up no other. */
-  readonly #lines = new Map<Target, Promise<void>>();
-  readonly #unsent = new Set<Letter>();
+export class WriteQueue {
+  /** Each target has its own queue, so that one that is stuck holds up no other. */
+  readonly #queues = new Map<Target, Promise<void>>();
+  readonly #unwritten = new Set<Write>();
 
-  send(letter: Letter): void {
-    const { target, contents, onFailure } = letter;
+  send(item: Write): void {
+    const { target, contents, onFailure } = item;
     const write = async (): Promise<void> => {
       try {
         if (isPlainFile(target)) writeOutput(target, contents);
@@ -30,23 +30,23 @@ export class Outbox {
         if (!(error instanceof OutputError)) throw error;
         onFailure(error);
       } finally {
-        this.#unsent.delete(letter);
+        this.#unwritten.delete(item);
       }
     };
-    this.#unsent.add(letter);
-    this.#lines.set(target, (this.#lines.get(target) ?? Promise.resolve()).then(write));
+    this.#unwritten.add(item);
+    this.#queues.set(target, (this.#queues.get(target) ?? Promise.resolve()).then(write));
   }
 
   /** Settles when all has been written, or has failed. */
   async emptied(): Promise<void> {
-    while (this.#unsent.size > 0) await Promise.all(this.#lines.values());
+    while (this.#unwritten.size > 0) await Promise.all(this.#queues.values());
   }
 
   /** Fails what is still to be written to `target`. */
   giveUp(target: Target, error: OutputError): void {
-    const letters = [...this.#unsent].filter((letter) => letter.target === target);
-    for (const letter of letters) this.#unsent.delete(letter);
-    this.#lines.delete(target);
-    for (const { onFailure } of letters) onFailure(error);
+    const items = [...this.#unwritten].filter((item) => item.target === target);
+    for (const item of items) this.#unwritten.delete(item);
+    this.#queues.delete(target);
+    for (const { onFailure } of items) onFailure(error);
   }
 }

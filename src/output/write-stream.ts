@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
-import { codeOf, explained, isReaderGone } from './output-error.js';
 import { pause } from '../host/delays.js';
+import { codeOf, explained, isReaderGone } from './output-error.js';
 
 const PAUSE_MS = 2;
 const [open, write, close] = [promisify(fs.open), promisify(fs.write), promisify(fs.close)];

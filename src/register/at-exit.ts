@@ -1,11 +1,11 @@
 import { capture, sitesOf } from '../engine/call-sites.js';
+import { complain } from '../host/complain.js';
+import { closeSessions } from '../host/exit-gate.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { activeTracker } from '../track/active.js';
-import { complain } from '../host/complain.js';
-import { load } from './load.js';
 import { ownWork } from '../track/own-work.js';
-import { closeSessions } from '../host/exit-gate.js';
+import { load } from './load.js';
 
 const MAX_FRAMES = 50;
 /** How many awaits in a row a task may still go through after the `exit` event. */

@@ -1,13 +1,13 @@
 import { extname, resolve } from 'node:path';
 import { isMainThread, threadId } from 'node:worker_threads';
 import { entryScript } from '../engine/entry-script.js';
+import type { Settings } from '../host/settings.js';
 import type { Dump } from '../model/dump.js';
-import { blankDump } from '../threads/blank-dump.js';
 import { strictCode, type Outlet } from '../output/outlet.js';
 import { printDump } from '../output/print.js';
 import { endedWell, relevantProcesses } from '../output/relevance.js';
-import type { Settings } from '../host/settings.js';
 import { checkWritable, descriptorOf } from '../output/write-output.js';
+import { blankDump } from '../threads/blank-dump.js';
 
 /** The outlet of a process that prints its own dumps. Throws when the file that the settings name can't be written. */
 export function openDestination(settings: Settings): Outlet {

@@ -1,6 +1,6 @@
-import { fileURLToPath } from 'node:url';
+import { ownFile } from '../engine/own-code.js';
 
-const PRELOAD = fileURLToPath(new URL('enter.cjs', import.meta.url));
+const PRELOAD = ownFile('register/enter.cjs');
 const OPTION = `--require="${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
 
 /**

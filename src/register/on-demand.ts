@@ -4,6 +4,4 @@ export { takeDump } from '../api/snapshot.js';
 export { openDestination } from './destination.js';
 export { printDump } from '../output/print.js';
 export { dumpProcess } from '../threads/dump-threads.js';
-export { callExport } from '../threads/expressions.js';
-export { ThreadSessions } from '../threads/sessions.js';
 export { startWatchdog } from '../watchdog/watchdog.js';

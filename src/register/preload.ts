@@ -1,15 +1,17 @@
-import { track } from '../api/track.js';
+import { startTracking } from '../api/start-tracking.js';
 import { noteEntryScript } from '../engine/entry-script.js';
 import { findShared, shared } from '../engine/shared.js';
-import type { Dump } from '../model/dump.js';
-import { dumpAtExit } from './at-exit.js';
 import { complain } from '../host/complain.js';
-import { load } from './load.js';
-import type { Outlet } from '../output/outlet.js';
-import { ownWork } from '../track/own-work.js';
-import { joinRun } from '../run/agent/join.js';
 import { readSettings, type Settings } from '../host/settings.js';
+import type { Dump } from '../model/dump.js';
+import type { TakeDump } from '../model/thread-dump.js';
+import type { Outlet } from '../output/outlet.js';
+import { joinRun, type MainThread } from '../run/agent/join.js';
 import { openToQuestions } from '../threads/answer.js';
+import { ownWork } from '../track/own-work.js';
+import { dumpAtExit } from './at-exit.js';
+import { load } from './load.js';
+import { keepPreloadFirst } from './node-options.js';
 
 const { isMainThread } = process.getBuiltinModule('node:worker_threads');
 
@@ -19,20 +21,32 @@ export function preload(): void {
   if (findShared('preload')) return;
   shared('preload', () => ({}));
   noteEntryScript();
+  keepPreloadFirst();
   const settings = checked(() => readSettings(process.env));
   const { contents, signal, stuckAfterMs } = settings;
   const deliver = (dump: Dump): void => outlet.deliver(dump);
   let isAlone = true;
-  if (isMainThread && signal) process.once('worker', () => (isAlone = false));
-  const onSignal = (): void => {
-    const request = { ...contents, reason: 'signal' } as const;
-    ownWork(() => void load().dumpProcess(request, { isAlone }).then(deliver).catch(complain));
+  if (isMainThread) process.once('worker', () => (isAlone = false));
+  const takeDump: TakeDump = (request) => load().takeDump(request);
+  const main: MainThread = {
+    print: (dump) => load().printDump(dump, { ascii: settings.ascii, contents }),
+    dumpProcess: (request) => load().dumpProcess(request, { takeDump, isAlone }),
+    listener: () =>
+      ownWork(
+        () =>
+          void main
+            .dumpProcess({ ...contents, reason: 'signal' })
+            .then(deliver)
+            .catch(complain),
+      ),
+    stopListening: () => void process.off('SIGUSR2', main.listener),
   };
-  const outlet = checked(() => outletOf(settings, onSignal));
-  openToQuestions();
-  if (isMainThread && signal) process.on(signal, onSignal);
+  const outlet = checked(() => outletOf(settings, main));
+  openToQuestions(takeDump);
+  if (isMainThread && signal) process.on(signal, main.listener);
+  shared('dump-signal', () => ({ stop: main.stopListening }));
 
-  track(settings.tracking);
+  startTracking(settings.tracking, takeDump);
   dumpAtExit(contents, (dump) => {
     if (dump) deliver(dump);
     outlet.close();
@@ -42,8 +56,8 @@ export function preload(): void {
   if (stuckAfterMs ?? blockedAfterMs) load().startWatchdog({ stuckAfterMs, blockedAfterMs }, deliver);
 }
 
-function outletOf(settings: Settings, onSignal: () => void): Outlet {
-  if (settings.run) return joinRun(settings, onSignal);
+function outletOf(settings: Settings, main: MainThread): Outlet {
+  if (settings.run) return joinRun(settings.run, main);
   if (settings.output) return load().openDestination(settings);
   let outlet: Outlet | undefined;
   return {

@@ -13,7 +13,7 @@ export interface Question {
   readonly round: number;
   readonly request: DumpRequest;
   /** If set, only these are asked, for the dump that they can take when their children have been ended. */
-  readonly heldPids?: readonly number[];
+  readonly blockedPids?: readonly number[];
 }
 
 /** The files, by the ends of their names. */
@@ -25,6 +25,8 @@ interface Files {
   member: Member;
   /** `PID.left`: the member has exited. */
   left: true;
+  /** `PID.restart`: the member is about to get a SIGUSR2 that is meant to end it. It takes this once it is ready. */
+  restart: true;
   /** `PID-ROUND.heard`: the member is at work on its answer. It takes this back if none will come. */
   heard: true;
   /** `PID-ROUND.answer` */

@@ -1,4 +1,4 @@
-import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
+import type { SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping' with { 'resolution-mode': 'require' };
 import dependencies from '../engine/dependencies.cjs';
 import type { Offset, PlainMap, RawSourceMap } from './map-format.js';
 import { type MapSource, sourcesOf } from './map-sources.js';

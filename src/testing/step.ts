@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { task } from '../api/track.js';
+import { task } from '../api/task.js';
 import type { StackData } from '../model/dump.js';
 import type { TaskIdentity } from '../model/wait-graph.js';
 import { activeTracker } from '../track/active.js';

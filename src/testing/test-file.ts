@@ -1,9 +1,10 @@
-import { track, untracked } from '../api/track.js';
+import { startTracking } from '../api/start-tracking.js';
 import { loadOwn } from '../engine/load-own.js';
 import { clickableFolder, placeLabel } from '../format/positions.js';
 import { complain } from '../host/complain.js';
+import { setImmediate, setTimeout } from '../host/timers.js';
 import { activeTracker } from '../track/active.js';
-import { setImmediate, setTimeout } from '../track/clock.js';
+import { untracked } from '../track/own-work.js';
 import type { LeakPolicy } from './leak-policy.js';
 import { mayHaveLeaks } from './may-have-leaks.js';
 import type { ReportOptions, Reports } from './report/reports.js';
@@ -24,7 +25,9 @@ export class TestFile {
   /** The path, as a terminal shows it. */
   readonly name: string;
   readonly options: TestFileOptions;
-  readonly #tracker = track({ originDepth: ORIGIN_DEPTH });
+  readonly #tracker = startTracking({ originDepth: ORIGIN_DEPTH }, (request) =>
+    loadOwn<typeof import('../api/snapshot.js')>('api/snapshot.js').takeDump(request),
+  );
   readonly #steps = new Map<string | undefined, Step>();
   #reports: Reports | undefined;
 

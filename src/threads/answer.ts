@@ -3,7 +3,7 @@ import { hasProgramLine, interruptedSites, isLoadingModule } from '../engine/int
 import { shared } from '../engine/shared.js';
 import type { DumpRequest } from '../model/options.js';
 import type { Site } from '../model/site.js';
-import { load } from '../register/load.js';
+import type { TakeDump } from '../model/thread-dump.js';
 import { isInOwnWork, ownWork } from '../track/own-work.js';
 import { pack } from './packing.js';
 
@@ -28,10 +28,12 @@ interface Pending {
 }
 
 const questions = new Map<string, Pending>();
+let takeDump: TakeDump;
 
 /** Lets other threads reach `poll` without loading anything into this one. */
-export function openToQuestions(): { poll: typeof poll } {
-  return shared('answer', () => ({ poll }));
+export function openToQuestions(take: TakeDump): void {
+  takeDump = take;
+  shared('answer', () => ({ poll }));
 }
 
 /**
@@ -80,7 +82,7 @@ function prepare(pending: Pending, request: DumpRequest): void {
   pending.isStarted = true;
   pending.reply = { state: 'working' };
   try {
-    const dump = ownWork(() => load().takeDump(request));
+    const dump = ownWork(() => takeDump(request));
     pending.reply = { state: 'done', packed: pack(dump) };
   } catch (error) {
     pending.reply = { state: 'failed', cause: String(error) };

@@ -1,6 +1,7 @@
+import { loadExpression } from '../engine/load-own.js';
+import { startOwnThread } from '../host/own-thread.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
-import { startOwnThread } from '../host/own-thread.js';
 import { ownWork } from '../track/own-work.js';
 import { unpack } from './packing.js';
 
@@ -10,14 +11,14 @@ import { unpack } from './packing.js';
  * The main thread must not list the workers for itself. Node calls its listener from inside a loop over them, a worker
  * that ends meanwhile is removed under that loop, and the process crashes. For another thread, no JavaScript runs there.
  */
-export async function sendEnvoy(request: DumpRequest): Promise<Dump[] | undefined> {
+export async function askFromThread(request: DumpRequest): Promise<Dump[] | undefined> {
   const packed = await new Promise<string[]>((resolve, reject) => {
     ownWork(() => {
-      const envoy = startOwnThread(new URL('envoy.js', import.meta.url), request);
-      envoy.on('error', reject).on('exit', reject).ref();
-      envoy.once('message', (message: string[]) => {
+      const thread = startOwnThread(loadExpression('threads/asker-thread.js'), request);
+      thread.on('error', reject).on('exit', reject).ref();
+      thread.once('message', (message: string[]) => {
         resolve(message);
-        void envoy.terminate();
+        void thread.terminate();
       });
     });
   }).catch(() => undefined);

@@ -1,17 +1,17 @@
+import { LATE, pause, within } from '../host/delays.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
-import { GoneError, type Channel } from './channel.js';
-import type { WorkerThread } from './workers.js';
-import { silentDump, unknownDump } from './blank-dump.js';
-import { unpack } from './packing.js';
-import { LATE, pause, within } from '../host/delays.js';
 import type { Reply } from './answer.js';
-import { callShared, OPEN_TO_QUESTIONS } from './expressions.js';
+import { silentDump, unknownDump } from './blank-dump.js';
+import { GoneError, type Channel } from './channel.js';
+import { callShared, openExpression } from './expressions.js';
+import { unpack } from './packing.js';
 import { silentWorkerDump, SILENCE_MS } from './silence.js';
+import type { WorkerThread } from './workers.js';
 
 const POLL_MS = 25;
 /** How long a thread may take after each reply. No interrupt reaches a collection, or a read of the heap. */
-const PATIENCE_MS = { waiting: 15_000, working: 600_000 };
+const TIMEOUT_MS = { waiting: 15_000, working: 600_000 };
 /** A thread that is still starting can't load a module yet. */
 const MAX_ATTEMPTS = 200;
 
@@ -45,7 +45,7 @@ async function ask(
   request: DumpRequest,
 ): Promise<Dump | typeof LATE | undefined> {
   const about = { threadId, reason: request.reason };
-  const question = `({ reply: ${callShared('answer', 'poll', crypto.randomUUID(), request)} ?? ${OPEN_TO_QUESTIONS} })`;
+  const question = `({ reply: ${callShared('answer', 'poll', crypto.randomUUID(), request)} ?? ${openExpression()} })`;
   let limit = SILENCE_MS;
   let cause = '';
   for (let attempts = 0; attempts < MAX_ATTEMPTS; await pause(POLL_MS)) {
@@ -58,7 +58,7 @@ async function ask(
         cause = 'it is still starting, or is held in the module loader';
       } else if (reply.state === 'done') return unpack(reply.packed);
       else if (reply.state === 'failed') return unknownDump(about, reply.cause);
-      else limit = PATIENCE_MS[request.deep ? 'working' : reply.state];
+      else limit = TIMEOUT_MS[request.deep ? 'working' : reply.state];
     } catch (error) {
       if (error instanceof GoneError) return undefined;
       attempts++;

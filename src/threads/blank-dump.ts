@@ -1,12 +1,8 @@
+import { RealDate } from '../host/timers.js';
 import type { Dump, ProcessInfo } from '../model/dump.js';
 
 /** What it leaves out is taken from this process. */
 type About = Partial<ProcessInfo> & Pick<ProcessInfo, 'reason'>;
-
-const UNKNOWN = 'are unknown: ';
-const NATIVE = 'native code that did not answer';
-// Taken at load, because fake timers replace it.
-const RealDate = Date;
 
 /** The dump of a thread that has no tasks. */
 export function blankDump(about: About): Dump {
@@ -18,21 +14,21 @@ export function blankDump(about: About): Dump {
 /** The dump of a thread that could not be read. */
 export function unknownDump(about: About, cause: string): Dump {
   const subject = about.threadId ? `thread ${about.threadId}` : 'the process';
-  return { ...blankDump(about), notes: [`The tasks of ${subject} ${UNKNOWN}${cause}.`] };
-}
-
-export function isUnknown({ notes = [] }: Dump): boolean {
-  return notes.some((note) => note.includes(UNKNOWN));
+  return {
+    ...blankDump(about),
+    notes: [`The tasks of ${subject} are unknown: ${cause}.`],
+    unreadThreads: [about.threadId ?? 0],
+  };
 }
 
 /** Whether a dump was asked for, and brought nothing. */
 export function hasFailed(dump: Dump): boolean {
-  return dump.stacks.length === 0 && dump.process.reason !== 'exit' && isUnknown(dump);
+  return dump.stacks.length === 0 && dump.process.reason !== 'exit' && dump.unreadThreads !== undefined;
 }
 
 /** The dump of a thread that no interrupt reaches. */
 export function silentDump(about: About): Dump {
-  const leaf = { kind: 'unknown', description: NATIVE, waitsOn: [], origin: [] };
+  const leaf = { kind: 'unknown', description: 'native code that did not answer', waitsOn: [], origin: [] };
   const stack = {
     id: 1,
     name: null,
@@ -54,6 +50,6 @@ export function silentDump(about: About): Dump {
 }
 
 /** Whether this is the `silentDump` of a main thread. */
-export function isSilent({ stacks: [first] }: Dump): boolean {
-  return first?.leaf?.description === NATIVE && first.threadId === undefined;
+export function isSilent({ unreadThreads, stacks: [first] }: Dump): boolean {
+  return unreadThreads?.includes(0) === true && first !== undefined && first.threadId === undefined;
 }

@@ -19,8 +19,10 @@ export function nestThreads(dumps: readonly Dump[]): Dump {
   const rootIds = new Map(workers.map((dump) => [dump.process.threadId, rootsOf(dump.stacks).map(({ id }) => id)]));
   const threads = [own, ...workers];
   const notes = [...new Set(threads.flatMap((dump) => dump.notes ?? []))];
+  const unreadThreads = threads.flatMap((dump) => dump.unreadThreads ?? []);
   return {
     ...own,
+    ...(unreadThreads.length > 0 && { unreadThreads }),
     stacks: threads.flatMap((dump) => dump.stacks.map((stack) => hangThread(stack, dump.process.threadId, rootIds))),
     findings: threads.flatMap((dump) => dump.findings),
     ...(notes.length > 0 && { notes }),

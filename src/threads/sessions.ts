@@ -1,9 +1,9 @@
 import type { Session } from 'node:inspector';
 import { isMainThread } from 'node:worker_threads';
-import { Channel, type Command } from './channel.js';
-import { workersOf, type WorkerThread } from './workers.js';
 import { LATE, pause, within } from '../host/delays.js';
 import { enterGate, exitCount } from '../host/exit-gate.js';
+import { Channel, type Command } from './channel.js';
+import { workersOf, type WorkerThread } from './workers.js';
 
 const CLOSING_MS = 50;
 const LEAVING_MS = 1000;

@@ -1,7 +1,7 @@
-import type { Dump } from '../model/dump.js';
-import type { Channel } from './channel.js';
-import { silentDump, unknownDump } from './blank-dump.js';
 import { LATE, within } from '../host/delays.js';
+import type { Dump } from '../model/dump.js';
+import { silentDump, unknownDump } from './blank-dump.js';
+import type { Channel } from './channel.js';
 
 /** How long a thread may take to show a first sign of life. */
 export const SILENCE_MS = 3000;

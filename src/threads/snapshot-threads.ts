@@ -1,3 +1,4 @@
+import { takeDump } from '../api/snapshot.js';
 import { Snapshot } from '../extract/snapshot.js';
 import type { SnapshotOptions } from '../model/options.js';
 import { dumpThreads } from './dump-threads.js';
@@ -11,6 +12,6 @@ import { dumpThreads } from './dump-threads.js';
  * for (const taken of await snapshotThreads()) console.error(taken.process.threadId, taken.format());
  */
 export async function snapshotThreads({ deep, locals, all }: SnapshotOptions = {}): Promise<Snapshot[]> {
-  const dumps = await dumpThreads({ deep, locals, all, reason: 'request' });
+  const dumps = await dumpThreads({ deep, locals, all, reason: 'request' }, { takeDump });
   return dumps.map((dump) => Snapshot.of(dump));
 }

@@ -1,6 +1,6 @@
 import type { NodeWorker } from 'node:inspector';
+import { OWN_THREAD } from '../host/own-thread.js';
 import { Channel, GoneError, ProtocolError, type Message } from './channel.js';
-import { OWN_THREAD } from './own-name.js';
 
 /**
  * Node runs no script in a thread that it is stopping: it returns nothing, or breaks the evaluation off. The test loads

@@ -1,5 +1,5 @@
+import { now } from '../host/timers.js';
 import { isRuntimeSite, type Site } from '../model/site.js';
-import { now } from './clock.js';
 import { factsOf } from './facts.js';
 import { isWrapper } from './link/awaits.js';
 import { isWaiting, type Trace } from './trace.js';

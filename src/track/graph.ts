@@ -1,9 +1,9 @@
+import { now } from '../host/timers.js';
 import { inSameFunction, UNKNOWN_SITE, type Site } from '../model/site.js';
 import type { EndNode, Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
-import { now } from './clock.js';
 import { factsOf, isCombinator } from './facts.js';
-import { isReferenced } from './resources.js';
 import { Relations } from './relations.js';
+import { isReferenced } from './resources.js';
 import { isFollowing, isWaiting, nearestPending, objectOf, UNSEEN, type Trace } from './trace.js';
 
 /** The synchronous run in which the graph is read. */

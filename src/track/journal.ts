@@ -1,7 +1,7 @@
 import { requireStackRoom } from '../engine/stack-room.js';
+import { now, setImmediate, setTimeout } from '../host/timers.js';
 import { isRuntimeSite } from '../model/site.js';
 import { Allowance } from './allowance.js';
-import { now, setImmediate, setTimeout } from './clock.js';
 import { factsOf } from './facts.js';
 import { linkAwaits } from './link/awaits.js';
 import { linkCombinators } from './link/combinators.js';

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
+import { now } from '../host/timers.js';
 import { isRuntimeSite } from '../model/site.js';
-import { now } from './clock.js';
 import { factsOf } from './facts.js';
 import { isOpen } from './resources.js';
 import { nearestPending, objectOf, type Trace } from './trace.js';

@@ -1,15 +1,15 @@
 import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { bareCapture, type Capture } from '../engine/call-sites.js';
+import { now } from '../host/timers.js';
 import { Allowance } from './allowance.js';
-import { now } from './clock.js';
-import { Facts, factsOf } from './facts.js';
+import { factsOf } from './facts.js';
 import { installHooks, type Hooks } from './hooks.js';
 import { Journal } from './journal.js';
 import { familyOf, isHandle, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
 import { Tasks } from './tasks.js';
-import { Trace, UNSEEN } from './trace.js';
+import { Facts, Trace, UNSEEN } from './trace.js';
 
 // Room for Node's dispatch of the hook and for built-ins such as `then`, above the frames that an origin keeps.
 const PROMISE_EXTRA_FRAMES = 3;

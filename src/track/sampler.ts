@@ -1,4 +1,4 @@
-import { now } from './clock.js';
+import { now } from '../host/timers.js';
 
 // The budget of this much time can be spent at once, so that a program's start-up is captured in full.
 const BURST_MS = 10_000;

@@ -1,5 +1,6 @@
 import type { Capture } from '../engine/call-sites.js';
-import type { Facts } from './facts.js';
+import type { Site } from '../model/site.js';
+import { internOrigin } from './origins.js';
 import type { Task } from './tasks.js';
 
 /**
@@ -59,6 +60,48 @@ export class Trace {
     this.parent = parent;
     this.object = object;
     this.capture = capture;
+  }
+}
+
+/**
+ * What made a promise, as the top of its captured stack tells.
+ * - `call`: an async function made its own promise.
+ * - `request`: `next()`, `return()` or `throw()` of an async generator.
+ * - `module`: V8 began to evaluate a module that has top-level await.
+ * - `member`: a combinator called `then` on one of its members.
+ * - `promise`: anything else that has no parent, such as `new Promise`.
+ */
+export type Role =
+  'call' | 'request' | 'module' | 'promise' | 'combinator' | 'await' | 'then' | 'member' | 'resource' | 'uncaptured';
+
+/** What was worked out about a trace. */
+export class Facts {
+  role: Role;
+  /** The calls that made it, innermost first, from the first that is not a built-in. */
+  sites: readonly Site[];
+  /** The built-in that the first of `sites` called, such as `catch` or `race`. */
+  readonly builtin: string | null;
+  /** The constructor that ran just before `Promise`'s own. For a subclass, it is the same for all instances. */
+  readonly constructedBy: Site | undefined;
+  weak: WeakRef<object> | undefined = undefined;
+  /** For an await, its call. For a member, its combinator. */
+  owner: Trace | undefined = undefined;
+  /** For a call: its latest await. */
+  awaiting: Trace | undefined = undefined;
+  /** For a call: the id of its first await, up to which it was on the stack. For a combinator: its last member's. */
+  closedAt = 0;
+  /** For a call: the origins of what it awaited before, latest first. */
+  earlier: readonly (readonly Site[])[] | undefined = undefined;
+  /** For a combinator: how many members it was given. */
+  total = 0;
+  /** For a resource that glue noted. */
+  isOpen: ((object: object) => boolean) | undefined = undefined;
+
+  constructor(role: Role, sites: readonly Site[], builtin: string | null = null, constructedBy?: Site) {
+    this.role = role;
+    this.sites = internOrigin(sites);
+    this.builtin = builtin;
+    this.constructedBy = constructedBy;
   }
 }
 

@@ -1,23 +1,15 @@
 import { threadId } from 'node:worker_threads';
 import { takeDump } from '../api/snapshot.js';
+import { narrowTo } from '../diagnose/narrow.js';
 import { hasProgramLine, interruptedSites, isLoadingModule } from '../engine/interrupts.js';
 import { shared } from '../engine/shared.js';
-import type { Dump } from '../model/dump.js';
 import { complain } from '../host/complain.js';
 import { startOwnThread } from '../host/own-thread.js';
+import type { Dump } from '../model/dump.js';
 import { isInOwnWork, ownWork } from '../track/own-work.js';
-import { narrowTo } from '../diagnose/narrow.js';
+import monitorSource from './monitor-source.js';
+import type { Assignment } from './monitor-thread.js';
 import { repeat } from './repeat.js';
-
-/** What the watching thread is told. */
-export interface Assignment {
-  readonly id: number;
-  readonly threadId: number;
-  readonly limitMs: number;
-  readonly periodMs: number;
-  /** Its one element goes up at each beat of the watched thread's timer. */
-  readonly beats: Int32Array;
-}
 
 const BEATS_PER_LIMIT = 4;
 const MIN_PERIOD_MS = 5;
@@ -39,7 +31,7 @@ export function watchForBlocks(limitMs: number, report: (dump: Dump) => void): (
     complain(`the watchdog can't see a blocked event loop: ${(error as Error).message}`);
   try {
     const assignment: Assignment = { id, threadId, limitMs, periodMs, beats };
-    const thread = ownWork(() => startOwnThread(new URL('sentry.js', import.meta.url), assignment).on('error', fail));
+    const thread = ownWork(() => startOwnThread(monitorSource, assignment).on('error', fail));
     const stopBeats = repeat(periodMs, () => Atomics.add(beats, 0, 1));
     watches.set(id, { beats, report });
     return () => {

@@ -2,10 +2,19 @@
 import { workerData } from 'node:worker_threads';
 import { formatDuration } from '../format/quantities.js';
 import { complain } from '../host/complain.js';
+import { LATE, pause, within } from '../host/delays.js';
 import { callShared } from '../threads/expressions.js';
 import { withSessions, type ThreadSessions } from '../threads/sessions.js';
-import { LATE, pause, within } from '../host/delays.js';
-import type { Assignment } from './blocks.js';
+
+/** What the watching thread is told. */
+export interface Assignment {
+  readonly id: number;
+  readonly threadId: number;
+  readonly limitMs: number;
+  readonly periodMs: number;
+  /** Its one element goes up at each beat of the watched thread's timer. */
+  readonly beats: Int32Array;
+}
 
 const { id, threadId, limitMs, periodMs, beats } = workerData as Assignment;
 const SILENCE_MS = 2000;

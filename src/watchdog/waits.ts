@@ -1,10 +1,10 @@
 import { hasRoomForDump } from '../api/room.js';
 import { takeDump } from '../api/snapshot.js';
+import { longWaits } from '../diagnose/long-waits.js';
+import { complain } from '../host/complain.js';
+import { now } from '../host/timers.js';
 import type { Dump } from '../model/dump.js';
 import { activeTracker } from '../track/active.js';
-import { now } from '../track/clock.js';
-import { complain } from '../host/complain.js';
-import { longWaits } from '../diagnose/long-waits.js';
 import { repeat } from './repeat.js';
 
 const CHECKS_PER_LIMIT = 4;
@@ -35,7 +35,7 @@ export function watchForLongWaits(limitMs: number, report: (dump: Dump) => void)
     overdue = new Map(nodes.map(({ id }) => [id, time]));
     // A dump reads source files, so it is taken only when the far cheaper graph shows something new.
     if (!hasNews) return;
-    const dump = takeDump({ reason: 'watchdog' });
+    const dump = takeDump({ reason: 'watchdog', factsOnly: true });
     const known = new Set(dump.stacks.filter((stack) => isSameWait(stack, reported, time)).map(({ id }) => id));
     const news = longWaits(dump, limitMs, known);
     reported = new Map([...known, ...news.findings.flatMap(({ stackIds }) => stackIds)].map((id) => [id, time]));

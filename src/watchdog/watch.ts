@@ -1,11 +1,11 @@
 import { types } from 'node:util';
 import { track } from '../api/track.js';
 import { Snapshot } from '../extract/snapshot.js';
-import type { Dump } from '../model/dump.js';
-import { activeTracker } from '../track/active.js';
 import { complain } from '../host/complain.js';
 import { LONGEST_MS } from '../host/duration.js';
+import type { Dump } from '../model/dump.js';
 import { printDump } from '../output/print.js';
+import { activeTracker } from '../track/active.js';
 import { startWatchdog } from './watchdog.js';
 
 /** Give one limit to watch for that alone. With neither, they are 30 s and 1 s. */

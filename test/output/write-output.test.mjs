@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { checkWritable, writeOutput } from '../../dist/output/write-output.js';
 import { runNode, startNode, writeFiles } from '../support/program.mjs';
 
-const WRITER = new URL('../../dist/report/write-output.js', import.meta.url);
+const WRITER = new URL('../../dist/output/write-output.js', import.meta.url);
 const MIB = 2 ** 20;
 
 /** The arguments of a Node that writes a mebibyte. Its look at `process.stdout` makes a pipe non-blocking. */

@@ -6,7 +6,11 @@ import { fileURLToPath } from 'node:url';
  * Starts one of the programs that clean up if we are killed. Its input ends when we do, however that comes about.
  * It gets `socket` as its descriptor 3.
  */
-export function standBy(program: 'closer' | 'keeper', args: readonly string[], socket?: Socket): ChildProcess {
+export function startCleanup(
+  program: 'close-inspector' | 'close-socket',
+  args: readonly string[],
+  socket?: Socket,
+): ChildProcess {
   const script = fileURLToPath(new URL(`${program}.js`, import.meta.url));
   const child = spawn(process.execPath, [script, ...args], {
     detached: true,

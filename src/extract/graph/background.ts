@@ -1,10 +1,10 @@
 import { realpathSync } from 'node:fs';
-import { isUserFrame, packageOf } from '../../format/positions.js';
-import type { Finding, FrameData } from '../../model/dump.js';
-import type { Waiting } from '../../model/waiting.js';
+import { packageOf } from '../../format/positions.js';
+import type { FrameData } from '../../model/dump.js';
+import { reach } from '../../model/reach.js';
+import { isUserFrame } from '../../model/user-code.js';
 import type { Draft } from './draft.js';
 import { isIdleLoop } from './idle-loops.js';
-import { reach } from './selection.js';
 
 const MAY_NEVER_COME = /^'(?:SIG[A-Z\d]+|abort|error)' event /;
 
@@ -34,18 +34,6 @@ export function backgroundAmong(drafts: readonly Draft[], script: string | undef
     ({ leaf }) => leaf?.waitsOn ?? [],
   );
   return new Set(drafts.filter((draft) => draft.chain && !wanted.has(draft)));
-}
-
-/** Leaves out the background tasks that no finding lists and no other task points to. */
-export function withoutBackground(tasks: readonly Waiting[], findings: readonly Finding[]): readonly Waiting[] {
-  const stacks = new Map(tasks.map(({ stack }) => [stack.id, stack]));
-  const kept = new Set(findings.flatMap(({ stackIds }) => stackIds));
-  for (const { stack, isBackground } of tasks) if (!isBackground) kept.add(stack.id);
-  reach(kept, (id) => {
-    const { leaf, spawnedBy } = stacks.get(id)!;
-    return [...(leaf?.waitsOn ?? []), spawnedBy ?? id];
-  });
-  return tasks.filter(({ stack }) => kept.has(stack.id));
 }
 
 /** `once(process, 'SIGTERM').then(stop)` is a listener in the shape of a task. */

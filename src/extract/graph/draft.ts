@@ -9,6 +9,9 @@ import type { Chain } from './chains.js';
 /** A leaf whose edges are still drafts. */
 export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' | 'proof' | 'isPlain'> {
   readonly waitsOn: readonly Draft[];
+  readonly summary?: string;
+  readonly subject?: string | undefined;
+  readonly hasSettler?: boolean;
   readonly needs: readonly Draft[];
   /** The handles and requests that it stands for. */
   readonly resources: readonly Resource[];

@@ -31,17 +31,17 @@ export class Drafts {
     this.list = list.map((chain) => new Draft(chain, extraction));
     this.#chains = byNode;
     this.#drafts = new Map(this.list.map((draft) => [draft.chain, draft]));
-    this.start = start && this.holding(start);
+    this.start = start && this.draftOf(start);
   }
 
   /** The draft that has the node among its own. */
-  holding(node: WaitNode): Draft | undefined {
+  draftOf(node: WaitNode): Draft | undefined {
     return this.#drafts.get(this.#chains.get(node));
   }
 
   /** The drafts that a combinator or an end waits on. */
   below(node: WaitNode): Draft[] {
-    return [...new Set(this.edges.targetsOf(node).flatMap((target) => this.holding(target) ?? []))];
+    return [...new Set(this.edges.targetsOf(node).flatMap((target) => this.draftOf(target) ?? []))];
   }
 
   /** The draft for what glue named as a holder: a task's view, or a promise that the task will settle. */
@@ -50,7 +50,7 @@ export class Drafts {
     this.#nodes ??= new Map(this.#graph.nodes.map((node) => [node.object, node]));
     const passed = new Set<WaitNode>();
     for (let node = this.#nodes.get(holder); node && !passed.has(node);) {
-      const draft = this.holding(node);
+      const draft = this.draftOf(node);
       if (draft) return draft;
       passed.add(node);
       node = (node.type === 'step' && node.target) || undefined;

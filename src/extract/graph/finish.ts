@@ -5,10 +5,7 @@ import type { Draft } from './draft.js';
 const NO_LABELS = Object.freeze({});
 
 /** The draft as plain data. */
-export function finish(
-  draft: Draft,
-  isAbandoned: boolean,
-): Omit<Waiting, 'hasLostRace' | 'isBlocking' | 'isBackground'> {
+export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLostRace' | 'blocking' | 'isBackground'> {
   const { id, name, origin, frames, leaf, error, waitingMs } = draft;
   const stack: StackData = {
     id,
@@ -34,6 +31,9 @@ export function finish(
     needs: leaf?.needs.map((needed) => needed.id) ?? [],
     proof: leaf?.proof ?? null,
     isPlain: leaf?.isPlain ?? false,
+    hasSettler: leaf?.hasSettler ?? false,
+    summary: leaf?.summary ?? leaf?.description ?? '',
+    subject: leaf?.subject ?? leaf?.summary ?? leaf?.description ?? '',
     keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
   };
 }

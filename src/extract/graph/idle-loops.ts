@@ -1,10 +1,10 @@
 import type { Node } from '@babel/types';
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
+import { reach } from '../../model/reach.js';
 import { syntaxAt } from '../../source/syntax.js';
 import { nodesIn, withinFunction } from '../contexts/nodes.js';
 import type { Draft } from './draft.js';
-import { reach } from './selection.js';
 
 /**
  * Whether the task is meant to last only as long as the process does: it is a loop, or a mere callback, and waits on a

@@ -2,7 +2,7 @@ import { functionLabel, madeLabel, originFrame } from '../../format/positions.js
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
-import type { CombinatorNode, EndNode, Resource } from '../../model/wait-graph.js';
+import type { CombinatorNode, EndNode, Meaning, Resource } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import type { Draft, DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
@@ -39,7 +39,7 @@ export class Leaves {
   ofTask(draft: Draft): DraftLeaf | null {
     const { end, next } = draft.chain!;
     if (end) return end.type === 'end' ? this.#ofEnd(draft, end) : this.#ofCombinator(draft, end);
-    const other = next && this.#drafts.holding(next);
+    const other = next && this.#drafts.draftOf(next);
     if (!other) return null;
     const description = `the result of ${labelOf(other)}${other === draft ? ', which closes a ring' : ''}`;
     return { ...BARE, kind: 'task', description, waitsOn: [other], needs: [other] };
@@ -50,10 +50,11 @@ export class Leaves {
     const {
       kind = 'handle',
       description = `an open ${handle.type} handle`,
+      subject,
       threadId,
-    } = meaning ?? handle.meaning ?? {};
+    } = (meaning as Partial<Meaning> | undefined) ?? handle.meaning ?? {};
     const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
-    return { ...BARE, kind, description, origin: draft.leafOrigin, resources, threadId };
+    return { ...BARE, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
   }
 
   #ofCombinator(draft: Draft, node: CombinatorNode): DraftLeaf {
@@ -87,9 +88,18 @@ export class Leaves {
     const meaning = meaningOf(this.#waitOf(draft, end, resources), this.#extraction);
     if (!meaning) {
       const said = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
-      const description = said.description + prospectOf(end, settlers);
+      const description = said.description + settlingOf(end, settlers);
       const isPlain = end.meaning === null;
-      return { ...base, ...said, description, waitsOn: settlers, isPlain, resources: isPlain ? NONE : resources };
+      const facts = { summary: said.description, hasSettler: end.holders.length + settlers.length > 0 };
+      return {
+        ...base,
+        ...said,
+        ...facts,
+        description,
+        waitsOn: settlers,
+        isPlain,
+        resources: isPlain ? NONE : resources,
+      };
     }
     const holders = meaning.waitsOn!.map((holder) => this.#drafts.named(holder));
     const known = holders.filter((holder) => holder !== undefined);
@@ -145,7 +155,7 @@ function resourcesOf({ resources, settlers, origin }: EndNode): readonly Resourc
   });
 }
 
-function prospectOf({ proof, holders, meaning }: EndNode, settlers: readonly Draft[]): string {
+function settlingOf({ proof, holders, meaning }: EndNode, settlers: readonly Draft[]): string {
   if (holders.length > 0) return `; its resolver is held by ${holders.join(' and ')}`;
   if (meaning?.kind === 'module') return '';
   if (settlers.length > 0) return `; likely to be settled by the task${settlers.length > 1 ? 's' : ''} below`;

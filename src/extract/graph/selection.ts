@@ -1,6 +1,7 @@
-import { isUserFrame } from '../../format/positions.js';
 import { pushTo } from '../../model/lists.js';
+import { reach } from '../../model/reach.js';
 import { isRuntimeSite } from '../../model/site.js';
+import { isUserFrame } from '../../model/user-code.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import { isTaskRoot, type Edges } from './edges.js';
@@ -35,12 +36,6 @@ export function select(graph: WaitGraph, edges: Edges, extraction: Extraction, s
   const kept = hidden.length === 0 ? shown : reach(new Set([...shown, ...hidden]), (node) => edges.targetsOf(node));
   const lost = new Set(graph.nodes.filter((node) => node.lostRace).map((node) => edges.follow(node)));
   return { shown, kept, losers: reach(lost, (node) => (kept.has(node) ? [] : edges.targetsOf(node))) };
-}
-
-/** Adds all that can be reached from the set's members to it. */
-export function reach<Item>(items: Set<Item>, nextOf: (item: Item) => Iterable<Item>): Set<Item> {
-  for (const item of items) for (const next of nextOf(item)) items.add(next);
-  return items;
 }
 
 function worthOf(node: WaitNode, extraction: Extraction): 'shown' | 'hidden' | 'nothing' {

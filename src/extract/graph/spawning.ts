@@ -18,7 +18,7 @@ export function linkSpawned(listed: ReadonlySet<Draft>, drafts: Drafts): void {
 
 function nearestListed(from: WaitNode | null, listed: ReadonlySet<Draft>, drafts: Drafts): Draft | undefined {
   for (let node = from; node; node = node.startedBy) {
-    const draft = drafts.holding(node);
+    const draft = drafts.draftOf(node);
     if (draft && listed.has(draft)) return draft;
   }
   return undefined;

@@ -1,8 +1,10 @@
-import { clickableFolder, isUserFrame } from '../../format/positions.js';
-import { pushTo } from '../../model/lists.js';
+import { clickableFolder } from '../../format/positions.js';
 import type { StackData } from '../../model/dump.js';
+import { pushTo } from '../../model/lists.js';
 import type { DumpRequest } from '../../model/options.js';
+import { reach } from '../../model/reach.js';
 import { isRuntimeSite } from '../../model/site.js';
+import { isUserFrame } from '../../model/user-code.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
@@ -15,10 +17,9 @@ import { finish } from './finish.js';
 import { Leaves } from './leaves.js';
 import { nameOutermost, nameRoot } from './names.js';
 import { ResourceViews } from './resource-views.js';
-import { reach } from './selection.js';
 import { linkSpawned } from './spawning.js';
 
-interface Request extends Partial<Pick<DumpRequest, 'reason' | 'blockedAt'>> {
+interface Request extends Partial<Pick<DumpRequest, 'reason' | 'blockedAt' | 'wasReleased'>> {
   readonly start?: WaitNode | undefined;
   /** Paths below it are written relative to it. */
   readonly folder: string | null;
@@ -47,7 +48,7 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
     return draft.leaf?.waitsOn ?? [];
   });
   if (!isExit) addHandles(graph, listed, leaves, extraction);
-  const running = graph.running && drafts.holding(graph.running);
+  const running = graph.running && drafts.draftOf(graph.running);
   const blocking = request.blockedAt && block(running, request.blockedAt, drafts, extraction);
   if (blocking) {
     for (const draft of listed) if (isHalfMade(draft, request.blockedAt!)) listed.delete(draft);
@@ -67,10 +68,16 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
     return {
       ...finish(draft, hasLostRace && !isGivenUp),
       hasLostRace,
-      isBlocking: draft === blocking,
+      blocking: draft === blocking ? blockingOf(request) : null,
       isBackground: background.has(draft) || (isGivenUp && request.reason === 'drained'),
     };
   });
+}
+
+function blockingOf({ blockedAt = [], wasReleased }: Request): Waiting['blocking'] {
+  if (!wasReleased) return 'running';
+  // `spawnSync` itself calls nothing after its child ends, so there the interrupt lands in the next call.
+  return blockedAt.some(({ script }) => script === 'node:child_process') ? 'child' : 'earlier-child';
 }
 
 function isOfInterest(draft: Draft, drafts: Drafts): boolean {

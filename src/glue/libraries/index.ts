@@ -6,8 +6,8 @@ import { fastify } from './fastify.js';
 import { genericPool } from './generic-pool.js';
 import { pLimit } from './p-limit.js';
 import { pQueue } from './p-queue.js';
-import { pgPool } from './pg-pool.js';
 import { pg } from './pg.js';
+import { pgPool } from './pg-pool.js';
 import { piscina } from './piscina.js';
 
 /** The glue for libraries. The first that knows a wait describes it. */

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import { withInspector } from '../../engine/inspector.js';
 import { nodeRequire } from '../../engine/load-own.js';
-import { objectsWith } from '../../engine/query-objects.js';
 import { dataProperty, isObject } from '../../engine/preview.js';
+import { objectsWith } from '../../engine/query-objects.js';
 import type { FrameData } from '../../model/dump.js';
 import { fileOfScript } from '../../source/files.js';
 import { siteOf } from '../frame-site.js';

@@ -1,7 +1,7 @@
+import { isRuntimeSite } from '../../model/site.js';
 import { isFunctionNode } from '../../source/names.js';
 import { nodesAt } from '../../source/parse.js';
 import { scriptOf } from '../../source/script.js';
-import { isRuntimeSite } from '../../model/site.js';
 import type { Heap } from '../heap.js';
 import { siteOfFunction } from '../shapes.js';
 

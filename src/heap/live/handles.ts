@@ -6,6 +6,7 @@ import { addressOf, hostAndPort, type Side } from '../../engine/socket-address.j
 export interface HandleFacts {
   readonly kind?: string;
   readonly description?: string;
+  readonly subject?: string;
   readonly referenced: boolean;
   readonly threadId?: number;
 }
@@ -25,7 +26,7 @@ export function timersBeside(handle: object): object[] {
 }
 
 /** Describes a `Timeout` or one of Node's native handles. Undefined for one that is closed, or is standard output. */
-export function factsOf(handle: object): HandleFacts | undefined {
+export function stateOfHandle(handle: object): HandleFacts | undefined {
   if (dataProperty(handle, '_idleTimeout') !== undefined) return timerFacts(handle);
   const owner = symbolProperty(handle, 'owner_symbol');
   const referenced = call(handle, 'hasRef') === true;
@@ -60,7 +61,8 @@ function timerFacts(timer: object): HandleFacts | undefined {
   const left = start + delay - (performance.now() - performance.nodeTiming.environment);
   const when = left > 0 ? `fires in ${duration(left)}` : 'due now';
   const description = dataProperty(timer, '_repeat') ? `interval of ${duration(delay)}` : `timer, ${when}`;
-  return { kind: 'timer', description, referenced: symbolProperty(timer, 'refed') === true };
+  const subject = dataProperty(timer, '_repeat') ? description : 'timer';
+  return { kind: 'timer', description, subject, referenced: symbolProperty(timer, 'refed') === true };
 }
 
 function duration(ms: number): string {

@@ -4,7 +4,7 @@ import { readGenerator, scopesOf } from '../../engine/generator.js';
 import { withInspector, type Inspector } from '../../engine/inspector.js';
 import { preview } from '../../engine/preview.js';
 import type { Site } from '../../model/site.js';
-import { activeHandles, factsOf, timersBeside, type HandleFacts } from './handles.js';
+import { activeHandles, stateOfHandle, timersBeside, type HandleFacts } from './handles.js';
 import { objectsByIds, type Family } from './objects.js';
 import { awaitSitesOf } from './probe.js';
 
@@ -69,7 +69,7 @@ export function survey(inspector: Inspector, questions: Questions): Answers {
     likely: activeHandles(),
     neighboursOf: timersBeside,
   })) {
-    answers.handles[id] = factsOf(handle);
+    answers.handles[id] = stateOfHandle(handle);
   }
   const generators = fetch(questions.generators, GENERATORS);
   for (const [id, call] of fetch(questions.locals, { ...GENERATORS, likely: [...generators.values()] })) {

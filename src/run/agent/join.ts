@@ -1,28 +1,35 @@
 import { entryScript } from '../../engine/entry-script.js';
-import type { Dump } from '../../model/dump.js';
+import { loadExpression } from '../../engine/load-own.js';
 import { complain } from '../../host/complain.js';
-import { load } from '../../register/load.js';
-import type { Outlet } from '../../output/outlet.js';
 import { startOwnThread } from '../../host/own-thread.js';
+import type { Dump } from '../../model/dump.js';
+import type { DumpRequest } from '../../model/options.js';
+import type { Outlet } from '../../output/outlet.js';
 import { ownWork } from '../../track/own-work.js';
-import type { Settings } from '../../host/settings.js';
 import { isAlive, RUN, RunFolder } from '../folder.js';
-import { keepPreloadFirst } from '../../register/node-options.js';
+import { yieldToNodemon } from './nodemon.js';
 import { serve, type Service } from './serve.js';
 
 const { isMainThread, threadId } = process.getBuiltinModule('node:worker_threads');
 
-/** Makes this process a member of the run that started it. `ownListener` is taskscope's listener for SIGUSR2. */
-export function joinRun({ run, ascii, contents }: Settings, ownListener: () => void): Outlet {
-  const folder = new RunFolder(run!);
-  const print = (dump: Dump): void => load().printDump(dump, { ascii, contents });
+/** What a member's main thread can do by itself. */
+export interface MainThread {
+  readonly print: (dump: Dump) => void;
+  readonly dumpProcess: (request: DumpRequest) => Promise<Dump>;
+  /** taskscope's listener for SIGUSR2, and the way to remove it. */
+  readonly listener: () => void;
+  readonly stopListening: () => void;
+}
+
+/** Makes this process a member of the run whose folder is at `path`. */
+export function joinRun(path: string, main: MainThread): Outlet {
+  const folder = new RunFolder(path);
   const { pid } = process;
   let count = 0;
-  keepPreloadFirst();
-  if (isMainThread) listen(folder, print, () => relaySignal(ownListener));
+  if (isMainThread) listen(folder, main);
   return {
     deliver(dump) {
-      if (!folder.write('report', `${pid}-${threadId}-${++count}`, dump)) print(dump);
+      if (!folder.write('report', `${pid}-${threadId}-${++count}`, dump)) main.print(dump);
     },
     close() {
       if (isMainThread) folder.write('left', pid, true);
@@ -30,17 +37,24 @@ export function joinRun({ run, ascii, contents }: Settings, ownListener: () => v
   };
 }
 
-function listen(folder: RunFolder, onUndelivered: (dump: Dump) => void, onSignal: () => void): void {
+function listen(folder: RunFolder, main: MainThread): void {
+  const onSignal = (): void => relaySignal(main.listener);
   const { pid, versions } = process;
   // From another PID namespace the owner can't be seen, and its absence means nothing.
   const owner = [folder.read('owner', RUN)].find((id) => id !== undefined && isAlive(id));
   const serveHere = (): void => {
-    const dump: Service['dump'] = ({ request }) => load().dumpProcess(request);
-    ownWork(() => serve(folder, owner, { dump, onUndelivered, onSignal }).unref());
+    const service: Service = {
+      dump: ({ request }) => main.dumpProcess(request),
+      onUndelivered: main.print,
+      onSignal,
+      onRestart: async () => main.stopListening(),
+    };
+    ownWork(() => serve(folder, owner, service).unref());
   };
   if (folder.write('member', pid, { pid, threadId, node: versions.node, script: entryScript(), cwd: process.cwd() })) {
+    yieldToNodemon(folder);
     try {
-      const agent = startOwnThread(new URL('agent.js', import.meta.url), { path: folder.path, owner });
+      const agent = startOwnThread(loadExpression('run/agent/agent-thread.js'), { path: folder.path, owner });
       agent.on('message', onSignal).on('error', serveHere).unref();
     } catch {
       serveHere();

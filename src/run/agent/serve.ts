@@ -1,6 +1,6 @@
-import type { Dump } from '../../model/dump.js';
 import { complain } from '../../host/complain.js';
 import { clearInterval, setInterval } from '../../host/timers.js';
+import type { Dump } from '../../model/dump.js';
 import { isAlive, RUN, type Question, type RunFolder } from '../folder.js';
 
 const POLL_MS = 50;
@@ -10,19 +10,22 @@ export interface Service {
   onUndelivered(dump: Dump): void;
   /** Called in the process that `taskscope run` started, after the dump for a SIGUSR2. */
   onSignal(): void;
+  /** Removes our listener for SIGUSR2. */
+  onRestart(): Promise<unknown>;
 }
 
 /** Answers the questions of `taskscope run` until the run ends. `owner` is its process, if that can be seen. */
 export function serve(folder: RunFolder, owner: number | undefined, service: Service): NodeJS.Timeout {
   let round = 0;
+  let restart: Promise<unknown> | undefined;
 
   const answer = async (question: Question, key: string): Promise<void> => {
-    const { request, heldPids } = question;
-    if (heldPids?.includes(process.pid) === false) return;
-    if (!heldPids) folder.write('heard', key, true);
+    const { request, blockedPids } = question;
+    if (blockedPids?.includes(process.pid) === false) return;
+    if (!blockedPids) folder.write('heard', key, true);
     const dumping = service.dump(question);
     // The children are ended as soon as this is heard, so the interrupt has to be on its way by then.
-    if (heldPids) folder.write('heard', key, true);
+    if (blockedPids) folder.write('heard', key, true);
     const dump = await dumping;
     if (dump && !folder.write('answer', key, dump) && folder.has('owner', RUN)) {
       service.onUndelivered(dump);
@@ -35,6 +38,9 @@ export function serve(folder: RunFolder, owner: number | undefined, service: Ser
     if (!folder.has('owner', RUN)) return clearInterval(timer);
     // The owner left its folder behind, so it met SIGKILL: the one signal that it can't pass on.
     if (isOrphan) process.kill(process.pid, 'SIGKILL');
+    if (folder.has('restart', process.pid)) {
+      void (restart ??= service.onRestart().catch(complain)).then(() => folder.take('restart', String(process.pid)));
+    }
     const question = folder.read('question', RUN);
     if (!question || question.round === round) return;
     round = question.round;

@@ -1,13 +1,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { CommandError } from '../../host/command-error.js';
+import { pause } from '../../host/delays.js';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
 import { isSilent, unknownDump } from '../../threads/blank-dump.js';
-import { isAlive, RUN, RunFolder, type Member, type Question } from '../folder.js';
-import { pause } from '../../host/delays.js';
-import { CommandError } from '../../cli/command.js';
 import { familyOf, send } from '../family.js';
+import { isAlive, RUN, RunFolder, type Member, type Question } from '../folder.js';
 
 const POLL_MS = 20;
 /** How long a process may take to hear a question. Its thread for that may still be starting. */
@@ -93,13 +93,13 @@ export class Members {
   async #release(dumps: readonly Dump[], request: DumpRequest, giveUp: AbortSignal): Promise<Dump[]> {
     const { folder } = this;
     const silent = dumps.filter(isSilent).map(({ process }) => process.pid);
-    const heldPids = silent.filter((pid) => familyOf([pid], { byGroup: false }).length > 1);
+    const blockedPids = silent.filter((pid) => familyOf([pid], { byGroup: false }).length > 1);
     const round = ++this.#round;
     const allHave = (kind: 'heard' | 'answer') => (): boolean =>
-      giveUp.aborted || heldPids.every((pid) => folder.has(kind, `${pid}-${round}`) || !isAlive(pid));
-    folder.write('question', RUN, { round, request, heldPids });
+      giveUp.aborted || blockedPids.every((pid) => folder.has(kind, `${pid}-${round}`) || !isAlive(pid));
+    folder.write('question', RUN, { round, request, blockedPids });
     if (await until(allHave('heard'), HEARING_MS)) {
-      for (const pid of familyOf(heldPids, { byGroup: false })) if (!heldPids.includes(pid)) send(pid, 'SIGTERM');
+      for (const pid of familyOf(blockedPids, { byGroup: false })) if (!blockedPids.includes(pid)) send(pid, 'SIGTERM');
       await until(allHave('answer'), RELEASE_MS);
     }
     return dumps.map((dump) => folder.take('answer', `${dump.process.pid}-${round}`) ?? dump);

@@ -1,10 +1,9 @@
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { withPreload } from '../../register/node-options.js';
+import { UsageError } from '../../host/command-error.js';
 import { pause } from '../../host/delays.js';
-import { UsageError } from '../../cli/command.js';
 import { familyOf, send } from '../family.js';
-import type { RunOptions } from '../../cli/run-options.js';
+import type { RunOptions } from './options.js';
 
 const HAS_GROUPS = process.platform !== 'win32';
 const GRACE_MS = 1000;
@@ -62,10 +61,10 @@ export class Program {
   }
 }
 
-function environmentOf({ mode, contents }: RunOptions, folder: string): NodeJS.ProcessEnv {
+function environmentOf({ mode, contents, nodeOptions }: RunOptions, folder: string): NodeJS.ProcessEnv {
   return {
     ...process.env,
-    NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS),
+    NODE_OPTIONS: nodeOptions,
     TASKSCOPE_RUN: folder,
     TASKSCOPE_MODE: mode,
     TASKSCOPE_DEEP: contents.deep ? '1' : undefined,

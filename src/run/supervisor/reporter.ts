@@ -1,14 +1,15 @@
 import { statSync } from 'node:fs';
 import { render } from '../../format/render.js';
-import type { Dump } from '../../model/dump.js';
-import { hasFailed } from '../../threads/blank-dump.js';
 import { complaintOf } from '../../host/complain.js';
-import { nestThreads } from '../../threads/nest-threads.js';
+import type { Dump } from '../../model/dump.js';
+import { wantsColor } from '../../output/color.js';
+import type { Output } from '../../output/output.js';
+import { OutputError } from '../../output/output-error.js';
 import { renderNamed } from '../../output/print.js';
 import { endedWell, relevantProcesses } from '../../output/relevance.js';
-import { OutputError } from '../../output/output-error.js';
-import { checkOutput, type Output } from '../../cli/output-options.js';
-import { Outbox } from '../../output/write-queue.js';
+import { WriteQueue } from '../../output/write-queue.js';
+import { hasFailed } from '../../threads/blank-dump.js';
+import { nestThreads } from '../../threads/nest-threads.js';
 
 const STDERR = 2;
 
@@ -19,7 +20,7 @@ export class Reporter {
   hasPrinted = false;
   readonly #output: Output;
   readonly #programPid: number;
-  readonly #outbox = new Outbox();
+  readonly #queue = new WriteQueue();
   /** What the output file holds: the latest dump of each process, and each report of a watchdog. */
   readonly #saved = new Map<number | Dump, Dump>();
 
@@ -51,18 +52,18 @@ export class Reporter {
 
   /** Says one line on stderr, in its place among the dumps. */
   say(problem: unknown): void {
-    this.#outbox.send({ target: STDERR, contents: complaintOf(problem), onFailure: () => {} });
+    this.#queue.send({ target: STDERR, contents: complaintOf(problem), onFailure: () => {} });
   }
 
   /** Settles when all that was reported has been written. */
   written(): Promise<void> {
-    return this.#outbox.emptied();
+    return this.#queue.emptied();
   }
 
   /** Stops waiting for the reader of the output, and prints what it has not read on stderr. */
   giveUp(): void {
     const { target } = this.#output;
-    if (target !== STDERR) this.#outbox.giveUp(target, new OutputError('nothing reads the output'));
+    if (target !== STDERR) this.#queue.giveUp(target, new OutputError('nothing reads the output'));
   }
 
   /** Names the processes, unless the one dump is that of the process that the user started. */
@@ -75,11 +76,12 @@ export class Reporter {
       // The program may never hang this way again, so the dump is not given up.
       if (target !== STDERR) this.#printOnStderr(news);
     };
-    this.#outbox.send({ target, contents, onFailure });
+    this.#queue.send({ target, contents, onFailure });
   }
 
   #printOnStderr(dumps: readonly Dump[]): void {
-    this.#print(dumps, checkOutput({ ascii: this.#output.formatOptions.ascii }, STDERR), dumps);
+    const formatOptions = { ascii: this.#output.formatOptions.ascii, color: wantsColor(STDERR) };
+    this.#print(dumps, { ...this.#output, format: 'tree', target: STDERR, formatOptions }, dumps);
   }
 }
 

@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import { isatty } from 'node:tty';
+import { LATE, within } from '../../host/delays.js';
 import type { Dump } from '../../model/dump.js';
 import type { Reason } from '../../model/options.js';
-import { blankDump, hasFailed, unknownDump } from '../../threads/blank-dump.js';
 import { strictCode } from '../../output/outlet.js';
-import { LATE, within } from '../../host/delays.js';
-import { print } from '../../cli/output-options.js';
+import { writeOutput } from '../../output/write-output.js';
+import { blankDump, hasFailed, unknownDump } from '../../threads/blank-dump.js';
 import type { Members } from './members.js';
-import type { RunOptions } from '../../cli/run-options.js';
+import type { RunOptions } from './options.js';
 import type { Ending, Program } from './program.js';
 import { Reporter } from './reporter.js';
 import { passSignals } from './signals.js';
@@ -25,7 +25,7 @@ export class Supervisor {
   readonly #options: RunOptions;
   readonly #reporter: Reporter;
   /** The dumps of threads that have ended. They wait for the next report, so that output does not bury them. */
-  #held: Dump[] = [];
+  #unreported: Dump[] = [];
   /** One dump is taken at a time. */
   #queue: Promise<void> = Promise.resolve();
   #giveUp = new AbortController();
@@ -113,12 +113,12 @@ export class Supervisor {
   }
 
   #onInterrupt(): void {
-    const isImpatient = this.#interrupt === 'dumping' || this.#isTimedOut || this.#ending !== undefined;
+    const givesUp = this.#interrupt === 'dumping' || this.#isTimedOut || this.#ending !== undefined;
     // A pager may take its time over the dump that Ctrl-C asks for, but a FIFO may have no reader at all.
-    if (isImpatient || typeof this.#options.output.target === 'string') this.#stop.abort('SIGINT');
-    if (isImpatient) return this.#giveUp.abort();
+    if (givesUp || typeof this.#options.output.target === 'string') this.#stop.abort('SIGINT');
+    if (givesUp) return this.#giveUp.abort();
     // The terminal has echoed ^C.
-    if (isatty(2)) print('\n', 2);
+    if (isatty(2)) writeOutput(2, '\n');
     const wasBlocked = this.#interrupt === 'blocked';
     this.#interrupt = 'dumping';
     this.#enqueue(async () => {
@@ -153,7 +153,7 @@ export class Supervisor {
     if (heading && (target !== 2 || format === 'tree' || format === 'flat')) this.#reporter.say(heading);
     // A program that ended before it could answer must not have its last dump followed, or replaced, by a blank one.
     const otherwise = dumps[0] ?? (this.#reporter.hasPrinted ? undefined : this.#blank(reason));
-    this.#reporter.report([...this.#held.splice(0), ...dumps], otherwise);
+    this.#reporter.report([...this.#unreported.splice(0), ...dumps], otherwise);
     // The dump comes before what the program prints as it ends, unless its reader is slow.
     await within(READER_MS, this.#reporter.written());
     return dumps;
@@ -162,7 +162,7 @@ export class Supervisor {
   #collect(): void {
     for (const dump of this.#members.takeReports()) {
       const { reason } = dump.process;
-      if (reason === 'exit' || reason === 'drained') this.#held.push(dump);
+      if (reason === 'exit' || reason === 'drained') this.#unreported.push(dump);
       else this.#reporter.report([dump], dump);
     }
   }
@@ -171,7 +171,7 @@ export class Supervisor {
     if (this.#isTimedOut) return;
     this.#collect();
     // What a handler for Ctrl-C cuts short has just been shown.
-    const dumps = this.#held.filter(({ process }) => this.#interrupt === 'none' || process.reason !== 'exit');
+    const dumps = this.#unreported.filter(({ process }) => this.#interrupt === 'none' || process.reason !== 'exit');
     const isOwed = this.#options.hasOutput && !this.#reporter.hasPrinted;
     this.#reporter.report(dumps, isOwed ? this.#blank('exit') : undefined);
   }

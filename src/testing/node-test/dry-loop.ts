@@ -1,15 +1,15 @@
 import { writeSync } from 'node:fs';
-import { untracked } from '../../api/track.js';
+import { setTimeout } from '../../host/timers.js';
 import type { Resource } from '../../model/wait-graph.js';
 import { activeTracker } from '../../track/active.js';
-import { setTimeout } from '../../track/clock.js';
+import { untracked } from '../../track/own-work.js';
 import { isRunnersOrigin } from '../runner-code.js';
 import { stepIdOf, type Step } from '../step.js';
 import type { TestFile } from '../test-file.js';
 import type { NodeTestSteps } from './steps.js';
 
 /** The time that an unreferenced socket or worker gets to wake the test after all. */
-const PATIENCE_MS = 1000;
+const TIMEOUT_MS = 1000;
 
 /**
  * Prints what the running tests wait for when the event loop has run dry and no time limit will end them.
@@ -25,7 +25,7 @@ export function warnOfDryLoop(file: TestFile, steps: NodeTestSteps): void {
       const message = `taskscope: the event loop of ${file.name} ran dry, and node:test is still waiting.`;
       if (still.length > 0) writeSync(2, file.describe(message, still));
     };
-    untracked(() => setTimeout(warn, PATIENCE_MS).unref());
+    untracked(() => setTimeout(warn, TIMEOUT_MS).unref());
   });
 }
 

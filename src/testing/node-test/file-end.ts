@@ -1,8 +1,8 @@
 import { writeSync } from 'node:fs';
-import { untracked } from '../../api/track.js';
+import { setTimeout } from '../../host/timers.js';
 import { isTopLevel } from '../../model/site.js';
 import { activeTracker } from '../../track/active.js';
-import { setTimeout } from '../../track/clock.js';
+import { untracked } from '../../track/own-work.js';
 import { familyOf } from '../../track/resources.js';
 import type { TestFile } from '../test-file.js';
 import type { Test } from './internals.js';

@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { untracked } from '../../api/track.js';
-import { now, setTimeout } from '../../track/clock.js';
+import { now, setTimeout } from '../../host/timers.js';
+import { untracked } from '../../track/own-work.js';
 import type { TestFile } from '../test-file.js';
 import type { NodeTestSteps } from './steps.js';
 

@@ -2,8 +2,8 @@ import { escapeText } from '../../format/escape.js';
 import { formatTree } from '../../format/tree.js';
 import { pushTo } from '../../model/lists.js';
 import type { Waiting } from '../../model/waiting.js';
-import type { Leak } from './leaks.js';
 import { stepIdOf, untie, type Step } from '../step.js';
+import type { Leak } from './leaks.js';
 import type { Survey } from './survey.js';
 
 /** The leaks of a file, under the test or hook that started each. */

@@ -1,11 +1,11 @@
-import { reach } from '../../extract/graph/selection.js';
-import { isUserFrame } from '../../format/positions.js';
 import { sourcesOf, edgesOf } from '../../format/roots.js';
+import { reach } from '../../model/reach.js';
+import { isUserFrame } from '../../model/user-code.js';
 import type { WaitGraph } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
-import { FAKE_TIMER } from './fake-timers.js';
 import { isRunnersHandle } from '../runner-code.js';
 import { stepIdOf } from '../step.js';
+import { FAKE_TIMER } from './fake-timers.js';
 import { withAwaited, type Survey } from './survey.js';
 
 /** A task or a handle that a file left behind, first, and then all that it waits on. */

@@ -1,11 +1,11 @@
 import { readGraph } from '../../api/graph.js';
 import { findingsOf } from '../../diagnose/findings.js';
 import { Extraction } from '../../extract/extraction.js';
-import { reach } from '../../extract/graph/selection.js';
 import { waitingIn } from '../../extract/graph/stacks.js';
 import { clickableFolder } from '../../format/positions.js';
 import type { Printable } from '../../format/tree.js';
 import type { Reason } from '../../model/options.js';
+import { reach } from '../../model/reach.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { sourceNotes } from '../../source/notes.js';

@@ -1,9 +1,9 @@
 import { formatTree } from '../../format/tree.js';
 import type { WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
-import { FAKE_TIMER, fakeClockNote } from './fake-timers.js';
 import { isRunnersHandle, isRunnersOrigin } from '../runner-code.js';
 import { stepIdOf, untie, type Step } from '../step.js';
+import { FAKE_TIMER, fakeClockNote } from './fake-timers.js';
 import { Survey, withAwaited } from './survey.js';
 
 /** What the steps are waiting for now, as text for a failure message. `global` is the tests' global object. */

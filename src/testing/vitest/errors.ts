@@ -1,4 +1,5 @@
-import { fileURLToPath } from 'node:url';
+import { pathToFileURL } from 'node:url';
+import { ownFile } from '../../engine/own-code.js';
 
 /** What a test threw, or the copy of it that Vitest keeps for its reporters. */
 export interface Failure {
@@ -8,7 +9,6 @@ export interface Failure {
 }
 
 const TIMEOUT = /^((Test|Hook) timed out in|The \w+ phase of "\w+" hook timed out after) \d+/;
-const OWN_FOLDER = new URL('../..', import.meta.url);
 
 export function isTimeout(error: unknown): error is Failure {
   const message: unknown = (error as Partial<Failure> | null | undefined)?.message;
@@ -26,7 +26,7 @@ export function setMessage(error: Failure, message: string): void {
 
 /** Takes the frames through which taskscope called the test out of an error and its causes. */
 export function dropOwnFrames(error: unknown): void {
-  const folders = [OWN_FOLDER.href, fileURLToPath(OWN_FOLDER)];
+  const folders = [pathToFileURL(ownFile('/')).href, ownFile('/')];
   const isOwn = (line: string): boolean => /^\s+at /.test(line) && folders.some((folder) => line.includes(folder));
   const seen = new Set<unknown>();
   for (let each = error as Failure | undefined; each && !seen.has(each); each = each.cause as Failure | undefined) {

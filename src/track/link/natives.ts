@@ -1,5 +1,5 @@
 import { isAtStart, isRuntimeSite, type Site } from '../../model/site.js';
-import type { Facts } from '../facts.js';
+import type { Facts } from '../trace.js';
 
 /**
  * A promise that native code makes, as `import()` and add-ons do, has its caller on top of the stack, just as an async

@@ -2,10 +2,10 @@ import { pushTo } from '../../../model/lists.js';
 import type { ResourceView } from '../../types.js';
 import { ownerOf, read, readNumber, readObject, readString, streamFlag } from '../internals.js';
 import { HTTP_REQUEST } from '../observe/objects.js';
-import { requestLabel } from './request-label.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { isQueued, originOfRequest } from './http-origin.js';
 import { http2Streams } from './http2.js';
+import { requestLabel } from './request-label.js';
 import { resourcesOf, sessionOf, stateOf } from './socket.js';
 
 export const AWAITING_RESPONSE = 'waiting for the response';

@@ -4,9 +4,9 @@ import type { CallView, ResourceView } from '../../types.js';
 import { ownerOf, read, readString } from '../internals.js';
 import { startersOf } from '../nearby.js';
 import { progress, UNDICI_REQUEST } from '../observe/undici.js';
-import { requestLabel } from './request-label.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { AWAITING_RESPONSE, bodyState } from './http.js';
+import { requestLabel } from './request-label.js';
 import { resourcesOf, stateOf } from './socket.js';
 
 /** The requests of `fetch` and undici. One whose response has begun has the role `body`. */

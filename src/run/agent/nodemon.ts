@@ -1,0 +1,34 @@
+import { loadOwn, nodeRequire } from '../../engine/load-own.js';
+import { setImmediate } from '../../host/timers.js';
+import { ownWork } from '../../track/own-work.js';
+import { isAlive, type RunFolder } from '../folder.js';
+
+const MAIN_FILE = /[\\/]node_modules[\\/]nodemon[\\/]lib[\\/]index\.js$/;
+const POLL_MS = 10;
+const MAX_POLLS = 300;
+
+/**
+ * nodemon restarts a program by sending it SIGUSR2, which our listener would turn into a dump. Nothing tells a process
+ * who sent a signal. So if this process is nodemon, each restart first has those below it remove that listener.
+ */
+export function yieldToNodemon(folder: RunFolder): void {
+  const look = (): void => {
+    const { cache } = nodeRequire();
+    const file = Object.keys(cache).find((name) => MAIN_FILE.test(name));
+    const nodemon = (file && cache[file]?.exports) as Partial<NodeJS.EventEmitter> | undefined;
+    nodemon?.on?.('restart', () => announceRestart(folder));
+  };
+  ownWork(() => setImmediate(look).unref());
+}
+
+/** It blocks, for nodemon sends the signal as soon as the event loop goes on. */
+function announceRestart(folder: RunFolder): void {
+  const { familyOf } = loadOwn<typeof import('../family.js')>('run/family.js');
+  const pids = familyOf([process.pid], { byGroup: false }).filter(
+    (pid) => pid !== process.pid && folder.has('member', pid),
+  );
+  for (const pid of pids) folder.write('restart', pid, true);
+  for (let polls = 0; polls < MAX_POLLS && pids.some((pid) => folder.has('restart', pid) && isAlive(pid)); polls++) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
+  }
+}
