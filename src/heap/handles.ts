@@ -37,7 +37,7 @@ const OTHERS: Readonly<Record<string, Known>> = {
 
 const TIMER = { kind: 'timer', description: 'timer' };
 /** The primary has the socket, and a timer that never fires keeps the worker alive in its place. */
-const CLUSTER_SERVER = { kind: 'server', description: "server, fed by the cluster's primary", isStandIn: true };
+const CLUSTER_SERVER = { kind: 'server', description: "server listening through the cluster's primary", isStandIn: true };
 
 /** Every handle, under its own node and under that of the object that the program knows it by, such as a Socket. */
 export function handlesOf(heap: Heap): Map<number, Handle> {
@@ -45,8 +45,7 @@ export function handlesOf(heap: Heap): Map<number, Handle> {
   for (const edge of heap.edgesNamed('_onTimeout', 'property')) {
     const node = heap.source(edge);
     const isArmed = heap.type(heap.follow(node, '_idleNext', 'property')) === 'object';
-    const isClusters = siteOfFunction(heap, heap.target(edge))?.script === 'node:internal/cluster/child';
-    if (isArmed) handles.set(node, { node, isWorthAsking: true, ...(isClusters ? CLUSTER_SERVER : TIMER) });
+    if (isArmed) handles.set(node, { node, isWorthAsking: true, ...(isClusterServer(heap, node) ? CLUSTER_SERVER : TIMER) });
   }
   for (const [name, [kind, description]] of Object.entries({ ...HANDLES, ...OTHERS })) {
     for (const node of heap.nodesNamed(name).filter((each) => isNative(heap, each))) {
@@ -66,6 +65,15 @@ export function isNative(heap: Heap, node: number): boolean {
     heap.type(node) === 'object' &&
     heap.retainers(node).some((edge) => ['native_to_javascript', 'wrapped'].includes(heap.edgeName(edge)))
   );
+}
+
+function isClusterServer(heap: Heap, timer: number): boolean {
+  const referrers = (node: number): number[] => Array.from(heap.retainers(node), (edge) => heap.source(edge));
+  // A variable may be in a cell of its own, one step below its scope.
+  const scopes = referrers(timer)
+    .flatMap((node) => (heap.isSystem(node, 'ContextCell') ? referrers(node) : node))
+    .filter((node) => heap.isContext(node) && heap.follow(node, 'fakeHandle', 'context') !== NONE);
+  return scopes.flatMap(referrers).some((node) => siteOfFunction(heap, node)?.script === 'node:internal/cluster/child');
 }
 
 function ownerOf(heap: Heap, node: number): number {

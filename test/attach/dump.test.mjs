@@ -149,6 +149,6 @@ test("a cluster worker's server is no interval", async () => {
     if (cluster.isPrimary) cluster.setupPrimary({ inspectPort: 0 }), cluster.fork();
     else createServer().listen(0, '127.0.0.1', () => (console.log('pid ' + process.pid), ready()));`);
   const { stdout } = await runNode([CLI, 'attach', (await target.printed(/pid (\d+)/))[1]]);
-  expect(stdout).toContain("server, fed by the cluster's primary");
+  expect(stdout).toContain("server listening through the cluster's primary");
   expect(stdout).not.toContain('interval');
 });
