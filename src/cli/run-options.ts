@@ -2,10 +2,11 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { ownFile } from '../engine/own-code.js';
 import { UsageError } from '../host/command-error.js';
 import { parseDuration } from '../host/duration.js';
 import { parseMode, readSettings } from '../host/settings.js';
-import { withPreload } from '../register/node-options.js';
+import withPreload from '../register/node-options.cjs';
 import type { RunOptions } from '../run/supervisor/options.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS } from './output-options.js';
 
@@ -61,7 +62,7 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
       timeout: timeout === undefined ? undefined : { ms: parseDuration(timeout, '--timeout'), text: timeout },
       mode: mode === undefined ? settings.tracking.mode : parseMode(mode, '--mode'),
       command,
-      nodeOptions: withPreload(process.env.NODE_OPTIONS),
+      nodeOptions: withPreload(ownFile('register/enter.cjs'), process.env.NODE_OPTIONS),
       strict,
       contents: { deep, locals: output.locals, all: output.all },
       output,

@@ -8,6 +8,10 @@ const leaveOut = (cause: string): void => {
 };
 
 try {
+  // A wrapper such as Yarn puts its own preload before ours.
+  const withPreload = require('./node-options.cjs') as typeof import('./node-options.cjs');
+  if (process.env.NODE_OPTIONS?.includes(__filename))
+    process.env.NODE_OPTIONS = withPreload(__filename, process.env.NODE_OPTIONS);
   if (!process.features.require_module)
     leaveOut(`its Node (${process.version}) can't require an ES module, which takes 20.19 or 22.12`);
   // The thread that runs a `--loader` is none of the program's, and on Node 22 it can't require an ES module.

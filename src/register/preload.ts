@@ -11,7 +11,6 @@ import { openToQuestions } from '../threads/answer.js';
 import { ownWork } from '../track/own-work.js';
 import { dumpAtExit } from './at-exit.js';
 import { load } from './load.js';
-import { keepPreloadFirst } from './node-options.js';
 
 const { isMainThread } = process.getBuiltinModule('node:worker_threads');
 
@@ -21,7 +20,6 @@ export function preload(): void {
   if (findShared('preload')) return;
   shared('preload', () => ({}));
   noteEntryScript();
-  keepPreloadFirst();
   const settings = checked(() => readSettings(process.env));
   const { contents, signal, stuckAfterMs } = settings;
   const deliver = (dump: Dump): void => outlet.deliver(dump);

@@ -97,7 +97,7 @@ let runResolver: ReturnType<typeof compileFunction> | undefined;
 // The module keeps each file that it reads for ever, and the program may have installed it with handlers of its own.
 // So its text is run anew for each use, apart from the module system, and that copy shares neither.
 function loadResolver(): Resolver {
-  const filename = (resolverPath ??= nodeRequire(ownFile('index.js')).resolve('source-map-support'));
+  const filename = (resolverPath ??= nodeRequire(ownFile('/')).resolve('source-map-support'));
   runResolver ??= compileFunction(readFileSync(filename, 'utf8'), ['exports', 'require', 'module'], { filename });
   const module = { exports: {} };
   Reflect.apply(runResolver, undefined, [module.exports, nodeRequire(filename), module]);

@@ -50,8 +50,11 @@ function reportBlock(id: number, beat: number): boolean {
   const watch = watches.get(id);
   if (!watch || Atomics.load(watch.beats, 0) !== beat) return false;
   const blockedAt = interruptedSites(reportBlock);
-  // The time that a report of ours takes is not the program's fault.
-  if (isInOwnWork()) return false;
+  if (isInOwnWork()) {
+    // The time that a report of ours takes is not the program's fault, so the count starts again.
+    Atomics.add(watch.beats, 0, 1);
+    return false;
+  }
   if (!hasProgramLine(blockedAt) || isLoadingModule()) return true;
   ownWork(() => {
     const dump = takeDump({ reason: 'watchdog', blockedAt });

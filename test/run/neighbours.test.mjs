@@ -1,9 +1,19 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { lineOf, NODE_MAJOR, ROOT, writeFiles } from '../support/program.mjs';
-import { dumpsIn, dumpWhenReady, functionsIn, kindsIn, SLEEPER, SPINNER, startRun, STUCK } from './start-run.mjs';
+import {
+  dumpsIn,
+  dumpWhenReady,
+  functionsIn,
+  kindsIn,
+  SLEEPER,
+  SPINNER,
+  startRun,
+  stateOf,
+  STUCK,
+} from './start-run.mjs';
 
 const PERMISSION = [NODE_MAJOR < 22 ? '--experimental-permission' : '--permission', '--no-warnings'];
 const withNode = (...args) => ['--format', 'json', '--', process.execPath, ...args];
@@ -117,3 +127,34 @@ test.each([
     expect(await startRun([script], files, { env }).ended).toMatchObject({ code: 0, stdout: 'true\n', stderr: '' });
   },
 );
+
+test.each([
+  ['an idle program', SLEEPER],
+  ['a blocked one', SPINNER],
+])('nodemon restarts %s, and SIGUSR2 from anyone else only dumps it', async (_, source) => {
+  const nodemon = join(ROOT, 'node_modules/nodemon/bin/nodemon.js');
+  const run = startRun(withNode(nodemon, '--no-update-notifier', '--quiet', 'app.cjs'), source);
+  // nodemon takes SIGHUP, with which other runs are ended, as a wish for a restart.
+  onTestFinished(async () => {
+    run.child.kill('SIGTERM');
+    await run.ended;
+  });
+  const [, pid] = await run.printed(/ready (\d+)/);
+  if (source === SLEEPER) process.kill(Number(pid), 'SIGUSR2');
+  else run.child.kill('SIGUSR2');
+  await run.printed(/"reason":"signal".*\n/, 'stderr');
+  expect(stateOf(pid)).toBeDefined();
+  const dumps = dumpsIn(run.output.stderr).length;
+  run.child.stdin.write('rs\n');
+  await run.printed(/ready[^]*ready/);
+  expect([stateOf(pid), dumpsIn(run.output.stderr).length]).toEqual([undefined, dumps]);
+});
+
+test.runIf(process.platform === 'linux')('a program that has filled the thread pool still answers', async () => {
+  const source = `
+    require('node:child_process').execFileSync('mkfifo', ['pipe']);
+    for (let i = 0; i < 4; i++) (async function load() { await require('node:fs/promises').readFile('pipe'); })();
+    console.log('ready');`;
+  const dump = await dumpWhenReady(startRun(withNode('app.cjs'), source));
+  expect(functionsIn(dump)).toEqual(['load', 'load', 'load', 'load']);
+});

@@ -128,3 +128,22 @@ test('a worker that ends between two questions is left out, and is not taken for
     console.log(JSON.stringify((await snapshotThreads()).map(({ process }) => process.threadId)));`;
   expect(await evaluate(source, { files: { 'leaver.cjs': leaver } })).toEqual([0]);
 });
+
+test('the findings of a worker name its own stacks in the joined dump', async () => {
+  const files = {
+    'app.cjs': `${STUCK} ${waitsOn('main', './ring.cjs')}`,
+    'ring.cjs': `
+      const ring = (async function tangle() { await null; await ring; })();
+      setInterval(() => {}, 600_000);
+      setImmediate(() => console.log('ready'));`,
+  };
+  const { stacks, findings } = await dumpWhenReady(startRun(JSON_RUN, files));
+  const causes = findings.map(({ kind, stackIds }) => [
+    kind,
+    functionsIn({ stacks: stacks.filter(({ id }) => id === stackIds[0]) }),
+  ]);
+  expect(causes).toEqual([
+    ['deadlock', ['tangle']],
+    ['never-settles', ['save']],
+  ]);
+});
