@@ -4,7 +4,11 @@ import { defineConfig } from 'vitest/config';
 const shared = {
   testTimeout: 120_000,
   hookTimeout: 120_000,
-  setupFiles: process.env.NODE_V8_COVERAGE ? ['test/support/flush-coverage.mjs'] : [],
+  setupFiles: [
+    'test/support/follow-tests.mjs',
+    ...(process.env.NODE_V8_COVERAGE ? ['test/support/flush-coverage.mjs'] : []),
+  ],
+  tags: [{ name: 'one-node', description: 'Rests on no internals of Node or V8, so CI runs it on one version only' }],
   // Tests load the build as Node does, so that they see the call sites and the modules that users get.
   server: { deps: { external: [/\/dist\//] } },
 };
@@ -20,6 +24,8 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.mjs'],
           exclude: ['test/system/**', 'test/fixtures/**'],
+          // These tests stay on loopback. With this variable set, each Node 20 process would parse certificates as it starts.
+          env: { NODE_EXTRA_CA_CERTS: '' },
         },
       },
       { test: { ...shared, name: 'system', include: ['test/system/*.test.mjs'] } },

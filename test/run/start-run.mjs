@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { onTestFinished } from 'vitest';
 import { CLI, startNode, writeFiles } from '../support/program.mjs';
+import { afterTest } from '../support/test-end.mjs';
 
 export const STUCK = `
   async function save() {
@@ -28,7 +28,7 @@ export function startRun(args, files, options = {}) {
   const cwd = writeFiles(typeof files === 'string' ? { 'app.cjs': files } : files);
   const run = startNode([CLI, 'run', ...args], { cwd, ...options, env: { TMPDIR: cwd, ...options.env } });
   // The program has a process group of its own, which the end of the test would not reach.
-  onTestFinished(async () => {
+  afterTest(async () => {
     run.child.kill('SIGCONT');
     run.child.kill('SIGHUP');
     if (run.child.exitCode === null && run.child.signalCode === null) await run.ended;
@@ -36,7 +36,7 @@ export function startRun(args, files, options = {}) {
   return { ...run, cwd };
 }
 
-/** Runs into `--timeout`. On a slow machine it tries longer ones, until the program says `ready` well before it. */
+/** Runs into `--timeout`. It tries a longer one only if the program had not said `ready` in time, whatever the dump. */
 export async function timeOut(args, files, options) {
   for (let ms = 1000; ; ms *= 2) {
     const start = performance.now();

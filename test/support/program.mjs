@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { afterTest } from './test-end.mjs';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(ROOT, 'dist/cli/main.js');
@@ -16,7 +16,7 @@ export const NODE_MAJOR = Number.parseInt(process.versions.node);
 export function writeFiles(files) {
   mkdirSync(join(ROOT, '.tmp'), { recursive: true });
   const folder = mkdtempSync(join(ROOT, '.tmp', 'test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  afterTest(() => rmSync(folder, { recursive: true, force: true }));
   for (const [name, contents] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), contents);
@@ -31,7 +31,7 @@ export function startNode(args, { env, ...options } = {}) {
   for (const name of ['stdout', 'stderr'])
     child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
   const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));
-  onTestFinished(() => void child.kill('SIGKILL'));
+  afterTest(() => void child.kill('SIGKILL'));
 
   const printed = (pattern, name = 'stdout') =>
     new Promise((resolve, reject) => {

@@ -15,3 +15,4 @@ async function consume() {
   for await (const row of rows()) if (row) break; // #consume
 }
 consume();
+console.log('ready');

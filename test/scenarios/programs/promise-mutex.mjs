@@ -19,3 +19,4 @@ async function outer() {
 }
 outer();
 setInterval(() => {}, 60_000);
+console.log('ready');

@@ -8,3 +8,4 @@ async function main() {
 }
 main();
 setInterval(() => {}, 60_000);
+console.log('ready');

@@ -13,3 +13,4 @@ async function dead() {
 }
 alive();
 dead();
+console.log('ready');

@@ -24,3 +24,4 @@ async function wrapped() {
   });
 }
 for (const start of [deferred, limited, wrapped]) start();
+setImmediate(() => console.log('ready'));

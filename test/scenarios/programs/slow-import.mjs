@@ -7,7 +7,8 @@ async function early() {
   await import('./support/slow-start.mjs'); // #early
 }
 async function late() {
-  await new Promise((resolve) => setTimeout(resolve, 50));
+  await new Promise((resolve) => (globalThis.onSlowStart = resolve));
+  console.log('ready');
   await import('./support/slow-start.mjs'); // #late
 }
 early();

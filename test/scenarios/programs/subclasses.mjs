@@ -25,3 +25,4 @@ async function direct() {
   await new Tracked((resolve) => setTimeout(resolve, 60_000)); // #direct
 }
 for (const start of [converted, joined, listed, direct]) start();
+console.log('ready');

@@ -1,1 +1,2 @@
+setImmediate(globalThis.onSlowStart);
 await new Promise((resolve) => setTimeout(resolve, 60_000));
