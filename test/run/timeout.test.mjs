@@ -34,7 +34,8 @@ test.runIf(process.platform === 'linux')(
   },
 );
 
-test('a hung execSync is shown at its line, and the program does not go on', async () => {
+// These three sit out the seconds that taskscope gives a silent process, so they do it side by side.
+test.concurrent('a hung execSync is shown at its line, and the program does not go on', async ({ expect }) => {
   const source = `
     function build() { require('node:child_process').execSync('echo ready; sleep 600', { stdio: 'inherit' }); }
     try { build(); } finally { console.log('went on'); }`;
@@ -44,12 +45,12 @@ test('a hung execSync is shown at its line, and the program does not go on', asy
   expect(dump.findings[0].message).toContain('waits for a child process');
 });
 
-test('a process that is stopped does not hold up the timeout, and is named', async () => {
+test.concurrent('a process that is stopped does not hold up the timeout, and is named', async ({ expect }) => {
   const { code, stderr } = await timeOut(JSON_RUN, `console.log('ready'); process.kill(process.pid, 'SIGSTOP');`);
   expect([code, JSON.parse(stderr).notes]).toEqual([124, [expect.stringContaining('did not answer')]]);
 });
 
-test('a command with no Node process in it is ended, and the dump says so', async () => {
+test.concurrent('a command with no Node process in it is ended, and the dump says so', async ({ expect }) => {
   const { code, stderr } = await timeOut(['--format', 'json', '--', 'sh', '-c', 'echo ready; sleep 600'], {});
   expect([code, dumpsIn(stderr)[0].notes]).toEqual([124, [expect.stringContaining('no Node process')]]);
 });

@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { expect, test } from 'vitest';
 import { withTaskscope } from '../../dist/testing/jest.mjs';
 import { lineOf } from '../support/program.mjs';

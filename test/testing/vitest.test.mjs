@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { describe } from 'vitest';
 import { checkVitest } from './vitest-checks.mjs';
 

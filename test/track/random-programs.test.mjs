@@ -10,7 +10,10 @@ const programs = fc
   .sample(randomProgram, { seed: Number(process.env.SEED ?? 20_261), numRuns: Number(process.env.PROGRAMS ?? 300) })
   .sort((a, b) => a.source.length - b.source.length);
 
-async function run(mode) {
+const runs = {};
+const run = (mode) => (runs[mode] ??= runPrograms(mode));
+
+async function runPrograms(mode) {
   const files = Object.fromEntries(programs.map(({ source }, index) => [`${index}.mjs`, source]));
   const args = [join(ROOT, 'test/support/run-programs.mjs'), mode, ...Object.keys(files)];
   const { stdout, stderr } = await runNode(args, { cwd: writeFiles(files) });
