@@ -38,10 +38,13 @@ const PROGRAMS = [
   ['npm run', () => ['npm', 'run', 'fail'], 7, /failing/],
 ];
 
+// Both modes are compared with one run of the program alone.
+const runsAlone = {};
+
 describe.each(['full', 'sampled'])('in %s mode', (mode) => {
-  test.each(PROGRAMS)('%s prints and ends as it does alone', async (_, commandOf, code, output) => {
+  test.each(PROGRAMS)('%s prints and ends as it does alone', async (name, commandOf, code, output) => {
     const [alone, watched] = await Promise.all([
-      runInProject(commandOf()),
+      (runsAlone[name] ??= runInProject(commandOf())),
       runInProject([process.execPath, CLI, 'run', '--strict', '--mode', mode, '--', ...commandOf()]),
     ]);
     expect(alone).toMatchObject({ code, stdout: expect.stringMatching(output) });

@@ -9,7 +9,11 @@ const COMMANDS = {
   'node-test': ['--import', 'tsx', '--import', 'taskscope/node-test', '--test', 'src/checkout.test.ts'],
 };
 
-test.each(Object.keys(COMMANDS))('the %s example prints the await that is three calls deep', async (name) => {
+const SENTENCE = 'the %s example prints the await that is three calls deep';
+test.each(['vitest', 'jest'])(SENTENCE, { tags: ['one-node'] }, checkExample);
+test.each(['node-test'])(SENTENCE, checkExample);
+
+async function checkExample(name) {
   const cwd = join(ROOT, 'examples', name);
   const lines = readFileSync(join(cwd, 'src/checkout.ts'), 'utf8').split('\n');
   const line = lines.findIndex((text) => text.includes('await new Promise')) + 1;
@@ -20,4 +24,4 @@ test.each(Object.keys(COMMANDS))('the %s example prints the await that is three 
   expect(stdout + stderr).toMatch(/╠ checkout at [^]*╠ reserve at [^]*╠ Warehouse\.take at /);
   expect(stdout + stderr).toContain(`╠ Warehouse.take at src/checkout.ts:${line}\n`);
   expect(code).toBe(1);
-});
+}

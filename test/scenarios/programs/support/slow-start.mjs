@@ -1,2 +1,2 @@
-setImmediate(globalThis.onSlowStart);
+setImmediate(() => globalThis.onSlowStart());
 await new Promise((resolve) => setTimeout(resolve, 60_000));
