@@ -37,7 +37,11 @@ const OTHERS: Readonly<Record<string, Known>> = {
 
 const TIMER = { kind: 'timer', description: 'timer' };
 /** The primary has the socket, and a timer that never fires keeps the worker alive in its place. */
-const CLUSTER_SERVER = { kind: 'server', description: "server listening through the cluster's primary", isStandIn: true };
+const CLUSTER_SERVER = {
+  kind: 'server',
+  description: "server listening through the cluster's primary",
+  isStandIn: true,
+};
 
 /** Every handle, under its own node and under that of the object that the program knows it by, such as a Socket. */
 export function handlesOf(heap: Heap): Map<number, Handle> {
@@ -45,7 +49,8 @@ export function handlesOf(heap: Heap): Map<number, Handle> {
   for (const edge of heap.edgesNamed('_onTimeout', 'property')) {
     const node = heap.source(edge);
     const isArmed = heap.type(heap.follow(node, '_idleNext', 'property')) === 'object';
-    if (isArmed) handles.set(node, { node, isWorthAsking: true, ...(isClusterServer(heap, node) ? CLUSTER_SERVER : TIMER) });
+    if (isArmed)
+      handles.set(node, { node, isWorthAsking: true, ...(isClusterServer(heap, node) ? CLUSTER_SERVER : TIMER) });
   }
   for (const [name, [kind, description]] of Object.entries({ ...HANDLES, ...OTHERS })) {
     for (const node of heap.nodesNamed(name).filter((each) => isNative(heap, each))) {

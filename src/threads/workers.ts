@@ -10,6 +10,13 @@ const IS_STOPPING = `!!globalThis.process?.moduleLoadList?.includes('NativeModul
   new (process.getBuiltinModule('node:vm').Script)('1').runInThisContext() === undefined`;
 /** One evaluation that is broken off proves nothing: it may have met the time limit of a `vm` script. */
 const BREAKS_UNTIL_STOPPING = 3;
+/**
+ * Before V8 12, a termination that lands in an evaluation stays on record. A worker in `Atomics.wait` then sleeps on,
+ * and the process aborts at the next try to end it. An evaluation that has a time limit wipes the record as it ends.
+ * During a pause none is needed, since terminations are put off.
+ */
+const KEEPS_TERMINATIONS = `parseInt(globalThis.process?.versions?.v8) < 12`;
+const TIME_LIMIT_MS = 3_600_000;
 
 /** One of the program's workers, which may end at any moment. Its channel goes through the main thread's. */
 export class WorkerThread {
@@ -17,11 +24,16 @@ export class WorkerThread {
   readonly channel: Channel;
   readonly #detach: () => void;
 
-  constructor(threadId: number, main: Channel, sessionId: string) {
+  constructor(threadId: number, main: Channel, sessionId: string, keepsTerminations: boolean) {
     this.threadId = threadId;
-    this.channel = new Channel((command) => {
-      main.send('NodeWorker.sendMessageToWorker', { sessionId, message: JSON.stringify(command) });
+    let isPaused = false;
+    this.channel = new Channel(({ id, method, params }) => {
+      const limit = keepsTerminations && !isPaused && method === 'Runtime.evaluate' && { timeout: TIME_LIMIT_MS };
+      const message = JSON.stringify({ id, method, params: { ...params, ...limit } });
+      main.send('NodeWorker.sendMessageToWorker', { sessionId, message });
+      if (method === 'Debugger.disable') isPaused = false;
     });
+    this.channel.on('Debugger.paused', () => (isPaused = true)).on('Debugger.resumed', () => (isPaused = false));
     this.#detach = () => main.send('NodeWorker.detach', { sessionId });
   }
 
@@ -65,11 +77,12 @@ export class WorkerThread {
 
 /** The workers that the program has now, at any depth. Each is to be left or detached. */
 export async function workersOf(main: Channel): Promise<WorkerThread[]> {
+  const keepsTerminations = await main.evaluate<boolean>(KEEPS_TERMINATIONS);
   const sessions = new Map<string, WorkerThread>();
   let isListed = false;
   main.on('NodeWorker.attachedToWorker', ({ sessionId, workerInfo }: NodeWorker.AttachedToWorkerEventDataType) => {
     const [, id, name] = /^\[worker (\d+)\] ?(.*)/i.exec(workerInfo.title) ?? [];
-    const worker = new WorkerThread(Number(id ?? workerInfo.workerId), main, sessionId);
+    const worker = new WorkerThread(Number(id ?? workerInfo.workerId), main, sessionId, keepsTerminations);
     if (isListed || name === OWN_THREAD) worker.detach();
     else sessions.set(sessionId, worker);
   });

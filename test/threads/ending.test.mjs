@@ -5,11 +5,14 @@ import { CLI, evaluate, runNode, startNode, writeFiles } from '../support/progra
 const answer = (body) =>
   `globalThis[Symbol.for('taskscope.answer')].poll = () => { ${body}; return { state: 'waiting' }; };`;
 
-test('a spinning worker that is terminated in the middle of a question ends, and is left out', async () => {
+test.each([
+  ['spins', 'for (;;);'],
+  ['sits', 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);'],
+])('a worker that %s, and is terminated in the middle of a question, ends and is left out', async (_, body) => {
   const worker = `const { parentPort } = require('node:worker_threads'); require('node:vm');
     globalThis[Symbol.for('taskscope.answer')] = { poll() { parentPort.postMessage('asked'); for (;;); } };
     parentPort.postMessage('begun');
-    for (;;);`;
+    ${body}`;
   const source = `import { once } from 'node:events'; import { Worker } from 'node:worker_threads';
     import { snapshotThreads } from 'taskscope';
     const worker = new Worker('./worker.cjs');
