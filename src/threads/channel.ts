@@ -59,7 +59,7 @@ export class Channel extends EventEmitter {
   async evaluate<Value>(expression: string, options?: Partial<Runtime.EvaluateParameterType>): Promise<Value> {
     const params = { expression, silent: true, returnByValue: true, ...options };
     const { result, exceptionDetails } = await this.post<Runtime.EvaluateReturnType>('Runtime.evaluate', params);
-    if (exceptionDetails) throw new Error((result.description ?? exceptionDetails.text).split('\n')[0]);
+    if (exceptionDetails) throw new Error((result.description ?? String(result.value)).split('\n')[0]);
     return result.value as Value;
   }
 

@@ -4,10 +4,12 @@ import { OWN_THREAD } from './own-name.js';
 
 /**
  * Node runs no script in a thread that it is stopping: it returns nothing, or breaks the evaluation off. The test loads
- * no module, since the thread may be starting.
+ * no module, since the thread may be starting, and so gives null where `vm` is not loaded.
  */
-const IS_STOPPING = `!!globalThis.process?.moduleLoadList?.includes('NativeModule vm') &&
-  new (process.getBuiltinModule('node:vm').Script)('1').runInThisContext() === undefined`;
+const IS_STOPPING = `globalThis.process?.moduleLoadList?.includes('NativeModule vm')
+  ? new (process.getBuiltinModule('node:vm').Script)('1').runInThisContext() === undefined : null`;
+/** V8's words for an evaluation that a termination has landed in, and for one in a thread that is being freed. */
+const [TERMINATED, FREED] = [/Execution was terminated$/, /^illegal access$/];
 /** One evaluation that is broken off proves nothing: it may have met the time limit of a `vm` script. */
 const BREAKS_UNTIL_STOPPING = 3;
 /**
@@ -42,7 +44,7 @@ export class WorkerThread {
     try {
       return await work;
     } catch (error) {
-      if (await this.#ends()) return undefined;
+      if (await this.#ends(error)) return undefined;
       throw error;
     }
   }
@@ -59,13 +61,15 @@ export class WorkerThread {
     this.channel.fail();
   }
 
-  async #ends(): Promise<boolean> {
+  async #ends(failure?: unknown): Promise<boolean> {
     for (let breaks = 0; breaks < BREAKS_UNTIL_STOPPING; breaks++) {
       try {
-        if (await this.channel.evaluate<boolean>(IS_STOPPING)) break;
+        // Without `vm`, a termination has no other source.
+        if ((await this.channel.evaluate<boolean | null>(IS_STOPPING)) ?? says(failure, TERMINATED)) break;
         return false;
       } catch (error) {
-        if (!(error instanceof ProtocolError)) return error instanceof GoneError;
+        if (!(error instanceof ProtocolError)) return error instanceof GoneError || says(error, FREED);
+        failure = error;
       }
     }
     // A termination that lands in an evaluation ends only that, and the code below it would run on for ever.
@@ -100,4 +104,8 @@ export async function workersOf(main: Channel): Promise<WorkerThread[]> {
   isListed = true;
   main.send('NodeWorker.disable');
   return [...sessions.values()];
+}
+
+function says(error: unknown, words: RegExp): boolean {
+  return error instanceof Error && words.test(error.message);
 }

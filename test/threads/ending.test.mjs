@@ -9,7 +9,7 @@ test.each([
   ['spins', 'for (;;);'],
   ['sits', 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);'],
 ])('a worker that %s, and is terminated in the middle of a question, ends and is left out', async (_, body) => {
-  const worker = `const { parentPort } = require('node:worker_threads'); require('node:vm');
+  const worker = `const { parentPort } = require('node:worker_threads');
     globalThis[Symbol.for('taskscope.answer')] = { poll() { parentPort.postMessage('asked'); for (;;); } };
     parentPort.postMessage('begun');
     ${body}`;
