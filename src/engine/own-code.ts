@@ -31,6 +31,13 @@ export function isOwnSite(site: Site): boolean {
   return isInBundle || isOwnFile(pathOf(site.script));
 }
 
+/** What a dump has to say when our frames can't be told from those of the user's in one of these files. */
+export function bundleNotes(files: ReadonlySet<string | null>): string[] {
+  const bundle = pathOf(start?.script ?? '');
+  if (!IS_BUNDLED || end || isOwnFile(bundle) || !files.has(bundle)) return [];
+  return ["In this bundle, taskscope's own calls can't be told from yours. A source map would tell them apart."];
+}
+
 /**
  * In a bundle our code shares a file with the user's. A bundler writes modules in the order in which they run, so ours
  * lie between this module, which the entry point imports first, and the entry point's own last line, which is given here.

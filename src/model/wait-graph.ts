@@ -1,7 +1,10 @@
 import type { ContextData, FrameKind, Leaf } from './dump.js';
 import type { Site } from './site.js';
 
-/** What one thread waits for. The tracker and the heap reader both fill it. */
+/**
+ * What one thread waits for. The tracker and the heap reader both fill it.
+ * One copy of taskscope hands it to another, so these types may only gain optional members.
+ */
 export interface WaitGraph {
   /** Every node, those that other nodes point to included. Edges may form rings. */
   readonly nodes: readonly WaitNode[];

@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';

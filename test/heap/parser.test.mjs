@@ -1,3 +1,4 @@
+// @module-tag one-node
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { graphOfHeap } from '../../dist/heap/graph.js';

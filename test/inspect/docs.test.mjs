@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { expect, test } from 'vitest';
 import { getComments, getDoc } from '../../dist/inspect/index.js';
 import { load } from './load.mjs';

@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { expect, test } from 'vitest';
 import { evaluate } from '../support/program.mjs';
 

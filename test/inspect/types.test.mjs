@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, runNode, writeFiles } from '../support/program.mjs';

@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
@@ -20,9 +21,14 @@ function makeFifo() {
 onLinux.each(['SIGTERM', 'SIGINT'])(
   'with a FIFO that nobody reads, the program is ended, and %s ends the wait',
   async (signal) => {
-    const run = startRun(['--timeout', '2s', '--output', makeFifo(), 'app.cjs'], SLEEPER);
-    const [, pid] = await run.printed(/ready (\d+)/);
-    await run.printed(/waiting for a reader/, 'stderr');
+    let run, pid;
+    // A longer timeout is tried only if the program was not ready in time.
+    for (let seconds = 2; !pid; seconds *= 2) {
+      run = startRun(['--timeout', `${seconds}s`, '--output', makeFifo(), 'app.cjs'], SLEEPER);
+      await run.printed(/waiting for a reader/, 'stderr');
+      pid = /ready (\d+)/.exec(run.output.stdout)?.[1];
+      if (!pid) run.child.kill('SIGKILL');
+    }
     expect(stateOf(pid)).toBeUndefined();
     run.child.kill(signal);
     expect(await run.ended).toMatchObject({ signal, stderr: expect.stringContaining('nap at app.cjs') });

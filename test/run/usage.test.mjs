@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { expect, test } from 'vitest';
 import { CLI, readJson, ROOT, runNode } from '../support/program.mjs';
 import { startRun } from './start-run.mjs';

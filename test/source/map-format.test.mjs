@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ScriptMap } from '../../dist/source/script-map.js';

@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { expect, test } from 'vitest';
 import { pack, unpack } from '../../dist/threads/packing.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { evaluate, runNode, writeFiles } from '../support/program.mjs';
+import { evaluate, NODE_MAJOR, runNode, writeFiles } from '../support/program.mjs';
 
 const PRELUDE = `
   import { AsyncLocalStorage, createHook } from 'node:async_hooks';
@@ -40,7 +40,8 @@ test.each([
   expect(names).toContain('later');
 });
 
-test.each(['make()', `task('named', make)`])(
+// From Node 24 on, two promises are never deeply equal.
+test.runIf(NODE_MAJOR < 24).each(['make()', `task('named', make)`])(
   'promises that are equal without the tracker are equal with it: %s',
   async (call) => {
     const equal = await evaluate(`${PRELUDE} track();

@@ -12,7 +12,14 @@ const MAX_STRAYS = 8;
 /**
  * Ties each suspended await to the async call that it suspends, which no hook reports.
  *
- * The journal is read backwards. An await that its own run can't account for must have been reached by resuming, so the
+ *     async function load() {    // run 1: A, the call's own promise, is made at the start of `load`
+ *       await open();            // run 1: B is made here. Run 2 is the job of B, which resumes the call.
+ *       await read(); }          // run 2: C is made here, and is pending
+ *
+ * Nothing in C points to A. But C is the last await of run 2, so it belongs to the call that B resumed. And B is the
+ * first await after A in run 1, in the same function. So the call of A is suspended at C.
+ *
+ * To find that, the journal is read backwards. An await that its own run can't account for must have been reached by resuming, so the
  * search goes on from the await that triggered the run, until it comes to the run in which the call was made.
  * `running` is the await whose call has resumed and is on the stack.
  */
