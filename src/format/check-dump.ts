@@ -1,3 +1,4 @@
+import SCHEMA from '../../docs/dump.schema.json' with { type: 'json' };
 import type { Dump } from '../model/dump.js';
 import { escapeText } from './escape.js';
 
@@ -18,127 +19,71 @@ export function checkDump(value: unknown): Dump {
     );
   }
   if (!looksRight) throw new DumpError('not a taskscope dump: it is JSON, but has no "stacks"');
-  const fault = DUMP(value, 0);
+  const fault = faultIn(value, SCHEMA, 0);
   if (fault) throw new DumpError(`the dump is damaged: ${escapeText(fault.replace(/^\./, ''), 400)}`);
   checkIds(value as unknown as Dump);
   return value as unknown as Dump;
 }
 
-/** Returns nothing for a good value. For a bad one, it returns the path within it and what is wrong there. */
-type Check = (value: unknown, depth: number) => string | undefined;
+/** The part of JSON Schema that the dump's schema is written in. */
+interface Schema {
+  readonly $ref?: string;
+  /** Only ever a schema and then `null`. */
+  readonly anyOf?: readonly Schema[];
+  readonly const?: number;
+  /** A list is a type and then `null`. */
+  readonly type?: string | readonly string[];
+  /** Only ever 0. */
+  readonly minimum?: number;
+  readonly items?: Schema;
+  readonly required?: readonly string[];
+  readonly properties?: Readonly<Record<string, Schema>>;
+  /** Only ever strings. */
+  readonly additionalProperties?: Schema;
+}
 
 /** Objects within objects. Much deeper, and `JSON.stringify` could not write the dump again. */
 const DEEPEST = 600;
 
-const is =
-  (expected: string, test: (value: unknown) => boolean): Check =>
-  (value) =>
-    test(value) ? undefined : ` should be ${expected}, but is ${describe(value)}`;
-const nullable =
-  (check: Check): Check =>
-  (value, depth) =>
-    value === null ? undefined : check(value, depth);
-const optional =
-  (check: Check): Check =>
-  (value, depth) =>
-    value === undefined ? undefined : check(value, depth);
-
-const TEXT = is('a string', (value) => typeof value === 'string');
-const NUMBER = is('a number', Number.isFinite);
-const WHOLE = is('a whole number', (value) => Number.isSafeInteger(value) && (value as number) >= 0);
-const ID = is('an integer', Number.isSafeInteger);
-const FLAG = is('true or false', (value) => typeof value === 'boolean');
-const ARRAY = is('an array', Array.isArray);
-const OBJECT = is('an object', isRecord);
-const TEXTS = is(
-  'an object of strings',
-  (value) => isRecord(value) && Object.values(value).every((each) => typeof each === 'string'),
+const DEFINITIONS = new Map<string | undefined, Schema>(
+  Object.entries(SCHEMA.definitions).map(([name, schema]) => [`#/definitions/${name}`, schema]),
 );
 
-const CONTEXTS: Check = listOf(
-  shape({
-    kind: TEXT,
-    variableName: nullable(TEXT),
-    line: nullable(WHOLE),
-    source: nullable(TEXT),
-    isAsync: FLAG,
-    isExiting: FLAG,
-    description: nullable(TEXT),
-    innerStack: nullable((value, depth) => STACK(value, depth)),
-    children: (value, depth) => CONTEXTS(value, depth),
-  }),
-);
+/** Returns nothing for a good value. For a bad one, it returns the path within it and what is wrong there. */
+function faultIn(value: unknown, written: Schema, depth: number): string | undefined {
+  if (value === null && (written.anyOf || Array.isArray(written.type))) return undefined;
+  const schema = DEFINITIONS.get((written.anyOf?.[0] ?? written).$ref) ?? written;
+  const expected = unmetBy(value, schema);
+  if (expected) return ` should be ${expected}, but is ${describe(value)}`;
 
-const FRAMES = listOf(
-  shape({
-    kind: TEXT,
-    functionName: nullable(TEXT),
-    className: nullable(TEXT),
-    file: nullable(TEXT),
-    line: nullable(WHOLE),
-    column: nullable(WHOLE),
-    source: nullable(TEXT),
-    hidden: FLAG,
-    contexts: CONTEXTS,
-    locals: optional(TEXTS),
-    approximate: optional(FLAG),
-    topLevel: optional(FLAG),
-  }),
-);
-
-const STACK: Check = shape({
-  id: ID,
-  name: nullable(TEXT),
-  labels: TEXTS,
-  waitingMs: nullable(NUMBER),
-  spawnedBy: nullable(ID),
-  origin: FRAMES,
-  frames: FRAMES,
-  leaf: nullable(shape({ kind: TEXT, description: TEXT, waitsOn: listOf(ID), origin: FRAMES, threadId: optional(ID) })),
-  error: nullable(TEXT),
-  abandoned: optional(FLAG),
-  threadId: optional(ID),
-});
-
-const DUMP = shape({
-  version: is('1', (value) => value === 1),
-  process: shape({
-    pid: ID,
-    threadId: ID,
-    node: TEXT,
-    takenAt: TEXT,
-    reason: TEXT,
-    script: optional(TEXT),
-    cwd: optional(TEXT),
-  }),
-  stacks: listOf(STACK),
-  findings: listOf(shape({ kind: TEXT, message: TEXT, stackIds: listOf(ID) })),
-  notes: optional(listOf(TEXT)),
-});
-
-function shape(fields: Readonly<Record<string, Check>>): Check {
-  const entries = Object.entries(fields);
-  return (value, depth) => {
-    if (!isRecord(value)) return OBJECT(value, depth);
-    if (depth > DEEPEST)
-      throw new DumpError(`the dump can't be read: its contexts nest more than ${DEEPEST} objects deep`);
-    for (const [name, check] of entries) {
-      const fault = check(value[name], depth + 1);
-      if (fault) return `.${name}${fault}`;
-    }
-    return undefined;
-  };
+  const { items, properties, required } = schema;
+  for (let index = 0; items && index < (value as unknown[]).length; index++) {
+    const fault = faultIn((value as unknown[])[index], items, depth);
+    if (fault) return `[${index}]${fault}`;
+  }
+  if (!properties) return undefined;
+  if (depth > DEEPEST)
+    throw new DumpError(`the dump can't be read: its contexts nest more than ${DEEPEST} objects deep`);
+  for (const name of Object.keys(properties)) {
+    const field = (value as Record<string, unknown>)[name];
+    const fault = (field !== undefined || required?.includes(name)) && faultIn(field, properties[name]!, depth + 1);
+    if (fault) return `.${name}${fault}`;
+  }
+  return undefined;
 }
 
-function listOf(check: Check): Check {
-  return (value, depth) => {
-    if (!Array.isArray(value)) return ARRAY(value, depth);
-    for (let index = 0; index < value.length; index++) {
-      const fault = check(value[index], depth);
-      if (fault) return `[${index}]${fault}`;
-    }
-    return undefined;
-  };
+/** What the value should be, in words, unless it is that. */
+function unmetBy(value: unknown, schema: Schema): string | false {
+  if (schema.const !== undefined) return value !== schema.const && String(schema.const);
+  const type = typeof schema.type === 'string' ? schema.type : schema.type?.[0];
+  if (type === 'string') return typeof value !== 'string' && 'a string';
+  if (type === 'boolean') return typeof value !== 'boolean' && 'true or false';
+  if (type === 'number') return !Number.isFinite(value) && 'a number';
+  if (type === 'array') return !Array.isArray(value) && 'an array';
+  if (schema.minimum === 0) return !(Number.isSafeInteger(value) && (value as number) >= 0) && 'a whole number';
+  if (type === 'integer') return !Number.isSafeInteger(value) && 'an integer';
+  if (!schema.additionalProperties) return !isRecord(value) && 'an object';
+  return !(isRecord(value) && Object.values(value).every((each) => typeof each === 'string')) && 'an object of strings';
 }
 
 function checkIds({ stacks, findings }: Dump): void {

@@ -5,8 +5,8 @@ import { safeJson } from './escape.js';
 import { flatTask } from './flat.js';
 import { describeGroup } from './group-view.js';
 import { formatCount, formatDuration, formatNumber } from './quantities.js';
-import { isBare } from './task-facts.js';
 import { themeOf } from './theme.js';
+import { isBare } from './titles.js';
 import { drawTask } from './tree.js';
 import { wordingOf } from './wording.js';
 

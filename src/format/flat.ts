@@ -2,7 +2,7 @@ import type { FormatOptions } from '../model/options.js';
 import { outlineOf } from './outline.js';
 import { headline, textReport } from './text-report.js';
 import { themeOf, type Theme } from './theme.js';
-import type { CallView, ContextView, FrameView, TaskView } from './views.js';
+import type { CallFrameView, ContextView, FrameView, GroupView } from './views.js';
 import type { Printable } from './wording.js';
 
 /** Prints each task as `error.stack` would, innermost frame first. No newline ends it. */
@@ -10,7 +10,7 @@ export function formatFlat(dump: Printable, options: FormatOptions = {}): string
   const outline = outlineOf(dump, options);
   const theme = themeOf(options);
   const paragraphs: string[] = [];
-  const add = (task: TaskView, parent: TaskView | null): void => {
+  const add = (task: GroupView, parent: GroupView | null): void => {
     paragraphs.push(flatTask(task, theme, parent));
     for (const child of task.children) if (!('to' in child)) add(child, task);
   };
@@ -19,7 +19,7 @@ export function formatFlat(dump: Printable, options: FormatOptions = {}): string
 }
 
 /** One entry, without those below it. */
-export function flatTask(task: TaskView, theme: Theme, parent: TaskView | null = null): string {
+export function flatTask(task: GroupView, theme: Theme, parent: GroupView | null = null): string {
   const facts = parent ? [`${task.relation} by [${parent.number}]`, ...task.facts] : task.facts;
   const numbered = task.linked || task.children.some((child) => !('to' in child));
   const links = task.children.filter((child) => 'to' in child);
@@ -45,7 +45,7 @@ function frameLines(frames: readonly FrameView[], theme: Theme): string[] {
     .flatMap((frame) => ('gap' in frame ? theme.faint(`    ... ${frame.gap}`) : callLines(frame, theme)));
 }
 
-function callLines({ name, place, column, remarks, user, contexts, locals }: CallView, theme: Theme): string[] {
+function callLines({ name, place, column, remarks, user, contexts, locals }: CallFrameView, theme: Theme): string[] {
   const where = place === null ? '' : ` (${place}${column === null ? '' : `:${column}`})`;
   const line = `    at ${name}${where}`;
   // What is said of a frame has lines of its own, which a stack parser passes over.

@@ -5,7 +5,7 @@ import { errorLines, leafLines } from './leaf-lines.js';
 import { functionLabel, isUnknown, isUserFrame, packageOf, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
-import type { CallView, ContextView, FrameView } from './views.js';
+import type { CallFrameView, ContextView, FrameView } from './views.js';
 import type { Wording } from './wording.js';
 
 /** Of a recursion with no fixed pattern, this many frames are kept at each end. */
@@ -92,7 +92,7 @@ function isPassage(frame: FrameData): boolean {
   );
 }
 
-function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallView {
+function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallFrameView {
   const frame = alike[0]!;
   const remarks = [
     isUnknown(frame) ? 'not captured' : REMARKS.get(frame.kind),

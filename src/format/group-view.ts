@@ -7,12 +7,12 @@ import { endLines, errorLines, leafLines, makerOf, onSameLine } from './leaf-lin
 import { packagesOf } from './package-folds.js';
 import { functionLabel, isUserFrame, placeLabel } from './positions.js';
 import { formatCount, formatSome } from './quantities.js';
-import { factsOf, titleOf } from './task-facts.js';
-import type { TaskView } from './views.js';
+import { subtitleOf, titleOf } from './titles.js';
+import type { GroupView } from './views.js';
 import type { Wording } from './wording.js';
 
 /** The view of a group by itself, with nothing below it. */
-export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): TaskView {
+export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): GroupView {
   const { stacks, relation, parent } = group;
   const made = makerOf(stacks[0]!, wording);
   const isNews =
@@ -26,7 +26,7 @@ export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verd
     relation,
     count: stacks.length,
     title: titleOf(group),
-    facts: factsOf(group, wording),
+    facts: subtitleOf(group, wording),
     verdict:
       verdict && verdict.severity !== 'info' ? { severity: verdict.severity, label: kindLabel(verdict.kind) } : null,
     frames: frameViews(stacks, wording),
@@ -39,7 +39,7 @@ export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verd
 }
 
 /** The view of the work inside packages that was folded into one group. */
-export function describeFold({ stacks, relation }: GroupHead, wording: Wording): TaskView {
+export function describeFold({ stacks, relation }: GroupHead, wording: Wording): GroupView {
   const tasks = formatCount(stacks.length, relation === 'spawned' ? 'spawned task' : 'task');
   return {
     number: 0,

@@ -6,7 +6,7 @@ import { groupStacks, type Group } from './groups.js';
 import { orderGroups } from './order.js';
 import { foldPackages } from './package-folds.js';
 import { formatNumber } from './quantities.js';
-import type { LinkView, Outline, Relation, TaskView } from './views.js';
+import type { LinkView, Outline, Relation, GroupView } from './views.js';
 import { wordingOf, type OutlineOptions, type Printable, type Wording } from './wording.js';
 
 /** Alike tasks with more names than this are one entry. With fewer, each name has its own. */
@@ -29,7 +29,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     const text = `${share}[${numbers.get(to)}] ${summaryOf(to, wording)}, ${where}`;
     return { to: numbers.get(to)!, relation, text: relation === 'spawned' ? `spawned ${text}` : text };
   };
-  const view = (group: Group): TaskView => {
+  const view = (group: Group): GroupView => {
     const children = group.children.map((child) =>
       atEdge.has(child) ? linkView(group, child, child.relation, child.stacks.length) : view(child),
     );

@@ -2,7 +2,7 @@ import type { FormatOptions } from '../model/options.js';
 import { capFindings } from './findings.js';
 import { formatNumber } from './quantities.js';
 import type { Theme } from './theme.js';
-import type { FindingView, Outline, TaskView } from './views.js';
+import type { FindingView, Outline, GroupView } from './views.js';
 
 /** What the tree and the flat form share: findings, then the tasks' paragraphs, then notes. No newline ends it. */
 export function textReport(outline: Outline, tasks: readonly string[], theme: Theme, options: FormatOptions): string {
@@ -21,7 +21,7 @@ export function textReport(outline: Outline, tasks: readonly string[], theme: Th
 }
 
 /** The first line of a task's entry. For a bare handle or promise, that is its leaf. */
-export function headline(task: TaskView, theme: Theme, numbered = task.linked): string {
+export function headline(task: GroupView, theme: Theme, numbered = task.linked): string {
   const { title, leaves, facts, verdict, relation } = task;
   // Without the word, a handle below a task would read as what that task waits on.
   const lead = relation === 'spawned' ? 'spawned: ' : '';

@@ -2,7 +2,7 @@ import type { FormatOptions } from '../model/options.js';
 import { outlineOf } from './outline.js';
 import { headline, textReport } from './text-report.js';
 import { themeOf, type Theme } from './theme.js';
-import type { CallView, ContextView, TaskView } from './views.js';
+import type { CallFrameView, ContextView, GroupView } from './views.js';
 import type { Printable } from './wording.js';
 
 export type { Printable };
@@ -29,7 +29,7 @@ export function formatTree(dump: Printable, options: FormatOptions = {}): string
 }
 
 /** One entry and all that is below it. */
-export function drawTask(task: TaskView, theme: Theme): string {
+export function drawTask(task: GroupView, theme: Theme): string {
   const drawing = new Drawing(theme);
   drawing.task(task, '', '');
   return drawing.lines.join('\n');
@@ -44,7 +44,7 @@ class Drawing {
     this.#theme = theme;
   }
 
-  task(task: TaskView, lead: string, indent: string): void {
+  task(task: GroupView, lead: string, indent: string): void {
     const { marks, faint, leaf, error } = this.#theme;
     this.#line(lead, headline(task, this.#theme));
     if (task.title !== null) this.#stack(task, indent);
@@ -66,7 +66,7 @@ class Drawing {
     });
   }
 
-  #stack({ frames, leaves, errors }: TaskView | ContextView, indent: string): void {
+  #stack({ frames, leaves, errors }: GroupView | ContextView, indent: string): void {
     const { marks, faint, leaf, error } = this.#theme;
     frames.forEach((frame, index) => {
       const last = index === frames.length - 1 && leaves.length === 0;
@@ -78,7 +78,7 @@ class Drawing {
     for (const text of errors) this.#line(`${indent}  `, error(`${marks.warning} ${text}`));
   }
 
-  #call(call: CallView, lead: string, indent: string): void {
+  #call(call: CallFrameView, lead: string, indent: string): void {
     const { marks, faint, strong, place } = this.#theme;
     const where = call.place === null ? '' : ` at ${(call.user ? place : faint)(call.place)}`;
     this.#line(lead, (call.user ? strong(call.name) : call.name) + where + this.#remarks(call.remarks));

@@ -3,7 +3,7 @@
 /** A dump as it is shown: folded, sorted, worded and escaped. The tree, the flat form and the page all draw it. */
 export interface Outline {
   readonly findings: readonly (FindingView & { readonly taskNumber: number | undefined })[];
-  readonly tasks: readonly TaskView[];
+  readonly tasks: readonly GroupView[];
   readonly notes: readonly string[];
 }
 
@@ -33,7 +33,7 @@ export interface FindingView {
 export type Relation = 'root' | 'awaited' | 'spawned';
 
 /** One task, or several alike. Views nest only a few levels deep, so it is safe to recurse on them. */
-export interface TaskView {
+export interface GroupView {
   /** Its place from the top, from 1. */
   readonly number: number;
   /** Whether a link leads here, so that the number must be shown. */
@@ -52,7 +52,7 @@ export interface TaskView {
   /** The line of source that made the leaf, where no frame shows it. */
   readonly leafSource: string | null;
   readonly errors: readonly string[];
-  readonly children: readonly (TaskView | LinkView)[];
+  readonly children: readonly (GroupView | LinkView)[];
   /** Every name, label and description in the group, for a search. Only the page asks for them. */
   readonly keywords?: readonly string[];
 }
@@ -65,9 +65,9 @@ export interface LinkView {
   readonly text: string;
 }
 
-export type FrameView = CallView | GapView;
+export type FrameView = CallFrameView | GapView;
 
-export interface CallView {
+export interface CallFrameView {
   readonly name: string;
   /** `file:line` */
   readonly place: string | null;

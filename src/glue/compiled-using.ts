@@ -1,6 +1,7 @@
 import type { Glue } from './types.js';
 
-const HELPER = /^__(callDispose|disposeResources)\d*$/;
+export const DISPOSAL_HELPER = /^__(callDispose|disposeResources)\d*$/;
+// By its text, since a bundle may be too long to parse, and `next` is a common name.
 const CALLS_DISPOSER =
   /Promise\.resolve\((result)?\)\.then\(next\b|\br\.dispose\.call\(r\.value\)|\bit\[1\]\.call\(it\[2\]\)/;
 
@@ -10,6 +11,6 @@ export const compiledUsingGlue: Glue = {
   elaborateFrame({ functionName, line, source }) {
     // Code that was compiled in memory has no line for what the compiler added.
     const isInner = functionName === 'next' && (line === null || CALLS_DISPOSER.test(source ?? ''));
-    return isInner || HELPER.test(functionName ?? '') ? { hide: true } : undefined;
+    return isInner || DISPOSAL_HELPER.test(functionName ?? '') ? { hide: true } : undefined;
   },
 };

@@ -115,6 +115,8 @@ export interface WaitMeaning {
   readonly mayEndAnyway?: boolean;
   /** The resources that belong to the wait, and so are not listed on their own. Default: `wait.resources`. */
   readonly resources?: readonly ResourceView[];
+  /** The name of the event that it waits for, such as `exit`, `abort` or `SIGTERM`. */
+  readonly event?: string;
   /** The worker thread that it waits on. */
   readonly threadId?: number;
 }

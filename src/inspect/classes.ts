@@ -3,11 +3,11 @@ import { dataProperty } from '../engine/preview.js';
 import type { Position } from '../model/dump.js';
 import type { Site } from '../model/site.js';
 import { isClassNode, isFunctionNode } from '../source/names.js';
+import { freeNamesIn } from '../source/scope.js';
 import { loadedTextsOf } from '../source/script.js';
 import { syntaxAt } from '../source/syntax.js';
 import { SourceText } from '../source/text.js';
 import { alive, liveConstructors, searchConstructors } from './constructors.js';
-import { freeNamesIn } from './free-names.js';
 import { type Callable, isClass, textOf } from './predicates.js';
 import { findDefinition } from './source.js';
 

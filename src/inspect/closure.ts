@@ -1,6 +1,6 @@
 import { scopesAround } from '../engine/internal-slots.js';
+import { freeNamesIn } from '../source/scope.js';
 import { needingInspector } from './error.js';
-import { freeNamesIn } from './free-names.js';
 import type { Callable } from './predicates.js';
 import { requireDefinition } from './source.js';
 import { runningSyntaxOf } from './syntax.js';

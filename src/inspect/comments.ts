@@ -1,7 +1,7 @@
 import type { Comment, Node } from '@babel/types';
 import type { Definition } from '../source/definition.js';
 import { nameOf } from '../source/names.js';
-import { childrenOf, holds } from '../source/parse.js';
+import { childrenOf, contains } from '../source/parse.js';
 import { treeOf } from './files.js';
 
 /** What stands between a function and the comment about it. */
@@ -51,7 +51,7 @@ function anchorsOf(path: readonly Node[]): Node[] {
 function carries(parent: Node, child: Node | undefined): boolean {
   // A comment on `const a = …, b = …` is about the first.
   if (parent.type === 'VariableDeclaration') return parent.declarations[0] === child;
-  return CARRIERS.has(parent.type) && !('key' in parent && holds(parent.key, child?.start ?? 0));
+  return CARRIERS.has(parent.type) && !('key' in parent && contains(parent.key, child?.start ?? 0));
 }
 
 function isStatic(node: Node): boolean {

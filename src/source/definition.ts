@@ -3,11 +3,12 @@ import { codeOf } from '../engine/function-code.js';
 import { withInspector } from '../engine/inspector.js';
 import { dataProperty } from '../engine/preview.js';
 import { offsetIn, placeIn, type ScriptText, scriptTexts } from '../engine/script-text.js';
+import { memo } from '../model/memo.js';
 import { isSameName } from './fit.js';
 import { isClassNode, isFunctionNode, nameOf } from './names.js';
 import { originalText } from './original.js';
 import { nodesAt } from './parse.js';
-import { type Script, scriptFromText } from './script.js';
+import { scriptFromText } from './script.js';
 import type { SourceText } from './text.js';
 
 /** Where a function or a class is written. */
@@ -23,7 +24,7 @@ export interface Definition {
 // V8 prints a static method without the keyword.
 const STATIC = /^static(?:\s|\/\*.*?\*\/)*/s;
 
-const scripts = new WeakMap<ScriptText, Script>();
+const scriptFor = memo(({ url, text }: ScriptText) => scriptFromText(url, text));
 
 /**
  * Finds a function in the original source, or else in the code that runs.
@@ -33,8 +34,7 @@ export function definitionOf(fn: object, isClass: boolean): Definition | null {
   const code = withInspector((inspector) => codeOf(inspector, inspector.idOf(fn)));
   const loaded = code && scriptTexts([code.location.scriptId]).get(code.location.scriptId);
   if (!code || !loaded) return null;
-  const script = scripts.get(loaded) ?? scriptFromText(loaded.url, loaded.text);
-  scripts.set(loaded, script);
+  const script = scriptFor(loaded);
 
   const parameters = offsetIn(loaded, code.location);
   const start = loaded.text.lastIndexOf(code.text, parameters);

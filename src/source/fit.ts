@@ -1,6 +1,6 @@
 import type { Site } from '../model/site.js';
 import { classNameIn, functionNameAt, isClassNode, isFunctionNode } from './names.js';
-import { holds, nodesAt } from './parse.js';
+import { contains, nodesAt } from './parse.js';
 import type { Mapped } from './script-map.js';
 import type { SourceText } from './text.js';
 
@@ -21,7 +21,7 @@ export function fits(source: SourceText, { line, column, functionLine, functionC
   const owner = path.findLast((node) => isFunctionNode(node) || isClassNode(node));
   // V8 makes up a function for a class's initialisers, and releases differ on where in the class it starts.
   if (isClassNode(owner)) return offset <= (owner.end ?? 0);
-  return isFunctionNode(owner) && !holds(owner.body, start) && start <= offset && offset <= (owner.end ?? 0);
+  return isFunctionNode(owner) && !contains(owner.body, start) && start <= offset && offset <= (owner.end ?? 0);
 }
 
 /** Whether a mapped site can be in this original text. `start` is where the start of its function is mapped to. */

@@ -1,5 +1,6 @@
 import type { Position } from '../model/dump.js';
-import { isTopLevel, type Site } from '../model/site.js';
+import { memo } from '../model/memo.js';
+import { isAtStart, isTopLevel, type Site } from '../model/site.js';
 import { fileOfScript } from './files.js';
 import { fitsOriginal } from './fit.js';
 import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js';
@@ -9,20 +10,16 @@ import { loadedTextsOf, scriptOf } from './script.js';
 import { setRunningSource, sourceOf } from './syntax.js';
 import type { SourceText } from './text.js';
 
-const located = new WeakMap<Site, Position>();
+const located = memo(find);
 
 /** Finds a site in the original source. Never throws: what can't be read falls back to what V8 said. */
 export function locate(site: Site): Position {
-  let position = located.get(site);
-  if (position) return position;
   try {
-    position = find(site);
+    return located(site);
   } catch {
     // The stack is nearly full, for example. The next call may do better, so this answer is not kept.
     return asReported(site);
   }
-  located.set(site, position);
-  return position;
 }
 
 /** Describes a site whose position is in the original source already, as in a stack that Node has mapped. */
@@ -73,10 +70,9 @@ function describe(position: Position, source: SourceText | null, site: Site, unn
   const path = column === null ? null : nodesAt(source, line, column);
   if (!path) return { ...position, source: text };
 
-  const isAtStart = site.line === site.functionLine && site.column === site.functionColumn;
-  if (isAtStart && isTopLevel(site)) return { ...position, source: text };
+  if (isAtStart(site) && isTopLevel(site)) return { ...position, source: text };
   const last = path.at(-1);
-  const exported = isAtStart && last && 'declaration' in last ? (last.declaration ?? undefined) : undefined;
+  const exported = isAtStart(site) && last && 'declaration' in last ? (last.declaration ?? undefined) : undefined;
   const functionName = isFunctionNode(exported)
     ? nameOf([...path, exported], path.length)
     : functionNameAt(path, source.offsetOf(line, column ?? 1) ?? 0);

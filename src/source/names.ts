@@ -1,5 +1,5 @@
 import type { Class, Function as FunctionNode, Node } from '@babel/types';
-import { holds } from './parse.js';
+import { contains } from './parse.js';
 
 const FUNCTIONS = new Set<Node['type']>([
   'FunctionDeclaration',
@@ -65,7 +65,7 @@ export function nameOf(path: readonly Node[], index: number): string | null {
 }
 
 function isInComputedKey(node: Node & { key: Node }, offset: number): boolean {
-  return 'computed' in node && node.computed === true && holds(node.key, offset);
+  return 'computed' in node && node.computed === true && contains(node.key, offset);
 }
 
 function targetName(target: Node): string | null {

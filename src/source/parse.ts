@@ -57,7 +57,7 @@ export function nodesAt(source: SourceText, line: number, column: number): Node[
 }
 
 /** Whether the character at `offset` is part of the node. */
-export function holds(node: Node, offset: number): boolean {
+export function contains(node: Node, offset: number): boolean {
   return (node.start ?? 0) <= offset && offset < (node.end ?? 0);
 }
 
@@ -109,7 +109,7 @@ function childAt(parent: Node, offset: number): Node | undefined {
   // The last match wins: in `{ a = 1 }` the key and the value overlap, and the value is the one with children.
   for (const value of Object.values(parent) as unknown[]) {
     const child: unknown = Array.isArray(value) ? search(value as (Node | null)[], offset) : value;
-    if (isNode(child) && holds(child, offset)) found = child;
+    if (isNode(child) && contains(child, offset)) found = child;
   }
   return found;
 }
@@ -120,7 +120,7 @@ function search(siblings: readonly (Node | null)[], offset: number): Node | null
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
     const start = siblings[middle]?.start;
-    if (typeof start !== 'number') return siblings.find((node) => node && holds(node, offset));
+    if (typeof start !== 'number') return siblings.find((node) => node && contains(node, offset));
     if (start <= offset) low = middle;
     else high = middle - 1;
   }

@@ -1,5 +1,8 @@
 import type { Node } from '@babel/types';
+import { memo } from '../model/memo.js';
 import { readDiskFile } from './files.js';
+import { isClassNode, isFunctionNode, nameOf } from './names.js';
+import { isCall, lastNameOf, nodesIn } from './nodes.js';
 import { nodesAt } from './parse.js';
 import type { SourceText } from './text.js';
 
@@ -29,6 +32,19 @@ export function syntaxAt({ file, line, column }: Place): Syntax | null {
   const path = nodesAt(source, line, column);
   return path && { text: source.text, offset: source.offsetOf(line, column) ?? 0, path };
 }
+
+/** The names of the classes and functions that a position is in, outermost first. Null stands for an anonymous one. */
+export const namesAround = memo((place: Place): (string | null)[] => {
+  const path = syntaxAt(place)?.path ?? [];
+  return path.flatMap((node, index) => (isFunctionNode(node) || isClassNode(node) ? nameOf(path, index) : []));
+});
+
+/** The names of what a position's function calls on its line. Undefined when there is no syntax to tell. */
+export const calledOnLine = memo((place: Place): string[] | undefined => {
+  const path = syntaxAt(place)?.path;
+  const calls = path && [...nodesIn(path.findLast(isFunctionNode) ?? path[0]!)].filter(isCall);
+  return calls?.filter(({ callee }) => callee.loc!.end.line === place.line).map(lastNameOf);
+});
 
 /** A line of an original file without its indentation, cut around `column` when it is very long. */
 export function sourceLine(file: string | null, line: number | null, column?: number): string | null {

@@ -164,9 +164,9 @@ test("a library's glue replaces the built-in glue of its name", async () => {
 
 test('two copies of taskscope share their glue and their slices', async () => {
   const copy = writeFiles({});
-  cpSync(join(ROOT, 'dist'), copy, { recursive: true });
+  for (const path of ['dist', 'docs/dump.schema.json']) cpSync(join(ROOT, path), join(copy, path), { recursive: true });
   const printed = await run(`
-    import * as other from ${JSON.stringify(join(copy, 'index.js'))};
+    import * as other from ${JSON.stringify(join(copy, 'dist/index.js'))};
     function here() {
       return extract(7); // here
     }

@@ -45,6 +45,12 @@ test('the package holds the build, the schema, the README and the licence, and n
   expect(paths.filter((path) => /^\/\/# sourceMappingURL=/m.test(readFileSync(join(clone, path), 'utf8')))).toEqual([]);
 });
 
+test('the package declares the types of its entry points, and of no other module', () => {
+  const entryPoints = Object.values(manifest.exports).filter((path) => /\.m?js$/.test(path));
+  const declarations = packed.files.map(({ path }) => `./${path}`).filter((path) => /\.d\.[cm]?ts$/.test(path));
+  expect(declarations.sort()).toEqual(entryPoints.map((path) => path.replace(/\.(m?)js$/, '.d.$1ts')).sort());
+});
+
 test('publint has nothing to say about the package', async () => {
   const tarball = new Uint8Array(readFileSync(join(clone, packed.filename))).buffer;
   const { messages, pkg } = await publint({ pack: { tarball } });

@@ -1,10 +1,11 @@
 import type { CallExpression, Node } from '@babel/types';
-import { statementsOf } from './declarations.js';
-import type { Held } from './held.js';
-import { nodesIn, variableNameOf, withoutCasts } from './nodes.js';
+import { nodesIn } from '../../source/nodes.js';
+import { statementsOf } from '../../source/scope.js';
+import { variableNameOf, withoutCasts } from './nodes.js';
+import type { OpenContext } from './open.js';
 
 /** What the function itself has put on a DisposableStack before `offset`, for certain. Others may have added more. */
-export function entriesOf({ variableName, value, owner, isExiting }: Held, offset: number): Held[] {
+export function entriesOf({ variableName, value, owner, isExiting }: OpenContext, offset: number): OpenContext[] {
   const made = value && withoutCasts(value);
   const className = made?.type === 'NewExpression' ? variableNameOf(made.callee) : null;
   if (variableName === null || isExiting || !className?.endsWith('DisposableStack')) return [];
@@ -22,7 +23,7 @@ export function entriesOf({ variableName, value, owner, isExiting }: Held, offse
   if (mayBeEmptied) return [];
 
   const done = begun.filter((statement) => (statement.end ?? 0) <= offset);
-  return done.flatMap(valuesOf).flatMap(([name, node]): Held[] => {
+  return done.flatMap(valuesOf).flatMap(([name, node]): OpenContext[] => {
     const method = methodOf(node);
     if (method !== 'use' && method !== 'adopt' && method !== 'defer') return [];
     const [argument = null] = method === 'defer' ? [] : (node as CallExpression).arguments;

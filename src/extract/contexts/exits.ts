@@ -1,10 +1,11 @@
 import type { ForOfStatement, Node } from '@babel/types';
 import { isFunctionNode } from '../../source/names.js';
-import { holds } from '../../source/parse.js';
+import { isAwaitOrYield, nodesIn } from '../../source/nodes.js';
+import { contains } from '../../source/parse.js';
+import { statementsOf } from '../../source/scope.js';
 import type { Syntax } from '../../source/syntax.js';
-import { declaredBy, isCompiledDisposal, statementsOf } from './declarations.js';
-import { heldAt, loopOf, resourcesOf, type Held } from './held.js';
-import { nodesIn } from './nodes.js';
+import { declaredBy, isCompiledDisposal } from './declarations.js';
+import { contextsAt, loopOf, resourcesOf, type OpenContext } from './open.js';
 
 /**
  * The await that disposes of a resource, or closes an iterator, is in no line of the source. Its position is:
@@ -14,10 +15,10 @@ import { nodesIn } from './nodes.js';
  * - for `for await`, the start of the loop, or the `break` that ends its body.
  */
 export interface Exits {
-  /** What is held if the frame awaits a disposer. Each resource that may be the one is marked as exiting. */
-  readonly disposing: readonly Held[] | null;
-  /** What is held if the frame awaits the `return()` of an iterator. */
-  readonly closing: readonly Held[] | null;
+  /** What is open if the frame awaits a disposer. Each resource that may be the one is marked as exiting. */
+  readonly disposing: readonly OpenContext[] | null;
+  /** What is open if the frame awaits the `return()` of an iterator. */
+  readonly closing: readonly OpenContext[] | null;
   /** Which of them holds when nothing is known of what the frame awaits. Null when the await may be a written one. */
   readonly presumed: 'disposing' | 'closing' | null;
   /** Whether a written await can be waiting for a call that was made from this very position. */
@@ -36,7 +37,7 @@ export function exitsAt(syntax: Syntax): Exits | null {
   if (isWritten && /asyncDispose|disposeAsync/.test(text.slice(statement.start ?? 0, statement.end ?? 0))) return null;
 
   const blocks = path.filter(
-    (node) => resourcesOf(node, (held) => held.isAsync && (held.statement.start ?? 0) <= offset)[0],
+    (node) => resourcesOf(node, (open) => open.isAsync && (open.statement.start ?? 0) <= offset)[0],
   );
   const block = blocks.findLast((node) => !isWritten || endsWith(node, statement, text));
   const loop = path.findLast((node): node is ForOfStatement => isLeft(node, statement, syntax));
@@ -53,20 +54,20 @@ export function exitsAt(syntax: Syntax): Exits | null {
   };
 }
 
-function compiledExit(syntax: Syntax): Held[] | null {
+function compiledExit(syntax: Syntax): OpenContext[] | null {
   for (const node of syntax.path) {
-    if (node.type === 'TryStatement' && node.finalizer && holds(node.finalizer, syntax.offset)) {
+    if (node.type === 'TryStatement' && node.finalizer && contains(node.finalizer, syntax.offset)) {
       if (isCompiledDisposal(node.finalizer)) return [...around(node, syntax), ...markExiting(resourcesOf(node.block))];
     }
     const first = statementsOf(node).find((statement) => declaredBy(statement).length > 0);
-    if (first?.start === syntax.offset && resourcesOf(node).some((held) => held.isAsync))
+    if (first?.start === syntax.offset && resourcesOf(node).some((open) => open.isAsync))
       return leaving([node], syntax);
   }
   return null;
 }
 
-/** What is held while these blocks, outermost first, dispose of their resources. */
-function leaving(blocks: readonly Node[], syntax: Syntax): Held[] {
+/** What is open while these blocks, outermost first, dispose of their resources. */
+function leaving(blocks: readonly Node[], syntax: Syntax): OpenContext[] {
   const [outermost] = blocks;
   if (!outermost) return [];
   const loop = outermost.type === 'ForOfStatement' ? [loopOf(outermost)] : [];
@@ -74,13 +75,13 @@ function leaving(blocks: readonly Node[], syntax: Syntax): Held[] {
 }
 
 // Resources go in reverse, so those after the last async one are gone.
-function markExiting(resources: readonly Held[]): Held[] {
-  const remaining = resources.slice(0, resources.findLastIndex((held) => held.isAsync) + 1);
-  return remaining.map((held) => ({ ...held, isExiting: held.isAsync }));
+function markExiting(resources: readonly OpenContext[]): OpenContext[] {
+  const remaining = resources.slice(0, resources.findLastIndex((open) => open.isAsync) + 1);
+  return remaining.map((open) => ({ ...open, isExiting: open.isAsync }));
 }
 
-function around(inner: Node, { path, offset }: Syntax): Held[] {
-  return heldAt(path.slice(0, path.indexOf(inner)), offset);
+function around(inner: Node, { path, offset }: Syntax): OpenContext[] {
+  return contextsAt(path.slice(0, path.indexOf(inner)), offset);
 }
 
 /** Whether the statement itself, without those in it, can suspend the function. */
@@ -88,7 +89,7 @@ function maySuspend(statement: Node, syntax: Syntax): boolean {
   if (statement.type === 'ForOfStatement' && statement.await) return syntax.offset !== statement.start;
   if (awaitsReturned(statement, syntax)) return true;
   const skip = (node: Node): boolean => isFunctionNode(node) || (isStatement(node) && !isLoopHead(node, [statement]));
-  return [...nodesIn(statement, skip)].some(({ type }) => type === 'AwaitExpression' || type === 'YieldExpression');
+  return [...nodesIn(statement, skip)].some(isAwaitOrYield);
 }
 
 /** An async generator awaits what it returns. */
@@ -98,9 +99,9 @@ function awaitsReturned(statement: Node, { path: [fn] }: Syntax): boolean {
 
 /** V8 places a written await at the last call of its operand, and `for await` and `yield*` at their call of `next()`. */
 function isAwaiting(node: Node, offset: number): boolean {
-  if (node.type === 'ForOfStatement') return node.await && !holds(node.body, offset);
+  if (node.type === 'ForOfStatement') return node.await && !contains(node.body, offset);
   if (node.type === 'YieldExpression' && node.delegate) return true;
-  return (node.type === 'AwaitExpression' || node.type === 'YieldExpression') && node.start !== offset;
+  return isAwaitOrYield(node) && node.start !== offset;
 }
 
 function isLeft(loop: Node, statement: Node, { offset, text }: Syntax): boolean {
@@ -111,7 +112,7 @@ function isLeft(loop: Node, statement: Node, { offset, text }: Syntax): boolean 
 
 function endsWith(outer: Node, inner: Node, text: string): boolean {
   const between = text.slice(inner.end ?? 0, outer.end ?? 0);
-  return holds(outer, inner.start ?? 0) && /^[\s;}]*$/.test(between.replaceAll(/\/\/.*|\/\*[^]*?\*\//g, ''));
+  return contains(outer, inner.start ?? 0) && /^[\s;}]*$/.test(between.replaceAll(/\/\/.*|\/\*[^]*?\*\//g, ''));
 }
 
 function isStatement({ type }: Node): boolean {

@@ -1,4 +1,5 @@
 import type { ContextData, FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import type { ExtractOptions } from '../../model/options.js';
 import type { StepNode } from '../../model/wait-graph.js';
 import { openAt } from './leaving.js';
@@ -13,7 +14,9 @@ export interface ContextReader extends GlueAsker {
 }
 
 const NONE: readonly ContextData[] = Object.freeze([]);
-const recorded = new WeakMap<ContextReader, Map<readonly Written[], readonly ContextData[]>>();
+const recordsIn = memo((extraction: ContextReader) =>
+  memo((written: readonly Written[]) => Object.freeze(written.flatMap((each) => recordOf(each, extraction)))),
+);
 
 /**
  * What a frame holds open, outermost first. `object` is the frame's generator or promise.
@@ -29,12 +32,5 @@ export function contextsOf(
   if (extraction.options.contexts === false || !hasPlace) return NONE;
   const written = openAt(frame, node);
   if (written.length === 0) return NONE;
-  const live = object && extraction.contextsIn?.(object, written, node);
-  if (live) return live;
-
-  let known = recorded.get(extraction);
-  if (!known) recorded.set(extraction, (known = new Map<readonly Written[], readonly ContextData[]>()));
-  let contexts = known.get(written);
-  if (!contexts) known.set(written, (contexts = Object.freeze(written.flatMap((each) => recordOf(each, extraction)))));
-  return contexts;
+  return (object && extraction.contextsIn?.(object, written, node)) ?? recordsIn(extraction)(written);
 }

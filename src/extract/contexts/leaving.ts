@@ -1,8 +1,7 @@
 import type { FrameData } from '../../model/dump.js';
 import type { StepNode, WaitNode } from '../../model/wait-graph.js';
 import { locate } from '../../source/locate.js';
-import { isClassNode, isFunctionNode, nameOf } from '../../source/names.js';
-import { syntaxAt } from '../../source/syntax.js';
+import { namesAround } from '../../source/syntax.js';
 import { surroundingsOf, type Written } from './written.js';
 
 const DISPOSER = /\.asyncDispose\]$|^disposeAsync$/;
@@ -11,12 +10,12 @@ const narrowed = new WeakMap<readonly Written[], Map<string, readonly Written[]>
 
 /** What the frame holds open, outermost first. What its node waits on tells whether it is leaving any of that. */
 export function openAt(frame: FrameData, node?: StepNode): readonly Written[] {
-  const { held, disposing, closing, presumed, awaitsCall } = surroundingsOf(frame);
-  if (frame.kind !== 'await') return held;
+  const { open, disposing, closing, presumed, awaitsCall } = surroundingsOf(frame);
+  if (frame.kind !== 'await') return open;
   if (disposing && (presumed === 'disposing' || (node && awaitsDisposer(node, awaitsCall)))) {
     return node ? narrow(disposing, node) : disposing;
   }
-  return (presumed === 'closing' ? closing : null) ?? held;
+  return (presumed === 'closing' ? closing : null) ?? open;
 }
 
 /** The async call that a disposing frame waits on, past the callbacks of a compiler's helper. */
@@ -40,7 +39,8 @@ function narrow(disposing: readonly Written[], node: StepNode): readonly Written
     0,
     candidates.length - ((Math.max(0, steps - 1) + awaitedBefore(node)) % candidates.length),
   );
-  const makers = steps > 0 ? [] : namesAround(disposerOf(node));
+  const disposer = steps > 0 ? undefined : disposerOf(node)?.frame;
+  const makers = disposer ? namesAround(locate(disposer.site)) : [];
   const named = left.filter(({ maker }) => maker !== null && makers.includes(maker));
 
   // Only the tracker knows what was awaited before, and it misses a disposer that made no promise.
@@ -75,10 +75,4 @@ function helperSteps({ target }: StepNode): StepNode[] {
     steps.add(step);
   }
   return [...steps];
-}
-
-/** The classes and functions that the disposer is written in. */
-function namesAround(disposer: StepNode | undefined): (string | null)[] {
-  const path = (disposer?.frame && syntaxAt(locate(disposer.frame.site))?.path) ?? [];
-  return path.flatMap((node, index) => (isFunctionNode(node) || isClassNode(node) ? nameOf(path, index) : []));
 }

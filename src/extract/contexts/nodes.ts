@@ -1,13 +1,6 @@
 import type { Node } from '@babel/types';
 import { isFunctionNode } from '../../source/names.js';
-import { childrenOf } from '../../source/parse.js';
 import type { Syntax } from '../../source/syntax.js';
-
-/** The node and all below it, without the nodes that `skip` picks and what they hold. */
-export function* nodesIn(node: Node, skip: (node: Node) => boolean = isFunctionNode): Generator<Node> {
-  yield node;
-  for (const child of childrenOf(node)) if (!skip(child)) yield* nodesIn(child, skip);
-}
 
 /** The same syntax, with a path that starts at the function that runs there, or at the Program. */
 export function withinFunction(syntax: Syntax): Syntax {

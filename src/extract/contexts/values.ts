@@ -1,6 +1,7 @@
 import type { Node } from '@babel/types';
+import { isCall, lastNameOf, nodesIn } from '../../source/nodes.js';
 import type { Syntax } from '../../source/syntax.js';
-import { nodesIn, variableNameOf, withoutCasts } from './nodes.js';
+import { variableNameOf, withoutCasts } from './nodes.js';
 
 /** The variable that an expression reads, if that is sure to hold the same value for as long as the value is in use. */
 export function steadyVariableOf(expression: Node | null | undefined, { path: [fn] }: Syntax): string | null {
@@ -21,8 +22,7 @@ export function steadyVariableOf(expression: Node | null | undefined, { path: [f
 export function makerOf(expression: Node | null): string | null {
   const value = expression && withoutCasts(expression);
   if (value?.type === 'AwaitExpression') return makerOf(value.argument);
-  if (value?.type !== 'NewExpression' && value?.type !== 'CallExpression') return null;
-  return variableNameOf(value.callee.type === 'MemberExpression' ? value.callee.property : value.callee);
+  return (isCall(value) && lastNameOf(value)) || null;
 }
 
 export function isLiteralList(expression: Node | null): boolean {

@@ -2,12 +2,12 @@ import { siteOf } from '../../glue/frame-site.js';
 import type { ContextData, Position } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
 import type { Site } from '../../model/site.js';
-import { holds } from '../../source/parse.js';
+import { contains } from '../../source/parse.js';
 import { sourceLine, syntaxAt, type Syntax } from '../../source/syntax.js';
 import { entriesOf } from './entries.js';
 import { exitsAt, type Exits } from './exits.js';
-import { heldAt, type Held } from './held.js';
 import { withinFunction } from './nodes.js';
+import { contextsAt, type OpenContext } from './open.js';
 import { isLiteralList, makerOf, steadyVariableOf } from './values.js';
 
 /** A context as the source has it. It holds no syntax node, so a cache of these keeps no tree alive. */
@@ -16,7 +16,7 @@ export interface Written extends Pick<
   'kind' | 'variableName' | 'line' | 'source' | 'isAsync' | 'isExiting'
 > {
   /** The variable that holds the resource, or what the loop iterates. */
-  readonly holder: string | null;
+  readonly valueVariable: string | null;
   /** The class or function that is called to make it. */
   readonly maker: string | null;
   /** Whether it is a loop over a literal, which has no generator behind it. */
@@ -30,7 +30,7 @@ export interface Written extends Pick<
 
 /** All that the source tells of a frame that is suspended, or in a call, at one position. */
 export interface Surroundings extends Pick<Exits, 'presumed' | 'awaitsCall'> {
-  readonly held: readonly Written[];
+  readonly open: readonly Written[];
   readonly disposing: readonly Written[] | null;
   readonly closing: readonly Written[] | null;
   /** At a `yield*`: the variable that holds what it iterates. */
@@ -38,7 +38,7 @@ export interface Surroundings extends Pick<Exits, 'presumed' | 'awaitsCall'> {
 }
 
 const NOTHING: Surroundings = {
-  held: [],
+  open: [],
   disposing: null,
   closing: null,
   presumed: null,
@@ -59,10 +59,10 @@ function read(frame: Position): Surroundings {
   if (!whole) return NOTHING;
   const syntax = withinFunction(whole);
   const exits = exitsAt(syntax);
-  const written = (list: readonly Held[]): Written[] => list.map((held) => toWritten(held, syntax, frame.file));
+  const written = (list: readonly OpenContext[]): Written[] => list.map((open) => toWritten(open, syntax, frame.file));
   const innermost = syntax.path.findLast((node) => node.type === 'YieldExpression');
   return {
-    held: written(heldAt(syntax.path, syntax.offset)),
+    open: written(contextsAt(syntax.path, syntax.offset)),
     disposing: exits?.disposing ? written(exits.disposing) : null,
     closing: exits?.closing ? written(exits.closing) : null,
     presumed: exits?.presumed ?? null,
@@ -71,8 +71,8 @@ function read(frame: Position): Surroundings {
   };
 }
 
-function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
-  const { kind, variableName, isAsync, isExiting, node, value } = held;
+function toWritten(open: OpenContext, syntax: Syntax, file: string | null): Written {
+  const { kind, variableName, isAsync, isExiting, node, value } = open;
   const { line = null, column = 0 } = node.loc?.start ?? {};
   return {
     kind,
@@ -81,11 +81,11 @@ function toWritten(held: Held, syntax: Syntax, file: string | null): Written {
     source: sourceLine(file, line, column + 1),
     isAsync,
     isExiting,
-    holder: kind === 'for-of' ? steadyVariableOf(value, syntax) : variableName,
+    valueVariable: kind === 'for-of' ? steadyVariableOf(value, syntax) : variableName,
     maker: makerOf(value),
     isLiteral: isLiteralList(value),
     isCallback: kind === 'entry' && value === null,
-    isCalled: isExiting || (node.type === 'ForOfStatement' && !holds(node.body, syntax.offset)),
-    children: entriesOf(held, syntax.offset).map((entry) => toWritten(entry, syntax, file)),
+    isCalled: isExiting || (node.type === 'ForOfStatement' && !contains(node.body, syntax.offset)),
+    children: entriesOf(open, syntax.offset).map((entry) => toWritten(entry, syntax, file)),
   };
 }

@@ -1,8 +1,9 @@
 import type { Node } from '@babel/types';
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
+import { nodesIn } from '../../source/nodes.js';
 import { syntaxAt } from '../../source/syntax.js';
-import { nodesIn, withinFunction } from '../contexts/nodes.js';
+import { withinFunction } from '../contexts/nodes.js';
 import type { Draft } from './draft.js';
 import { reach } from './selection.js';
 

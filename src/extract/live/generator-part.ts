@@ -49,7 +49,7 @@ function awaitingPart(generator: object, frame: FrameData, reading: Reading): Pa
     return { ...part, frames: [changed(frame, { contexts: own.contexts }), ...rest] };
   }
 
-  const loop = surroundingsOf(frame).held.at(-1);
+  const loop = surroundingsOf(frame).open.at(-1);
   const isInNext = loop?.kind === 'for-of' && loop.isCalled;
   const delegate = (): object | undefined => references?.iteratorsOf(generator).at(-1);
   const way = hasGraph && !references ? advice : 'call track() before it starts, or pass { deep: true }';

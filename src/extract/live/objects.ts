@@ -61,7 +61,7 @@ function resourcesOf(
 
 function iteratorsOf(call: object, view: GeneratorView, written: readonly Written[], reading: Reading): Pairs {
   const loops = written.filter(({ kind }) => kind === 'for-of');
-  const named = loops.map((loop): Pairs[number] => [loop, iteratedBy(view, loop.holder)]);
+  const named = loops.map((loop): Pairs[number] => [loop, iteratedBy(view, loop.valueVariable)]);
   const known = named.filter(([, value]) => isGenerator(value));
   // The iterator of a plain collection is not worth a heap snapshot.
   const isPlain = ([loop, value]: Pairs[number]): boolean => !reading.options.deep && (loop.isLiteral || isList(value));

@@ -30,8 +30,8 @@ export interface References {
   /** Those of the open loops, outermost first, and then that of a `yield*`. */
   iteratorsOf(generator: object): readonly object[];
   /** What native `using` declarations hold, outermost first. */
-  resourcesOf(generator: object): readonly Entry[];
-  entriesOf(stack: object): readonly Entry[];
+  resourcesOf(generator: object): readonly DisposableResource[];
+  entriesOf(stack: object): readonly DisposableResource[];
   /** The resource of each entry, as far as a polyfill's can be told. */
   polyfilledEntriesOf(stack: object): readonly (object | undefined)[];
   /** The promise of the call of an async generator that it is working on. */
@@ -40,8 +40,8 @@ export interface References {
   callOf(promise: object): object | undefined;
 }
 
-/** A member of a DisposableStack. */
-export interface Entry {
+/** What `using` declares, or a member of a DisposableStack. */
+export interface DisposableResource {
   readonly value: object | undefined;
   readonly method: object | undefined;
 }

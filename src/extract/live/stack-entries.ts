@@ -21,7 +21,8 @@ export function entriesOf(
   const isAsync = names.includes('AsyncDisposableStack');
   if (!isAsync && !names.includes('DisposableStack')) return undefined;
 
-  const named = (entry: Written | undefined): unknown => (entry?.holder ? variables.get(entry.holder) : undefined);
+  const named = (entry: Written | undefined): unknown =>
+    entry?.valueVariable ? variables.get(entry.valueVariable) : undefined;
   const native = references?.entriesOf(stack) ?? [];
   const polyfilled = native.length > 0 ? [] : (references?.polyfilledEntriesOf(stack) ?? []);
   if (native.length === 0 && polyfilled.length <= children.length) {
@@ -33,8 +34,9 @@ export function entriesOf(
   }
 
   // Of a polyfill's other entries nothing is sure but that they are there.
-  const vouched = (value: unknown): unknown => (children.some((child) => named(child) === value) ? value : undefined);
-  const found = native.length > 0 ? native : polyfilled.map((value) => ({ value: vouched(value), method: undefined }));
+  const confirmed = (value: unknown): unknown => (children.some((child) => named(child) === value) ? value : undefined);
+  const found =
+    native.length > 0 ? native : polyfilled.map((value) => ({ value: confirmed(value), method: undefined }));
   return found.map(({ value, method }, index) => {
     const entry =
       found.length === children.length ? children[index] : children.find((child) => value && named(child) === value);
@@ -49,7 +51,7 @@ const UNWRITTEN: Omit<Written, 'isAsync'> = {
   variableName: null,
   line: null,
   source: null,
-  holder: null,
+  valueVariable: null,
   maker: null,
   isExiting: false,
   isLiteral: false,

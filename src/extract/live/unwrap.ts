@@ -23,9 +23,9 @@ export function unwrapFully(item: unknown, asker: GlueAsker): unknown[] {
     if (!step) return [current];
     const path = [...outer, current];
     hasGivenUp = path.length > MAX_DEPTH || ++steps > MAX_STEPS;
-    if (hasGivenUp) return blame(asker, step, 'unwrap() goes on without end, as if in a circle', current);
+    if (hasGivenUp) return reportFault(asker, step, 'unwrap() goes on without end, as if in a circle', current);
     return step.items.flatMap((inner) =>
-      path.includes(inner) ? blame(asker, step, 'unwrap() goes in a circle', inner) : expand(inner, path),
+      path.includes(inner) ? reportFault(asker, step, 'unwrap() goes in a circle', inner) : expand(inner, path),
     );
   };
   return expand(item, []);
@@ -41,7 +41,7 @@ export function askGlue(hook: 'unwrap' | 'unwrapContext', item: unknown, asker: 
 }
 
 /** Records a fault that is no exception against the glue, and keeps the item as it is. */
-function blame(asker: GlueAsker, { glueName }: Unwrapped, message: string, item: unknown): unknown[] {
+function reportFault(asker: GlueAsker, { glueName }: Unwrapped, message: string, item: unknown): unknown[] {
   asker.guard(glueName, () => {
     throw new RangeError(message);
   });

@@ -21,8 +21,8 @@ export function iteratedBy({ variables, generatorFunction }: GeneratorView, name
 /** What each of the `using` declarations holds, by their variables. Undefined unless every one is found. */
 export function declaredResources({ blocks }: GeneratorView, usings: readonly Written[]): unknown[] | undefined {
   const found = new Map<Written, unknown>();
-  for (const name of new Set(usings.map(({ holder }) => holder ?? ''))) {
-    const namesakes = usings.filter(({ holder }) => holder === name);
+  for (const name of new Set(usings.map(({ valueVariable }) => valueVariable ?? ''))) {
+    const namesakes = usings.filter(({ valueVariable }) => valueVariable === name);
     const values = blocks.filter((block) => block.has(name)).map((block) => block.get(name));
     const fitting = values.length === namesakes.length ? values : values.filter(isDisposable);
     if (fitting.length !== namesakes.length) return undefined;

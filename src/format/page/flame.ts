@@ -1,4 +1,4 @@
-import type { TaskView } from '../views.js';
+import type { GroupView } from '../views.js';
 import { button, counted, element } from './elements.js';
 import { entriesBelow } from './search.js';
 
@@ -20,7 +20,7 @@ const MOST_ROWS = 24;
 const NARROWEST = 0.003;
 
 /** Where tasks wait, outermost call at the top. A call's box zooms in, and a leaf's box goes to its tasks. */
-export function flameGraph(tasks: readonly TaskView[], reveal: (taskNumber: number) => void): HTMLElement {
+export function flameGraph(tasks: readonly GroupView[], reveal: (taskNumber: number) => void): HTMLElement {
   const root: Flame = { label: 'all tasks', detail: '', tone: 'library', parent: null, children: new Map(), count: 0 };
   // Nothing waits for a spawned task, so it starts at the top.
   const tops = [...tasks];
@@ -56,7 +56,7 @@ export function flameGraph(tasks: readonly TaskView[], reveal: (taskNumber: numb
 }
 
 /** Adds an entry and those that it waits on below `parent`, and returns how many tasks that puts there. */
-function addFlames(task: TaskView, parent: Flame, onSpawned: (task: TaskView) => void): number {
+function addFlames(task: GroupView, parent: Flame, onSpawned: (task: GroupView) => void): number {
   const path: Flame[] = [];
   const step = (label: string, detail: string, tone: string): Flame => {
     const above = path.at(-1) ?? parent;

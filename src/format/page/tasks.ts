@@ -1,4 +1,4 @@
-import type { ContextView, FrameView, LinkView, TaskView } from '../views.js';
+import type { ContextView, FrameView, LinkView, GroupView } from '../views.js';
 import { button, element, LongList } from './elements.js';
 import { entriesBelow, type Selection } from './search.js';
 
@@ -7,10 +7,10 @@ const OPEN_AT_FIRST = 150;
 const ENTRIES_AT_ONCE = 50;
 const FRAMES_AT_ONCE = 100;
 
-interface Entry {
+interface DrawnGroup {
   readonly details: HTMLDetailsElement;
   /** Draws the entry's body if it is not drawn yet, and returns the list of what is below it. */
-  readonly fill: () => LongList<TaskView | LinkView>;
+  readonly fill: () => LongList<GroupView | LinkView>;
 }
 
 /** The tree of tasks. Its entries are `<details>`, so the browser folds them and knows their keys. */
@@ -18,8 +18,8 @@ export class TaskTree {
   readonly element: HTMLElement;
   readonly #selection: Selection;
   readonly #follow: (taskNumber: number) => void;
-  readonly #entries = new Map<TaskView, Entry>();
-  readonly #top: LongList<TaskView | LinkView>;
+  readonly #entries = new Map<GroupView, DrawnGroup>();
+  readonly #top: LongList<GroupView | LinkView>;
 
   constructor(selection: Selection, follow: (taskNumber: number) => void) {
     this.#selection = selection;
@@ -31,7 +31,7 @@ export class TaskTree {
   /** Opens the way to an entry and moves the focus there. Returns false if the tree does not have it. */
   reveal(taskNumber: number): boolean {
     let list = this.#top;
-    let entry: Entry | undefined;
+    let entry: DrawnGroup | undefined;
     for (const task of pathTo(taskNumber, this.#selection.tasks) ?? []) {
       list.reach(task);
       entry = this.#entries.get(task)!;
@@ -48,7 +48,7 @@ export class TaskTree {
     for (const { details } of this.#entries.values()) details.open = open;
   }
 
-  #list(items: readonly (TaskView | LinkView)[]): LongList<TaskView | LinkView> {
+  #list(items: readonly (GroupView | LinkView)[]): LongList<GroupView | LinkView> {
     return new LongList(items, ENTRIES_AT_ONCE, (item) => {
       if (!('to' in item)) return this.#entry(item);
       const link = button('link', () => this.#follow(item.to), item.text);
@@ -56,7 +56,7 @@ export class TaskTree {
     });
   }
 
-  #entry(task: TaskView): HTMLElement {
+  #entry(task: GroupView): HTMLElement {
     const summary = summaryOf(task);
     const found = this.#selection.matches.get(task.number);
     summary.classList.toggle('match', found !== undefined);
@@ -74,8 +74,8 @@ export class TaskTree {
       [body.frames, body.leaves, body.leafSource ?? [], body.errors, body.children].flat().length === 0,
     );
 
-    let below: LongList<TaskView | LinkView> | undefined;
-    const fill = (): LongList<TaskView | LinkView> => {
+    let below: LongList<GroupView | LinkView> | undefined;
+    const fill = (): LongList<GroupView | LinkView> => {
       if (!below) {
         below = this.#list(task.children);
         const made = task.leafSource !== null && element('code', 'made', task.leafSource);
@@ -91,7 +91,7 @@ export class TaskTree {
   }
 }
 
-function pathTo(taskNumber: number, tasks: readonly TaskView[]): TaskView[] | undefined {
+function pathTo(taskNumber: number, tasks: readonly GroupView[]): GroupView[] | undefined {
   for (const task of tasks) {
     const rest = task.number === taskNumber ? [] : pathTo(taskNumber, entriesBelow(task));
     if (rest) return [task, ...rest];
@@ -99,7 +99,7 @@ function pathTo(taskNumber: number, tasks: readonly TaskView[]): TaskView[] | un
   return undefined;
 }
 
-function summaryOf({ title, leaves, facts, verdict, linked, number, frames, relation }: TaskView): HTMLElement {
+function summaryOf({ title, leaves, facts, verdict, linked, number, frames, relation }: GroupView): HTMLElement {
   const names = frames.flatMap((frame) => ('gap' in frame ? [] : frame.name));
   return element(
     'summary',
@@ -113,7 +113,7 @@ function summaryOf({ title, leaves, facts, verdict, linked, number, frames, rela
   );
 }
 
-function stackOf({ frames, leaves, errors }: TaskView | ContextView): HTMLElement {
+function stackOf({ frames, leaves, errors }: GroupView | ContextView): HTMLElement {
   return element(
     'div',
     'stack',

@@ -1,26 +1,28 @@
 import type { FrameData } from '../../model/dump.js';
+import { calledOnLine, namesAround } from '../../source/syntax.js';
+import { isShown } from '../runtime/runtime-call.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { census, type Usage } from './census.js';
 import { contention } from './contention.js';
-import { jobHolds, leaseHolds } from './holds.js';
 import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
-import { inPackages, isShown, isThrough, packageGlue, waitersOf, type Entry } from './packages.js';
+import { jobLeases, acquiredLeases } from './leases.js';
+import { inPackages, isThrough, packageGlue, waitersOf, type LibraryCall } from './packages.js';
 import { receiverAt } from './receivers.js';
+import { slotLibrary, type Usage } from './slots.js';
 
 const isOwn = inPackages('async-mutex');
 
-const isAcquiring = ({ source }: FrameData): boolean => source?.includes('.acquire(') === true;
+const isAcquiring = (frame: FrameData): boolean | undefined => calledOnLine(frame)?.includes('acquire');
 
-const locks = census({
+const locks = slotLibrary({
   isOwn,
-  holds: (wait) => [
-    ...jobHolds(
+  leases: (wait) => [
+    ...jobLeases(
       wait.tasks,
       isOwn,
-      (frame) => frame.functionName === 'runExclusive' && !isAcquiring(frame),
+      (frame) => frame.functionName === 'runExclusive' && isAcquiring(frame) === false,
       (task, index) => receiverAt(task.originOf(index).findLast(isShown)),
     ),
-    ...leaseHolds(wait, isOwn, ({ inner }) => inner[0]?.functionName === 'acquire'),
+    ...acquiredLeases(wait, isOwn, ({ inner }) => inner[0]?.functionName === 'acquire'),
   ],
   usages: usagesOf,
 });
@@ -32,15 +34,13 @@ export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, {
     isOwn(frame) && isAcquiring(frame!) && { kind: 'lock', description: 'waiting for an async-mutex lock' },
 });
 
-function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
-  if (isThrough(entry, 'waitForUnlock')) {
-    return { ...waitFor(wait, entry.call, 'lock', 'an async-mutex lock to be free'), mayEndAnyway: true };
+function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
+  if (isThrough(libraryCall, 'waitForUnlock')) {
+    return { ...waitFor(wait, libraryCall.caller, 'lock', 'an async-mutex lock to be free'), mayEndAnyway: true };
   }
-  if (!isThrough(entry, 'acquire')) return undefined;
-  const meaning = waitFor(wait, entry.call, 'lock', 'an async-mutex lock');
-  // Only `withTimeout` has an async executor.
-  const hasTimeLimit = entry.inner.at(-1)?.source?.includes('__awaiter');
-  return hasTimeLimit
+  if (!isThrough(libraryCall, 'acquire')) return undefined;
+  const meaning = waitFor(wait, libraryCall.caller, 'lock', 'an async-mutex lock');
+  return namesAround(libraryCall.inner.at(-1)!).includes('withTimeout')
     ? { ...meaning, description: `${meaning.description}, with a time limit`, mayEndAnyway: true }
     : meaning;
 }
@@ -56,15 +56,15 @@ function usagesOf(wait: Wait): Usage[] {
   return instances('Semaphore').flatMap((semaphore): Usage[] => {
     const free = readNumber(semaphore, '_value');
     const isContended = readNumber(semaphore, '_queue', 'length') > 0;
-    if (ofMutexes.has(semaphore)) return [{ held: 1 - free, isContended }];
+    if (ofMutexes.has(semaphore)) return [{ leased: 1 - free, isContended }];
     if (!isContended) return [];
-    return [{ held: (written ?? 0) - free, capacity: written, isContended, hasOtherWayOut: written === undefined }];
+    return [{ leased: (written ?? 0) - free, capacity: written, isContended, hasOtherWayOut: written === undefined }];
   });
 }
 
 /** A semaphore does not keep its capacity, but each `new Semaphore(n)` that a task waits on may say the same. */
-function writtenCapacity(waiters: readonly Entry[]): number | undefined {
-  const makers = new Set(waiters.map(({ call }) => receiverAt(call)?.maker ?? ''));
+function writtenCapacity(waiters: readonly LibraryCall[]): number | undefined {
+  const makers = new Set(waiters.map(({ caller }) => receiverAt(caller)?.maker ?? ''));
   const [only = '', ...others] = [...makers].filter((maker) => !/Mutex\(/.test(maker));
   return (others.length === 0 && Number(/Semaphore\((\d+)\)$/.exec(only)?.[1])) || undefined;
 }

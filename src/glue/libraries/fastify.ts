@@ -1,5 +1,5 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { inPackages, packageGlue, type Entry } from './packages.js';
+import { inPackages, packageGlue, type LibraryCall } from './packages.js';
 
 const WAITS = new Map<string | null | undefined, string>([
   ['listen', 'waiting for Fastify to load its plugins and listen'],
@@ -14,7 +14,7 @@ export const fastify: Glue = packageGlue('fastify', isOwn, {
   tracked: describe,
 });
 
-function describe(wait: Wait, { inner }: Entry): WaitMeaning | undefined {
+function describe(wait: Wait, { inner }: LibraryCall): WaitMeaning | undefined {
   const description = [...wait.task.frames.filter(isOwn), ...inner]
     .map(({ functionName }) => WAITS.get(functionName))
     .find(Boolean);

@@ -1,6 +1,7 @@
 import type { Glue } from '../types.js';
 import { asyncMutex } from './async-mutex.js';
 import { compilerRuntimes } from './compiler-runtimes.js';
+import { execa } from './execa.js';
 import { express } from './express.js';
 import { fastify } from './fastify.js';
 import { genericPool } from './generic-pool.js';
@@ -19,6 +20,7 @@ export const libraryGlue: readonly Glue[] = [
   pgPool,
   pg,
   piscina,
+  execa,
   express,
   fastify,
   compilerRuntimes,

@@ -1,7 +1,9 @@
 import type { CallExpression, Node, OptionalCallExpression } from '@babel/types';
 import type { FrameData } from '../../model/dump.js';
 import { isFunctionNode } from '../../source/names.js';
-import { childrenOf, holds } from '../../source/parse.js';
+import { isAwaitOrYield } from '../../source/nodes.js';
+import { childrenOf, contains } from '../../source/parse.js';
+import { bindingOf } from '../../source/scope.js';
 import { syntaxAt, type Syntax } from '../../source/syntax.js';
 import { textOf } from './receivers.js';
 
@@ -9,7 +11,7 @@ import { textOf } from './receivers.js';
 export type LeaseState = 'held' | 'unsure' | 'released';
 
 /** The nodes from a function down to one of those in it. */
-type Trail = readonly Node[];
+type Path = readonly Node[];
 
 const RELEASES = /^(release|destroy)$/;
 const BRANCHES = new Set(['IfStatement', 'SwitchCase', 'CatchClause', 'ConditionalExpression', 'LogicalExpression']);
@@ -25,23 +27,28 @@ export function leaseState(taken: FrameData, now: FrameData): LeaseState {
   if (!syntax || present === undefined) return 'unsure';
   const path = syntax.path.slice(Math.max(0, syntax.path.findLastIndex(isFunctionNode)));
   const using = path.findLastIndex((node) => node.type === 'VariableDeclaration' && node.kind.endsWith('using'));
-  if (using > 0) return present > path[using]!.end! && holds(path[using - 1]!, present) ? 'held' : 'released';
+  if (using > 0) return present > path[using]!.end! && contains(path[using - 1]!, present) ? 'held' : 'released';
 
-  const binding = path[path.findLastIndex(isAwait) - 1];
-  const variable = variableOf(binding, path[0]!, syntax);
+  const assignment = path[path.findLastIndex(isAwaitOrYield) - 1];
+  const variable = variableOf(assignment, path);
   const hasPassed = passedTest(path, present);
-  const isAside = (node: Node): boolean => BRANCHES.has(node.type) && !holds(node, present) && !path.includes(node);
+  const isAside = (node: Node): boolean => BRANCHES.has(node.type) && !contains(node, present) && !path.includes(node);
   let isSure = true;
   let isReleasedLater = false;
-  for (const trail of trailsIn([path[0]!])) {
-    const node = trail.at(-1)!;
+  for (const nodes of pathsIn([path[0]!])) {
+    const node = nodes.at(-1)!;
     if (isCall(node) && isRelease(node, variable, syntax)) {
-      if (trail.slice(1).some(isFunctionNode)) isSure = false;
+      if (nodes.slice(1).some(isFunctionNode)) isSure = false;
       else if (!hasPassed(node)) isReleasedLater = true;
-      else if (!trail.some(isAside)) return 'released';
-      else isSure &&= isOnWayOut(trail, present);
-    } else if (node.type === 'Identifier' && node.name === variable && hasPassed(node) && !trail.includes(binding!)) {
-      isSure &&= !isHandedOn(trail, syntax);
+      else if (!nodes.some(isAside)) return 'released';
+      else isSure &&= isOnWayOut(nodes, present);
+    } else if (
+      node.type === 'Identifier' &&
+      node.name === variable &&
+      hasPassed(node) &&
+      !nodes.includes(assignment!)
+    ) {
+      isSure &&= !isHandedOn(nodes, syntax);
     }
   }
   return isSure && (variable !== undefined || isReleasedLater) ? 'held' : 'unsure';
@@ -53,45 +60,37 @@ export function awaitedBefore(now: FrameData, callees: ReadonlySet<string>): Fra
   const owner = syntax?.path.findLast(isFunctionNode);
   if (!syntax || !owner) return [];
   const mayBeSkipped = (node: Node): boolean =>
-    isFunctionNode(node) ? node !== owner : (BRANCHES.has(node.type) || isLoop(node)) && !holds(node, syntax.offset);
-  return [...trailsIn([owner])].flatMap((trail) => {
-    const [parent, call] = trail.slice(-2);
-    if (!isCall(call) || !isAwait(parent!) || call.end! > syntax.offset || trail.some(mayBeSkipped)) return [];
+    isFunctionNode(node) ? node !== owner : (BRANCHES.has(node.type) || isLoop(node)) && !contains(node, syntax.offset);
+  return [...pathsIn([owner])].flatMap((nodes) => {
+    const [parent, call] = nodes.slice(-2);
+    if (!isCall(call) || !isAwaitOrYield(parent!) || call.end! > syntax.offset || nodes.some(mayBeSkipped)) return [];
     const { line, column } = call.callee.loc!.end;
     return callees.has(textOf(syntax, call.callee)) ? [{ ...now, line, column }] : [];
   });
 }
 
 /** Whether the frame's function leaves what it acquires to its caller, as a `getClient()` does. */
-export function isLender(frame: FrameData): boolean {
+export function returnsLease(frame: FrameData): boolean {
   const syntax = syntaxAt(frame);
   const owner = syntax?.path.findLast(isFunctionNode);
   return owner !== undefined && !/\b(release|destroy|using|finally)\b/.test(textOf(syntax!, owner));
 }
 
 /** The local variable that has the lease, or its release function. */
-function variableOf(parent: Node | undefined, owner: Node, syntax: Syntax): string | undefined {
-  const isDeclared = parent?.type === 'VariableDeclarator';
-  const target = isDeclared ? parent.id : parent?.type === 'AssignmentExpression' ? parent.left : null;
+function variableOf(parent: Node | undefined, path: Path): string | undefined {
+  const target =
+    parent?.type === 'VariableDeclarator' ? parent.id : parent?.type === 'AssignmentExpression' ? parent.left : null;
   const last = target?.type === 'ArrayPattern' ? target.elements.at(-1) : target;
-  if (last?.type !== 'Identifier') return undefined;
-  const declares = (node: Node | undefined): boolean =>
-    node?.type === 'VariableDeclarator' && /^[\w$]+/.exec(textOf(syntax, node))?.[0] === last.name;
-  return isDeclared || [...trailsIn([owner])].some((trail) => declares(trail.at(-1))) ? last.name : undefined;
+  return last?.type === 'Identifier' && bindingOf(last.name, path)?.declarator ? last.name : undefined;
 }
 
 /** Tells the code that lies on the way from the end of `path` to `present`. */
-function passedTest(path: Trail, present: number): (node: Node) => boolean {
-  const taken = (path.findLast(isAwait) ?? path.at(-1)!).end!;
+function passedTest(path: Path, present: number): (node: Node) => boolean {
+  const taken = (path.findLast(isAwaitOrYield) ?? path.at(-1)!).end!;
   // At or above the line that took the lease, the function has gone round a loop.
-  const loop = present < taken && path.findLast((node) => isLoop(node) && holds(node, present));
+  const loop = present < taken && path.findLast((node) => isLoop(node) && contains(node, present));
   return ({ start }) =>
-    loop ? holds(loop, start!) && (start! >= taken || start! < present) : start! >= taken && start! < present;
-}
-
-// A compiler turns the one into the other.
-function isAwait({ type }: Node): boolean {
-  return type === 'AwaitExpression' || type === 'YieldExpression';
+    loop ? contains(loop, start!) && (start! >= taken || start! < present) : start! >= taken && start! < present;
 }
 
 function isLoop({ type }: Node): boolean {
@@ -112,30 +111,30 @@ function isRelease(
   if (!('property' in callee && 'object' in callee)) return textOf(syntax, callee) === variable;
   if (!RELEASES.test(textOf(syntax, callee.property))) return false;
   if ([callee.object, ...given].some((node) => textOf(syntax, node) === variable)) return true;
-  const taking = syntax.path.findLast(isCall);
-  const isOnLender = taking !== undefined && textOf(syntax, taking).startsWith(`${textOf(syntax, callee.object)}.`);
-  return isOnLender && (variable === undefined || given.length === 0);
+  const acquiring = syntax.path.findLast(isCall);
+  const isOnPool = acquiring !== undefined && textOf(syntax, acquiring).startsWith(`${textOf(syntax, callee.object)}.`);
+  return isOnPool && (variable === undefined || given.length === 0);
 }
 
 /** Whether the node is in a block that ends with a way out, so that the function can't have come through it. */
-function isOnWayOut(trail: Trail, present: number): boolean {
-  return trail.some(
-    (node) => node.type === 'BlockStatement' && !holds(node, present) && EXITS.has(node.body.at(-1)?.type ?? ''),
+function isOnWayOut(nodes: Path, present: number): boolean {
+  return nodes.some(
+    (node) => node.type === 'BlockStatement' && !contains(node, present) && EXITS.has(node.body.at(-1)?.type ?? ''),
   );
 }
 
 /** Whether this mention of the variable passes the lease to code that the function does not wait for. */
-function isHandedOn(trail: Trail, syntax: Syntax): boolean {
-  const [outer, parent] = trail.slice(-3);
+function isHandedOn(nodes: Path, syntax: Syntax): boolean {
+  const [outer, parent] = nodes.slice(-3);
   const isMember = parent !== undefined && 'property' in parent;
   const isUsed = isMember && !RELEASES.test(textOf(syntax, parent.property));
   const call = isMember ? outer : parent;
-  const nested = trail.findIndex((node, index) => index > 0 && isFunctionNode(node));
-  if (nested < 0 && (isUsed || (isCall(call) && isRelease(call, textOf(syntax, trail.at(-1)!), syntax)))) return false;
-  return !trail.slice(0, nested < 0 ? undefined : nested).some(isAwait);
+  const nested = nodes.findIndex((node, index) => index > 0 && isFunctionNode(node));
+  if (nested < 0 && (isUsed || (isCall(call) && isRelease(call, textOf(syntax, nodes.at(-1)!), syntax)))) return false;
+  return !nodes.slice(0, nested < 0 ? undefined : nested).some(isAwaitOrYield);
 }
 
-function* trailsIn(trail: Trail): Generator<Trail> {
-  yield trail;
-  for (const child of childrenOf(trail.at(-1)!)) yield* trailsIn([...trail, child]);
+function* pathsIn(nodes: Path): Generator<Path> {
+  yield nodes;
+  for (const child of childrenOf(nodes.at(-1)!)) yield* pathsIn([...nodes, child]);
 }

@@ -1,17 +1,16 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { census, type Usage } from './census.js';
 import { contention } from './contention.js';
-import { jobHolds } from './holds.js';
 import { instancesOf, readNumber } from './instances.js';
-import { inPackages, isThrough, packageGlue, perExtraction, type Entry } from './packages.js';
+import { jobLeases } from './leases.js';
+import { inPackages, isCallbackIn, isThrough, packageGlue, perExtraction, type LibraryCall } from './packages.js';
+import { slotLibrary, type Usage } from './slots.js';
 
 const isOwn = inPackages('p-limit', 'p-try');
 
-const limiters = census({
+const limiters = slotLibrary({
   isOwn,
   // Each job runs inside `(async () => job())()`.
-  holds: ({ tasks }) =>
-    jobHolds(tasks, isOwn, ({ kind, source }) => kind === 'return' && /\(async \(\) => /.test(source ?? '')),
+  leases: ({ tasks }) => jobLeases(tasks, isOwn, (frame) => isCallbackIn('run', 'return', frame)),
   // A limiter is a plain function.
   usages: () => instancesOf([Function.prototype]).flatMap(usageOf),
 });
@@ -26,14 +25,16 @@ export const pLimit: Glue = packageGlue('p-limit', isOwn, {
     hasQueuedJobs(wait) && { kind: 'limiter', description: 'waiting for a p-limit slot' },
 });
 
-function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
+function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   // Once its job has begun, the promise follows the job's, and is no leaf.
-  return isThrough(entry, 'generator') ? waitFor(wait, entry.call, 'limiter', 'a p-limit slot') : undefined;
+  return isThrough(libraryCall, 'generator')
+    ? waitFor(wait, libraryCall.caller, 'limiter', 'a p-limit slot')
+    : undefined;
 }
 
 function usageOf(limit: object): Usage[] {
-  const held = readNumber(limit, 'activeCount');
-  if (Number.isNaN(held)) return [];
+  const leased = readNumber(limit, 'activeCount');
+  if (Number.isNaN(leased)) return [];
   const capacity = readNumber(limit, 'concurrency') || undefined;
-  return [{ held, capacity, isContended: held >= (capacity ?? 1) }];
+  return [{ leased, capacity, isContended: leased >= (capacity ?? 1) }];
 }

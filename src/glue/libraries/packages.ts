@@ -1,13 +1,15 @@
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
+import { namesAround } from '../../source/syntax.js';
+import { isShown } from '../runtime/runtime-call.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 
 /** What a library's glue says about the waits that the library made. */
 export interface Describers {
   /** For a wait that the tracker saw being made. */
-  readonly tracked?: (wait: Wait, entry: Entry) => WaitMeaning | undefined;
+  readonly tracked?: (wait: Wait, libraryCall: LibraryCall) => WaitMeaning | undefined;
   /** The heap has no origins. `holder` is the path to the promise's resolver, and `frame` is the task's innermost. */
-  readonly inHeap?: (holder: string, frame: FrameData | undefined, wait: Wait) => WaitMeaning | false;
+  readonly inHeap?: (holder: string, frame: FrameData | undefined, wait: Wait) => WaitMeaning | false | undefined;
 }
 
 /** Glue that hides the frames of some packages, and describes the waits that they made. */
@@ -19,8 +21,8 @@ export function packageGlue(name: string, isOwn: FrameTest, { tracked, inHeap }:
       const { task, holders, origin, promise, resources } = wait;
       if (origin.length === 0) return inHeap?.(holders[0] ?? '', task.frames.at(-1), wait) || undefined;
       const isBareHandle = !promise && task.frames.length === 0 && resources.length > 0;
-      const entry = isBareHandle ? undefined : entryOfLeaf(task, isOwn);
-      return entry && tracked?.(wait, entry);
+      const libraryCall = isBareHandle ? undefined : libraryCallOfLeaf(task, isOwn);
+      return libraryCall && tracked?.(wait, libraryCall);
     },
   };
 }
@@ -35,47 +37,48 @@ export function inPackages(...names: string[]): FrameTest {
 }
 
 /** How the program called into a library. */
-export interface Entry {
+export interface LibraryCall {
   /** The library's frames, outermost first. */
   readonly inner: readonly FrameData[];
   /** The program's call, where the origin reaches that far. */
-  readonly call: FrameData | undefined;
+  readonly caller: FrameData | undefined;
 }
 
 /** Undefined unless the library itself made the promise that has this origin. */
-export function entryOf(origin: readonly FrameData[], isOwn: FrameTest): Entry | undefined {
+export function libraryCallOf(origin: readonly FrameData[], isOwn: FrameTest): LibraryCall | undefined {
   const at = origin.findLastIndex(isShown);
   const inner = origin.slice(at + 1).filter(isOwn);
-  return inner.length > 0 ? { inner, call: origin[at] } : undefined;
+  return inner.length > 0 ? { inner, caller: origin[at] } : undefined;
 }
 
-/** The entry that made the task's leaf. Below a library's async calls, the program's call is in their origins. */
-export function entryOfLeaf(task: TaskView, isOwn: FrameTest): Entry | undefined {
+/** The call that made the task's leaf. Below a library's async calls, the program's call is in their origins. */
+export function libraryCallOfLeaf(task: TaskView, isOwn: FrameTest): LibraryCall | undefined {
   if (!isOwn(task.leafOrigin.findLast(({ file }) => file !== null))) return undefined;
-  const entry = entryOf(task.leafOrigin, isOwn);
-  let call = entry?.call;
-  for (let index = task.frames.length - 1; !call && isOwn(task.frames[index]); index--) {
-    call = task.originOf(index).findLast(isShown);
+  const libraryCall = libraryCallOf(task.leafOrigin, isOwn);
+  let caller = libraryCall?.caller;
+  for (let index = task.frames.length - 1; !caller && isOwn(task.frames[index]); index--) {
+    caller = task.originOf(index).findLast(isShown);
   }
-  return entry && { ...entry, call };
+  return libraryCall && { ...libraryCall, caller };
 }
 
-/** The entries of the tasks that wait on the library, in the order in which they began to. */
-export function waitersOf({ tasks }: Wait, isOwn: FrameTest): (Entry & { readonly task: TaskView })[] {
+/** The calls of the tasks that wait on the library, in the order in which they began to. */
+export function waitersOf({ tasks }: Wait, isOwn: FrameTest): (LibraryCall & { readonly task: TaskView })[] {
   const waiters = tasks.flatMap((task) => {
-    const entry = entryOfLeaf(task, isOwn);
-    return entry ? [{ ...entry, task }] : [];
+    const libraryCall = libraryCallOfLeaf(task, isOwn);
+    return libraryCall ? [{ ...libraryCall, task }] : [];
   });
   return waiters.sort((a, b) => a.task.leafOrder - b.task.leafOrder);
 }
 
-/** Whether the library's function or class of this name is among the entry's frames. */
-export function isThrough({ inner }: Entry, name: string): boolean {
+/** Whether the library's function or class of this name is among the call's frames. */
+export function isThrough({ inner }: LibraryCall, name: string): boolean {
   return inner.some((frame) => frame.functionName === name || frame.className === name);
 }
 
-export function isShown({ hidden, file }: FrameData): boolean {
-  return !hidden && file !== null;
+/** Whether the frame is of this kind, and in a callback that is written directly in the function of this name. */
+export function isCallbackIn(name: string, kind: FrameData['kind'], frame: FrameData): boolean {
+  return frame.kind === kind && namesAround(frame).at(-2) === name;
 }
 
 /** Makes a function that works out its answer once for each extraction. */

@@ -1,17 +1,17 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { census, type Usage } from './census.js';
 import { contention } from './contention.js';
-import { leaseHolds } from './holds.js';
 import { exportedInstances, read, readNumber } from './instances.js';
-import { inPackages, packageGlue, perExtraction, waitersOf, type Entry } from './packages.js';
+import { acquiredLeases } from './leases.js';
+import { inPackages, packageGlue, perExtraction, waitersOf, type LibraryCall } from './packages.js';
 import { QUERY } from './pg.js';
+import { slotLibrary, type Usage } from './slots.js';
 
 const isOwn = inPackages('pg-pool');
-const methodOf = ({ inner }: Entry): string | null | undefined => inner[0]?.functionName;
+const methodOf = ({ inner }: LibraryCall): string | null | undefined => inner[0]?.functionName;
 
-const pools = census({
+const pools = slotLibrary({
   isOwn,
-  holds: (wait) => leaseHolds(wait, isOwn, (entry) => methodOf(entry) === 'connect'),
+  leases: (wait) => acquiredLeases(wait, isOwn, (libraryCall) => methodOf(libraryCall) === 'connect'),
   usages: (wait) => exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner[0])).flatMap(usageOf),
 });
 const waitFor = contention(pools);
@@ -23,9 +23,9 @@ export const pgPool: Glue = packageGlue('pg-pool', isOwn, {
     isOwn(frame) && /\._pendingQueue\[/.test(holder) && { kind: 'pool', description: 'waiting for a pg pool client' },
 });
 
-function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
-  const method = methodOf(entry);
-  if (method === 'end') return waitFor(wait, entry.call, 'pool', 'a pg pool to get its clients back');
+function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
+  const method = methodOf(libraryCall);
+  if (method === 'end') return waitFor(wait, libraryCall.caller, 'pool', 'a pg pool to get its clients back');
   if (method !== 'connect' && method !== 'query') return undefined;
   const first = firstQueued(wait);
   if (first !== undefined && wait.task.leafOrder < first) {
@@ -33,28 +33,28 @@ function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
       ? QUERY
       : { kind: 'database', description: 'waiting for a pg pool to connect to PostgreSQL' };
   }
-  if (first !== undefined || method === 'connect') return waitFor(wait, entry.call, 'pool', 'a pg pool client');
+  if (first !== undefined || method === 'connect') return waitFor(wait, libraryCall.caller, 'pool', 'a pg pool client');
   return { kind: 'database', description: 'waiting for a pg pool client, or for the result of its query' };
 }
 
 /** A pool serves requests in order, so those from this `leafOrder` on have no client yet. Undefined when it is unknown. */
 function findFirstQueued(wait: Wait): number | undefined {
-  const requests = waitersOf(wait, isOwn).filter((entry) => methodOf(entry) !== 'end');
+  const requests = waitersOf(wait, isOwn).filter((libraryCall) => methodOf(libraryCall) !== 'end');
   const orders = [...new Set(requests.map(({ task }) => task.leafOrder))];
   const usages = pools.usages(wait);
   const queued = usages.reduce((sum, { waiting }) => sum + waiting, 0);
   if (usages.length === 0) return undefined;
   if (queued === 0) return Infinity;
   if (queued >= orders.length) return 0;
-  return usages.filter(({ held }) => held > 0).length === 1 ? orders.at(-queued) : undefined;
+  return usages.filter(({ leased }) => leased > 0).length === 1 ? orders.at(-queued) : undefined;
 }
 
 function usageOf(pool: object): (Usage & { readonly waiting: number })[] {
-  const held = readNumber(pool, '_clients', 'length') - readNumber(pool, '_idle', 'length');
+  const leased = readNumber(pool, '_clients', 'length') - readNumber(pool, '_idle', 'length');
   const waiting = readNumber(pool, '_pendingQueue', 'length');
   const capacity = readNumber(pool, 'options', 'max');
-  if (Number.isNaN(held + waiting)) return [];
-  const isEnding = read(pool, 'ending') === true && held > 0;
-  const hasOtherWayOut = !isEnding && (held < capacity || Boolean(read(pool, 'options', 'connectionTimeoutMillis')));
-  return [{ held, capacity, waiting, isContended: waiting > 0 || isEnding, hasOtherWayOut }];
+  if (Number.isNaN(leased + waiting)) return [];
+  const isEnding = read(pool, 'ending') === true && leased > 0;
+  const hasOtherWayOut = !isEnding && (leased < capacity || Boolean(read(pool, 'options', 'connectionTimeoutMillis')));
+  return [{ leased, capacity, waiting, isContended: waiting > 0 || isEnding, hasOtherWayOut }];
 }

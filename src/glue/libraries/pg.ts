@@ -1,5 +1,5 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { inPackages, packageGlue, type Entry } from './packages.js';
+import { inPackages, isCallbackIn, packageGlue, type LibraryCall } from './packages.js';
 
 const isOwn = inPackages('pg', 'pg-protocol');
 
@@ -18,9 +18,9 @@ const MEANINGS = new Map<string | null | undefined, WaitMeaning>([
 export const pg: Glue = packageGlue('pg', isOwn, {
   tracked: describe,
   // Only `query` leaves a callback on its promise.
-  inHeap: (_, frame) => isOwn(frame) && frame?.source?.includes('.catch(') === true && QUERY,
+  inHeap: (_, frame) => isOwn(frame) && isCallbackIn('query', 'then', frame!) && QUERY,
 });
 
-function describe(_: Wait, { inner }: Entry): WaitMeaning | undefined {
+function describe(_: Wait, { inner }: LibraryCall): WaitMeaning | undefined {
   return MEANINGS.get(inner.at(-1)?.functionName);
 }

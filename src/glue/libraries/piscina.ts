@@ -1,15 +1,15 @@
 import type { Worker } from 'node:worker_threads';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { read } from './instances.js';
-import { inPackages, isThrough, packageGlue, type Entry } from './packages.js';
+import { inPackages, isThrough, packageGlue, type LibraryCall } from './packages.js';
 import { PISCINA_TASK } from './piscina-tasks.js';
 
 export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), {
   tracked: describe,
 });
 
-function describe(wait: Wait, entry: Entry): WaitMeaning | undefined {
-  if (!isThrough(entry, 'runTask')) return undefined;
+function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
+  if (!isThrough(libraryCall, 'runTask')) return undefined;
   const task = wait.resources.find(({ type }) => type === PISCINA_TASK)?.object;
   if (!task) return { kind: 'worker', description: 'waiting for a Piscina task' };
   const worker = read(task, 'workerInfo', 'worker');

@@ -1,7 +1,9 @@
 import type { CallExpression, Node } from '@babel/types';
 import type { FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import { isFunctionNode, nameOf } from '../../source/names.js';
-import { childrenOf } from '../../source/parse.js';
+import { nodesIn } from '../../source/nodes.js';
+import { bindingOf } from '../../source/scope.js';
 import { syntaxAt, type Syntax } from '../../source/syntax.js';
 
 /** A call of a limiter, lock or pool, and what the syntax tells about which one it is. */
@@ -25,20 +27,14 @@ export interface Receiver {
 const MAKER = /^(p_?limit|limitFunction)|createPool$/i;
 const METHODS = /^(acquire|runExclusive|waitForUnlock|use|add|addAll|map|connect|query|end|on[A-Z]\w+)$/;
 const MAX_TEXT_LENGTH = 40;
-const called = new WeakMap<FrameData, Receiver | undefined>();
-const given = new WeakMap<FrameData, Receiver | undefined>();
 
 /** What the call at the frame is made on: `pool` of `pool.connect()`, and `limit` of `limit(job)`. */
-export function receiverAt(frame: FrameData | undefined): Receiver | undefined {
-  return recall(called, frame, ({ path, offset }) =>
-    path.findLastIndex((node) => node.type === 'CallExpression' && offset <= node.callee.end!),
-  );
-}
+export const receiverAt = receiverFinder(({ path, offset }) =>
+  path.findLast((node) => node.type === 'CallExpression' && offset <= node.callee.end!),
+);
 
 /** The receiver of the call that has the frame's function among its arguments, as in `limit(() => …)`. */
-export function receiverAround(frame: FrameData | undefined): Receiver | undefined {
-  return recall(given, frame, ({ path }) => path.findLastIndex(isFunctionNode) - 1);
-}
+export const receiverAround = receiverFinder(({ path }) => path[path.findLastIndex(isFunctionNode) - 1]);
 
 /** Whether the two are certain to be one object. */
 export function isSame(a: Receiver | undefined, b: Receiver | undefined): boolean {
@@ -55,17 +51,12 @@ export function textOf({ text }: Syntax, node: Node): string {
   return text.slice(node.start!, node.end!);
 }
 
-function recall(
-  known: WeakMap<FrameData, Receiver | undefined>,
-  frame: FrameData | undefined,
-  callIndex: (syntax: Syntax) => number,
-): Receiver | undefined {
-  if (!frame) return undefined;
-  if (!known.has(frame)) {
+function receiverFinder(callIn: (syntax: Syntax) => Node | undefined): (frame?: FrameData) => Receiver | undefined {
+  const find = memo((frame: FrameData) => {
     const syntax = syntaxAt(frame);
-    known.set(frame, syntax ? receiverOf(frame.file!, syntax, syntax.path[callIndex(syntax)]) : undefined);
-  }
-  return known.get(frame);
+    return syntax ? receiverOf(frame.file!, syntax, callIn(syntax)) : undefined;
+  });
+  return (frame) => frame && find(frame);
 }
 
 function receiverOf(file: string, syntax: Syntax, call: Node | undefined): Receiver | undefined {
@@ -85,53 +76,30 @@ function receiverOf(file: string, syntax: Syntax, call: Node | undefined): Recei
     call,
     callee: textOf(syntax, callee),
   };
-  if (name === text) return { ...plain, ...bindingOf(name, syntax) };
-  return { ...plain, maker: propertyMakers(syntax).get(plain.name), scope: undefined };
+  if (name === text) return { ...plain, ...variableOf(name, syntax) };
+  return { ...plain, maker: propertyMakers(syntax.path[0]!, syntax).get(plain.name), scope: undefined };
 }
 
-function bindingOf(name: string, syntax: Syntax): Pick<Receiver, 'maker' | 'scope'> {
-  const mentions = (node: Node | null | undefined): boolean =>
-    Boolean(node) &&
-    textOf(syntax, node!)
-      .split(/[^\w$]+/)
-      .includes(name);
-  for (const node of syntax.path.toReversed()) {
-    if (isFunctionNode(node) && node.params.some(mentions)) break;
-    for (const child of childrenOf(node)) {
-      const statement = child.type === 'ExportNamedDeclaration' ? child.declaration : child;
-      if (statement?.type === 'ImportDeclaration' && statement.specifiers.some(({ local }) => local.name === name)) {
-        return { maker: undefined, scope: 'import' };
-      }
-      if (statement?.type !== 'VariableDeclaration') continue;
-      const declarator = statement.declarations.find(({ id }) => mentions(id));
-      if (!declarator) continue;
-      const { init } = declarator;
-      const isFixed = node.type === 'Program' && statement.kind === 'const';
-      const isRequired = init?.type === 'CallExpression' && textOf(syntax, init.callee) === 'require';
-      return { maker: makerOf(init, syntax), scope: isFixed ? (isRequired ? 'import' : 'module') : undefined };
-    }
-  }
-  return { maker: undefined, scope: undefined };
+function variableOf(name: string, syntax: Syntax): Pick<Receiver, 'maker' | 'scope'> {
+  const binding = bindingOf(name, syntax.path);
+  if (binding?.kind === 'import') return { maker: undefined, scope: 'import' };
+  const init = binding?.declarator?.init;
+  const isFixed = binding?.depth === 0 && binding.kind === 'const';
+  const isRequired = init?.type === 'CallExpression' && textOf(syntax, init.callee) === 'require';
+  return { maker: makerOf(init, syntax), scope: isFixed ? (isRequired ? 'import' : 'module') : undefined };
 }
-
-const properties = new WeakMap<Node, ReadonlyMap<string, string | undefined>>();
 
 /** The makers of the properties that the file gives new objects, and nothing else. */
-function propertyMakers(syntax: Syntax): ReadonlyMap<string, string | undefined> {
-  const program = syntax.path[0]!;
-  const known = properties.get(program);
-  if (known) return known;
+const propertyMakers = memo((program: Node, syntax: Syntax): ReadonlyMap<string, string | undefined> => {
   const makers = new Map<string, string | undefined>();
-  const pending = [program];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    for (const child of childrenOf(node)) pending.push(child);
+  // Backwards, so that the first assignment in the file is the one that is kept.
+  for (const node of [...nodesIn(program, () => false)].reverse()) {
     const value = assignedBy(node);
     const name = value && nameOf([node, value], 1);
     if (name && (!makers.has(name) || makers.get(name))) makers.set(name, makerOf(value, syntax));
   }
-  properties.set(program, makers);
   return makers;
-}
+});
 
 function assignedBy(node: Node): Node | null | undefined {
   if (node.type === 'AssignmentExpression') return node.right;

@@ -1,14 +1,16 @@
 import { memo } from '../../model/memo.js';
+import { isCall, lastNameOf } from '../../source/nodes.js';
 import type { ResourceView, Wait, WaitMeaning } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
-import type { Entry } from './entry.js';
 import { waitOnEvent } from './event.js';
 import { codeOf, isResolver } from './internals.js';
 import { firstEndpoint, hasTheCallback } from './promisified.js';
 import { isReadline, waitOnLine } from './readline.js';
+import type { RuntimeCall } from './runtime-call.js';
+import { madeAt } from './runtime-call.js';
 import { Search } from './search.js';
 import { waitOnEnd, waitOnPipeline } from './stream.js';
-import { argumentsOf, codeAt, isCall, nameOf, passesThrough, receiverOf, textOf, type Code } from './syntax/code.js';
+import { argumentsOf, passesThrough, receiverOf, textOf } from './syntax/code.js';
 import type { Handover, Route } from './syntax/handovers.js';
 import { impliedRegistrationAt, registrationAt } from './syntax/listeners.js';
 import { looksLikeStream, subjectOf } from './syntax/subject.js';
@@ -36,7 +38,7 @@ function liveListener(step: Handover, wait: Wait): WaitMeaning | undefined {
 }
 
 function startedWork(step: Handover, wait: Wait): WaitMeaning | undefined {
-  const name = nameOf(step.code.node);
+  const name = lastNameOf(step.code.node);
   if (name === 'pipeline') return waitOnPipeline(step.code, wait, true);
   if (name === 'finished') return waitOnEnd(step.code, wait);
   const resources = startedAt(step, wait);
@@ -49,7 +51,7 @@ function startedWork(step: Handover, wait: Wait): WaitMeaning | undefined {
 function writtenWait(step: Handover, wait: Wait): WaitMeaning | undefined {
   const listener = listenerAt(step);
   const receiver = receiverAt(step);
-  const name = nameOf(step.code.node);
+  const name = lastNameOf(step.code.node);
   if (receiver && isReadline(receiver) && (name === 'question' || listener?.event === 'line'))
     return waitOnLine(receiver, wait);
   if (receiver && isReadline(receiver) && listener?.event === 'close')
@@ -75,11 +77,13 @@ const listenerAt = memo(({ code, via }: Handover) => {
     isPassed
       ? isResolver(listener) || Reflect.getOwnPropertyDescriptor(listener, 'name')?.value === via
       : mention.test(codeOf(listener));
-  const isRival = (entry: Entry): boolean => {
-    const made = entry.inside.length === 0 ? madeAt(entry) : undefined;
+  const mayListenToo = (runtimeCall: RuntimeCall): boolean => {
+    const made = runtimeCall.inside.length === 0 ? madeAt(runtimeCall) : undefined;
     return made !== undefined && (code.around.includes(made.node) || textOf(made).includes(event ?? ''));
   };
-  return { event, isWritten: written !== undefined, search: new Search(subjectOf(emitter), { event, fits, isRival }) };
+  return {
+    event,
+    isWritten: written !== undefined,
+    search: new Search(subjectOf(emitter), { event, fits, mayListenToo }),
+  };
 });
-
-export const madeAt = memo(({ callers }: Entry): Code | undefined => codeAt(callers));

@@ -18,11 +18,11 @@ export class Choice {
   /** Where several might be meant, only what is true of them all. */
   endpointFor(wait: Wait): Endpoint | undefined {
     const near = this.#nearby.to(wait);
-    if (!this.#isPaired || near.length === 0) return agreed(near.length > 0 ? near : this.#nearby.all);
+    if (!this.#isPaired || near.length === 0) return commonEndpoint(near.length > 0 ? near : this.#nearby.all);
     const turn = this.#turns.get(near) ?? 0;
     this.#turns.set(near, turn + 1);
     return near[turn % near.length];
   }
 }
 
-export const agreed = memo(commonTo);
+export const commonEndpoint = memo(commonTo);

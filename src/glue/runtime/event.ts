@@ -1,8 +1,8 @@
 import { memo } from '../../model/memo.js';
 import type { Glue, WaitMeaning } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
-import { callInto, entryOf, type Entry } from './entry.js';
 import { readString } from './internals.js';
+import { callInto, runtimeCallOf, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, type Code } from './syntax/code.js';
 import { constantOf, iteratedAt, looksLikeStream, madeBy, subjectOf, type Subject } from './syntax/subject.js';
@@ -14,9 +14,9 @@ const STREAM_EVENT = /^(?:data|end|finish|readable|close)$/;
 export const eventGlue: Glue = {
   name: 'node:events',
   describeLeaf(wait) {
-    const entry = entryOf(wait);
-    if (!callInto(entry, EVENTS, /^(?:once|next)$/)) return undefined;
-    const awaited = awaitedAt(entry);
+    const runtimeCall = runtimeCallOf(wait);
+    if (!callInto(runtimeCall, EVENTS, /^(?:once|next)$/)) return undefined;
+    const awaited = awaitedAt(runtimeCall);
     if (!awaited) return { kind: 'event', description: 'an event' };
     return waitOnEvent(awaited.event, awaited.search.subject, awaited.search.endpointFor(wait));
   },
@@ -26,28 +26,28 @@ export const eventGlue: Glue = {
 export function waitOnEvent(event: string | undefined, subject: Subject, target: Endpoint | undefined): WaitMeaning {
   const phrase = (name: string): string => `${event === undefined ? 'an' : `'${event}'`} event of ${name}`;
   const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && looksLikeStream(subject));
-  if (target) return { ...waitOn(target, phrase), ...(event === 'drain' && { kind: 'stream' }) };
-  return { kind: isStream ? 'stream' : 'event', description: phrase(subject.label), resources: [] };
+  if (target) return { ...waitOn(target, phrase), event, ...(event === 'drain' && { kind: 'stream' }) };
+  return { kind: isStream ? 'stream' : 'event', description: phrase(subject.label), event, resources: [] };
 }
 
-const awaitedAt = memo((entry: Entry): { event: string | undefined; search: Search } | undefined => {
-  const isOnce = callInto(entry, EVENTS, /^once$/) !== undefined;
-  const [emitter, name] = argumentsOf(isOnce ? directCall(entry) : callOfOn(entry));
+const awaitedAt = memo((runtimeCall: RuntimeCall): { event: string | undefined; search: Search } | undefined => {
+  const isOnce = callInto(runtimeCall, EVENTS, /^once$/) !== undefined;
+  const [emitter, name] = argumentsOf(isOnce ? directCall(runtimeCall) : callOfOn(runtimeCall));
   if (!emitter || !name) return undefined;
   const event = constantOf(name);
   const listener = isOnce ? 'resolver' : 'listener';
-  const isRival = (other: Entry): boolean =>
+  const mayListenToo = (other: RuntimeCall): boolean =>
     callInto(other, EVENTS) !== undefined && (event === undefined || (awaitedAt(other)?.event ?? event) === event);
   const fits = (fn: object): boolean => [listener, 'eventHandler'].includes(readString(fn, 'name') ?? '');
-  return { event, search: new Search(subjectOf(emitter), { event, fits, isRival }) };
+  return { event, search: new Search(subjectOf(emitter), { event, fits, mayListenToo }) };
 });
 
 /** Node calls `once` too, and then the program's line has other arguments. */
-function directCall({ callers, inside }: Entry): Code | undefined {
+function directCall({ callers, inside }: RuntimeCall): Code | undefined {
   return EVENTS.test(inside[0]?.file ?? '') ? codeAt(callers) : undefined;
 }
 
-function callOfOn(entry: Entry): Code | undefined {
-  const iterated = iteratedAt(directCall(entry));
+function callOfOn(runtimeCall: RuntimeCall): Code | undefined {
+  const iterated = iteratedAt(directCall(runtimeCall));
   return iterated && madeBy(iterated, /^on$/);
 }

@@ -1,12 +1,14 @@
 import { memo } from '../../model/memo.js';
+import { lastNameOf } from '../../source/nodes.js';
 import type { CallView, Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
-import { agreed } from './choice.js';
+import { commonEndpoint } from './choice.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf, type Endpoints } from './endpoints/index.js';
 import { UNDICI } from './endpoints/undici.js';
 import { Nearby, startersOf } from './nearby.js';
 import { UNDICI_REQUEST } from './observe/undici.js';
-import { argumentsOf, nameOf } from './syntax/code.js';
+import { isShown } from './runtime-call.js';
+import { argumentsOf } from './syntax/code.js';
 import { subjectOf, type Subject } from './syntax/subject.js';
 
 const READS_BODY = /^(?:consumeBody|specConsumeBody|fullyReadBody|readAllBytes|consume|dump)$/;
@@ -33,7 +35,7 @@ export function bodyBehind(subject: Subject, wait: Wait): Endpoint | undefined {
 /** Whether a function of undici with such a name made the promise, with none of the program's code in between. */
 function wasMadeIn(name: RegExp, { origin }: Wait): boolean {
   return origin
-    .slice(origin.findLastIndex(({ hidden, file }) => !hidden && file !== null) + 1)
+    .slice(origin.findLastIndex(isShown) + 1)
     .some(({ file, functionName }) => UNDICI.test(file ?? '') && name.test(functionName?.replace(/.*\./, '') ?? ''));
 }
 
@@ -57,7 +59,7 @@ function requestFor(wait: Wait): Endpoint | undefined {
 
 /** By the time that its body is read, a request is left with only the program's calls that led to it. */
 function bodyNear(wait: Wait): Endpoint | undefined {
-  return agreed(bodies(endpointsOf(wait)).to(wait));
+  return commonEndpoint(bodies(endpointsOf(wait)).to(wait));
 }
 
 /** A full pool queues a request before undici tells of it. A body that is never read keeps its connection for good. */
@@ -81,8 +83,8 @@ const requestsByCall = memo(({ list }: Endpoints) => {
 });
 
 const isBody = memo(({ sources }: Subject): boolean => {
-  const wrapped = sources.filter(({ node }) => /^from(?:Web)?$/.test(nameOf(node))).flatMap(argumentsOf);
+  const wrapped = sources.filter(({ node }) => /^from(?:Web)?$/.test(lastNameOf(node))).flatMap(argumentsOf);
   return [...sources, ...wrapped.flatMap((code) => subjectOf(code).sources)].some(
-    ({ node }) => nameOf(node) === 'body',
+    ({ node }) => lastNameOf(node) === 'body',
   );
 });

@@ -1,23 +1,23 @@
 import { memo } from '../../model/memo.js';
 import type { Glue, ResourceView } from '../types.js';
 import { FILE_SYSTEM, operationIn } from './endpoints/file.js';
-import { callInto, entryOf, ofOrigin } from './entry.js';
 import { Nearby } from './nearby.js';
+import { callInto, runtimeCallOf, ofOrigin } from './runtime-call.js';
 
 /** `node:fs/promises`. */
 export const fileGlue: Glue = {
   name: 'node:fs',
   describeLeaf(wait) {
-    const entry = entryOf(wait);
-    if (!callInto(entry, FILE_SYSTEM)) return undefined;
+    const runtimeCall = runtimeCallOf(wait);
+    if (!callInto(runtimeCall, FILE_SYSTEM)) return undefined;
     // The request, or the watcher, is often older than its promise.
     const resources = wait.resources.length > 0 ? wait.resources : startedByPromises(wait.openResources).to(wait);
-    if (callInto(entry, FILE_SYSTEM, /watch$/))
+    if (callInto(runtimeCall, FILE_SYSTEM, /watch$/))
       return { kind: 'file', description: 'a change in a watched file', resources };
     // The task's frames have the operation that the program asked for, and the origin only its present step.
     return {
       kind: 'file',
-      description: operationIn([...ofOrigin(wait.task.frames).inside, ...entry.inside]),
+      description: operationIn([...ofOrigin(wait.task.frames).inside, ...runtimeCall.inside]),
       resources,
     };
   },

@@ -1,9 +1,9 @@
 import { memo } from '../../model/memo.js';
+import { lastNameOf } from '../../source/nodes.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { madeAt, SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
-import { entryOf, type Entry } from './entry.js';
+import { SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
 import { isResolver, read } from './internals.js';
-import { nameOf } from './syntax/code.js';
+import { runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
 import { resolversOf, type Resolvers, type Route } from './syntax/handovers.js';
 import { registrationAt } from './syntax/listeners.js';
 import { isTimer, waitOnTimer, whenFires } from './timer.js';
@@ -15,18 +15,18 @@ import { isTimer, waitOnTimer, whenFires } from './timer.js';
 export const handMadeGlue: Glue = {
   name: 'promise',
   describeLeaf(wait) {
-    const entry = entryOf(wait);
-    if (entry.inside.some(({ file }) => file !== null)) return undefined;
-    const resolvers = resolversAt(entry);
+    const runtimeCall = runtimeCallOf(wait);
+    if (runtimeCall.inside.some(({ file }) => file !== null)) return undefined;
+    const resolvers = resolversAt(runtimeCall);
     return resolvers ? bySyntax(resolvers, wait) : byCallback(wait);
   },
 };
 
 /** The names of the timer functions that a hand-made promise waits on. Empty when it also waits on anything else. */
 export function timersBehind(wait: Wait): string[] {
-  const resolvers = resolversAt(entryOf(wait));
+  const resolvers = resolversAt(runtimeCallOf(wait));
   const routes = resolvers ? awaitedRoutes(resolvers) : [];
-  return isOneLoop(routes) ? routes.map(([step]) => nameOf(step!.code.node)) : [];
+  return isOneLoop(routes) ? routes.map(([step]) => lastNameOf(step!.code.node)) : [];
 }
 
 /** A promise that can only be rejected is a deadline, and waits for just that. */
@@ -69,10 +69,10 @@ const usual = memo((routes: readonly Route[]): readonly Route[] => {
 
 /** A poll sets its first timer on one line and the later ones on another, and has only one at a time. */
 function isOneLoop(routes: readonly Route[]): boolean {
-  return routes.every(([step]) => SETS_TIMER.test(nameOf(step!.code.node)));
+  return routes.every(([step]) => SETS_TIMER.test(lastNameOf(step!.code.node)));
 }
 
-const resolversAt = memo((entry: Entry): Resolvers | undefined => {
-  const made = madeAt(entry);
+const resolversAt = memo((runtimeCall: RuntimeCall): Resolvers | undefined => {
+  const made = madeAt(runtimeCall);
   return made && resolversOf(made);
 });

@@ -1,6 +1,5 @@
 import type { Glue } from '../types.js';
 import { eventGlue } from './event.js';
-import { execaGlue } from './execa.js';
 import { fetchGlue } from './fetch.js';
 import { fileGlue } from './file.js';
 import { handMadeGlue } from './hand-made.js';
@@ -16,7 +15,6 @@ export const runtimeGlue: readonly Glue[] = [
   handleGlue,
   timerGlue,
   fetchGlue,
-  execaGlue,
   readlineGlue,
   eventGlue,
   streamGlue,

@@ -1,10 +1,11 @@
 import { memo } from '../../model/memo.js';
+import { lastNameOf } from '../../source/nodes.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
-import { callInto, entryOf, type Entry } from './entry.js';
 import { readString } from './internals.js';
+import { callInto, runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
-import { argumentsOf, codeAt, nameOf, part, type Code } from './syntax/code.js';
+import { argumentsOf, part, type Code } from './syntax/code.js';
 import { iteratedAt, madeBy, subjectOf, type Subject } from './syntax/subject.js';
 
 const MAKER = /^(?:createInterface|readLines)$/;
@@ -13,10 +14,10 @@ const MAKER = /^(?:createInterface|readLines)$/;
 export const readlineGlue: Glue = {
   name: 'node:readline',
   describeLeaf(wait) {
-    const entry = entryOf(wait);
-    const isQuestion = callInto(entry, /^node:readline/) !== undefined;
-    if (!isQuestion && !callInto(entry, /^node:events$/, /^next$/)) return undefined;
-    const lines = linesAt(entry);
+    const runtimeCall = runtimeCallOf(wait);
+    const isQuestion = callInto(runtimeCall, /^node:readline/) !== undefined;
+    if (!isQuestion && !callInto(runtimeCall, /^node:events$/, /^next$/)) return undefined;
+    const lines = linesAt(runtimeCall);
     return isQuestion || (lines && isReadline(lines)) ? waitOnLine(lines, wait) : undefined;
   },
 };
@@ -33,7 +34,7 @@ export function waitOnLine(lines: Subject | undefined, wait: Wait, what = 'a lin
   return { kind: 'stream', description: `${what} from ${search?.subject.label ?? 'a readline interface'}` };
 }
 
-const linesAt = memo(({ callers }: Entry) => iteratedAt(codeAt(callers)));
+const linesAt = memo((runtimeCall: RuntimeCall) => iteratedAt(madeAt(runtimeCall)));
 
 const inputOf = memo((lines: Subject): Search => {
   const [first] = argumentsOf(madeBy(lines, MAKER));
@@ -44,6 +45,6 @@ const inputOf = memo((lines: Subject): Search => {
 
 function inputOption(options: Code): Code | undefined {
   const properties = options.node.type === 'ObjectExpression' ? options.node.properties : [];
-  const input = properties.find((each) => each.type === 'ObjectProperty' && nameOf(each.key) === 'input');
+  const input = properties.find((each) => each.type === 'ObjectProperty' && lastNameOf(each.key) === 'input');
   return input?.type === 'ObjectProperty' ? part(options, input.value) : undefined;
 }

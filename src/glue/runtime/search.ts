@@ -1,11 +1,12 @@
 import { memo } from '../../model/memo.js';
+import { lastNameOf } from '../../source/nodes.js';
 import type { Wait } from '../types.js';
 import { Choice } from './choice.js';
 import type { Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
-import { entryOf, type Entry } from './entry.js';
 import { listenersOf } from './internals.js';
-import { nameOf, passesThrough, textOf } from './syntax/code.js';
+import { runtimeCallOf, type RuntimeCall } from './runtime-call.js';
+import { passesThrough, textOf } from './syntax/code.js';
 import type { Subject } from './syntax/subject.js';
 
 /** The listener that a wait has left on its emitter. */
@@ -14,13 +15,17 @@ export interface Listening {
   readonly event: string | undefined;
   readonly fits: (listener: object) => boolean;
   /** Whether a wait that was made there may have left such a listener too. Leave it out when that can't be told. */
-  readonly isRival?: (entry: Entry) => boolean;
+  readonly mayListenToo?: (runtimeCall: RuntimeCall) => boolean;
 }
 
 /**
  * Finds the endpoint behind an emitter that the source names, for all the waits of one place. No pointer leads from a
  * promise to its emitter, so it takes two signs. The endpoint must have the wait's listener. And either the source
  * traces the emitter to the line that opened the endpoint, or there are no more such waits than such listeners.
+ *
+ *     const child = spawn('cat');     // the origin of a process handle
+ *     const output = child.stdout;    // the source leads from `output` to `child`, and so to that line
+ *     await once(output, 'end');      // and that child's stdout has the listener that `once` leaves
  */
 export class Search {
   readonly subject: Subject;
@@ -37,7 +42,7 @@ export class Search {
   }
 
   #find(wait: Wait): Choice {
-    const { event, fits, isRival } = this.#listening;
+    const { event, fits, mayListenToo } = this.#listening;
     const { name, sources } = this.subject;
     const countOn = ({ emitters }: Endpoint): number =>
       emitters.flatMap((each) => listenersOf(each, event)).filter(fits).length;
@@ -46,17 +51,17 @@ export class Search {
       ? listening.filter(({ role }) => role === name)
       : listening;
     const traced = fitting.filter((each) => comesFrom(each, this.subject));
-    const countWaits = (test: (entry: Entry) => boolean): number =>
-      [...entriesOf(wait.tasks)].reduce((sum, [entry, count]) => sum + (test(entry) ? count : 0), 0);
+    const countWaits = (test: (runtimeCall: RuntimeCall) => boolean): number =>
+      [...waitCountsOf(wait.tasks)].reduce((sum, [runtimeCall, count]) => sum + (test(runtimeCall) ? count : 0), 0);
     if (traced.length > 0) {
-      const own = entryOf(wait);
-      return new Choice(traced, countWaits((entry) => entry === own) === traced.length);
+      const own = runtimeCallOf(wait);
+      return new Choice(traced, countWaits((runtimeCall) => runtimeCall === own) === traced.length);
     }
     const isOther = sources.some(
-      ({ node }) => node.type === 'NewExpression' && !/Socket|Server|Worker/.test(nameOf(node)),
+      ({ node }) => node.type === 'NewExpression' && !/Socket|Server|Worker/.test(lastNameOf(node)),
     );
     const listeners = listening.reduce((sum, each) => sum + countOn(each), 0);
-    const isSure = !isOther && listeners > 0 && isRival !== undefined && countWaits(isRival) <= listeners;
+    const isSure = !isOther && listeners > 0 && mayListenToo !== undefined && countWaits(mayListenToo) <= listeners;
     return new Choice(isSure ? fitting : []);
   }
 }
@@ -68,13 +73,13 @@ function comesFrom({ kind, name, resources }: Endpoint, { sources }: Subject): b
 }
 
 /** How many tasks wait on a promise from each place. */
-const entriesOf = memo((tasks: Wait['tasks']) => {
-  const counts = new Map<Entry, number>();
+const waitCountsOf = memo((tasks: Wait['tasks']) => {
+  const counts = new Map<RuntimeCall, number>();
   for (const task of tasks) {
     // A callback of Node's own is a part of some other task's wait.
     if (task.frames.length > 0 && task.frames.every(({ kind, hidden }) => hidden && kind === 'then')) continue;
-    const entry = entryOf({ origin: task.leafOrigin, task });
-    counts.set(entry, (counts.get(entry) ?? 0) + 1);
+    const runtimeCall = runtimeCallOf({ origin: task.leafOrigin, task });
+    counts.set(runtimeCall, (counts.get(runtimeCall) ?? 0) + 1);
   }
   return counts;
 });

@@ -1,11 +1,12 @@
 import { memo } from '../../model/memo.js';
+import { isCall, lastNameOf } from '../../source/nodes.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { titleOf, waitOn, type Endpoint } from './endpoints/endpoint.js';
-import { callInto, entryOf, type Entry } from './entry.js';
 import { bodyBehind } from './fetch.js';
 import { readString } from './internals.js';
+import { callInto, runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
-import { argumentsOf, codeAt, isCall, nameOf, part, type Code } from './syntax/code.js';
+import { argumentsOf, part, type Code } from './syntax/code.js';
 import { iteratedAt, subjectOf, type Subject } from './syntax/subject.js';
 
 const READABLE = /^node:internal\/streams\/(?:readable|operators)$/;
@@ -16,12 +17,12 @@ const CONSUMERS = /^node:stream\/consumers$/;
 export const streamGlue: Glue = {
   name: 'node:stream',
   describeLeaf(wait) {
-    const entry = entryOf(wait);
-    const call = (): Code | undefined => callAt(entry);
-    if (callInto(entry, /^node:stream\/promises$/) && !isReading(entry)) return waitOnPipeline(call(), wait);
-    if (callInto(entry, /^node:internal\/streams\/end-of-stream$/)) return waitOnEnd(call(), wait);
-    if (!isReading(entry)) return undefined;
-    return waitOnStream(readAt(entry), wait, (name) => `the next chunk of ${name}`);
+    const runtimeCall = runtimeCallOf(wait);
+    if (callInto(runtimeCall, /^node:stream\/promises$/) && !isReading(runtimeCall))
+      return waitOnPipeline(madeAt(runtimeCall), wait);
+    if (callInto(runtimeCall, /^node:internal\/streams\/end-of-stream$/)) return waitOnEnd(madeAt(runtimeCall), wait);
+    if (!isReading(runtimeCall)) return undefined;
+    return waitOnStream(readAt(runtimeCall), wait, (name) => `the next chunk of ${name}`);
   },
 };
 
@@ -44,11 +45,17 @@ export function waitOnPipeline(call: Code | undefined, wait: Wait, hasCallback =
 /** Whether the source shows a stream that passes its data on, and no reader of it before the pipeline. */
 function lacksReader({ name, sources }: Subject): boolean {
   const made = sources.find(({ node }) => isCall(node));
-  if (!made || !PASSES_DATA_ON.test(nameOf(made.node))) return false;
+  if (!made || !PASSES_DATA_ON.test(lastNameOf(made.node))) return false;
   if (made === sources[0]) return true;
   // Any other mention between its making and the pipeline may be a reader.
   const between = made.text.slice(made.node.end!, sources[0]!.node.start!);
   return made.text === sources[0]!.text && !between.split(/[^\w$#]+/).includes(name);
+}
+
+/** The stream that the program's line iterates, or gives to a consumer such as `text()`. */
+export function streamReadAt(runtimeCall: RuntimeCall): Subject | undefined {
+  const [consumed] = callInto(runtimeCall, CONSUMERS) ? argumentsOf(madeAt(runtimeCall)) : [];
+  return consumed ? subjectOf(consumed) : iteratedAt(madeAt(runtimeCall));
 }
 
 function waitOnStream(search: Search | undefined, wait: Wait, phrase: (name: string) => string): WaitMeaning {
@@ -61,11 +68,9 @@ function targetOf(search: Search, wait: Wait): Endpoint | undefined {
   return search.endpointFor(wait) ?? bodyBehind(search.subject, wait);
 }
 
-function isReading(entry: Entry): boolean {
-  return callInto(entry, READABLE) !== undefined;
+function isReading(runtimeCall: RuntimeCall): boolean {
+  return callInto(runtimeCall, READABLE) !== undefined;
 }
-
-const callAt = memo(({ callers }: Entry) => codeAt(callers));
 
 const stagesOf = memo((call: Code): Search[] => {
   const given = argumentsOf(call);
@@ -78,12 +83,10 @@ const stagesOf = memo((call: Code): Search[] => {
     .map((stage) => new Search(subjectOf(stage), { event: 'close', fits }));
 });
 
-const readAt = memo((entry: Entry): Search | undefined => {
+const readAt = memo((runtimeCall: RuntimeCall): Search | undefined => {
   // In a pipeline, the program's line tells nothing of which stage is read.
-  if (callInto(entry, /pipeline$|stream\/promises$/)) return undefined;
-  const code = callAt(entry);
-  const [consumed] = callInto(entry, CONSUMERS) ? argumentsOf(code) : [];
-  const subject = consumed ? subjectOf(consumed) : iteratedAt(code);
+  if (callInto(runtimeCall, /pipeline$|stream\/promises$/)) return undefined;
+  const subject = streamReadAt(runtimeCall);
   const fits = (listener: object): boolean => /^(?:next|wakeup)$/.test(readString(listener, 'name') ?? '');
-  return subject && new Search(subject, { event: 'readable', fits, isRival: isReading });
+  return subject && new Search(subject, { event: 'readable', fits, mayListenToo: isReading });
 });

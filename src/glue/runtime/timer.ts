@@ -2,9 +2,9 @@ import { clearTimeout, setTimeout } from 'node:timers';
 import { formatDuration } from '../../format/quantities.js';
 import { memo } from '../../model/memo.js';
 import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
-import { callInto, entryOf, ofOrigin } from './entry.js';
 import { read, readNumber } from './internals.js';
 import { Nearby } from './nearby.js';
+import { callInto, runtimeCallOf, ofOrigin } from './runtime-call.js';
 
 const PROMISES = /^node:timers\/promises$/;
 const DUE = 'due now';
@@ -13,7 +13,7 @@ const DUE = 'due now';
 export const timerGlue: Glue = {
   name: 'node:timers',
   describeLeaf(wait) {
-    if (wait.origin.length === 0 || !callInto(entryOf(wait), PROMISES)) return undefined;
+    if (wait.origin.length === 0 || !callInto(runtimeCallOf(wait), PROMISES)) return undefined;
     // `setInterval` starts its timer once, and makes a promise for each tick.
     const [timer, ...others] = wait.resources.some(isTimer) ? wait.resources : intervalsIn(wait.openResources).to(wait);
     return timer && others.length === 0 ? waitOnTimer(timer, wait) : { kind: 'timer', description: 'timer' };

@@ -1,10 +1,11 @@
 import { memo } from '../../model/memo.js';
 import type { Glue } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
-import { callInto, entryOf, type Entry } from './entry.js';
 import { bodyBehind } from './fetch.js';
-import { argumentsOf, codeAt, receiverOf } from './syntax/code.js';
-import { iteratedAt, madeBy, subjectOf, type Subject } from './syntax/subject.js';
+import { callInto, runtimeCallOf, type RuntimeCall } from './runtime-call.js';
+import { streamReadAt } from './stream.js';
+import { receiverOf } from './syntax/code.js';
+import { madeBy, subjectOf, type Subject } from './syntax/subject.js';
 
 const WEB_STREAMS = /^node:internal\/webstreams\//;
 
@@ -20,25 +21,23 @@ const PHRASES: readonly (readonly [RegExp, (name: string) => string])[] = [
 export const webStreamGlue: Glue = {
   name: 'node:stream/web',
   describeLeaf(wait) {
-    const entry = entryOf(wait);
-    if (!callInto(entry, WEB_STREAMS)) return undefined;
-    const phrase = PHRASES.find(([name]) => callInto(entry, WEB_STREAMS, name))?.[1];
+    const runtimeCall = runtimeCallOf(wait);
+    if (!callInto(runtimeCall, WEB_STREAMS)) return undefined;
+    const phrase = PHRASES.find(([name]) => callInto(runtimeCall, WEB_STREAMS, name))?.[1];
     if (!phrase) {
       // `ready` and `closed` are made along with the reader or the writer, or on Node 26 when they are first read.
-      const isOfLock = /(?:Reader|Writer|closed|ready)$/.test(callInto(entry, WEB_STREAMS)?.functionName ?? '');
+      const isOfLock = /(?:Reader|Writer|closed|ready)$/.test(callInto(runtimeCall, WEB_STREAMS)?.functionName ?? '');
       return { kind: 'stream', description: isOfLock ? 'a web stream to be ready or to close' : 'a web stream' };
     }
-    const subject = streamAt(entry);
+    const subject = streamAt(runtimeCall);
     const body = subject && bodyBehind(subject, wait);
     if (body) return waitOn(body, phrase);
     return { kind: 'stream', description: phrase(subject ? `web stream ${subject.label}` : 'a web stream') };
   },
 };
 
-const streamAt = memo((entry: Entry): Subject | undefined => {
-  const code = codeAt(entry.callers);
-  const [consumed] = callInto(entry, /^node:stream\/consumers$/) ? argumentsOf(code) : [];
-  const subject = consumed ? subjectOf(consumed) : iteratedAt(code);
+const streamAt = memo((runtimeCall: RuntimeCall): Subject | undefined => {
+  const subject = streamReadAt(runtimeCall);
   const locked = subject && receiverOf(madeBy(subject, /^get(?:Reader|Writer)$/));
   return locked ? subjectOf(locked) : subject;
 });

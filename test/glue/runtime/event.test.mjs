@@ -1,3 +1,5 @@
+import { expect, test } from 'vitest';
+import { evaluate } from '../../support/program.mjs';
 import { testWaits } from './waits.mjs';
 
 testWaits(
@@ -85,3 +87,24 @@ testWaits(
     ],
   ],
 );
+
+test('a wait for an event has the name of the event as data', async () => {
+  const events = await evaluate(`
+    import { EventEmitter, once } from 'node:events';
+    import { registerGlue, snapshot, track } from 'taskscope';
+    import { runtimeGlue } from '../../dist/glue/runtime/index.js';
+    track();
+    export const emitter = new EventEmitter();
+    (async () => await once(emitter, 'error'))();
+    (async () => await new Promise((resolve) => emitter.on('ready', resolve)))();
+    (async () => await once(emitter, String(Math.random())))();
+    const events = [];
+    function describeLeaf(wait) {
+      const meaning = runtimeGlue.map((glue) => glue.describeLeaf(wait)).find(Boolean);
+      if (meaning?.kind === 'event') events.push(meaning.event ?? null);
+    }
+    registerGlue({ name: 'spy', describeLeaf });
+    snapshot();
+    console.log(JSON.stringify(events));`);
+  expect(events).toEqual(['error', 'ready', null]);
+});

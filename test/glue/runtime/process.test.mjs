@@ -7,8 +7,7 @@ const leaf = (text) => new RegExp(`^${text.replace('CAT', CAT)}`);
 // Each child reads its stdin, and so ends when the program does.
 describe('child processes', () =>
   testWaits(
-    `import { execa } from 'execa';
-     const exited = (child) => new Promise((resolve) => child.on('exit', resolve));`,
+    `const exited = (child) => new Promise((resolve) => child.on('exit', resolve));`,
     [
       ['promisify(execFile)', `await promisify(cp.execFile)('cat', ['-'], { timeout: 1e7 });`, leaf('process: CAT')],
       [
@@ -73,14 +72,6 @@ describe('child processes', () =>
         'a child whose last output is unread has left no process behind',
         `const child = cp.spawn('echo', ['a']); child.stdout.on('readable', () => {}); await once(child, 'close');`,
         /^process: 'close' event of child process echo .*, it has exited, but its stdout has not been read to the end$/,
-      ],
-      ['execa', `await execa('cat', ['-']);`, leaf('process: CAT')],
-      ['the lines of execa', `for await (const _ of execa('cat'));`, leaf('process: CAT')],
-      [
-        'execa in a loop',
-        `await Promise.all(['cat', 'sort'].map(async (name) => { await execa(name); }));`,
-        leaf('process: CAT'),
-        leaf('process: child process sort'),
       ],
       ['a bare child stands for its pipes', `cp.spawn('cat');`, leaf('process: CAT')],
       [

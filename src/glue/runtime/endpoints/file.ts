@@ -1,6 +1,6 @@
 import type { FrameData } from '../../../model/dump.js';
-import { ofOrigin } from '../entry.js';
 import { ownerOf } from '../internals.js';
+import { ofOrigin } from '../runtime-call.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 
 export const FILE_SYSTEM = /^node:(?:fs|internal\/fs\/)/;

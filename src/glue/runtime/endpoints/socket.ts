@@ -3,8 +3,8 @@ import { formatCount } from '../../../format/quantities.js';
 import { pushTo } from '../../../model/lists.js';
 import { memo } from '../../../model/memo.js';
 import type { ResourceView } from '../../types.js';
-import { ofOrigin } from '../entry.js';
 import { ownerOf, read, readNumber, readObject, readString } from '../internals.js';
+import { ofOrigin } from '../runtime-call.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 
 /** TCP, TLS, Unix and UDP sockets, and the WebSocket or the HTTP/2 session that one carries. */

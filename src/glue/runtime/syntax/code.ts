@@ -1,9 +1,8 @@
-import type { CallExpression, NewExpression, Node, OptionalCallExpression } from '@babel/types';
+import type { Node } from '@babel/types';
 import type { FrameData } from '../../../model/dump.js';
-import { holds } from '../../../source/parse.js';
+import { isCall, isMember } from '../../../source/nodes.js';
+import { childrenOf, contains } from '../../../source/parse.js';
 import { syntaxAt } from '../../../source/syntax.js';
-
-export type Call = CallExpression | OptionalCallExpression | NewExpression;
 
 /** A piece of the program's source. */
 export interface Code<Kind extends Node = Node> {
@@ -23,8 +22,8 @@ export function codeAt(frames: readonly FrameData[]): Code | undefined {
   if (!syntax) return undefined;
   const { path, offset, text } = syntax;
   const index = path.findLastIndex((node) => {
-    if (node.type === 'ForOfStatement') return !holds(node.body, offset);
-    if (isCall(node)) return !node.arguments.some((argument) => holds(argument, offset));
+    if (node.type === 'ForOfStatement') return !contains(node.body, offset);
+    if (isCall(node)) return !node.arguments.some((argument) => contains(argument, offset));
     return node.type === 'AwaitExpression';
   });
   const code = path[index] && { node: path[index], around: path.slice(0, index), text, frames };
@@ -45,10 +44,8 @@ export function partsOf(code: Code, word: string): Code[] {
     const next = pending.pop()!;
     found.push(next);
     const around = [...next.around, next.node];
-    for (const node of (Object.values(next.node).flat() as (Node | null | undefined)[]).reverse()) {
-      if (typeof node?.type === 'string' && textOf({ node, text: code.text }).includes(word))
-        pending.push({ ...code, node, around });
-    }
+    for (const node of childrenOf(next.node).reverse())
+      if (textOf({ node, text: code.text }).includes(word)) pending.push({ ...code, node, around });
   }
   return found;
 }
@@ -56,10 +53,6 @@ export function partsOf(code: Code, word: string): Code[] {
 /** The node that is `levels` further out. */
 export function outer(code: Code, levels = 1): Code {
   return { ...code, node: code.around.at(-levels)!, around: code.around.slice(0, -levels) };
-}
-
-export function isCall(node: Node | undefined): node is Call {
-  return node?.type === 'CallExpression' || node?.type === 'OptionalCallExpression' || node?.type === 'NewExpression';
 }
 
 export function argumentsOf(code: Code | undefined): Code[] {
@@ -70,16 +63,6 @@ export function argumentsOf(code: Code | undefined): Code[] {
 export function receiverOf(code: Code | undefined): Code | undefined {
   const node = isCall(code?.node) ? code.node.callee : code?.node;
   return code && isMember(node) ? part(code, node.object) : undefined;
-}
-
-/** For `b`, `a.b`, `b()`, `a.b()` and `new a.b()`, the `b`. Empty for anything else. */
-export function nameOf(node: Node | undefined): string {
-  if (isCall(node)) return isCall(node.callee) ? '' : nameOf(node.callee);
-  if (isMember(node)) return node.computed ? '' : nameOf(node.property);
-  // Compilers write a call of an imported function as `(0, module.name)(…)`.
-  if (node?.type === 'SequenceExpression') return nameOf(node.expressions.at(-1));
-  if (node?.type === 'PrivateName') return `#${node.id.name}`;
-  return node?.type === 'Identifier' ? node.name : '';
 }
 
 export function textOf({ node, text }: Pick<Code, 'node' | 'text'>): string {
@@ -96,8 +79,4 @@ export function passesThrough(origin: readonly FrameData[], code: Code, until?: 
 
 function compare({ line, column }: FrameData, place: { line: number; column: number }): number {
   return (line ?? 0) - place.line || (column ?? 1) - 1 - place.column;
-}
-
-function isMember(node: Node | undefined): node is Node & { type: 'MemberExpression' | 'OptionalMemberExpression' } {
-  return node?.type === 'MemberExpression' || node?.type === 'OptionalMemberExpression';
 }

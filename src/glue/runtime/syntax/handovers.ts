@@ -1,6 +1,7 @@
 import type { Node } from '@babel/types';
 import { isFunctionNode } from '../../../source/names.js';
-import { argumentsOf, isCall, nameOf, outer, partsOf, type Code } from './code.js';
+import { isCall, lastNameOf } from '../../../source/nodes.js';
+import { argumentsOf, outer, partsOf, type Code } from './code.js';
 
 /** A call that is given a callback, or an assignment that stores one. */
 export interface Handover {
@@ -22,11 +23,11 @@ export interface Resolvers {
 export function resolversOf(made: Code): Resolvers | undefined {
   const [executor] = argumentsOf(made);
   if (made.node.type === 'NewExpression' && isFunctionNode(executor?.node)) {
-    const [resolve = [], reject = []] = executor.node.params.map((param) => routesOf(executor, nameOf(param)));
+    const [resolve = [], reject = []] = executor.node.params.map((param) => routesOf(executor, lastNameOf(param)));
     return { resolve, reject };
   }
   const declarator = made.around.at(-1);
-  if (nameOf(made.node) !== 'withResolvers' || declarator?.type !== 'VariableDeclarator') return undefined;
+  if (lastNameOf(made.node) !== 'withResolvers' || declarator?.type !== 'VariableDeclarator') return undefined;
   const block = outer(made, 3);
   const routesOfField = (field: string): Route[] => routesOf(block, fieldIn(declarator.id, field));
   return { resolve: routesOfField('resolve'), reject: routesOfField('reject') };
@@ -56,8 +57,8 @@ function climb(use: Code, scope: Code, via: string): { route: Handover[]; alias?
     isCallback ||= isFunctionNode(node);
     if (node.type === 'FunctionDeclaration') return { route, alias: node.id?.name };
     if (!isCallback) continue;
-    if (parent.type === 'VariableDeclarator') return { route, alias: nameOf(parent.id) };
-    if (isCall(parent) && parent.callee === node) isCallback = nameOf(node) === 'bind';
+    if (parent.type === 'VariableDeclarator') return { route, alias: lastNameOf(parent.id) };
+    if (isCall(parent) && parent.callee === node) isCallback = lastNameOf(node) === 'bind';
     else if (isCall(parent) || parent.type === 'AssignmentExpression' || parent.type === 'ReturnStatement') {
       route.push({ code: outer(code), via });
       isCallback = false;
@@ -78,7 +79,7 @@ function isUseOf({ node, around, text }: Code, name: string): boolean {
 
 /** How the code refers to a field of the object that the pattern takes. */
 function fieldIn(pattern: Node, field: string): string {
-  if (pattern.type !== 'ObjectPattern') return `${nameOf(pattern)}.${field}`;
-  const property = pattern.properties.find((each) => each.type === 'ObjectProperty' && nameOf(each.key) === field);
-  return property?.type === 'ObjectProperty' ? nameOf(property.value) : '';
+  if (pattern.type !== 'ObjectPattern') return `${lastNameOf(pattern)}.${field}`;
+  const property = pattern.properties.find((each) => each.type === 'ObjectProperty' && lastNameOf(each.key) === field);
+  return property?.type === 'ObjectProperty' ? lastNameOf(property.value) : '';
 }

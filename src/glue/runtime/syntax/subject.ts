@@ -1,5 +1,6 @@
 import { isFunctionNode } from '../../../source/names.js';
-import { isCall, nameOf, part, receiverOf, textOf, type Code } from './code.js';
+import { isCall, lastNameOf } from '../../../source/nodes.js';
+import { part, receiverOf, textOf, type Code } from './code.js';
 import { definitionsOf, passedAs } from './definitions.js';
 
 /** An emitter or a stream, as far as the source tells of it. */
@@ -32,7 +33,7 @@ export function subjectOf(written: Code): Subject {
   const label = owner ? `this ${owner}` : labelOf(code);
   return {
     label: label.length > MAX_LABEL_LENGTH ? `…${label.slice(1 - MAX_LABEL_LENGTH)}` : label,
-    name: nameOf(code.node),
+    name: lastNameOf(code.node),
     sources,
   };
 }
@@ -45,7 +46,7 @@ export function iteratedAt(code: Code | undefined): Subject | undefined {
 
 /** The first call with such a name that the subject's value comes from. */
 export function madeBy({ sources }: Subject, name: RegExp): Code | undefined {
-  return sources.find(({ node }) => isCall(node) && name.test(nameOf(node)));
+  return sources.find(({ node }) => isCall(node) && name.test(lastNameOf(node)));
 }
 
 export function looksLikeStream(subject: Subject): boolean {
@@ -75,6 +76,6 @@ function labelOf(code: Code): string {
   if (isFunctionNode(node)) return ('id' in node && node.id?.name) || 'a function';
   if (node.type === 'ThisExpression' || node.type === 'SpreadElement') return textOf(code).replace(/[^\w$.].*/s, '…');
   const receiver = receiverOf(code);
-  const name = nameOf(node);
+  const name = lastNameOf(node);
   return receiver ? `${labelOf(receiver)}${name ? `.${name}` : '[…]'}` : name || '…';
 }

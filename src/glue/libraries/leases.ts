@@ -1,13 +1,15 @@
 import type { FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import { inSameFunction } from '../../model/site.js';
 import { siteOf } from '../frame-site.js';
+import { isShown } from '../runtime/runtime-call.js';
 import type { TaskView, Wait } from '../types.js';
-import { awaitedBefore, isLender, leaseState, type LeaseState } from './lease-state.js';
-import { entryOf, isShown, waitersOf, type Entry, type FrameTest } from './packages.js';
+import { awaitedBefore, leaseState, returnsLease } from './lease-state.js';
+import { libraryCallOf, waitersOf, type FrameTest, type LibraryCall } from './packages.js';
 import { receiverAround, receiverAt, type Receiver } from './receivers.js';
 
 /** One slot, lock or client that a task has. */
-export interface Hold {
+export interface Lease {
   readonly task: TaskView;
   readonly receiver: Receiver | undefined;
   /** Where the program took it. */
@@ -16,20 +18,20 @@ export interface Hold {
   readonly isSure: boolean;
 }
 
-/** An awaited call of `acquire` or the like. `place` is the holder's own line, from which it may be a few calls down. */
-interface Taking {
+/** An awaited call of `acquire` or the like. `place` is the task's own line, from which it may be a few calls down. */
+interface Acquisition {
   readonly call: FrameData;
   readonly place: FrameData;
 }
 
-/** The holds that last as long as a job runs. `isRunner` picks the library's frame that waits for the job. */
-export function jobHolds(
+/** The leases that last as long as a job runs. `isRunner` picks the library's frame that waits for the job. */
+export function jobLeases(
   tasks: readonly TaskView[],
   isOwn: FrameTest,
   isRunner: (frame: FrameData) => boolean,
   receiverOf = receiverOfJob,
-): Hold[] {
-  const found: Hold[] = [];
+): Lease[] {
+  const found: Lease[] = [];
   for (const task of tasks) {
     for (const [index, frame] of task.frames.entries()) {
       if (!isOwn(frame) || !isRunner(frame)) continue;
@@ -40,50 +42,47 @@ export function jobHolds(
   return found;
 }
 
-/** The holds that a function took with an earlier `await`, and has not released. */
-export function leaseHolds(wait: Wait, isOwn: FrameTest, isAcquire: (entry: Entry) => boolean): Hold[] {
+/**
+ * The leases that a function took with an earlier `await`, and has not released. No hook reports a lease. But the
+ * tracker knows what a suspended call awaited before, and the source shows whether a release lies in between:
+ *
+ *     const client = await pool.connect(); // an earlier await, on a promise that the library made
+ *     await work(client);                  // suspended here, so the task has the client
+ *     client.release();
+ */
+export function acquiredLeases(wait: Wait, isOwn: FrameTest, isAcquire: (call: LibraryCall) => boolean): Lease[] {
   const calls = new Set(
     waitersOf(wait, isOwn)
       .filter(isAcquire)
-      .flatMap(({ call }) => call ?? []),
+      .flatMap(({ caller }) => caller ?? []),
   );
-  const lenders = [...calls].filter(isLender);
+  const wrappers = [...calls].filter(returnsLease);
   const acquiringCall = (origin: readonly FrameData[]): FrameData | undefined => {
-    const entry = entryOf(origin, isOwn);
-    if (entry) return isAcquire(entry) ? entry.call : undefined;
-    return lenders.find((lender) => isSameFunction(lender, origin.at(-1)));
+    const libraryCall = libraryCallOf(origin, isOwn);
+    if (libraryCall) return isAcquire(libraryCall) ? libraryCall.caller : undefined;
+    return wrappers.find((wrapper) => isSameFunction(wrapper, origin.at(-1)));
   };
-  const states = new Map<FrameData, Map<FrameData, LeaseState>>();
-  const stateOf = (taken: FrameData, now: FrameData): LeaseState => {
-    const known = states.get(taken) ?? states.set(taken, new Map()).get(taken)!;
-    return known.get(now) ?? known.set(now, leaseState(taken, now)).get(now)!;
-  };
+  const stateSince = memo((taken: FrameData) => memo((now: FrameData) => leaseState(taken, now)));
 
-  const recorded = (frame: FrameData, origins: ReturnType<TaskView['earlier']>): Taking[] =>
+  const recorded = (frame: FrameData, origins: ReturnType<TaskView['earlier']>): Acquisition[] =>
     origins.flatMap((origin, at) => {
       const call = acquiringCall(origin);
       const place = call && origin.findLast((caller) => isSameFunction(caller, frame));
-      // In a loop, what an earlier round took is held only if a whole round releases nothing.
-      return !place || (origins.indexOf(origin) < at && stateOf(place, place) === 'released') ? [] : [{ call, place }];
+      // In a loop, what an earlier round took is still leased only if a whole round releases nothing.
+      return !place || (origins.indexOf(origin) < at && stateSince(place)(place) === 'released')
+        ? []
+        : [{ call, place }];
     });
   // The tracker keeps only some of a call's earlier awaits, and none of a compiled call's.
   const callees = new Set([...calls].flatMap((call) => receiverAt(call)?.callee ?? []));
-  const known = new Map<FrameData, Taking[]>();
-  const written = (frame: FrameData): Taking[] =>
-    known.get(frame) ??
-    known
-      .set(
-        frame,
-        awaitedBefore(frame, callees).map((place) => ({ call: place, place })),
-      )
-      .get(frame)!;
+  const written = memo((frame: FrameData) => awaitedBefore(frame, callees).map((place) => ({ call: place, place })));
 
   return wait.tasks.flatMap((task) =>
     task.frames.flatMap((frame, index) => {
       if (!isShown(frame) || frame.kind === 'then') return [];
       const seen = recorded(frame, task.earlier(index));
       return (seen.length > 0 ? seen : written(frame)).flatMap(({ call, place }) => {
-        const state = stateOf(place, frame);
+        const state = stateSince(place)(frame);
         return state === 'released' ? [] : [{ task, receiver: receiverAt(call), place, isSure: state === 'held' }];
       });
     }),

@@ -1,19 +1,23 @@
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
+import { Choice } from '../runtime/choice.js';
+import { waitOn } from '../runtime/endpoints/endpoint.js';
+import { endpointsOf } from '../runtime/endpoints/index.js';
+import { handleGlue } from '../runtime/handle.js';
+import { runtimeCallOf } from '../runtime/runtime-call.js';
+import { timerGlue } from '../runtime/timer.js';
 import type { Glue, Wait } from '../types.js';
-import { Choice } from './choice.js';
-import { waitOn } from './endpoints/endpoint.js';
-import { endpointsOf } from './endpoints/index.js';
-import { entryOf } from './entry.js';
 
 const EXECA = /[\\/]node_modules[\\/](?:execa|get-stream)[\\/]/;
 
 /** execa waits for a child through a dozen tasks of its own, which all come to the same. */
-export const execaGlue: Glue = {
+export const execa: Glue = {
   name: 'execa',
   elaborateFrame: ({ file }) => (EXECA.test(file ?? '') ? { hide: true } : undefined),
   describeLeaf(wait) {
-    const child = isInExeca(wait) ? childrenFor(wait.origin, wait).endpointFor(wait) : undefined;
+    // Its timers and its bare handles are left to the glue for Node.
+    if (!isInExeca(wait) || handleGlue.describeLeaf?.(wait) || timerGlue.describeLeaf?.(wait)) return undefined;
+    const child = childrenFor(wait.origin, wait).endpointFor(wait);
     return child && waitOn(child);
   },
 };
@@ -31,5 +35,5 @@ const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
 });
 
 function isInExeca(wait: Wait): boolean {
-  return EXECA.test(entryOf(wait).callers.at(-1)?.file ?? '');
+  return EXECA.test(runtimeCallOf(wait).callers.at(-1)?.file ?? '');
 }

@@ -1,11 +1,13 @@
 import type { ForOfStatement, Node, TryStatement } from '@babel/types';
 import type { ContextData } from '../../model/dump.js';
-import { holds } from '../../source/parse.js';
-import { declaredBy, isCompiledDisposal, statementsOf, type Declared } from './declarations.js';
-import { nodesIn, variableNameOf } from './nodes.js';
+import { nodesIn } from '../../source/nodes.js';
+import { contains } from '../../source/parse.js';
+import { statementsOf } from '../../source/scope.js';
+import { declaredBy, isCompiledDisposal, type Declared } from './declarations.js';
+import { variableNameOf } from './nodes.js';
 
 /** A context, as far as the syntax tells. */
-export interface Held extends Pick<ContextData, 'kind' | 'variableName' | 'isAsync' | 'isExiting'> {
+export interface OpenContext extends Pick<ContextData, 'kind' | 'variableName' | 'isAsync' | 'isExiting'> {
   /** The node whose line it has. */
   readonly node: Node;
   /** The block or the statement that closes it. */
@@ -15,19 +17,19 @@ export interface Held extends Pick<ContextData, 'kind' | 'variableName' | 'isAsy
 }
 
 /** What is open at `offset`, outermost first. `path` holds the nodes around it, from its function inward. */
-export function heldAt(path: readonly Node[], offset: number): Held[] {
-  return path.flatMap((node): Held[] => {
-    if (node.type === 'TryStatement') return heldByTry(node, offset);
+export function contextsAt(path: readonly Node[], offset: number): OpenContext[] {
+  return path.flatMap((node): OpenContext[] => {
+    if (node.type === 'TryStatement') return finallyOf(node, offset);
     const resources = resourcesOf(node, (declared) => (declared.declarator.end ?? 0) <= offset);
     if (node.type !== 'ForOfStatement') return resources;
-    if (holds(node.body, offset)) return [loopOf(node), ...resources];
+    if (contains(node.body, offset)) return [loopOf(node), ...resources];
     // The call of `next()` has the position of the loop's variable.
-    return holds(node.left, offset) ? [loopOf(node)] : [];
+    return contains(node.left, offset) ? [loopOf(node)] : [];
   });
 }
 
 /** The resources that a block declares and `accept` takes, in order. */
-export function resourcesOf(owner: Node, accept: (declared: Declared) => boolean = () => true): Held[] {
+export function resourcesOf(owner: Node, accept: (declared: Declared) => boolean = () => true): OpenContext[] {
   return statementsOf(owner)
     .flatMap(declaredBy)
     .filter(accept)
@@ -37,7 +39,7 @@ export function resourcesOf(owner: Node, accept: (declared: Declared) => boolean
     });
 }
 
-export function loopOf(loop: ForOfStatement): Held {
+export function loopOf(loop: ForOfStatement): OpenContext {
   const variableName = variableNameOf(loop.left);
   return {
     kind: 'for-of',
@@ -50,11 +52,11 @@ export function loopOf(loop: ForOfStatement): Held {
   };
 }
 
-function heldByTry(owner: TryStatement, offset: number): Held[] {
+function finallyOf(owner: TryStatement, offset: number): OpenContext[] {
   const { finalizer } = owner;
   if (!finalizer || isCompiledDisposal(finalizer)) return [];
   const isAsync = [...nodesIn(finalizer)].some(awaits);
-  const isExiting = holds(finalizer, offset);
+  const isExiting = contains(finalizer, offset);
   return [{ kind: 'finally', variableName: null, isAsync, isExiting, node: finalizer, owner, value: null }];
 }
 

@@ -18,7 +18,7 @@ export function titleOf({ stacks, relation }: GroupHead): string | null {
 }
 
 /** What follows the title: labels, age, origin and the like. */
-export function factsOf(group: GroupHead, wording: Wording): string[] {
+export function subtitleOf(group: GroupHead, wording: Wording): string[] {
   const { stacks } = group;
   const first = stacks[0]!;
   const bare = isBare(first);
