@@ -106,6 +106,8 @@ export interface WaitMeaning {
   readonly kind?: string;
   /** What the wait is, in the user's terms. */
   readonly description: string;
+  /** The description without how far the wait has got, such as `timer` for `timer, fires in 2 s`. Alike waits share it. */
+  readonly subject?: string;
   /**
    * Who holds the wait up: promises, or members of `wait.tasks`. Any one of them can end the wait by finishing.
    * When all of them wait for this task in turn, that is a deadlock.

@@ -6,7 +6,7 @@ import { isUserFrame } from '../../model/user-code.js';
 import type { Draft } from './draft.js';
 import { isIdleLoop } from './idle-loops.js';
 
-const MAY_NEVER_COME = /^'(?:SIG[A-Z\d]+|abort|error)' event /;
+const MAY_NEVER_COME = /^(?:SIG[A-Z\d]+|abort|error)$/;
 
 /**
  * The tasks whose end the program has no need of, so that it is no fault if they never end: those that a package runs
@@ -39,7 +39,7 @@ export function backgroundAmong(drafts: readonly Draft[], script: string | undef
 /** `once(process, 'SIGTERM').then(stop)` is a listener in the shape of a task. */
 function isListener({ name, frames, leaf }: Draft): boolean {
   const isCallback = name === null && frames.every(({ kind, hidden }) => hidden || kind === 'then');
-  return isCallback && leaf?.kind === 'event' && MAY_NEVER_COME.test(leaf.description);
+  return isCallback && leaf?.kind === 'event' && MAY_NEVER_COME.test(leaf.event ?? '');
 }
 
 function waitsForEvent({ leaf }: Draft): boolean {

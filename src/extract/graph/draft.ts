@@ -11,6 +11,7 @@ export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' |
   readonly waitsOn: readonly Draft[];
   readonly summary?: string;
   readonly subject?: string | undefined;
+  readonly event?: string | undefined;
   readonly hasSettler?: boolean;
   readonly needs: readonly Draft[];
   /** The handles and requests that it stands for. */

@@ -2,7 +2,7 @@ import { functionLabel, madeLabel, originFrame } from '../../format/positions.js
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
-import type { CombinatorNode, EndNode, Meaning, Resource } from '../../model/wait-graph.js';
+import type { CombinatorNode, EndNode, Resource } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import type { Draft, DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
@@ -52,7 +52,7 @@ export class Leaves {
       description = `an open ${handle.type} handle`,
       subject,
       threadId,
-    } = (meaning as Partial<Meaning> | undefined) ?? handle.meaning ?? {};
+    } = meaning ?? handle.meaning ?? {};
     const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
     return { ...BARE, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
   }
@@ -111,6 +111,8 @@ export class Leaves {
       ...base,
       kind: meaning.kind!,
       description: meaning.description,
+      subject: meaning.subject,
+      event: meaning.event,
       threadId: meaning.threadId,
       resources: meaning.resources ? this.#views.behind(meaning.resources) : resources,
       waitsOn: [...new Set([...known, ...likely])],

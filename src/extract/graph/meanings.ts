@@ -16,12 +16,14 @@ export function meaningOf(wait: Wait, extraction: Extraction): WaitMeaning | und
 /** A copy, so that no getter of the answer runs outside the guard. */
 function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefined {
   if (answer === undefined || answer === null) return undefined;
-  const { kind = 'promise', description, waitsOn = [], mayEndAnyway, resources, threadId } = answer;
+  const { kind = 'promise', description, subject, event, waitsOn = [], mayEndAnyway, resources, threadId } = answer;
   if (typeof description !== 'string') throw new TypeError(`Expected a description, but got ${typeof description}`);
   if (typeof kind !== 'string') throw new TypeError(`Expected the kind to be a string, but got ${typeof kind}`);
   return {
     kind,
     description,
+    ...(typeof subject === 'string' && { subject }),
+    ...(typeof event === 'string' && { event }),
     // A single holder in place of a list is an easy slip, and so is a holder that is not set.
     waitsOn: (Array.isArray(waitsOn) ? (waitsOn as object[]) : [waitsOn]).filter((holder) => Object(holder) === holder),
     mayEndAnyway: Boolean(mayEndAnyway),

@@ -32,7 +32,7 @@ export function waitOnTimer(timer: ResourceView, wait: Wait): WaitMeaning {
   const name = timer.type === 'Immediate' ? 'immediate' : period ? `interval of ${formatDuration(period)}` : plain;
   const note = timer.referenced ? '' : ' (unreferenced, so it does not keep the process alive)';
   const description = `${name}, ${when === DUE ? DUE : `fires ${when}`}${note}`;
-  return { kind: 'timer', description, resources: [timer] };
+  return { kind: 'timer', description, subject: name, resources: [timer] };
 }
 
 /** `in 58 s`, or `due now`. */

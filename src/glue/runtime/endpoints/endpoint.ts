@@ -40,7 +40,8 @@ export function endpoint(
 /** A wait on the endpoint. `phrase` says what is wanted of it, given its name. */
 export function waitOn(target: Endpoint, phrase = (name: string) => name): WaitMeaning {
   const { kind, state, threadId, resources } = target;
-  return { kind, description: phrase(titleOf(target)) + (state ? `, ${state}` : ''), threadId, resources };
+  const subject = phrase(titleOf(target));
+  return { kind, description: subject + (state ? `, ${state}` : ''), subject, threadId, resources };
 }
 
 export function titleOf({ name, identity }: Endpoint): string {
