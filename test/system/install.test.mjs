@@ -48,7 +48,7 @@ test('the package holds the build, the schema, the README and the licence, and n
 test('the package declares the types of its entry points, and of no other module', () => {
   const entryPoints = Object.values(manifest.exports).filter((path) => /\.m?js$/.test(path));
   const declarations = packed.files.map(({ path }) => `./${path}`).filter((path) => /\.d\.[cm]?ts$/.test(path));
-  expect(declarations.sort()).toEqual(entryPoints.map((path) => path.replace(/\.(m?)js$/, '.d.$1ts')).sort());
+  expect(new Set(declarations)).toEqual(new Set(entryPoints.map((path) => path.replace(/\.(m?)js$/, '.d.$1ts'))));
 });
 
 test('publint has nothing to say about the package', async () => {

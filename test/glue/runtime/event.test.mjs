@@ -98,6 +98,7 @@ test('a wait for an event has the name of the event as data', async () => {
     (async () => await once(emitter, 'error'))();
     (async () => await new Promise((resolve) => emitter.on('ready', resolve)))();
     (async () => await once(emitter, String(Math.random())))();
+    await new Promise(setImmediate);
     const events = [];
     function describeLeaf(wait) {
       const meaning = runtimeGlue.map((glue) => glue.describeLeaf(wait)).find(Boolean);
