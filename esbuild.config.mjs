@@ -28,6 +28,17 @@ for (const [file, { entry, ...options }] of Object.entries(PAYLOADS)) {
   writeFileSync(`dist/${file}`, `export default ${JSON.stringify(outputFiles[0].text)};\n`);
 }
 
+// It imports the schema from docs/, and dist/ is to work without that.
+const CHECK = 'dist/format/check-dump.js';
+await build({
+  entryPoints: [CHECK],
+  outfile: CHECK,
+  allowOverwrite: true,
+  bundle: true,
+  external: ['./escape.js'],
+  format: 'esm',
+});
+
 if (!process.argv.includes('--no-bundles')) {
   await build({
     entryPoints: BUNDLES.map((file) => `dist/${file}`),

@@ -1,6 +1,7 @@
 import { blockedFinding } from '../diagnose/blocked.js';
 import { heapRoom } from '../engine/heap-size.js';
 import { formatCount, formatNumber } from '../format/quantities.js';
+import { BLANK_STACK } from '../model/blank-stack.js';
 import type { Dump, FrameData, FrameKind, StackData } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
 import { isRuntimeSite, type Site } from '../model/site.js';
@@ -10,7 +11,6 @@ import { activeTracker } from '../track/active.js';
 import { HAS_ENDED, thisThread } from './dump-of.js';
 
 const MAX_LINES = 100;
-const BLANK = { name: null, labels: {}, waitingMs: null, spawnedBy: null, origin: [], leaf: null, error: null };
 
 /** The dump of a thread whose heap is nearly full: a count for each line at which calls wait. It reads no source. */
 export function smallDump(request: DumpRequest): Dump {
@@ -24,10 +24,10 @@ export function smallDump(request: DumpRequest): Dump {
   const stacks = busiest.map(({ id, site, count, waitingMs }): StackData => {
     const description = `${formatCount(count, 'call')} at this line; the wait was not read`;
     const leaf = { kind: 'unknown', description, waitsOn: [], origin: [] };
-    return { ...BLANK, id, waitingMs: Math.round(waitingMs), frames: [frameAt(site, 'await')], leaf };
+    return { ...BLANK_STACK, id, waitingMs: Math.round(waitingMs), frames: [frameAt(site, 'await')], leaf };
   });
   const running = request.blockedAt?.map((site) => frameAt(site, 'call')).toReversed();
-  const blocked = running && { ...BLANK, id: Math.max(0, ...stacks.map(({ id }) => id)) + 1, frames: running };
+  const blocked = running && { ...BLANK_STACK, id: Math.max(0, ...stacks.map(({ id }) => id)) + 1, frames: running };
   const room = formatNumber(Math.max(0, Math.floor(heapRoom() / 2 ** 20)));
   const note =
     `The heap has only ${room} MiB left, which is too little for a whole dump. This smaller one counts the calls at ` +

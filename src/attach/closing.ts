@@ -1,3 +1,4 @@
+import { familyOf } from '../host/processes.js';
 import type { Channel } from '../threads/channel.js';
 import { Connection } from './connection.js';
 import { urlOf, type FoundInspector } from './discovery.js';
@@ -21,7 +22,9 @@ const MAX_IDS = 1000;
 
 export function portsOf(target: Target): Ports {
   const numbers = (pid: number): number[] => target.listeners(pid).map(({ port }) => port);
-  const children = target.children().map((pid) => ({ pid, ports: numbers(pid), children: [] }));
+  const children = familyOf([target.pid], { byGroup: false })
+    .filter((pid) => pid !== target.pid)
+    .map((pid) => ({ pid, ports: numbers(pid), children: [] }));
   return { pid: target.pid, ports: numbers(target.pid), children };
 }
 

@@ -2,11 +2,11 @@ import type { NodeWorker } from 'node:inspector';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
+import { CommandError } from '../host/command-error.js';
 import { LATE, within } from '../host/delays.js';
 import { Channel, type Message } from '../threads/channel.js';
 import { startCleanup } from './cleanup/start.js';
 import { HTTP_MS } from './discovery.js';
-import { AttachError } from './errors.js';
 import { evaluate, evaluation, findBuiltins } from './evaluation.js';
 import { hangUp } from './hang-up.js';
 import type { Target } from './os/target.js';
@@ -53,13 +53,13 @@ export class Connection {
     const asked = findBuiltins(this.main).then(() => evaluate<number>(this.main, `require('node:process').pid`));
     const answer = await answerOrTimeout(target, asked);
     if (answer === LATE) {
-      throw new AttachError(
+      throw new CommandError(
         `process ${pid} does not answer. It may be held in native code, such as execSync or an add-on`,
       );
     }
     if (answer === ownPid) return;
     await this.disconnect();
-    throw new AttachError(`the inspector that process ${pid} listens on belongs to process ${answer}`);
+    throw new CommandError(`the inspector that process ${pid} listens on belongs to process ${answer}`);
   }
 
   /**

@@ -1,5 +1,5 @@
 import { formatDuration, formatNumber } from '../format/quantities.js';
-import { AttachError } from './errors.js';
+import { CommandError } from '../host/command-error.js';
 
 const MIB = 2 ** 20;
 /** For a heap of small objects, which is the worst case. */
@@ -15,7 +15,7 @@ export function pauseFor(heapBytes: number): number {
 /** Throws when a snapshot of the heap would stop the process for too long, or might get it killed for want of memory. */
 export function checkCost(pid: number, heapBytes: number, freeBytes: number): void {
   const refuse = (risk: string): never => {
-    throw new AttachError(
+    throw new CommandError(
       `a snapshot of the ${size(heapBytes)} heap of process ${pid} ${risk}. Give --force to take it anyway`,
     );
   };

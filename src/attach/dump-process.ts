@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import { GoneError, type Channel } from '../threads/channel.js';
@@ -6,7 +7,6 @@ import { joinThreads } from '../threads/join-threads.js';
 import { checkCost } from './cost.js';
 import { readThread, takesSnapshot, type Thread } from './dump-thread.js';
 import { WorkerReading, type Maker } from './dump-workers.js';
-import { AttachError } from './errors.js';
 import { findTarget } from './os/find.js';
 import type { Target } from './os/target.js';
 import { threadInfoOf } from './thread-info.js';
@@ -14,7 +14,7 @@ import { visit, type VisitOptions } from './visit.js';
 
 export interface AttachOptions extends SnapshotOptions, VisitOptions {}
 
-/** The dump of every thread of another process. Throws an `AttachError`, or the reason of `signal`. */
+/** The dump of every thread of another process. Throws a `CommandError`, or the reason of `signal`. */
 export async function dumpProcess(pid: number, options: AttachOptions): Promise<Dump> {
   const target = findTarget(pid);
   try {
@@ -56,9 +56,9 @@ async function readThreads(target: Target, main: Channel, options: AttachOptions
   }
 }
 
-async function whyGone(target: Target): Promise<AttachError> {
+async function whyGone(target: Target): Promise<CommandError> {
   // Its sockets close a moment before it is gone.
   for (let tries = 0; tries < 50 && target.isAlive(); tries++) await sleep(20);
   const what = target.isAlive() ? `the connection to process ${target.pid} was closed` : `process ${target.pid} ended`;
-  return new AttachError(`${what} before it could be dumped`);
+  return new CommandError(`${what} before it could be dumped`);
 }

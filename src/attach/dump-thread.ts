@@ -5,6 +5,7 @@ import { graphOfHeap } from '../heap/graph.js';
 import { UnknownShapeError } from '../heap/links.js';
 import { COLLECTED_NOTE, notesOn } from '../heap/notes.js';
 import { questionsOf, scanHeap, type Scan } from '../heap/scan.js';
+import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
@@ -13,7 +14,6 @@ import { addSourceMapProvider } from '../source/maps.js';
 import { locateForProcess } from '../source/script.js';
 import type { Channel } from '../threads/channel.js';
 import { pauseFor, size } from './cost.js';
-import { AttachError } from './errors.js';
 import { evaluate } from './evaluation.js';
 import { whilePaused, type Paused } from './pause.js';
 import { readRemoteHeap, surveyRemote } from './remote-heap.js';
@@ -76,7 +76,7 @@ async function readHeapOf(
     };
   } catch (error) {
     if (!(error instanceof UnknownShapeError)) throw error;
-    throw new AttachError(`${error.message} The process runs Node ${info.node}; "taskscope run" needs no heap.`);
+    throw new CommandError(`${error.message} The process runs Node ${info.node}; "taskscope run" needs no heap.`);
   }
 }
 

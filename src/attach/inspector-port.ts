@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { CommandError } from '../host/command-error.js';
+import { isLoopback } from '../host/loopback.js';
 import { firstInspector, type FoundInspector } from './discovery.js';
-import { AttachError } from './errors.js';
 import { inspectorSettingsOf } from './flags.js';
-import { isLoopback, type Listener, type Target } from './os/target.js';
+import type { Listener, Target } from './os/target.js';
 import { timeoutFor } from './timeout.js';
 
 const [FIRST_POLL_MS, POLL_MS] = [10, 100];
@@ -10,7 +11,7 @@ const [FIRST_POLL_MS, POLL_MS] = [10, 100];
 const USUAL_MS = 1500;
 
 /** The signal was sent and no inspector has opened, but one still may. */
-export class NotOpenedError extends AttachError {}
+export class NotOpenedError extends CommandError {}
 
 /** The inspector, if it is open where the flags say. The program's own ports are not touched. */
 export function findOpenInspector(target: Target): Promise<FoundInspector | undefined> {
@@ -24,7 +25,7 @@ export function findOpenInspector(target: Target): Promise<FoundInspector | unde
 /** Throws unless SIGUSR1 is safe to send, as far as the flags tell. */
 export function checkSignal(target: Target, force: boolean): void {
   const refuse = (cause: string): never => {
-    throw new AttachError(`process ${target.pid} ${cause}`);
+    throw new CommandError(`process ${target.pid} ${cause}`);
   };
   const { host, publishesId, isDenied } = inspectorSettingsOf(target.launch);
   if (isDenied) refuse('runs under the permission model, which denies the inspector');
@@ -64,7 +65,7 @@ export async function openInspector(
     const fact = stillTaken
       ? `port ${port} is taken. Free the port, or start the program with --inspect-port=0`
       : `port ${port} was taken when it was asked to. Try again`;
-    throw new AttachError(`process ${pid} did not open its inspector, and ${fact}`);
+    throw new CommandError(`process ${pid} did not open its inspector, and ${fact}`);
   }
   const goesOn = timeoutFor(target);
   const late = await waitForInspector(target, tried, () => !signal.aborted && goesOn());
@@ -81,7 +82,7 @@ export async function waitForInspector(
   goesOn: () => boolean,
 ): Promise<FoundInspector | undefined> {
   for (let delay = FIRST_POLL_MS; ; delay = Math.min(delay * 2, POLL_MS)) {
-    if (!target.isAlive()) throw new AttachError(`process ${target.pid} ended before it could be dumped`);
+    if (!target.isAlive()) throw new CommandError(`process ${target.pid} ended before it could be dumped`);
     // On Linux, a socket is in no loop only for a moment, or while its thread is blocked.
     const isReady = ({ loop }: Listener): boolean => loop === 'other' || process.platform !== 'linux';
     const fresh = target.listeners().filter((listener) => !tried.has(listener.port) && isReady(listener));

@@ -1,12 +1,13 @@
 import { hostAndPort } from '../engine/socket-address.js';
+import { CommandError } from '../host/command-error.js';
+import { isLoopback } from '../host/loopback.js';
 import type { Channel } from '../threads/channel.js';
 import { startCleanup } from './cleanup/start.js';
 import { closeInCluster, closeOpened, portsOf } from './closing.js';
 import { Connection } from './connection.js';
 import { urlOf, type FoundInspector } from './discovery.js';
-import { AttachError } from './errors.js';
 import { checkSignal, findOpenInspector, KEEPS_ID, NotOpenedError, openInspector } from './inspector-port.js';
-import { isLoopback, type Target } from './os/target.js';
+import type { Target } from './os/target.js';
 import { takeTurn } from './turn.js';
 
 export interface VisitOptions {
@@ -65,13 +66,13 @@ async function openAndTalk<Result>(target: Target, { force, signal }: VisitOptio
   }
 }
 
-function refusal({ pid }: Target, { listener, id }: FoundInspector, isClosed: boolean): AttachError {
+function refusal({ pid }: Target, { listener, id }: FoundInspector, isClosed: boolean): CommandError {
   const place = hostAndPort(listener.address, listener.port);
   const outcome = isClosed ? 'was closed again' : 'could not be closed again, and is still open';
   if (id === undefined)
-    return new AttachError(`process ${pid} ${KEEPS_ID}. Our signal opened it on ${place}; it ${outcome}`);
+    return new CommandError(`process ${pid} ${KEEPS_ID}. Our signal opened it on ${place}; it ${outcome}`);
   const fact = `the inspector of process ${pid} opened on ${place}, which is no loopback address, and ${outcome}`;
-  return new AttachError(`${fact}. Give --force to use it all the same`);
+  return new CommandError(`${fact}. Give --force to use it all the same`);
 }
 
 async function talkAndLeave<Result>(
@@ -80,7 +81,8 @@ async function talkAndLeave<Result>(
   signal: AbortSignal,
   use: Use<Result>,
 ): Promise<Result> {
-  if (id === undefined) throw new AttachError(`process ${target.pid} ${KEEPS_ID}, which was open already and stays so`);
+  if (id === undefined)
+    throw new CommandError(`process ${target.pid} ${KEEPS_ID}, which was open already and stays so`);
   const connection = new Connection(urlOf(listener, id));
   try {
     return await talk(connection, signal, (main) => connection.confirm(target).then(() => use(main)));

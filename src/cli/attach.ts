@@ -3,10 +3,10 @@ import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import { MAX_PAUSE_MS } from '../attach/cost.js';
 import { dumpProcess } from '../attach/dump-process.js';
-import { AttachError } from '../attach/errors.js';
 import { formatDuration } from '../format/quantities.js';
 import { CommandError, UsageError } from '../host/command-error.js';
-import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, print, printDumps } from './output-options.js';
+import { showHelp } from './command.js';
+import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, printDumps } from './output-options.js';
 
 const HELP = `Usage: taskscope attach PID [options]
 
@@ -31,10 +31,7 @@ const MAX_PID = 2 ** 31 - 1;
 
 export async function main(args: readonly string[]): Promise<number> {
   const { values, positionals } = parseArgs({ args: [...args], options: OPTIONS, allowPositionals: true });
-  if (values.help) {
-    print(HELP);
-    return 0;
-  }
+  if (values.help) return showHelp(HELP);
   const pid = pidIn(positionals);
   const output = checkOutput(values);
   // We share the machine with a process that needs memory for its snapshot, so our young generation stays small.
@@ -60,8 +57,7 @@ export async function main(args: readonly string[]): Promise<number> {
   } catch (error) {
     if (signal.aborted) return 128 + constants.signals[signal.reason as NodeJS.Signals];
     if (error instanceof CommandError) throw error;
-    const { message } = error as Error;
-    throw new CommandError(error instanceof AttachError ? message : `could not dump process ${pid}: ${message}`);
+    throw new CommandError(`could not dump process ${pid}: ${(error as Error).message}`);
   } finally {
     stopListening();
   }

@@ -1,6 +1,7 @@
 import { compareDumps } from '../format/compare.js';
 import { formatDiff } from '../format/diff.js';
 import { UsageError } from '../host/command-error.js';
+import { showHelp } from './command.js';
 import { checkOutput, print } from './output-options.js';
 import { dumpsInFile, parseFileArgs } from './read-files.js';
 
@@ -17,10 +18,7 @@ Options:
 
 export async function main(args: readonly string[]): Promise<number> {
   const { values, positionals } = parseFileArgs(args);
-  if (values.help) {
-    print(HELP);
-    return 0;
-  }
+  if (values.help) return showHelp(HELP);
   if (positionals.length !== 2) {
     throw new UsageError(`diff needs two files, BEFORE and AFTER, but got ${positionals.length}`);
   }

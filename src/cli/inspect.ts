@@ -3,6 +3,7 @@ import { escapeText } from '../format/escape.js';
 import { CommandError, UsageError } from '../host/command-error.js';
 import { describeMember, describeModule, type Description } from '../inspect/describe.js';
 import { InspectError } from '../inspect/error.js';
+import { showHelp } from './command.js';
 import { loadModule } from './load-module.js';
 
 const HELP = `Prints the source of a module, or of a function or class that it exports.
@@ -25,10 +26,7 @@ export async function main(args: readonly string[]): Promise<number> {
     options: { details: { type: 'boolean', short: 'd' }, help: { type: 'boolean', short: 'h' } },
     allowPositionals: true,
   });
-  if (values.help) {
-    process.stdout.write(HELP);
-    return 0;
-  }
+  if (values.help) return showHelp(HELP);
   const [target] = positionals;
   if (!target || positionals.length > 1)
     throw new UsageError(

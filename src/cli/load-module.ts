@@ -6,6 +6,7 @@ import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { dataProperty } from '../engine/preview.js';
 import { CommandError } from '../host/command-error.js';
+import { orElse } from '../model/or-else.js';
 import { fileOfScript } from '../source/files.js';
 
 /** A module that has run. */
@@ -25,7 +26,7 @@ export async function loadModule(specifier: string): Promise<LoadedModule> {
     () => resolveImport(specifier),
     () => require.resolve(specifier),
     () => require.resolve(local),
-  ].reduce<string | undefined>((found, find) => found ?? attempt(find), undefined);
+  ].reduce<string | undefined>((found, find) => found ?? orElse(find, undefined), undefined);
   if (file === undefined) throw new CommandError(`can't find the module ${specifier} from ${process.cwd()}`);
 
   const namespace = await run(file);
@@ -66,13 +67,5 @@ async function run(file: string): Promise<{ default?: unknown }> {
 }
 
 function isFile(path: string): boolean {
-  return attempt(() => statSync(path).isFile()) === true;
-}
-
-function attempt<Result>(find: () => Result): Result | undefined {
-  try {
-    return find();
-  } catch {
-    return undefined;
-  }
+  return orElse(() => statSync(path).isFile(), false);
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { CommandError, UsageError } from '../host/command-error.js';
-import type { Command } from './command.js';
+import { showHelp, type Command } from './command.js';
 
 const COMMANDS = ['run', 'attach', 'show', 'diff', 'inspect'];
 
@@ -37,10 +37,7 @@ async function dispatch([name, ...args]: readonly string[]): Promise<number> {
     return 2;
   }
   if (name === 'help' && args[0] !== undefined) return dispatch([args[0], '--help']);
-  if (['help', '--help', '-h'].includes(name)) {
-    process.stdout.write(HELP);
-    return 0;
-  }
+  if (['help', '--help', '-h'].includes(name)) return showHelp(HELP);
   if (['--version', '-v'].includes(name)) {
     const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
     process.stdout.write(`${version}\n`);

@@ -3,16 +3,13 @@ import { Members } from '../run/supervisor/members.js';
 import type { RunOptions } from '../run/supervisor/options.js';
 import { Program, type Ending } from '../run/supervisor/program.js';
 import { Supervisor } from '../run/supervisor/supervisor.js';
-import { print } from './output-options.js';
+import { showHelp } from './command.js';
 import { HELP, readOptions } from './run-options.js';
 
 /** `taskscope run` */
 export async function main(args: readonly string[]): Promise<number> {
   const options = readOptions(args);
-  if (options === 'help') {
-    print(HELP);
-    return 0;
-  }
+  if (options === 'help') return showHelp(HELP);
   const { code, signal } = await run(options);
   // An exit by way of the event loop would give SIGUSR2 its default back for a moment, and that is to kill.
   if (signal === null) return process.exit(code ?? 1);

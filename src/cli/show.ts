@@ -1,7 +1,8 @@
 import { LARGEST_DUMP } from '../format/read-dump.js';
 import { UsageError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
-import { checkOutput, OUTPUT_HELP, print, printDumps } from './output-options.js';
+import { showHelp } from './command.js';
+import { checkOutput, OUTPUT_HELP, printDumps } from './output-options.js';
 import { dumpsInFile, parseFileArgs } from './read-files.js';
 
 const HELP = `Usage: taskscope show [options] FILE...
@@ -15,10 +16,7 @@ ${OUTPUT_HELP}
 
 export async function main(args: readonly string[]): Promise<number> {
   const { values, positionals } = parseFileArgs(args);
-  if (values.help) {
-    print(HELP);
-    return 0;
-  }
+  if (values.help) return showHelp(HELP);
   if (positionals.length === 0) throw new UsageError('show needs a file: taskscope show FILE...');
   const output = checkOutput(values);
   const files: Dump[][] = [];

@@ -1,5 +1,6 @@
 // Where this copy of taskscope lies. `import.meta.url` can't tell: a bundler removes it, or fixes it at build time.
 import { dirname, join, sep } from 'node:path';
+import { orElse } from '../model/or-else.js';
 import { inSameFunction, type Site } from '../model/site.js';
 import { capture, sitesOf, type Capture } from './call-sites.js';
 
@@ -54,16 +55,13 @@ declare const __webpack_require__: unknown;
 
 /** The build also joins this module into files of its own, at the top of the folder or one level down. */
 function folderAround(script: string): string | undefined {
-  try {
-    return [dirname(script), dirname(dirname(script))].find((each) => existsSync(join(each, 'engine/own-code.js')));
-  } catch {
-    // The permission model lets us read our own folder, so this is not it.
-    return undefined;
-  }
+  // The permission model throws for a folder that may not be read, and ours may.
+  const isOwn = (each: string): boolean => orElse(() => existsSync(join(each, 'engine/own-code.js')), false);
+  return [dirname(script), dirname(dirname(script))].find(isOwn);
 }
 
 function pathOf(script: string): string {
-  return script.startsWith('file:///') ? fileURLToPath(script.replace(/%2f/gi, '/')) : script;
+  return script.startsWith('file:///') ? orElse(() => fileURLToPath(script), script) : script;
 }
 
 function isBefore(a: Site, b: Site): boolean {

@@ -5,6 +5,7 @@ import { activeGlue } from '../glue/registry.js';
 import type { FrameChange, Glue } from '../glue/types.js';
 import type { FrameData, FrameKind, Position } from '../model/dump.js';
 import type { ExtractOptions, SnapshotOptions } from '../model/options.js';
+import { orElse } from '../model/or-else.js';
 import { isRuntimeSite, isTopLevel, UNKNOWN_SITE, type Site } from '../model/site.js';
 import { fileOfScript } from '../source/files.js';
 import { locate } from '../source/locate.js';
@@ -115,9 +116,5 @@ function plainFrame(kind: FrameKind, site: Site): FrameData {
 }
 
 function messageOf(error: unknown): string {
-  try {
-    return String(types.isNativeError(error) ? error.message : error);
-  } catch {
-    return 'it threw a value that has no text';
-  }
+  return orElse(() => String(types.isNativeError(error) ? error.message : error), 'it threw a value that has no text');
 }

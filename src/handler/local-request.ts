@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { isIPv4 } from 'node:net';
+import { isLoopback } from '../host/loopback.js';
 
 const PROXY_HEADER = /^(forwarded|via|x-forwarded(-.*)?|x-original-.*|x-envoy-.*|.*-(real|client|connecting)-ip)$/;
 
@@ -22,9 +22,4 @@ export function whyNotLocal({ socket, headers }: Pick<IncomingMessage, 'socket' 
 function isLocalHost(authority: string): boolean {
   const name = authority.toLowerCase().replace(/:\d+$/, '');
   return /^([a-z\d-]+\.)*localhost\.?$/.test(name) || isLoopback(name.replace(/^\[(.*)\]$/, '$1'));
-}
-
-function isLoopback(address: string): boolean {
-  const plain = address.replace(/^::ffff:/, '');
-  return plain === '::1' || (isIPv4(plain) && plain.startsWith('127.'));
 }

@@ -1,4 +1,5 @@
 import { basename, dirname, isAbsolute, join, parse } from 'node:path';
+import { orElse } from '../model/or-else.js';
 import { readDiskFile } from '../source/files.js';
 
 /** A file, and the package that it is part of. */
@@ -38,10 +39,6 @@ function* foldersAbove(path: string): Generator<string> {
 
 function readManifest(folder: string): { name?: unknown } | null {
   const file = readDiskFile(join(folder, 'package.json'));
-  try {
-    return file && (Object(JSON.parse(file.source.text)) as object);
-  } catch {
-    // It still marks a package, whose name is unknown.
-    return { name: null };
-  }
+  // A file that is no JSON still marks a package, whose name is unknown.
+  return orElse(() => file && (Object(JSON.parse(file.source.text)) as object), { name: null });
 }

@@ -26,17 +26,11 @@ export function preload(): void {
   let isAlone = true;
   if (isMainThread) process.once('worker', () => (isAlone = false));
   const takeDump: TakeDump = (request) => load().takeDump(request);
+  const onSignal = { ...contents, reason: 'signal' } as const;
   const main: MainThread = {
     print: (dump) => load().printDump(dump, { ascii: settings.ascii, contents }),
     dumpProcess: (request) => load().dumpProcess(request, { takeDump, isAlone }),
-    listener: () =>
-      ownWork(
-        () =>
-          void main
-            .dumpProcess({ ...contents, reason: 'signal' })
-            .then(deliver)
-            .catch(complain),
-      ),
+    listener: () => ownWork(() => void main.dumpProcess(onSignal).then(deliver).catch(complain)),
     stopListening: () => void process.off('SIGUSR2', main.listener),
   };
   const outlet = checked(() => outletOf(settings, main));

@@ -1,5 +1,6 @@
 import type { Dump, ProcessInfo } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
+import { orElse } from '../model/or-else.js';
 import { pack, unpack } from '../threads/packing.js';
 
 // An import of node:fs would also load its promises and streams, at the start of every process.
@@ -76,12 +77,8 @@ export class RunFolder {
   }
 
   has(kind: keyof Files, key: string | number): boolean {
-    try {
-      return fs.existsSync(this.#pathOf(kind, key));
-    } catch {
-      // The permission model throws even here.
-      return false;
-    }
+    // The permission model can throw even here.
+    return orElse(() => fs.existsSync(this.#pathOf(kind, key)), false);
   }
 
   keys(kind: keyof Files): string[] {
@@ -100,11 +97,3 @@ function holdsDump(kind: keyof Files): boolean {
 
 /** The key of the files that a run has only one of. */
 export const RUN = 'run';
-
-export function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, normalize, resolve } from 'node:path';
+import { orElse } from '../model/or-else.js';
 import { fileOfScript } from './files.js';
 import type { PlainMap } from './map-format.js';
 
@@ -66,10 +67,6 @@ function fileAt(url: string, path: string): string {
 }
 
 function unescaped(url: string): string {
-  try {
-    return decodeURIComponent(url);
-  } catch {
-    // The percent sign is no escape.
-    return url;
-  }
+  // A percent sign need not be an escape.
+  return orElse(() => decodeURIComponent(url), url);
 }

@@ -5,6 +5,7 @@ import { compileFunction } from 'node:vm';
 import { nodeRequire } from '../engine/load-own.js';
 import { ownFile } from '../engine/own-code.js';
 import { findShared, shared } from '../engine/shared.js';
+import { orElse } from '../model/or-else.js';
 import { fileOfScript, readDiskFile } from './files.js';
 import { ScriptMap } from './script-map.js';
 import type { SourceText } from './text.js';
@@ -64,12 +65,8 @@ function mapUrlOf({ text }: SourceText): string | null {
 }
 
 function pathOfMap(url: string, file: string): string | null {
-  try {
-    return url.startsWith('data:') ? null : fileURLToPath(new URL(url, pathToFileURL(file)));
-  } catch {
-    // A map on a server is never fetched.
-    return '';
-  }
+  // A map on a server is never fetched.
+  return orElse(() => (url.startsWith('data:') ? null : fileURLToPath(new URL(url, pathToFileURL(file)))), '');
 }
 
 function attempt(path: string, find: () => object | string | null | undefined): ScriptMap | null {

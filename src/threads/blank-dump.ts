@@ -1,4 +1,5 @@
 import { RealDate } from '../host/timers.js';
+import { BLANK_STACK } from '../model/blank-stack.js';
 import type { Dump, ProcessInfo } from '../model/dump.js';
 
 /** What it leaves out is taken from this process. */
@@ -29,23 +30,13 @@ export function hasFailed(dump: Dump): boolean {
 /** The dump of a thread that no interrupt reaches. */
 export function silentDump(about: About): Dump {
   const leaf = { kind: 'unknown', description: 'native code that did not answer', waitsOn: [], origin: [] };
-  const stack = {
-    id: 1,
-    name: null,
-    labels: {},
-    waitingMs: null,
-    spawnedBy: null,
-    origin: [],
-    frames: [],
-    error: null,
-  };
   const message =
     `${about.threadId ? `thread ${about.threadId}` : 'the main thread'} did not answer\n` +
-    'It is held in native code. Look for a synchronous call such as spawnSync, a read of a pipe, or an add-on.';
+    'Most likely it is held in native code. Look for a synchronous call such as spawnSync, a read of a pipe, or an add-on.';
   return {
-    ...unknownDump(about, "native code can't be interrupted"),
-    stacks: [{ ...stack, leaf }],
-    findings: [{ kind: 'blocked', message, stackIds: [stack.id] }],
+    ...unknownDump(about, 'no interrupt reached it'),
+    stacks: [{ ...BLANK_STACK, id: 1, frames: [], leaf }],
+    findings: [{ kind: 'blocked', message, stackIds: [1] }],
   };
 }
 

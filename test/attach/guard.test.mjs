@@ -3,7 +3,7 @@ import { openSync, closeSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { expect, test } from 'vitest';
 import { inspectorSettingsOf } from '../../dist/attach/flags.js';
-import { isLoopback } from '../../dist/attach/os/target.js';
+import { isLoopback } from '../../dist/host/loopback.js';
 import { NODE_MAJOR } from '../support/program.mjs';
 import { isListening, startTarget } from './target.mjs';
 

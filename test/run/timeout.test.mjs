@@ -54,3 +54,9 @@ test.concurrent('a command with no Node process in it is ended, and the dump say
   const { code, stderr } = await timeOut(['--format', 'json', '--', 'sh', '-c', 'echo ready; sleep 600'], {});
   expect([code, dumpsIn(stderr)[0].notes]).toEqual([124, [expect.stringContaining('no Node process')]]);
 });
+
+test('a program that is stuck in its own listener for exit is shown there', async () => {
+  const source = `process.on('exit', function flush() { console.log('ready'); for (;;); });`;
+  const { stderr } = await timeOut(['app.cjs'], source);
+  expect(stderr).toContain('blocked: flush (app.cjs:1)');
+});

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
-import { orElse } from './linux-sockets.js';
+import { orElse } from '../../model/or-else.js';
 
 const CHUNK_BYTES = 1 << 20;
 const ID_BYTES = 37;

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { SocketAddress } from 'node:net';
 import { endianness } from 'node:os';
+import { orElse } from '../../model/or-else.js';
 import type { Listener } from './target.js';
 
 const LISTENING = '0A';
@@ -50,13 +51,4 @@ function watchedBy(pid: number, epoll: number): Set<number> {
 
 function read(path: string): string {
   return orElse(() => readFileSync(path, 'utf8'), '');
-}
-
-/** Descriptors close, and processes end, while they are being listed. */
-export function orElse<Value>(get: () => Value, fallback: Value): Value {
-  try {
-    return get();
-  } catch {
-    return fallback;
-  }
 }

@@ -1,8 +1,9 @@
 import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { basename } from 'node:path';
-import { AttachError } from '../errors.js';
+import { CommandError } from '../../host/command-error.js';
+import { orElse } from '../../model/or-else.js';
 import { inspectorIdsOf } from './linux-ids.js';
-import { listenersOf, listeningSockets, orElse } from './linux-sockets.js';
+import { listenersOf, listeningSockets } from './linux-sockets.js';
 import { noPermission, noSuchProcess, type Target } from './target.js';
 
 /** `node::Start`, which every build exports. It tells Node under any name from another program that is called node. */
@@ -25,19 +26,20 @@ export function linuxTarget(pid: number): Target {
 function describe(pid: number): Target {
   const read = (name: string): string => readFileSync(`/proc/${pid}/${name}`, 'utf8');
   const status = (key: string): string => statusOf(pid, key);
-  if (!isAlive(pid)) throw new AttachError(`process ${pid} has ended`);
-  if (status('Tgid') !== String(pid)) throw new AttachError(`${pid} is a thread of process ${status('Tgid')}`);
+  if (!isAlive(pid)) throw new CommandError(`process ${pid} has ended`);
+  if (status('Tgid') !== String(pid)) throw new CommandError(`${pid} is a thread of process ${status('Tgid')}`);
   const program = readlinkSync(`/proc/${pid}/exe`);
   if (!/\/libnode\.so/.test(read('maps')) && !hasText(`/proc/${pid}/exe`, NODE_SYMBOL)) {
-    throw new AttachError(`process ${pid} is not Node but ${basename(program)}, so it was left alone`);
+    throw new CommandError(`process ${pid} is not Node but ${basename(program)}, so it was left alone`);
   }
-  if (status('State').startsWith('t')) throw new AttachError(`process ${pid} is stopped by a tracer, and can't answer`);
+  if (status('State').startsWith('t'))
+    throw new CommandError(`process ${pid} is stopped by a tracer, and can't answer`);
   if (status('State').startsWith('T')) {
-    throw new AttachError(`process ${pid} is stopped, and can't answer. Let it go on first: kill -CONT ${pid}`);
+    throw new CommandError(`process ${pid} is stopped, and can't answer. Let it go on first: kill -CONT ${pid}`);
   }
   if (readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) {
     const advice = `Run taskscope in its container, or under: nsenter --target ${pid} --net`;
-    throw new AttachError(`process ${pid} has a network of its own, so its inspector is out of reach. ${advice}`);
+    throw new CommandError(`process ${pid} has a network of its own, so its inspector is out of reach. ${advice}`);
   }
   const nodeOptions = /(?:^|\0)NODE_OPTIONS=([^\0]*)/.exec(read('environ'))?.[1];
   return {
@@ -48,7 +50,6 @@ function describe(pid: number): Target {
     isAlive: () => isAlive(pid),
     isRunning: () => threadsOf(pid).some((thread) => statusOf(thread, 'State').startsWith('R')),
     listeners: (child) => listenersOf(child ?? pid),
-    children: () => orElse(() => read(`task/${pid}/children`).match(/\d+/g), null)?.map(Number) ?? [],
     inspectorIds: () => inspectorIdsOf(pid),
     isTaken: (port) => listeningSockets(pid).some((socket) => socket.port === port),
   };

@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { AttachError } from '../errors.js';
-import { checkReachable, type Launch, type Listener, type Target } from './target.js';
+import { CommandError } from '../../host/command-error.js';
+import { isAlive } from '../../host/processes.js';
+import { orElse } from '../../model/or-else.js';
+import type { Launch, Listener, Target } from './target.js';
 
 /** Asks the system's own commands, where there is no `/proc`. Throws unless the program is called node. */
 export function portableTarget(pid: number): Target {
@@ -10,7 +12,7 @@ export function portableTarget(pid: number): Target {
     ? (/^"([^"]*)"/.exec(run('tasklist', '/FI', `PID eq ${pid}`, '/FO', 'CSV', '/NH'))?.[1] ?? '')
     : run('ps', '-o', 'ucomm=', '-p', String(pid)).trim();
   if (!/^node(js)?(\.exe)?$/i.test(program)) {
-    throw new AttachError(`process ${pid} is not called node${program && ` but ${program}`}, so it was left alone`);
+    throw new CommandError(`process ${pid} is not called node${program && ` but ${program}`}, so it was left alone`);
   }
   return {
     pid,
@@ -20,7 +22,6 @@ export function portableTarget(pid: number): Target {
     isAlive: () => isAlive(pid),
     isRunning: () => false,
     listeners: (child) => listenersOf(child ?? pid),
-    children: () => (isWindows ? [] : (attempt('pgrep', '-P', String(pid)).match(/\d+/g)?.map(Number) ?? [])),
     inspectorIds: () => [],
     isTaken: (port) => listenersOf().some((listener) => listener.port === port),
   };
@@ -60,26 +61,13 @@ function listenersOf(pid?: number): Listener[] {
   }));
 }
 
-function isAlive(pid: number): boolean {
-  try {
-    checkReachable(pid);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function run(command: string, ...args: string[]): string {
   const { stdout, error } = spawnSync(command, args, { encoding: 'utf8', windowsHide: true });
-  if (error) throw new AttachError(`attach needs ${command} on this system, and could not run it: ${error.message}`);
+  if (error) throw new CommandError(`attach needs ${command} on this system, and could not run it: ${error.message}`);
   return stdout;
 }
 
 /** For what we can do without. */
 function attempt(command: string, ...args: string[]): string {
-  try {
-    return run(command, ...args);
-  } catch {
-    return '';
-  }
+  return orElse(() => run(command, ...args), '');
 }

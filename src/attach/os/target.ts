@@ -1,5 +1,4 @@
-import { BlockList, isIP } from 'node:net';
-import { AttachError } from '../errors.js';
+import { CommandError } from '../../host/command-error.js';
 
 /** A Node process, as the operating system sees it. */
 export interface Target {
@@ -14,8 +13,6 @@ export interface Target {
   isRunning(): boolean;
   /** The TCP ports that this very process listens on, or the child that is named. */
   listeners(child?: number): Listener[];
-  /** The PIDs of its children, where those can be told. */
-  children(): number[];
   /** What may be the id of its inspector, where its memory can be read. */
   inspectorIds(): Iterable<string>;
   /** Whether any process listens on the port, where that can be told. */
@@ -38,15 +35,6 @@ export interface Listener {
   readonly loop: 'main' | 'other' | 'unknown';
 }
 
-const LOOPBACK = new BlockList();
-LOOPBACK.addSubnet('127.0.0.0', 8);
-LOOPBACK.addAddress('::1', 'ipv6');
-
-/** Whether only this machine can reach a socket that is bound to the host. */
-export function isLoopback(host: string): boolean {
-  return host === 'localhost' || (isIP(host) !== 0 && LOOPBACK.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
-}
-
 /** The address that reaches a socket which is bound to this one: loopback, if that does. */
 export function hostFor(address: string): string {
   return { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address;
@@ -61,10 +49,10 @@ export function checkReachable(pid: number): void {
   }
 }
 
-export function noSuchProcess(pid: number): AttachError {
-  return new AttachError(`there is no process ${pid}`);
+export function noSuchProcess(pid: number): CommandError {
+  return new CommandError(`there is no process ${pid}`);
 }
 
-export function noPermission(pid: number): AttachError {
-  return new AttachError(`no permission to attach to process ${pid}: run taskscope as the user that owns it`);
+export function noPermission(pid: number): CommandError {
+  return new CommandError(`no permission to attach to process ${pid}: run taskscope as the user that owns it`);
 }

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { packageOf } from '../../format/positions.js';
 import type { FrameData } from '../../model/dump.js';
+import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
 import { isUserFrame } from '../../model/user-code.js';
 import type { Draft } from './draft.js';
@@ -49,9 +50,5 @@ function waitsForEvent({ leaf }: Draft): boolean {
 /** An installed tool is the program, though it lies in `node_modules`. Its command is a link. */
 function packageOfScript(script: string | undefined): string | undefined {
   if (script === undefined) return undefined;
-  try {
-    return packageOf({ file: realpathSync(script) });
-  } catch {
-    return packageOf({ file: script });
-  }
+  return orElse(() => packageOf({ file: realpathSync(script) }), packageOf({ file: script }));
 }

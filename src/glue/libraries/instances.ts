@@ -4,6 +4,7 @@ import { nodeRequire } from '../../engine/load-own.js';
 import { dataProperty, isObject } from '../../engine/preview.js';
 import { objectsWith } from '../../engine/query-objects.js';
 import type { FrameData } from '../../model/dump.js';
+import { orElse } from '../../model/or-else.js';
 import { fileOfScript } from '../../source/files.js';
 import { siteOf } from '../frame-site.js';
 
@@ -12,14 +13,9 @@ const PLAIN_GETTER = /^(\(\)\s*=>\s*\w+|get \w+\(\)\s*\{\s*return this\.#?\w+;\s
 
 /** The live objects that have one of the prototypes. Empty where they can't be had. */
 export function instancesOf(prototypes: Iterable<unknown>): object[] {
-  try {
-    return [...new Set(prototypes)]
-      .filter(isObject)
-      .flatMap((prototype) => withInspector((inspector) => objectsWith(inspector, prototype)));
-  } catch {
-    // The inspector is denied, or not built in.
-    return [];
-  }
+  const find = (prototype: object): object[] => withInspector((inspector) => objectsWith(inspector, prototype));
+  // The inspector may be denied, or not built in.
+  return orElse(() => [...new Set(prototypes)].filter(isObject).flatMap(find), []);
 }
 
 /** The live instances of the class that the scripts of these frames export. */
@@ -75,12 +71,8 @@ function plainGetterValue(object: unknown, key: string): unknown {
     if (!descriptor) continue;
     const { get } = descriptor;
     if (typeof get !== 'function' || !PLAIN_GETTER.test(Function.prototype.toString.call(get))) return undefined;
-    try {
-      return Reflect.apply(get, object, []) as unknown;
-    } catch {
-      // The prototype of a subclass has none of the private fields.
-      return undefined;
-    }
+    // The prototype of a subclass has none of the private fields.
+    return orElse(() => Reflect.apply(get, object, []) as unknown, undefined);
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js';
 import { addressOf, hostAndPort, type Side } from '../../engine/socket-address.js';
+import { formatDuration } from '../../format/quantities.js';
 
 /** What a live timer or handle says of itself. It has no words when it can add nothing to the name of its class. */
 export interface HandleFacts {
@@ -59,16 +60,10 @@ function timerFacts(timer: object): HandleFacts | undefined {
   if (typeof start !== 'number' || typeof delay !== 'number' || delay < 0) return undefined;
   // Timers count from the start of their thread, and this clock from the start of the process.
   const left = start + delay - (performance.now() - performance.nodeTiming.environment);
-  const when = left > 0 ? `fires in ${duration(left)}` : 'due now';
-  const description = dataProperty(timer, '_repeat') ? `interval of ${duration(delay)}` : `timer, ${when}`;
+  const when = left > 0 ? `fires in ${formatDuration(left)}` : 'due now';
+  const description = dataProperty(timer, '_repeat') ? `interval of ${formatDuration(delay)}` : `timer, ${when}`;
   const subject = dataProperty(timer, '_repeat') ? description : 'timer';
   return { kind: 'timer', description, subject, referenced: symbolProperty(timer, 'refed') === true };
-}
-
-function duration(ms: number): string {
-  if (ms < 1000) return `${Math.round(ms)} ms`;
-  if (ms < 120_000) return `${Math.round(ms / 1000)} s`;
-  return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
 }
 
 function addressText(handle: object, side: Side): string {

@@ -2,6 +2,7 @@ import type { Runtime } from 'node:inspector';
 import { performance } from 'node:perf_hooks';
 import type { Inspector } from '../../engine/inspector.js';
 import { objectsWith } from '../../engine/query-objects.js';
+import { orElse } from '../../model/or-else.js';
 import { fromOtherContext, objectsBeside } from './other-contexts.js';
 
 /** A way to find many objects of one kind in a single walk of the heap. */
@@ -80,12 +81,8 @@ export function heapIdsOf(inspector: Inspector, objects: readonly object[]): num
 }
 
 function ownObject(inspector: Inspector, remote: Runtime.RemoteObject): object | undefined {
-  try {
-    return inspector.valueOf(remote) as object;
-  } catch {
-    // It belongs to another context.
-    return undefined;
-  }
+  // This fails for an object of another context.
+  return orElse(() => inspector.valueOf(remote) as object, undefined);
 }
 
 function remoteById(inspector: Inspector, id: number): Runtime.RemoteObject | undefined {

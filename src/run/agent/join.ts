@@ -2,11 +2,12 @@ import { entryScript } from '../../engine/entry-script.js';
 import { loadExpression } from '../../engine/load-own.js';
 import { complain } from '../../host/complain.js';
 import { startOwnThread } from '../../host/own-thread.js';
+import { isAlive } from '../../host/processes.js';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
 import type { Outlet } from '../../output/outlet.js';
 import { ownWork } from '../../track/own-work.js';
-import { isAlive, RUN, RunFolder } from '../folder.js';
+import { RUN, RunFolder } from '../folder.js';
 import { yieldToNodemon } from './nodemon.js';
 import { serve, type Service } from './serve.js';
 
@@ -38,24 +39,24 @@ export function joinRun(path: string, main: MainThread): Outlet {
 }
 
 function listen(folder: RunFolder, main: MainThread): void {
-  const onSignal = (): void => relaySignal(main.listener);
   const { pid, versions } = process;
   // From another PID namespace the owner can't be seen, and its absence means nothing.
   const owner = [folder.read('owner', RUN)].find((id) => id !== undefined && isAlive(id));
-  const serveHere = (): void => {
-    const service: Service = {
-      dump: ({ request }) => main.dumpProcess(request),
-      onUndelivered: main.print,
-      onSignal,
-      onRestart: async () => main.stopListening(),
-    };
-    ownWork(() => serve(folder, owner, service).unref());
+  const service: Service = {
+    dump: ({ request }) => main.dumpProcess(request),
+    onUndelivered: main.print,
+    onSignal: () => relaySignal(main.listener),
+    onRestart: async () => main.stopListening(),
   };
+  const serveHere = (): void => void ownWork(() => serve(folder, owner, service).unref());
   if (folder.write('member', pid, { pid, threadId, node: versions.node, script: entryScript(), cwd: process.cwd() })) {
     yieldToNodemon(folder);
     try {
       const agent = startOwnThread(loadExpression('run/agent/agent-thread.js'), { path: folder.path, owner });
-      agent.on('message', onSignal).on('error', serveHere).unref();
+      agent
+        .on('message', () => service.onSignal())
+        .on('error', serveHere)
+        .unref();
     } catch {
       serveHere();
     }

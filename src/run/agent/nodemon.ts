@@ -1,7 +1,8 @@
-import { loadOwn, nodeRequire } from '../../engine/load-own.js';
+import { nodeRequire } from '../../engine/load-own.js';
+import { familyOf, isAlive } from '../../host/processes.js';
 import { setImmediate } from '../../host/timers.js';
 import { ownWork } from '../../track/own-work.js';
-import { isAlive, type RunFolder } from '../folder.js';
+import type { RunFolder } from '../folder.js';
 
 const MAIN_FILE = /[\\/]node_modules[\\/]nodemon[\\/]lib[\\/]index\.js$/;
 const POLL_MS = 10;
@@ -23,7 +24,6 @@ export function yieldToNodemon(folder: RunFolder): void {
 
 /** It blocks, for nodemon sends the signal as soon as the event loop goes on. */
 function announceRestart(folder: RunFolder): void {
-  const { familyOf } = loadOwn<typeof import('../family.js')>('run/family.js');
   const pids = familyOf([process.pid], { byGroup: false }).filter(
     (pid) => pid !== process.pid && folder.has('member', pid),
   );

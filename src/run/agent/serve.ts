@@ -1,7 +1,8 @@
 import { complain } from '../../host/complain.js';
+import { isAlive } from '../../host/processes.js';
 import { clearInterval, setInterval } from '../../host/timers.js';
 import type { Dump } from '../../model/dump.js';
-import { isAlive, RUN, type Question, type RunFolder } from '../folder.js';
+import { RUN, type Question, type RunFolder } from '../folder.js';
 
 const POLL_MS = 50;
 

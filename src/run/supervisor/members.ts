@@ -3,15 +3,16 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { CommandError } from '../../host/command-error.js';
 import { pause } from '../../host/delays.js';
+import { familyOf, isAlive, send } from '../../host/processes.js';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
 import { isSilent, unknownDump } from '../../threads/blank-dump.js';
-import { familyOf, send } from '../family.js';
-import { isAlive, RUN, RunFolder, type Member, type Question } from '../folder.js';
+import { RUN, RunFolder, type Member, type Question } from '../folder.js';
 
 const POLL_MS = 20;
 /** How long a process may take to hear a question. Its thread for that may still be starting. */
 const HEARING_MS = 5000;
+const LEAVING_MS = 500;
 /** How long a main thread may take to come back from native code and dump, once its children have been ended. */
 const RELEASE_MS = 5000;
 /** Longer than a member itself waits for a thread. */
@@ -72,10 +73,10 @@ export class Members {
     const { folder } = this;
     const { pid, script, cwd } = member;
     const key = `${pid}-${round}`;
-    const isGone = (): boolean => folder.has('left', pid) || !isAlive(pid);
-    if (isGone()) return undefined;
-    const isOver = (): boolean => folder.has('answer', key) || isGone() || giveUp.aborted;
-    await until(() => isOver() || folder.has('heard', key), HEARING_MS);
+    if (!isAlive(pid)) return undefined;
+    const isOver = (): boolean => folder.has('answer', key) || !isAlive(pid) || giveUp.aborted;
+    // One that has begun to exit may be stuck in a later listener, but its id may also be another process's by now.
+    await until(() => isOver() || folder.has('heard', key), folder.has('left', pid) ? LEAVING_MS : HEARING_MS);
     await until(() => isOver() || !folder.has('heard', key), ANSWER_MS);
 
     const dump = folder.take('answer', key);

@@ -2,7 +2,7 @@ import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { UsageError } from '../../host/command-error.js';
 import { pause } from '../../host/delays.js';
-import { familyOf, send } from '../family.js';
+import { familyOf, send } from '../../host/processes.js';
 import type { RunOptions } from './options.js';
 
 const HAS_GROUPS = process.platform !== 'win32';

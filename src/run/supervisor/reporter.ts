@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { render } from '../../format/render.js';
 import { complaintOf } from '../../host/complain.js';
 import type { Dump } from '../../model/dump.js';
+import { orElse } from '../../model/or-else.js';
 import { wantsColor } from '../../output/color.js';
 import type { Output } from '../../output/output.js';
 import { OutputError } from '../../output/output-error.js';
@@ -90,12 +91,8 @@ function keyOf(dump: Dump): number | Dump {
 }
 
 function hasContents(path: string): boolean {
-  try {
-    const stats = statSync(path);
-    return stats.isFile() && stats.size > 0;
-  } catch {
-    return false;
-  }
+  const stats = orElse(() => statSync(path), undefined);
+  return stats !== undefined && stats.isFile() && stats.size > 0;
 }
 
 /** Joins each process's dump with those of its workers that ended earlier. */
