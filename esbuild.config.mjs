@@ -1,5 +1,6 @@
-// What the build does after tsc. With --no-bundles it only writes the payloads, which the code can't do without.
+// What the build does after tsc. With --no-bundles it leaves out what only makes the code load faster.
 import { writeFileSync } from 'node:fs';
+import { basename, dirname, posix } from 'node:path';
 import { build } from 'esbuild';
 
 /** Code that runs somewhere else, and travels there as text. Each becomes a module that exports that text. */
@@ -17,38 +18,37 @@ const PAYLOADS = {
 };
 
 /**
- * Each of these is joined with all that it imports, and acts as one more copy of taskscope. Node takes longer to find and
- * link fifty modules than to run them, and it can't load a module synchronously while the program is importing the same one.
+ * Each of these is joined with all that it imports, and acts as one more copy of taskscope. Node takes five times as long
+ * to find and link our modules as to run them, and it can't load one synchronously while the program is importing the same.
  */
-const BUNDLES = ['register.js', 'register/on-demand.js', 'threads/open.js'];
-const REQUIRE = `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);`;
+const BUNDLES = `index.js register.js register/on-demand.js threads/open.js run/agent/agent-thread.js
+  run/agent/on-demand.js testing/report/reports.js cli/run.js cli/attach.js`.split(/\s+/);
+/** These stay files of their own: a user's bundler must see the first, and there must be one class of each error. */
+const APART = { 'dependencies.cjs': 'engine', 'command-error.js': 'host' };
 
 for (const [file, { entry, ...options }] of Object.entries(PAYLOADS)) {
   const { outputFiles } = await build({ entryPoints: [`dist/${entry}`], bundle: true, write: false, ...options });
   writeFileSync(`dist/${file}`, `export default ${JSON.stringify(outputFiles[0].text)};\n`);
 }
-
 // It imports the schema from docs/, and dist/ is to work without that.
-const CHECK = 'dist/format/check-dump.js';
-await build({
-  entryPoints: [CHECK],
-  outfile: CHECK,
-  allowOverwrite: true,
-  bundle: true,
-  external: ['./escape.js'],
-  format: 'esm',
-});
+await bundle('format/check-dump.js');
+if (!process.argv.includes('--no-bundles')) await Promise.all(BUNDLES.map(bundle));
 
-if (!process.argv.includes('--no-bundles')) {
-  await build({
-    entryPoints: BUNDLES.map((file) => `dist/${file}`),
-    outdir: 'dist',
-    outbase: 'dist',
+function bundle(file) {
+  const keepApart = ({ path }) => {
+    const name = basename(path);
+    return APART[name] && { path: `./${posix.relative(dirname(file), `${APART[name]}/${name}`)}`, external: true };
+  };
+  return build({
+    entryPoints: [`dist/${file}`],
+    outfile: `dist/${file}`,
     allowOverwrite: true,
     bundle: true,
     packages: 'external',
     platform: 'node',
     format: 'esm',
-    banner: { js: REQUIRE },
+    // The public classes and functions keep their names.
+    keepNames: file === 'index.js',
+    plugins: [{ name: 'keep-apart', setup: (bundler) => bundler.onResolve({ filter: /^\./ }, keepApart) }],
   });
 }

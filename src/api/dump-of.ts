@@ -3,7 +3,6 @@ import { exitNote } from '../diagnose/exit-note.js';
 import { findingsOf } from '../diagnose/findings.js';
 import { withoutBackground } from '../diagnose/without-background.js';
 import { entryScript } from '../engine/entry-script.js';
-import { bundleNotes } from '../engine/own-code.js';
 import { Extraction } from '../extract/extraction.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
@@ -33,7 +32,7 @@ export function dumpOf(
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
-  const notes = [...graph.notes, ...sourceNotes(files), ...bundleNotes(files)];
+  const notes = [...graph.notes, ...sourceNotes(files)];
   const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
   if (!request.deep && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague)) notes.push(HOLDER_ADVICE);
   if (request.reason === 'exit' && stacks.length > 0) notes.push(exitNote(found, folder));

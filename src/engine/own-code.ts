@@ -1,7 +1,7 @@
 // Where this copy of taskscope lies. `import.meta.url` can't tell: a bundler removes it, or fixes it at build time.
-import { dirname, join, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { orElse } from '../model/or-else.js';
-import { inSameFunction, type Site } from '../model/site.js';
+import type { Site } from '../model/site.js';
 import { capture, sitesOf, type Capture } from './call-sites.js';
 
 const { existsSync } = process.getBuiltinModule('node:fs');
@@ -32,32 +32,19 @@ export function isOwnSite(site: Site): boolean {
   return isInBundle || isOwnFile(pathOf(site.script));
 }
 
-/** What a dump has to say when our frames can't be told from those of the user's in one of these files. */
-export function bundleNotes(files: ReadonlySet<string | null>): string[] {
-  const bundle = pathOf(start?.script ?? '');
-  if (!IS_BUNDLED || end || isOwnFile(bundle) || !files.has(bundle)) return [];
-  return ["In this bundle, taskscope's own calls can't be told from yours. A source map would tell them apart."];
-}
-
 /**
- * In a bundle our code shares a file with the user's. A bundler writes modules in the order in which they run, so ours
- * lie between this module, which the entry point imports first, and the entry point's own last line, which is given here.
+ * In a user's bundle our code shares a file with theirs. The build makes our entry point one module, which a bundler keeps
+ * in one piece. So our code lies between this part, which comes first, and the last line, which is given here.
  */
 export function noteEndOfOwnCode(lastLine: Capture): void {
-  const [site] = sitesOf(lastLine);
-  if (folder !== undefined || !site || site.script !== start?.script) return;
-  // Unless webpack has joined the modules into one function, it puts them in any order.
-  const isInOrder = typeof __webpack_require__ !== 'function' || inSameFunction(site, start);
-  if (isInOrder) end = site;
+  if (IS_BUNDLED) [end] = sitesOf(lastLine);
 }
 
-declare const __webpack_require__: unknown;
-
-/** The build also joins this module into files of its own, at the top of the folder or one level down. */
+/** The build also joins this module into files of its own, up to two levels below the top of the folder. */
 function folderAround(script: string): string | undefined {
   // The permission model throws for a folder that may not be read, and ours may.
   const isOwn = (each: string): boolean => orElse(() => existsSync(join(each, 'engine/own-code.js')), false);
-  return [dirname(script), dirname(dirname(script))].find(isOwn);
+  return ['..', '../..', '../../..'].map((up) => join(script, up)).find(isOwn);
 }
 
 function pathOf(script: string): string {

@@ -105,8 +105,11 @@ test('a thread that another debugger has paused is dumped, and stays paused', as
   await expect(other.main.post('Debugger.resume')).resolves.toEqual({});
 });
 
-test('twenty attaches in a row to a server under load lose no request, and leave no port open', async () => {
-  const target = await startTarget(`import { createServer } from 'node:http';
+test(
+  'twenty attaches in a row to a server under load lose no request, and leave no port open',
+  { tags: ['one-node'] },
+  async () => {
+    const target = await startTarget(`import { createServer } from 'node:http';
     const server = createServer(async (request, response) => {
       await new Promise((resolve) => setTimeout(resolve, 2)); // handler
       response.end(request.url);
@@ -114,29 +117,31 @@ test('twenty attaches in a row to a server under load lose no request, and leave
     // The client may reuse a connection just as a timeout that fell due during a pause closes it.
     server.keepAliveTimeout = 0;
     server.listen(0, '127.0.0.1', () => (console.log('port', server.address().port), ready()));`);
-  const port = Number((await target.printed(/port (\d+)/))[1]);
-  const agent = new Agent({ keepAlive: true });
-  onTestFinished(() => agent.destroy());
-  const tally = { sent: 0, answered: 0, isDone: false };
-  const clients = Array.from({ length: 8 }, async () => {
-    while (!tally.isDone) {
-      const path = `/${tally.sent++}`;
-      const reply = new Promise((resolve, reject) =>
-        get({ host: '127.0.0.1', port, path, agent }, resolve).on('error', reject),
-      );
-      if ((await reply.then(text, String)) === path) tally.answered++;
-    }
-  });
-  const dumps = [];
-  while (dumps.length < 20) dumps.push(await target.dump());
-  tally.isDone = true;
-  await Promise.all(clients);
+    const port = Number((await target.printed(/port (\d+)/))[1]);
+    const agent = new Agent({ keepAlive: true });
+    onTestFinished(() => agent.destroy());
+    const tally = { sent: 0, answered: 0, isDone: false };
+    const clients = Array.from({ length: 8 }, async () => {
+      while (!tally.isDone) {
+        const path = `/${tally.sent++}`;
+        const reply = new Promise((resolve, reject) =>
+          get({ host: '127.0.0.1', port, path, agent }, resolve).on('error', reject),
+        );
+        if ((await reply.then(text, String)) === path) tally.answered++;
+      }
+    });
+    const dumps = [];
+    while (dumps.length < 20) dumps.push(await target.dump());
+    tally.isDone = true;
+    await Promise.all(clients);
 
-  expect(tally.answered).toBe(tally.sent);
-  expect(tally.sent).toBeGreaterThan(100);
-  expect(dumps.flatMap(({ findings }) => findings)).toEqual([]);
-  expect(dumps.some((dump) => dump.at('handler'))).toBe(true);
-  expect(target.ports()).toHaveLength(20);
-  expect(await target.inspector()).toBe('closed');
-  expect(await isListening(target.ports().at(-1))).toBe(false);
-}, 600_000);
+    expect(tally.answered).toBe(tally.sent);
+    expect(tally.sent).toBeGreaterThan(100);
+    expect(dumps.flatMap(({ findings }) => findings)).toEqual([]);
+    expect(dumps.some((dump) => dump.at('handler'))).toBe(true);
+    expect(target.ports()).toHaveLength(20);
+    expect(await target.inspector()).toBe('closed');
+    expect(await isListening(target.ports().at(-1))).toBe(false);
+  },
+  600_000,
+);

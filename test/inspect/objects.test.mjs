@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { inherits } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';

@@ -1,3 +1,4 @@
+// @module-tag one-node
 import { execFileSync } from 'node:child_process';
 import { rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -65,7 +65,7 @@ test.each([
   ['esbuild, as CommonJS', withEsbuild({ format: 'cjs' }), 'out.cjs'],
   ['esbuild, as an ES module', withEsbuild({ format: 'esm' }), 'out.mjs'],
   ['webpack', withWebpack({ mode: 'production', optimization: { minimize: false } }), 'out.cjs'],
-  ['webpack, for development', withWebpack({ mode: 'development', devtool: 'source-map' }), 'out.cjs'],
+  ['webpack, for development', withWebpack({ mode: 'development' }), 'out.cjs'],
 ])('tracking, the handler and the watchdog work in a bundle by %s', async (_, bundle, name) => {
   const { stack, statuses, notes, blocked } = await runBundled(bundle, name);
   expect(shown(stack.frames)).toMatchObject([
@@ -81,10 +81,4 @@ test('a minified bundle with a source map gives the original lines', async () =>
   const { stack } = await runBundled(withEsbuild({ format: 'cjs', minify: true, sourcemap: true }), 'out.cjs');
   expect(shown(stack.frames)).toMatchObject([{ functionName: 'getToken', line: lineOf(SERVICE, 'wait') }]);
   expect(shown(stack.origin).at(-1).line).toBe(lineOf(SERVICE, 'start'));
-});
-
-test("where our calls can't be told from the user's, the tasks are shown, and a note says so", async () => {
-  const { stack, notes } = await runBundled(withWebpack({ mode: 'development' }), 'out.cjs');
-  expect(shown(stack.frames)).toMatchObject([{ functionName: 'getToken' }]);
-  expect(notes).toContainEqual(expect.stringContaining("own calls can't be told from yours"));
 });

@@ -31,8 +31,11 @@ test('a stuck task is still reported after its promise, its receiver and its var
 test.each([
   ['full', 'all in one run of the microtask queue', ''],
   ['sampled', 'with turns of the event loop between them', 'if (i % 1000 === 0) await turn();'],
-])('in %s mode, a million finished tasks leave the heap where it was, %s', async (mode, _, pause) => {
-  const growth = await withGc(`
+])(
+  'in %s mode, a million finished tasks leave the heap where it was, %s',
+  { tags: ['one-node'] },
+  async (mode, _, pause) => {
+    const growth = await withGc(`
     track({ mode: '${mode}' });
     const step = async () => {};
     const measure = async (count) => {
@@ -45,8 +48,9 @@ test.each([
     const before = await measure(10_000);
     print((await measure(1_000_000)) - before);
   `);
-  expect(growth).toBeLessThan(1_000_000);
-});
+    expect(growth).toBeLessThan(1_000_000);
+  },
+);
 
 test('a queue that chains each job to the last is not remembered', async () => {
   const growth = await withGc(`

@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { fileURLToPath } from 'node:url';
+import { ownFile } from '../../engine/own-code.js';
 
 /**
  * Starts one of the programs that clean up if we are killed. Its input ends when we do, however that comes about.
@@ -11,7 +11,7 @@ export function startCleanup(
   args: readonly string[],
   socket?: Socket,
 ): ChildProcess {
-  const script = fileURLToPath(new URL(`${program}.js`, import.meta.url));
+  const script = ownFile(`attach/cleanup/${program}.js`);
   const child = spawn(process.execPath, [script, ...args], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore', socket ?? 'ignore'],
