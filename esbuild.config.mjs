@@ -1,6 +1,5 @@
 // What the build does after tsc. With --no-bundles it leaves out what only makes the code load faster.
 import { writeFileSync } from 'node:fs';
-import { basename, dirname, posix } from 'node:path';
 import { build } from 'esbuild';
 
 /** Code that runs somewhere else, and travels there as text. Each becomes a module that exports that text. */
@@ -23,22 +22,24 @@ const PAYLOADS = {
  */
 const BUNDLES = `index.js register.js register/on-demand.js threads/open.js run/agent/agent-thread.js
   run/agent/on-demand.js testing/report/reports.js cli/run.js cli/attach.js`.split(/\s+/);
-/** These stay files of their own: a user's bundler must see the first, and there must be one class of each error. */
-const APART = { 'dependencies.cjs': 'engine', 'command-error.js': 'host' };
+/** It imports the schema from docs/, and dist/ is to work without that. So it is always joined. */
+const CHECK_DUMP = 'format/check-dump.js';
+/** Our dependencies load through this in a bundle of ours. In index.js they must stay where a user's bundler sees them. */
+const REQUIRE = `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);`;
 
 for (const [file, { entry, ...options }] of Object.entries(PAYLOADS)) {
   const { outputFiles } = await build({ entryPoints: [`dist/${entry}`], bundle: true, write: false, ...options });
   writeFileSync(`dist/${file}`, `export default ${JSON.stringify(outputFiles[0].text)};\n`);
 }
-// It imports the schema from docs/, and dist/ is to work without that.
-await bundle('format/check-dump.js');
+await bundle(CHECK_DUMP);
 if (!process.argv.includes('--no-bundles')) await Promise.all(BUNDLES.map(bundle));
 
 function bundle(file) {
-  const keepApart = ({ path }) => {
-    const name = basename(path);
-    return APART[name] && { path: `./${posix.relative(dirname(file), `${APART[name]}/${name}`)}`, external: true };
-  };
+  const isIndex = file === 'index.js';
+  // The commands must throw the very class of error that cli/main.js looks for.
+  const apart = isIndex ? /\/dependencies\.cjs$/ : file.startsWith('cli/') && /\/command-error\.js$/;
+  const external = { path: isIndex ? './engine/dependencies.cjs' : '../host/command-error.js', external: true };
+  const keepApart = { name: 'keep-apart', setup: (bundler) => bundler.onResolve({ filter: apart }, () => external) };
   return build({
     entryPoints: [`dist/${file}`],
     outfile: `dist/${file}`,
@@ -48,7 +49,8 @@ function bundle(file) {
     platform: 'node',
     format: 'esm',
     // The public classes and functions keep their names.
-    keepNames: file === 'index.js',
-    plugins: [{ name: 'keep-apart', setup: (bundler) => bundler.onResolve({ filter: /^\./ }, keepApart) }],
+    keepNames: isIndex,
+    plugins: apart ? [keepApart] : [],
+    banner: { js: isIndex || file === CHECK_DUMP ? '' : REQUIRE },
   });
 }

@@ -99,7 +99,7 @@ test("a worker's timers count from its own start", async () => {
     `import { Worker } from 'node:worker_threads'; new Worker('./worker.cjs').once('message', ready);`,
     { files: { 'worker.cjs': worker } },
   );
-  expect((await target.attach('--all')).stdout).toMatch(/timer, fires in (59|60) min/);
+  expect((await target.attach('--all')).stdout).toMatch(/timer, fires in (59 min|1 h$)/m);
 });
 
 test('a vm script whose time runs out during the pause is still stopped', async () => {

@@ -41,7 +41,11 @@ export function startNode(args, { env, ...options } = {}) {
       };
       child[name].on('data', check);
       check();
-      ended.then(() => reject(new Error(`It ended without printing ${pattern}:\n${output.stdout}${output.stderr}`)));
+      ended.then(({ code, signal }) =>
+        reject(
+          new Error(`It ended with ${signal ?? code} without printing ${pattern}:\n${output.stdout}${output.stderr}`),
+        ),
+      );
     });
   return { child, output, printed, ended };
 }
