@@ -40,7 +40,7 @@ export async function whilePaused<Result>(channel: Channel, use: (paused: Paused
     const blockedAt = running.length > 0 ? running : undefined;
     return await use({ blockedAt, scripts });
   } finally {
-    if (isOurs) channel.send('Debugger.resume');
+    if (isOurs) await channel.release('Debugger.resume');
     channel.send('Debugger.disable');
   }
 }

@@ -1,5 +1,8 @@
 import { EventEmitter } from 'node:events';
 import type { Runtime } from 'node:inspector';
+import { pause } from '../host/delays.js';
+
+const RELEASE_MS = 100;
 
 export interface Command {
   readonly id: number;
@@ -53,6 +56,15 @@ export class Channel extends EventEmitter {
   /** Sends a command and waits for nothing. It works after a failure too, to undo what was done. */
   send(method: string, params?: object): void {
     this.#write({ id: ++this.#lastId, method, params });
+  }
+
+  /**
+   * Sends a command that may let a worker end, and gives it time to. Node aborts when a message reaches a worker whose
+   * inspector is being freed, and one that comes right behind such a command often would.
+   */
+  async release(method: 'Debugger.resume' | 'Runtime.terminateExecution'): Promise<void> {
+    this.send(method);
+    await pause(RELEASE_MS);
   }
 
   /** The value of an expression, which must be plain data. */

@@ -73,7 +73,7 @@ export class WorkerThread {
       }
     }
     // A termination that lands in an evaluation ends only that, and the code below it would run on for ever.
-    this.channel.send('Runtime.terminateExecution');
+    await this.channel.release('Runtime.terminateExecution');
     this.detach();
     return true;
   }
