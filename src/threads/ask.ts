@@ -10,8 +10,12 @@ import { silentWorkerDump, SILENCE_MS } from './silence.js';
 import type { WorkerThread } from './workers.js';
 
 const POLL_MS = 25;
-/** How long a thread may take after each reply. No interrupt reaches a collection, or a read of the heap. */
-const TIMEOUT_MS = { waiting: 15_000, working: 600_000 };
+/** How long a thread may take after each reply. */
+const PATIENCE_MS = 15_000;
+/** The same for one that is at work on its dump: no interrupt reaches a collection, or a read of the heap. */
+const WORKING_MS = 600_000;
+/** A process that uses less of a core than this is at work on nothing. Our own polling takes about 0.03. */
+const IDLE_SHARE = 0.08;
 /** A thread that is still starting can't load a module yet. */
 const MAX_ATTEMPTS = 200;
 
@@ -46,11 +50,12 @@ async function ask(
 ): Promise<Dump | typeof LATE | undefined> {
   const about = { threadId, reason: request.reason };
   const question = `({ reply: ${callShared('answer', 'poll', crypto.randomUUID(), request)} ?? ${openExpression()} })`;
-  let limit = SILENCE_MS;
+  let waitFor: <Answer>(answer: Promise<Answer>) => Promise<Answer | typeof LATE> = (first) =>
+    within(SILENCE_MS, first);
   let cause = '';
   for (let attempts = 0; attempts < MAX_ATTEMPTS; await pause(POLL_MS)) {
     try {
-      const answer = await within(limit, evaluate(question));
+      const answer = await waitFor(evaluate(question));
       if (answer === undefined || answer === LATE) return answer;
       const { reply } = answer;
       if (reply === undefined) {
@@ -58,7 +63,7 @@ async function ask(
         cause = 'it is still starting, or is held in the module loader';
       } else if (reply.state === 'done') return unpack(reply.packed);
       else if (reply.state === 'failed') return unknownDump(about, reply.cause);
-      else limit = TIMEOUT_MS[request.deep ? 'working' : reply.state];
+      else waitFor = request.deep || reply.state === 'working' ? whileComputing : (next) => within(PATIENCE_MS, next);
     } catch (error) {
       if (error instanceof GoneError) return undefined;
       attempts++;
@@ -66,4 +71,15 @@ async function ask(
     }
   }
   return unknownDump(about, cause);
+}
+
+/** A thread may finish its dump and go into a call such as `execSync` before it is asked again. That uses no CPU. */
+async function whileComputing<Answer>(answer: Promise<Answer>): Promise<Answer | typeof LATE> {
+  for (let waited = 0; waited < WORKING_MS; waited += PATIENCE_MS) {
+    const before = process.cpuUsage();
+    const result = await within(PATIENCE_MS, answer);
+    const { user, system } = process.cpuUsage(before);
+    if (result !== LATE || (user + system) / 1000 < PATIENCE_MS * IDLE_SHARE) return result;
+  }
+  return LATE;
 }
