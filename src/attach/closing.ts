@@ -1,4 +1,4 @@
-import { familyOf } from '../host/processes.js';
+import { descendantsOf } from '../host/processes.js';
 import type { Channel } from '../threads/channel.js';
 import { Connection } from './connection.js';
 import { urlOf, type FoundInspector } from './discovery.js';
@@ -22,9 +22,7 @@ const MAX_IDS = 1000;
 
 export function portsOf(target: Target): Ports {
   const numbers = (pid: number): number[] => target.listeners(pid).map(({ port }) => port);
-  const children = familyOf([target.pid], { byGroup: false })
-    .filter((pid) => pid !== target.pid)
-    .map((pid) => ({ pid, ports: numbers(pid), children: [] }));
+  const children = descendantsOf([target.pid]).map((pid) => ({ pid, ports: numbers(pid), children: [] }));
   return { pid: target.pid, ports: numbers(target.pid), children };
 }
 

@@ -1,17 +1,15 @@
-import { LATE, within } from '../host/delays.js';
+import { LATE } from '../host/delays.js';
 import type { Dump } from '../model/dump.js';
 import { unknownDump } from '../threads/blank-dump.js';
 import type { Channel } from '../threads/channel.js';
 import { silentWorkerDump } from '../threads/silence.js';
-import { workersOf, type WorkerThread } from '../threads/workers.js';
+import { leaveAll, workersOf, type WorkerThread } from '../threads/workers.js';
 import { whileExitIsDelayed } from './delay-exit.js';
 import type { Thread } from './dump-thread.js';
 import { shareBuiltins } from './evaluation.js';
 import type { Target } from './os/target.js';
 import { threadInfoOf, type ThreadInfo } from './thread-info.js';
 import { answerOrTimeout } from './timeout.js';
-
-const LEAVING_MS = 1000;
 
 /** Makes a thread's dump, once the process has been let go. */
 export type Maker = () => Dump;
@@ -61,7 +59,7 @@ export class WorkerReading {
           if ((await answerOrTimeout(this.#target, worker.unlessEnded(worker.channel.evaluate('0')))) === LATE)
             return LATE;
           const make = await worker.unlessEnded(readThread(thread));
-          await within(LEAVING_MS, worker.leave());
+          await leaveAll([worker]);
           return make;
         });
       }
@@ -69,7 +67,7 @@ export class WorkerReading {
   }
 
   async leave(): Promise<void> {
-    await within(LEAVING_MS, Promise.all(this.#workers.map((worker) => worker.leave())));
+    await leaveAll(this.#workers);
     for (const worker of this.#workers) worker.detach();
   }
 

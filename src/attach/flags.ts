@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { parseEnv } from 'node:util';
+import { memo } from '../model/memo.js';
 import { readDiskFile } from '../source/files.js';
 import type { Launch } from './os/target.js';
 
@@ -24,7 +25,7 @@ const SETS_ADDRESS = /^--(inspect(-brk|-wait|-port)?|debug-port)$/;
 const TAKES_VALUE =
   /^(-[reCp]|-pe|--(require|import|(experimental-)?loader|eval|print|conditions|title|input-type|disable-warning|unhandled-rejections|dns-result-order|allow-fs-(read|write)|env-file(-if-exists)?|(inspect|debug)-port|inspect-publish-uid|.*-(dir|path|name|size|signal)))$/;
 
-export function inspectorSettingsOf(launch: Launch): InspectorSettings {
+export const inspectorSettingsOf = memo((launch: Launch): InspectorSettings => {
   const flags = [...flagsIn(wordsOf(launch.nodeOptions ?? optionsInEnvFiles(launch))), ...flagsIn(launch.args)];
   const has = (name: RegExp): boolean => flags.some(([each]) => name.test(each));
   const address = { host: '127.0.0.1', port: 9229 };
@@ -41,7 +42,7 @@ export function inspectorSettingsOf(launch: Launch): InspectorSettings {
     ignoresSignal: has(/^--disable-sigusr1$/),
     isDenied: has(/^--(experimental-)?permission$/) && !has(/^--allow-inspector$/),
   };
-}
+});
 
 /** Node's own flags, which end where the script is named. It reads `_` in a name as `-`. */
 function flagsIn(words: readonly string[]): Flag[] {

@@ -2,6 +2,7 @@ import { functionLabel, placeLabel } from '../format/positions.js';
 import { formatNumber } from '../format/quantities.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
+import { isShown } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 import type { Liveness } from './liveness.js';
 import { ringsOf } from './rings.js';
@@ -51,7 +52,7 @@ function describe(ring: readonly Waiting[], held: string | undefined, folder: st
     return { where, why: `${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.` };
   }
   if (held) return { where, why: `It waits for what it holds itself: ${held}.` };
-  const callback = ring[0]!.stack.frames.find((frame) => frame.kind === 'then' && !frame.hidden && frame.file !== null);
+  const callback = ring[0]!.stack.frames.find((frame) => frame.kind === 'then' && isShown(frame));
   const frames = significantFrames(ring[0]!.stack.frames);
   if (callback && !frames.includes(callback)) {
     return {

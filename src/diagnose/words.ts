@@ -1,7 +1,7 @@
 import { functionLabel, originFrame, placeLabel } from '../format/positions.js';
 import { formatCount } from '../format/quantities.js';
 import type { FrameData, StackData } from '../model/dump.js';
-import { isUserFrame } from '../model/user-code.js';
+import { isShown, isUserFrame } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 
 const NAMES_AT_START = 2;
@@ -22,7 +22,7 @@ export function routeOf(stacks: readonly StackData[], folder: string | null): st
 
 /** The frames that have a known place and are not hidden; of those, only the user's if there are any. */
 export function significantFrames(frames: readonly FrameData[]): readonly FrameData[] {
-  const known = frames.filter(({ hidden, file }) => !hidden && file !== null);
+  const known = frames.filter(isShown);
   // A callback that has yet to run is no caller.
   const calls = known.some(({ kind }) => kind !== 'then') ? known.filter(({ kind }) => kind !== 'then') : known;
   return [calls, known].map((each) => each.filter(isUserFrame)).find((each) => each.length > 0) ?? calls;

@@ -13,3 +13,8 @@ export function within<Value>(ms: number, promise: Promise<Value>): Promise<Valu
 export function pause(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }
+
+/** Holds the whole thread. */
+export function pauseSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}

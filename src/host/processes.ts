@@ -11,11 +11,13 @@ interface Row {
 }
 
 /** The live processes that are among `roots`, below one, or in the group of one. Empty where that can't be known. */
-export function familyOf(roots: readonly number[], { byGroup = true } = {}): number[] {
-  const rows = existsSync('/proc/self/stat') ? fromProc() : fromPs();
-  const below = (pid: number): Row[] => rows.filter((row) => row.parentPid === pid || (byGroup && row.groupId === pid));
-  const family = reach(new Set(roots), (parent) => below(parent).map(({ pid }) => pid));
-  return rows.map(({ pid }) => pid).filter((pid) => family.has(pid));
+export function familyOf(roots: readonly number[]): number[] {
+  return processesFrom(roots, (row, pid) => row.parentPid === pid || row.groupId === pid);
+}
+
+/** The live processes below `roots`, without those themselves. */
+export function descendantsOf(roots: readonly number[]): number[] {
+  return processesFrom(roots, (row, pid) => row.parentPid === pid).filter((pid) => !roots.includes(pid));
 }
 
 /** Signals a process, or with a negative id a group, that may have ended already. */
@@ -33,6 +35,12 @@ export function isAlive(pid: number): boolean {
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
+}
+
+function processesFrom(roots: readonly number[], isBelow: (row: Row, pid: number) => boolean): number[] {
+  const rows = existsSync('/proc/self/stat') ? fromProc() : fromPs();
+  const found = reach(new Set(roots), (parent) => rows.filter((row) => isBelow(row, parent)).map(({ pid }) => pid));
+  return rows.map(({ pid }) => pid).filter((pid) => found.has(pid));
 }
 
 function fromProc(): Row[] {

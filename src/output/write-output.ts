@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { pauseSync } from '../host/delays.js';
 import { codeOf, explained, isReaderGone } from './output-error.js';
 
 const PAUSE_MS = 2;
@@ -121,7 +122,7 @@ function retrying<Result>(code: string, maxWaitMs: number, action: () => Result)
       return action();
     } catch (error) {
       if (codeOf(error) !== code || waited >= maxWaitMs) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+      pauseSync(PAUSE_MS);
     }
   }
 }

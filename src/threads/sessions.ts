@@ -1,12 +1,11 @@
 import type { Session } from 'node:inspector';
 import { isMainThread } from 'node:worker_threads';
-import { LATE, pause, within } from '../host/delays.js';
+import { LATE, pause } from '../host/delays.js';
 import { enterGate, exitCount } from '../host/exit-gate.js';
 import { Channel, type Command } from './channel.js';
-import { workersOf, type WorkerThread } from './workers.js';
+import { leaveAll, workersOf, type WorkerThread } from './workers.js';
 
 const CLOSING_MS = 50;
-const LEAVING_MS = 1000;
 /** A process that is still there this long after it began to exit is held up, and may be asked again. */
 const EXITING_MS = 1000;
 
@@ -39,7 +38,7 @@ export class ThreadSessions {
   }
 
   async leaveWorkers(): Promise<void> {
-    await within(LEAVING_MS, Promise.all(this.#workers.map((worker) => worker.leave())));
+    await leaveAll(this.#workers);
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import type { NodeWorker } from 'node:inspector';
+import { within } from '../host/delays.js';
 import { OWN_THREAD } from '../host/own-thread.js';
 import { Channel, GoneError, ProtocolError, type Message } from './channel.js';
 
@@ -19,6 +20,7 @@ const BREAKS_UNTIL_STOPPING = 3;
  */
 const KEEPS_TERMINATIONS = `parseInt(globalThis.process?.versions?.v8) < 12`;
 const TIME_LIMIT_MS = 3_600_000;
+const LEAVING_MS = 1000;
 
 /** One of the program's workers, which may end at any moment. Its channel goes through the main thread's. */
 export class WorkerThread {
@@ -104,6 +106,11 @@ export async function workersOf(main: Channel): Promise<WorkerThread[]> {
   isListed = true;
   main.send('NodeWorker.disable');
   return [...sessions.values()];
+}
+
+/** Leaves each worker, and does not wait long for one that is in native code. */
+export async function leaveAll(workers: readonly WorkerThread[]): Promise<void> {
+  await within(LEAVING_MS, Promise.all(workers.map((worker) => worker.leave())));
 }
 
 function says(error: unknown, words: RegExp): boolean {

@@ -3,7 +3,7 @@ import { packageOf } from '../../format/positions.js';
 import type { FrameData } from '../../model/dump.js';
 import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
-import { isUserFrame } from '../../model/user-code.js';
+import { isShown, isUserFrame } from '../../model/user-code.js';
 import type { Draft } from './draft.js';
 import { isIdleLoop } from './idle-loops.js';
 
@@ -25,7 +25,7 @@ export function backgroundAmong(drafts: readonly Draft[], script: string | undef
     return (
       name !== null ||
       frames.some((frame) => isProgram(frame) || frame.topLevel || frame.file === null) ||
-      isProgram(origin.findLast(({ hidden, file }) => !hidden && file !== null))
+      isProgram(origin.findLast(isShown))
     );
   };
   // What a loop races against its timer is wanted no more than the loop.

@@ -4,7 +4,7 @@ import { pushTo } from '../../model/lists.js';
 import type { DumpRequest } from '../../model/options.js';
 import { reach } from '../../model/reach.js';
 import { isRuntimeSite } from '../../model/site.js';
-import { isUserFrame } from '../../model/user-code.js';
+import { isShown, isUserFrame } from '../../model/user-code.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
@@ -95,7 +95,7 @@ function isLoser({ chain }: Draft, { selection: { losers } }: Drafts): boolean {
 
 /** A test runner or a circuit breaker races the user's function against a time limit. The user did want its result. */
 function isCalledByPackage({ frames, origin }: Draft): boolean {
-  const starter = origin.findLast(({ hidden, file }) => !hidden && file !== null);
+  const starter = origin.findLast(isShown);
   return starter !== undefined && !isUserFrame(starter) && frames.some(isUserFrame);
 }
 

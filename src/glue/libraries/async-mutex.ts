@@ -1,6 +1,6 @@
 import type { FrameData } from '../../model/dump.js';
+import { isShown } from '../../model/user-code.js';
 import { calledOnLine, namesAround } from '../../source/syntax.js';
-import { isShown } from '../runtime/runtime-call.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { contention } from './contention.js';
 import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';

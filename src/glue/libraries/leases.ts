@@ -1,8 +1,8 @@
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
 import { inSameFunction } from '../../model/site.js';
+import { isShown } from '../../model/user-code.js';
 import { siteOf } from '../frame-site.js';
-import { isShown } from '../runtime/runtime-call.js';
 import type { TaskView, Wait } from '../types.js';
 import { awaitedBefore, leaseState, returnsLease } from './lease-state.js';
 import { libraryCallOf, waitersOf, type FrameTest, type LibraryCall } from './packages.js';

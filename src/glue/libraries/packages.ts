@@ -1,7 +1,7 @@
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
+import { isShown } from '../../model/user-code.js';
 import { namesAround } from '../../source/syntax.js';
-import { isShown } from '../runtime/runtime-call.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 
 /** What a library's glue says about the waits that the library made. */

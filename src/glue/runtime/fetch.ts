@@ -1,4 +1,5 @@
 import { memo } from '../../model/memo.js';
+import { isShown } from '../../model/user-code.js';
 import { lastNameOf } from '../../source/nodes.js';
 import type { CallView, Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { commonEndpoint } from './choice.js';
@@ -7,7 +8,6 @@ import { endpointsOf, type Endpoints } from './endpoints/index.js';
 import { UNDICI } from './endpoints/undici.js';
 import { Nearby, startersOf } from './nearby.js';
 import { UNDICI_REQUEST } from './observe/undici.js';
-import { isShown } from './runtime-call.js';
 import { argumentsOf } from './syntax/code.js';
 import { subjectOf, type Subject } from './syntax/subject.js';
 

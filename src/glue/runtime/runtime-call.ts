@@ -26,10 +26,6 @@ export function callInto({ inside }: RuntimeCall, module: RegExp, name?: RegExp)
 /** The program's call, or its `for await` loop, in the source. */
 export const madeAt = memo(({ callers }: RuntimeCall) => codeAt(callers));
 
-export function isShown({ hidden, file }: FrameData): boolean {
-  return !hidden && file !== null;
-}
-
 export const ofOrigin = memo((origin: readonly FrameData[]): RuntimeCall => {
   const end = origin.findLastIndex(isProgram) + 1;
   return { callers: origin.slice(0, end), inside: origin.slice(end) };

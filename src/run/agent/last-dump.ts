@@ -1,5 +1,6 @@
 import { hasProgramLine, interruptedSites } from '../../engine/interrupts.js';
 import { findShared } from '../../engine/shared.js';
+import { pauseSync } from '../../host/delays.js';
 import type { DumpRequest } from '../../model/options.js';
 import type { Endpoint } from '../../model/thread-dump.js';
 import { silentDump } from '../../threads/blank-dump.js';
@@ -20,6 +21,6 @@ export function dumpAndFreeze(path: string, key: string, request: DumpRequest): 
       takeDump?.({ ...request, blockedAt, wasReleased: true }) ?? silentDump(request),
     );
   } finally {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+    pauseSync(Infinity);
   }
 }

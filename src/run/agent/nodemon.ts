@@ -1,5 +1,6 @@
 import { nodeRequire } from '../../engine/load-own.js';
-import { familyOf, isAlive } from '../../host/processes.js';
+import { pauseSync } from '../../host/delays.js';
+import { descendantsOf, isAlive } from '../../host/processes.js';
 import { setImmediate } from '../../host/timers.js';
 import { ownWork } from '../../track/own-work.js';
 import type { RunFolder } from '../folder.js';
@@ -24,11 +25,9 @@ export function yieldToNodemon(folder: RunFolder): void {
 
 /** It blocks, for nodemon sends the signal as soon as the event loop goes on. */
 function announceRestart(folder: RunFolder): void {
-  const pids = familyOf([process.pid], { byGroup: false }).filter(
-    (pid) => pid !== process.pid && folder.has('member', pid),
-  );
+  const pids = descendantsOf([process.pid]).filter((pid) => folder.has('member', pid));
   for (const pid of pids) folder.write('restart', pid, true);
   for (let polls = 0; polls < MAX_POLLS && pids.some((pid) => folder.has('restart', pid) && isAlive(pid)); polls++) {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
+    pauseSync(POLL_MS);
   }
 }

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { CommandError } from '../../host/command-error.js';
 import { pause } from '../../host/delays.js';
-import { familyOf, isAlive, send } from '../../host/processes.js';
+import { descendantsOf, isAlive, send } from '../../host/processes.js';
 import type { Dump } from '../../model/dump.js';
 import type { DumpRequest } from '../../model/options.js';
 import { isSilent, unknownDump } from '../../threads/blank-dump.js';
@@ -94,13 +94,13 @@ export class Members {
   async #release(dumps: readonly Dump[], request: DumpRequest, giveUp: AbortSignal): Promise<Dump[]> {
     const { folder } = this;
     const silent = dumps.filter(isSilent).map(({ process }) => process.pid);
-    const blockedPids = silent.filter((pid) => familyOf([pid], { byGroup: false }).length > 1);
+    const blockedPids = silent.filter((pid) => descendantsOf([pid]).length > 0);
     const round = ++this.#round;
     const allHave = (kind: 'heard' | 'answer') => (): boolean =>
       giveUp.aborted || blockedPids.every((pid) => folder.has(kind, `${pid}-${round}`) || !isAlive(pid));
     folder.write('question', RUN, { round, request, blockedPids });
     if (await until(allHave('heard'), HEARING_MS)) {
-      for (const pid of familyOf(blockedPids, { byGroup: false })) if (!blockedPids.includes(pid)) send(pid, 'SIGTERM');
+      for (const pid of descendantsOf(blockedPids)) send(pid, 'SIGTERM');
       await until(allHave('answer'), RELEASE_MS);
     }
     return dumps.map((dump) => folder.take('answer', `${dump.process.pid}-${round}`) ?? dump);
