@@ -7,15 +7,15 @@ import type { Group } from './groups.js';
 const DEEPEST_GROUP = 12;
 
 /** The order in which groups are shown. */
-export interface Order {
+export interface DisplayOrder {
   /** The groups that start at the left edge. */
   readonly sections: readonly Group[];
   /** Each group's place from the top, from 1. */
   readonly numbers: ReadonlyMap<Group, number>;
 }
 
-/** Sorts the children of every group, so that whatever leads to the most significantFrames stack comes first. */
-export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<number, Verdict>): Order {
+/** Sorts the children of every group, so that whatever leads to the most important stack comes first. */
+export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<number, Verdict>): DisplayOrder {
   const ranks = new Map<Group, number>();
   for (const group of groups.toReversed()) {
     const own = group.stacks.reduce((best, stack) => Math.min(best, rankOf(stack, verdicts.get(stack.id))), Infinity);

@@ -59,7 +59,6 @@ export function contains(node: Node, offset: number): boolean {
 }
 
 function parseAnyDialect({ file, text }: SourceText): Tree | Error {
-  // Kept, because a test runner may reset its modules, or refuse to load any once a test file has ended.
   const parser = dependencies.parser();
   let flawed: Tree | undefined;
   let firstError: unknown;

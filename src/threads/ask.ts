@@ -11,7 +11,7 @@ import type { WorkerThread } from './workers.js';
 
 const POLL_MS = 25;
 /** How long a thread may take after each reply. */
-const PATIENCE_MS = 15_000;
+const REPLY_MS = 15_000;
 /** The same for one that is at work on its dump: no interrupt reaches a collection, or a read of the heap. */
 const WORKING_MS = 600_000;
 /** A process that uses less of a core than this is at work on nothing. Our own polling takes about 0.03. */
@@ -19,7 +19,9 @@ const IDLE_SHARE = 0.08;
 /** A thread that is still starting can't load a module yet. */
 const MAX_ATTEMPTS = 200;
 
-type Evaluate = (expression: string) => Promise<{ readonly reply?: Reply } | undefined>;
+type State = 'unheard' | 'waiting' | 'working';
+type Answer = { readonly reply?: Reply } | undefined;
+type Evaluate = (expression: string) => Promise<Answer>;
 
 /** The dump of the main thread, or one that says why there is none. */
 export async function askMain(main: Channel, request: DumpRequest): Promise<Dump[]> {
@@ -50,12 +52,11 @@ async function ask(
 ): Promise<Dump | typeof LATE | undefined> {
   const about = { threadId, reason: request.reason };
   const question = `({ reply: ${callShared('answer', 'poll', crypto.randomUUID(), request)} ?? ${openExpression()} })`;
-  let waitFor: <Answer>(answer: Promise<Answer>) => Promise<Answer | typeof LATE> = (first) =>
-    within(SILENCE_MS, first);
+  let state: State = 'unheard';
   let cause = '';
   for (let attempts = 0; attempts < MAX_ATTEMPTS; await pause(POLL_MS)) {
     try {
-      const answer = await waitFor(evaluate(question));
+      const answer = await inTime(evaluate(question), state);
       if (answer === undefined || answer === LATE) return answer;
       const { reply } = answer;
       if (reply === undefined) {
@@ -63,7 +64,7 @@ async function ask(
         cause = 'it is still starting, or is held in the module loader';
       } else if (reply.state === 'done') return unpack(reply.packed);
       else if (reply.state === 'failed') return unknownDump(about, reply.cause);
-      else waitFor = request.deep || reply.state === 'working' ? whileComputing : (next) => within(PATIENCE_MS, next);
+      else state = request.deep ? 'working' : reply.state;
     } catch (error) {
       if (error instanceof GoneError) return undefined;
       attempts++;
@@ -73,13 +74,15 @@ async function ask(
   return unknownDump(about, cause);
 }
 
-/** A thread may finish its dump and go into a call such as `execSync` before it is asked again. That uses no CPU. */
-async function whileComputing<Answer>(answer: Promise<Answer>): Promise<Answer | typeof LATE> {
-  for (let waited = 0; waited < WORKING_MS; waited += PATIENCE_MS) {
+/** The answer, or `LATE` when it takes longer than a thread in that state may. */
+async function inTime(answer: Promise<Answer>, state: State): Promise<Answer | typeof LATE> {
+  if (state !== 'working') return within(state === 'unheard' ? SILENCE_MS : REPLY_MS, answer);
+  // A thread may finish its dump and go into a call such as `execSync` before it is asked again. That uses no CPU.
+  for (let waited = 0; waited < WORKING_MS; waited += REPLY_MS) {
     const before = process.cpuUsage();
-    const result = await within(PATIENCE_MS, answer);
+    const result = await within(REPLY_MS, answer);
     const { user, system } = process.cpuUsage(before);
-    if (result !== LATE || (user + system) / 1000 < PATIENCE_MS * IDLE_SHARE) return result;
+    if (result !== LATE || (user + system) / 1000 < REPLY_MS * IDLE_SHARE) return result;
   }
   return LATE;
 }

@@ -15,8 +15,8 @@ const MAX_HOLDERS = 3;
 
 export function tell(heap: Heap, { paths, reactions, calls, variables, topVariables, isNative }: Holding): Told {
   // A listener for "error" says how a wait may fail, and not what it is for.
-  const telling = paths.filter((path) => eventOf(path) !== 'error');
-  const shown = (telling.length > 0 ? telling : paths).toSorted((a, b) => a.steps.length - b.steps.length);
+  const ordinary = paths.filter((path) => eventOf(path) !== 'error');
+  const shown = (ordinary.length > 0 ? ordinary : paths).toSorted((a, b) => a.steps.length - b.steps.length);
   const handles = [...new Set(shown.flatMap(({ handle }) => handle ?? []))];
   // A variable's name says more than the places of the functions that use it, unless those are timers or the like.
   const named = handles.length > 0 ? [] : [...topVariables].map((name) => `the variable ${name}`);
