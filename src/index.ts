@@ -27,6 +27,7 @@ export { snapshot } from './api/snapshot.js';
 export type { Tracker } from './api/start-tracking.js';
 export { task, type TaskOptions } from './api/task.js';
 export { track } from './api/track.js';
+export type { Cause } from './model/cause.js';
 export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
 export type { ExtractOptions, FormatOptions, SnapshotOptions, TrackOptions } from './model/options.js';
 

@@ -12,12 +12,14 @@ export class Liveness {
   readonly free: ReadonlySet<Waiting>;
   readonly #byId: ReadonlyMap<number, Waiting>;
   readonly #waiters = new Map<Waiting, Waiting[]>();
+  readonly #likelyWaiters = new Map<number, Waiting[]>();
 
   constructor(tasks: readonly Waiting[], reason: Reason) {
     this.tasks = tasks;
     this.reason = reason;
     this.#byId = new Map(tasks.map((task) => [task.stack.id, task]));
     for (const task of tasks) for (const needed of this.needsOf(task)) pushTo(this.#waiters, needed, task);
+    for (const task of tasks) for (const id of task.stack.leaf?.waitsOn ?? []) pushTo(this.#likelyWaiters, id, task);
     this.stuck = this.#spread(
       (task) => this.hasProof(task),
       // Someone else may yet release what a stuck holder has.
@@ -42,6 +44,11 @@ export class Liveness {
 
   waitersOf(task: Waiting): readonly Waiting[] {
     return this.#waiters.get(task) ?? [];
+  }
+
+  /** Those that need the task, and those that it is only likely to let go on. */
+  likelyWaitersOf(task: Waiting): readonly Waiting[] {
+    return this.#likelyWaiters.get(task.stack.id) ?? [];
   }
 
   /** The causes, then all that can't go on because of them, nearest first. */

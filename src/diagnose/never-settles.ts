@@ -76,8 +76,9 @@ function keyOf(task: Waiting, folder: string | null): string {
   return causeKey(task) + (task.isPlain ? factoryCallOf(task.stack, folder) : '');
 }
 
-function explain({ stack, isPlain, summary }: Waiting, folder: string | null): string {
+function explain({ stack, isPlain, summary, cause }: Waiting, folder: string | null): string {
   const { kind, origin } = stack.leaf!;
+  if (cause) return `It waits for ${cause.waitsFor}. ${cause.why}`;
   if (kind === 'race') return 'Promise.race was given nothing to wait for.';
   if (!isPlain) return `Nothing is left that could end its wait: ${summary}.`;
   const made = originFrame(origin, false);

@@ -1,3 +1,4 @@
+import type { Cause } from '../model/cause.js';
 import type { ContextData, FrameData } from '../model/dump.js';
 
 /** Teaches taskscope about a library. Every hook returns `undefined` for "not mine". */
@@ -117,6 +118,8 @@ export interface WaitMeaning {
   readonly mayEndAnyway?: boolean;
   /** The resources that belong to the wait, and so are not listed on their own. Default: `wait.resources`. */
   readonly resources?: readonly ResourceView[];
+  /** Why the wait has not ended, when that is likely to be a fault. It becomes a likely finding. */
+  readonly cause?: Cause | undefined;
   /** The name of the event that it waits for, such as `exit`, `abort` or `SIGTERM`. */
   readonly event?: string;
   /** The worker thread that it waits on. */

@@ -104,6 +104,8 @@ export interface Finding {
   readonly message: string;
   /** The stack at the cause first, then all that are stuck behind it. */
   readonly stackIds: readonly number[];
+  /** True when it is proved, and false for a true state that is only likely to be the cause. */
+  readonly proved?: boolean;
 }
 
 /** Where, when and why a dump was taken. */

@@ -1,3 +1,4 @@
+import type { Cause } from './cause.js';
 import type { StackData } from './dump.js';
 import type { WaitNode } from './wait-graph.js';
 
@@ -23,6 +24,8 @@ export interface Waiting {
   readonly summary: string;
   /** The same for alike waits, however far each has got. */
   readonly subject: string;
+  /** Why the wait has not ended, where glue could tell. */
+  readonly cause?: Cause | undefined;
   /** Whether its leaf has a handle that holds the process open. */
   readonly keepsAlive: boolean;
   /** Whether it lost a `race` or an `any` that has finished, and nothing else waits for it. */

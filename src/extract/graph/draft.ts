@@ -7,7 +7,7 @@ import { changed, type Extraction } from '../extraction.js';
 import type { Chain } from './chains.js';
 
 /** A leaf whose edges are still drafts. */
-export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' | 'proof' | 'isPlain'> {
+export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' | 'proof' | 'isPlain' | 'cause'> {
   readonly waitsOn: readonly Draft[];
   readonly summary?: string;
   readonly subject?: string | undefined;

@@ -34,6 +34,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
     hasSettler: leaf?.hasSettler ?? false,
     summary: leaf?.summary ?? leaf?.description ?? '',
     subject: leaf?.subject ?? leaf?.summary ?? leaf?.description ?? '',
+    ...(leaf?.cause && { cause: leaf.cause }),
     keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
   };
 }

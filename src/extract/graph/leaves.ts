@@ -113,6 +113,7 @@ export class Leaves {
       description: meaning.description,
       subject: meaning.subject,
       event: meaning.event,
+      cause: meaning.cause,
       threadId: meaning.threadId,
       resources: meaning.resources ? this.#views.behind(meaning.resources) : resources,
       waitsOn: [...new Set([...known, ...likely])],

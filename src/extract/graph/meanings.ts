@@ -1,5 +1,6 @@
 import { annotationOf } from '../../glue/annotate.js';
 import type { Wait, WaitMeaning } from '../../glue/types.js';
+import type { Cause } from '../../model/cause.js';
 import type { Extraction } from '../extraction.js';
 
 /** What the promise's annotation, or else the first glue that knows the wait, says about it. */
@@ -29,5 +30,11 @@ function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefine
     mayEndAnyway: Boolean(mayEndAnyway),
     ...(resources && { resources: [...resources] }),
     ...(Number.isInteger(threadId) && { threadId }),
+    ...(answer.cause && { cause: checkedCause(answer.cause) }),
   };
+}
+
+function checkedCause({ kind, waitsFor, why }: Cause): Cause {
+  if ([kind, waitsFor, why].every((text) => typeof text === 'string')) return { kind, waitsFor, why };
+  throw new TypeError('Expected the cause to have three strings: kind, waitsFor and why');
 }

@@ -1,0 +1,73 @@
+/** What a field can hold. */
+export type Member = Value | string | number | boolean | null;
+
+/** The answer to one read. `unknown` means that there may be a value, which this view can't see. */
+export type Reading =
+  { readonly state: 'present'; readonly value: Member } | { readonly state: 'absent' } | { readonly state: 'unknown' };
+
+/**
+ * A read-only view of one of the program's objects, live or in a heap snapshot. It runs none of the program's code.
+ * In one extraction, one Value stands for one object.
+ *
+ * A path is a list of keys. A key is a property, an index, `#name` for a private field, `@name` for a symbol with that
+ * description, or `get name` for a getter itself. On a function it may also be a variable that the function can see.
+ *
+ * @example
+ * const limit = pool.number('options', 'max');
+ * const waiting = pool.object('#waiters')?.size;
+ */
+export interface Value {
+  /** `scope` stands for the variables that a library's closures share. */
+  readonly type: 'object' | 'function' | 'scope';
+  /** Such as `Pool`, `Array` or `Object`. For a function, `Function`. */
+  readonly className: string;
+  /** The package that defines its class, or the function: `node` for Node's, null for the user's. Undefined if unknown. */
+  readonly package: string | null | undefined;
+  /** The version of that package, where it is known. */
+  readonly version: string | undefined;
+  /** The user's own name for it, such as `db.client.pool`. Known only when the heap was read. */
+  readonly name: string | undefined;
+  /** How many members an array, a Map or a Set has. */
+  readonly size: number | undefined;
+  /** The members of an array or a Set, or the values of a Map, in order. */
+  members(): readonly Member[];
+  /** The keys of its own fields. For a function, the variables of the nearest scope that it can see. */
+  keys(): readonly string[];
+  /** What is at the end of the path. */
+  read(...path: readonly string[]): Reading;
+  /** Like each of the next three, it gives undefined for what is absent, unknown or of another type. */
+  object(...path: readonly string[]): Value | undefined;
+  string(...path: readonly string[]): string | undefined;
+  number(...path: readonly string[]): number | undefined;
+  boolean(...path: readonly string[]): boolean | undefined;
+}
+
+/** What lies outside the heap. A saved heap snapshot has none of it. */
+export interface Host {
+  /** The time on the clock by which Node's timers count, in milliseconds. */
+  readonly now: number | undefined;
+  /** The thread's `process` object. */
+  readonly process: Value | undefined;
+  /** What one of Node's native handles says of itself, such as a socket's `_handle`. */
+  factsOf(handle: Value | undefined): HandleFacts;
+}
+
+/** Each is left out where it is unknown or does not apply. */
+export interface HandleFacts {
+  readonly local?: Address;
+  readonly peer?: Address;
+  /** Whether it has not been closed. */
+  readonly isOpen?: boolean;
+  /** What its `hasRef()` says. */
+  readonly hasRef?: boolean;
+  readonly bytesRead?: number;
+  readonly bytesWritten?: number;
+  /** The bytes of the write in progress that the system has not taken. */
+  readonly writeQueueSize?: number;
+}
+
+/** One end of a socket. */
+export interface Address {
+  readonly address: string;
+  readonly port: number;
+}
