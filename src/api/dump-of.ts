@@ -27,7 +27,7 @@ export function dumpOf(
 ): ThreadDump {
   const folder = info.cwd ?? null;
   const found = waitingIn(graph, extraction, { ...request, folder, script: info.script });
-  const findings = request.factsOnly ? [] : findingsOf(found, request.reason, folder);
+  const findings = request.factsOnly ? [] : findingsOf(found, request.reason, folder, info.threadId);
   const tasks = HAS_ENDED.has(request.reason) && !request.all ? withoutBackground(found, findings) : found;
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();

@@ -38,7 +38,7 @@ export function smallDump(request: DumpRequest): Dump {
     version: 1,
     process: info,
     stacks: blocked ? [blocked, ...stacks] : stacks,
-    findings: blocked ? [blockedFinding(blocked, 'running', info.cwd ?? null)] : [],
+    findings: blocked ? [blockedFinding(blocked, 'running', info.cwd ?? null, info.threadId)] : [],
     notes: [note, ...notes],
   };
 }

@@ -22,7 +22,7 @@ Options:
   --timeout DURATION  dump after 500ms, 2s or 1.5m, then end the program and exit with 124
   --mode MODE         full (the default) captures every call site; sampled costs far less
   --deep              also read the heap, which knows who can still settle a promise
-  --strict            exit with 1 if there is a finding
+  --strict            exit with 1 on a proved finding, a deadlock, a long wait or an open handle
 ${OUTPUT_HELP}
 `;
 

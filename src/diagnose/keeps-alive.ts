@@ -19,7 +19,7 @@ export function keepsAlive({ tasks, reason }: Liveness, folder: string | null): 
   return [...groups.values()].map((stacks) => {
     const first = stacks[0]!;
     const message = `${first.leaf!.description}${placeOf(first, folder)}${andMore(stacks.length - 1, 'such handle')}`;
-    return { kind: 'keeps-alive', message, stackIds: stacks.map(({ id }) => id) };
+    return { kind: 'keeps-alive', message, stackIds: stacks.map(({ id }) => id), proved: false };
   });
 }
 

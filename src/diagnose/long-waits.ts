@@ -1,5 +1,6 @@
 import { formatDuration } from '../format/quantities.js';
 import type { Dump, Finding, StackData } from '../model/dump.js';
+import { isHint } from '../model/finding.js';
 import { pushTo } from '../model/lists.js';
 import type { ThreadDump } from '../model/thread-dump.js';
 import { findingsOf, tasksOf } from './findings.js';
@@ -8,12 +9,13 @@ import { routeOf } from './words.js';
 
 /**
  * The part of a dump about tasks that have not moved for `limitMs`, but for those in `known`.
- * A finding that the dump proves stays as it is. Each other cause becomes a `long-wait`.
+ * A deadlock, or a finding that the dump proves, stays as it is. Each other cause becomes a `long-wait`.
  */
 export function longWaits(taken: ThreadDump, limitMs: number, known: ReadonlySet<number>): Dump {
   const { facts: _, ...rest } = taken;
   const tasks = tasksOf(taken);
-  const dump = { ...rest, findings: [...rest.findings, ...findingsOf(tasks, 'watchdog', rest.process.cwd ?? null)] };
+  const found = [...rest.findings, ...findingsOf(tasks, 'watchdog', rest.process.cwd ?? null)];
+  const dump = { ...rest, findings: found.filter((finding) => !isHint(finding)) };
   const lost = new Set(tasks.filter(({ proof }) => proof).map(({ stack }) => stack));
   const waiters = new Map<number, StackData[]>();
   for (const stack of dump.stacks) for (const id of stack.leaf?.waitsOn ?? []) pushTo(waiters, id, stack);
@@ -30,7 +32,7 @@ export function longWaits(taken: ThreadDump, limitMs: number, known: ReadonlySet
   );
   const stuck = dump.stacks.filter((stack) => !moving.has(stack) && !stack.abandoned && !known.has(stack.id));
   const stuckIds = new Set(stuck.map(({ id }) => id));
-  const proved = dump.findings.filter(({ stackIds }) => stuckIds.has(stackIds[0]!));
+  const grave = dump.findings.filter(({ stackIds }) => stuckIds.has(stackIds[0]!));
   const covered = new Set(dump.findings.flatMap(({ stackIds }) => stackIds));
 
   const causes = new Map<string, StackData[]>();
@@ -42,9 +44,9 @@ export function longWaits(taken: ThreadDump, limitMs: number, known: ReadonlySet
   }
   const findings = [...causes].map(([place, stacks]): Finding => {
     const stackIds = [...behind(stacks, ({ id }) => stuckIds.has(id))].map(({ id }) => id);
-    return { kind: 'long-wait', message: messageOf(place, stacks, lost), stackIds };
+    return { kind: 'long-wait', message: messageOf(place, stacks, lost), stackIds, proved: false };
   });
-  return narrowTo(dump, [...proved, ...findings]);
+  return narrowTo(dump, [...grave, ...findings]);
 }
 
 function placeOf(stack: StackData, waiters: ReadonlyMap<number, StackData[]>, dump: Dump): string {

@@ -14,6 +14,7 @@ export function neverSettles(liveness: Liveness, folder: string | null): Finding
     kind: 'never-settles',
     message: `${route}\n${cause}`,
     stackIds,
+    proved: true,
   }));
 }
 

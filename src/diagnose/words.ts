@@ -1,32 +1,9 @@
-import { functionLabel, originFrame, placeLabel } from '../format/positions.js';
-import { formatCount } from '../format/quantities.js';
+import { originFrame } from '../format/positions.js';
+import { significantFrames } from '../format/route.js';
 import type { FrameData, StackData } from '../model/dump.js';
-import { isShown, isUserFrame } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 
-const NAMES_AT_START = 2;
-const NAMES_AT_END = 3;
-
-/** `main → save (app.cjs:12)` for stacks that wait on each other, outermost first. The user's own frames stand for all. */
-export function routeOf(stacks: readonly StackData[], folder: string | null): string {
-  const frames = significantFrames(stacks.flatMap((stack) => stack.frames));
-  const last = frames.at(-1);
-  const name = stacks.find((stack) => stack.name !== null)?.name ?? null;
-  const task = name === null ? [] : [`task "${name}"`];
-  if (!last) return task[0] ?? 'a task';
-  const names = frames.map(functionLabel).filter((each, index, all) => each !== all[index - 1]);
-  const isLong = names.length > NAMES_AT_START + NAMES_AT_END + 1;
-  const shown = isLong ? [...names.slice(0, NAMES_AT_START), '…', ...names.slice(-NAMES_AT_END)] : names;
-  return [...task, `${shown.join(' → ')} (${placeLabel(last, folder)})`].join(': ');
-}
-
-/** The frames that have a known place and are not hidden; of those, only the user's if there are any. */
-export function significantFrames(frames: readonly FrameData[]): readonly FrameData[] {
-  const known = frames.filter(isShown);
-  // A callback that has yet to run is no caller.
-  const calls = known.some(({ kind }) => kind !== 'then') ? known.filter(({ kind }) => kind !== 'then') : known;
-  return [calls, known].map((each) => each.filter(isUserFrame)).find((each) => each.length > 0) ?? calls;
-}
+export { andMore, routeOf, significantFrames } from '../format/route.js';
 
 /** The frame that tells where a stack's leaf was made, or else where the stack waits. */
 export function leafFrame({ leaf, frames }: StackData): FrameData | undefined {
@@ -37,9 +14,4 @@ export function leafFrame({ leaf, frames }: StackData): FrameData | undefined {
 export function causeKey({ stack, subject }: Waiting): string {
   const frame = leafFrame(stack);
   return `${stack.threadId}:${stack.leaf?.kind}:${frame ? `${frame.line}:${frame.column}:${frame.file}` : subject}`;
-}
-
-/** ` and 3 more tasks`, or nothing. */
-export function andMore(count: number, noun: string): string {
-  return count > 0 ? `, and ${formatCount(count, `more ${noun}`)}` : '';
 }

@@ -1,4 +1,5 @@
 import type { Finding, StackData } from '../model/dump.js';
+import { GRAVE_KINDS, isLikely, isProved } from '../model/finding.js';
 import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
 import { escapeText } from './escape.js';
@@ -8,13 +9,15 @@ import type { FindingView, Severity } from './views.js';
 /** What a finding says of one stack. */
 export interface Verdict {
   readonly kind: string;
+  /** The kind in words, such as `likely leak`. */
+  readonly label: string;
   readonly severity: Severity;
   /** The finding's place among the findings, the gravest first. */
   readonly order: number;
   readonly isCause: boolean;
 }
 
-const GRAVEST_FIRST = ['blocked', 'deadlock', 'never-settles'];
+const SEVERITIES: readonly Severity[] = ['error', 'warning', 'info'];
 
 /** The findings as they are shown: the gravest first, and those with the same words as one. */
 export function findingViews(findings: readonly Finding[], stacks: readonly StackData[], fold: boolean): FindingView[] {
@@ -25,13 +28,15 @@ export function findingViews(findings: readonly Finding[], stacks: readonly Stac
   const isIdle = ({ kind, stackIds }: Finding): number => Number(kind === 'keeps-alive' && !inProgram.has(stackIds[0]));
   const ordered = sorted(findings.toSorted((a, b) => isIdle(a) - isIdle(b)));
   const views = new Map<unknown, FindingView>();
-  for (const [index, { kind, message, stackIds }] of ordered.entries()) {
-    const key = fold ? `${kind}\0${message}` : index;
+  for (const [index, finding] of ordered.entries()) {
+    const { message, stackIds } = finding;
+    const label = labelOf(finding);
+    const key = fold ? `${label}\0${message}` : index;
     const first = views.get(key);
     if (first) views.set(key, { ...first, count: first.count + 1 });
     else {
       const lines = message.split(/\r?\n/).map((line) => escapeText(line));
-      views.set(key, { severity: severityOf(kind), label: kindLabel(kind), lines, count: 1, stackId: stackIds[0] });
+      views.set(key, { severity: severityOf(finding), label, lines, count: 1, stackId: stackIds[0] });
     }
   }
   return [...views.values()];
@@ -40,18 +45,14 @@ export function findingViews(findings: readonly Finding[], stacks: readonly Stac
 /** For each stack id that a finding lists, the gravest thing that is said of it. */
 export function verdictsOf(findings: readonly Finding[]): Map<number, Verdict> {
   const verdicts = new Map<number, Verdict>();
-  for (const [order, { kind, stackIds }] of sorted(findings).entries()) {
-    const severity = severityOf(kind);
+  for (const [order, finding] of sorted(findings).entries()) {
+    const { kind, stackIds } = finding;
+    const said = { kind, label: labelOf(finding), severity: severityOf(finding), order };
     for (const [index, id] of stackIds.entries()) {
-      if (!verdicts.has(id)) verdicts.set(id, { kind, severity, order, isCause: index === 0 });
+      if (!verdicts.has(id)) verdicts.set(id, { ...said, isCause: index === 0 });
     }
   }
   return verdicts;
-}
-
-/** `never settles` for `never-settles`. */
-export function kindLabel(kind: string): string {
-  return escapeText(kind.replaceAll('-', ' '), 60);
 }
 
 /** The first few findings of each kind, and a last one that counts the rest, so that the tasks stay in sight. */
@@ -67,13 +68,19 @@ export function capFindings(views: readonly FindingView[]): FindingView[] {
   });
 }
 
-function severityOf(kind: string): Severity {
-  if (GRAVEST_FIRST.includes(kind)) return 'error';
-  return kind === 'keeps-alive' ? 'info' : 'warning';
+/** `never settles`, or `likely missed event`. */
+function labelOf(finding: Finding): string {
+  return (isLikely(finding) ? 'likely ' : '') + escapeText(finding.kind.replaceAll('-', ' '), 60);
+}
+
+function severityOf(finding: Finding): Severity {
+  if (finding.kind === 'keeps-alive') return 'info';
+  return isProved(finding) ? 'error' : 'warning';
 }
 
 function sorted(findings: readonly Finding[]): Finding[] {
-  const gravity = ({ kind }: Finding): number =>
-    ({ error: GRAVEST_FIRST.indexOf(kind), warning: 10, info: 11 })[severityOf(kind)];
-  return findings.toSorted((a, b) => gravity(a) - gravity(b));
+  const bySeverity = (finding: Finding): number => SEVERITIES.indexOf(severityOf(finding));
+  const byKind = ({ kind }: Finding): number =>
+    GRAVE_KINDS.includes(kind) ? GRAVE_KINDS.indexOf(kind) : GRAVE_KINDS.length;
+  return findings.toSorted((a, b) => bySeverity(a) - bySeverity(b) || byKind(a) - byKind(b));
 }

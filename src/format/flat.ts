@@ -7,15 +7,10 @@ import type { Printable } from './wording.js';
 
 /** Prints each task as `error.stack` would, innermost frame first. No newline ends it. */
 export function formatFlat(dump: Printable, options: FormatOptions = {}): string {
-  const outline = outlineOf(dump, options);
   const theme = themeOf(options);
-  const paragraphs: string[] = [];
-  const add = (task: GroupView, parent: GroupView | null): void => {
-    paragraphs.push(flatTask(task, theme, parent));
-    for (const child of task.children) if (!('to' in child)) add(child, task);
-  };
-  for (const task of outline.tasks) add(task, null);
-  return textReport(outline, paragraphs, theme, options);
+  const draw = (tasks: GroupView['children'], parent: GroupView | null = null): string[] =>
+    tasks.flatMap((task) => ('to' in task ? [] : [flatTask(task, theme, parent), ...draw(task.children, task)]));
+  return textReport(outlineOf(dump, options), draw, theme, options);
 }
 
 /** One entry, without those below it. */

@@ -1,7 +1,7 @@
 import type { StackData } from '../model/dump.js';
 import { isUserFrame } from '../model/user-code.js';
 import { escapeText, sourceText } from './escape.js';
-import { kindLabel, type Verdict } from './findings.js';
+import type { Verdict } from './findings.js';
 import { frameViews } from './frame-views.js';
 import type { Group, GroupHead } from './groups.js';
 import { endLines, errorLines, leafLines, makerOf, onSameLine } from './leaf-lines.js';
@@ -28,8 +28,7 @@ export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verd
     count: stacks.length,
     title: titleOf(group),
     facts: subtitleOf(group, wording),
-    verdict:
-      verdict && verdict.severity !== 'info' ? { severity: verdict.severity, label: kindLabel(verdict.kind) } : null,
+    verdict: verdict && verdict.severity !== 'info' ? { severity: verdict.severity, label: verdict.label } : null,
     frames: frameViews(stacks, wording),
     leafKind: leaf && escapeText(leaf.kind, 60),
     leaves: leafLines(stacks, wording),

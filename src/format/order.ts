@@ -12,13 +12,20 @@ export interface DisplayOrder {
   readonly sections: readonly Group[];
   /** Each group's place from the top, from 1. */
   readonly numbers: ReadonlyMap<Group, number>;
+  /** How many of the first sections lead to a finding's cause, or to the main wait. */
+  readonly explaining: number;
 }
 
 /** Sorts the children of every group, so that whatever leads to the most important stack comes first. */
-export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<number, Verdict>): DisplayOrder {
+export function orderGroups(
+  groups: readonly Group[],
+  verdicts: ReadonlyMap<number, Verdict>,
+  mainWait?: StackData,
+): DisplayOrder {
   const ranks = new Map<Group, number>();
+  const rank = (stack: StackData): number => (stack === mainWait ? 0 : rankOf(stack, verdicts.get(stack.id)));
   for (const group of groups.toReversed()) {
-    const own = group.stacks.reduce((best, stack) => Math.min(best, rankOf(stack, verdicts.get(stack.id))), Infinity);
+    const own = group.stacks.reduce((best, stack) => Math.min(best, rank(stack)), Infinity);
     ranks.set(
       group,
       group.children.reduce((best, child) => Math.min(best, ranks.get(child)!), own),
@@ -45,7 +52,7 @@ export function orderGroups(groups: readonly Group[], verdicts: ReadonlyMap<numb
       visit(section, 1, queue);
     }
   }
-  return { sections, numbers };
+  return { sections, numbers, explaining: sections.findLastIndex((section) => ranks.get(section)! <= 1) + 1 };
 }
 
 /** Lower comes first. A cause ranks below 1, in the order of the findings. */

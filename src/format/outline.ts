@@ -3,6 +3,7 @@ import { asciiPunctuation, escapeText } from './escape.js';
 import { findingViews, verdictsOf, type Verdict } from './findings.js';
 import { describeFold, describeGroup, keywordsOf, summaryOf } from './group-view.js';
 import { groupStacks, type Group } from './groups.js';
+import { mainWaitOf } from './main-wait.js';
 import { orderGroups } from './order.js';
 import { foldPackages } from './package-folds.js';
 import { formatNumber } from './quantities.js';
@@ -18,7 +19,11 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
   const verdicts = verdictsOf(dump.findings ?? []);
   const alike = groupStacks(dump.stacks, shapesOf(dump.stacks, verdicts, wording));
   const groups = wording.brief ? foldPackages(alike, verdicts) : alike;
-  const { sections, numbers } = orderGroups(groups, verdicts);
+  const findings = findingViews(dump.findings ?? [], dump.stacks, options.group !== false);
+  const isExplained = findings.some(({ severity }) => severity !== 'info');
+  const wantsMainWait = !isExplained && (options.mainWait ?? dump.findings !== undefined);
+  const main = wantsMainWait ? mainWaitOf(dump.stacks, verdicts, wording) : undefined;
+  const { sections, numbers, explaining } = orderGroups(groups, verdicts, main?.stack);
   const atEdge = new Set(sections);
   const linked = new Set(groups.flatMap(({ links }) => [...links.keys()]));
 
@@ -44,8 +49,8 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     };
   };
 
-  const findings = findingViews(dump.findings ?? [], dump.stacks, options.group !== false);
   const causes = new Map<number | undefined, number | undefined>(findings.map(({ stackId }) => [stackId, undefined]));
+  if (main) causes.set(main.stack.id, undefined);
   for (const group of groups) for (const { id } of group.stacks) if (causes.has(id)) causes.set(id, numbers.get(group));
   const punctuate = options.ascii ? asciiPunctuation : String;
   return {
@@ -54,7 +59,10 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
       lines: each.lines.map(punctuate),
       taskNumber: causes.get(each.stackId),
     })),
+    mainWait: main ? { text: main.text, taskNumber: causes.get(main.stack.id) } : null,
     tasks: sections.map(view),
+    explaining,
+    isPartial: dump.unreadThreads !== undefined,
     notes: (dump.notes ?? []).map((note) => punctuate(escapeText(note))),
   };
 }
@@ -74,7 +82,7 @@ function shapesOf(
   return stacks.map(({ id, name }, index) => {
     const shape = plain[index]!;
     const verdict = verdicts.get(id);
-    const kind = verdict?.severity === 'info' ? undefined : verdict?.kind;
+    const kind = verdict?.severity === 'info' ? undefined : verdict?.label;
     if (name === null && kind === undefined) return shape;
     const ownName = name === null ? '' : names.get(shape)!.size > MOST_NAMES ? '*' : `"${name}`;
     return shapes.number(`${shape}\0${kind}\0${ownName}`);

@@ -4,18 +4,28 @@ import { formatNumber } from './quantities.js';
 import type { Theme } from './theme.js';
 import type { FindingView, Outline, GroupView } from './views.js';
 
-/** What the tree and the flat form share: findings, then the tasks' paragraphs, then notes. No newline ends it. */
-export function textReport(outline: Outline, tasks: readonly string[], theme: Theme, options: FormatOptions): string {
+/**
+ * What the tree and the flat form share: the cause, the tasks that it is about, what keeps the process alive, the other
+ * tasks, and notes. `draw` gives the paragraphs of some tasks. No newline ends it.
+ */
+export function textReport(
+  outline: Outline,
+  draw: (tasks: readonly GroupView[]) => string[],
+  theme: Theme,
+  options: FormatOptions,
+): string {
+  const { mainWait, tasks, explaining, notes } = outline;
   const findings = options.group === false ? outline.findings : capFindings(outline.findings);
   const grave = findings.filter(({ severity }) => severity !== 'info');
   const mild = findings.filter(({ severity }) => severity === 'info');
-  // A note may say that there are tasks which the dump could not see.
-  const none = outline.notes.length > 0 ? 'No tasks were found.' : 'No tasks are waiting.';
   const paragraphs = [
     ...grave.map((finding) => findingLines(finding, theme).join('\n')),
+    mainWait?.text,
+    ...draw(tasks.slice(0, explaining)),
     mild.flatMap((finding) => findingLines(finding, theme)).join('\n'),
-    ...(tasks.length + findings.length > 0 ? tasks : [none]),
-    outline.notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
+    ...draw(tasks.slice(explaining)),
+    tasks.length + findings.length === 0 && withoutTasks(outline),
+    notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];
   return paragraphs.filter(Boolean).join('\n\n');
 }
@@ -34,4 +44,10 @@ function findingLines({ severity, label, lines, count }: FindingView, theme: The
   const times = count > 1 ? ` (${formatNumber(count)} times)` : '';
   const lead = theme[severity](theme.strong(`${theme.marks[severity]} ${label}${times}:`));
   return lines.map((line, index) => (index === 0 ? `${lead} ${line}` : `  ${line}`));
+}
+
+function withoutTasks({ isPartial, notes }: Outline): string {
+  if (isPartial) return notes.length > 0 ? '' : 'The tasks are unknown.';
+  // A note may say that there are tasks which the dump could not see.
+  return notes.length > 0 ? 'No tasks were found.' : 'No tasks are waiting.';
 }

@@ -1,31 +1,15 @@
-import type { FormatOptions } from '../model/options.js';
 import { outlineOf } from './outline.js';
 import { headline, textReport } from './text-report.js';
 import { themeOf, type Theme } from './theme.js';
 import type { CallFrameView, ContextView, GroupView } from './views.js';
-import type { Printable } from './wording.js';
+import type { OutlineOptions, Printable } from './wording.js';
 
 export type { Printable };
 
 /** Draws a dump as a tree, findings first. No newline ends it. */
-export function formatTree(dump: Printable, options: FormatOptions = {}): string {
-  const outline = outlineOf(dump, options);
+export function formatTree(dump: Printable, options: OutlineOptions = {}): string {
   const theme = themeOf(options);
-  const paragraphs: string[][] = [];
-  let afterOneLiner = false;
-  for (const task of outline.tasks) {
-    // A list of handles reads best with no blank lines in it.
-    const oneLiner = task.title === null && task.children.length === 0;
-    if (!(oneLiner && afterOneLiner)) paragraphs.push([]);
-    paragraphs.at(-1)!.push(drawTask(task, theme));
-    afterOneLiner = oneLiner;
-  }
-  return textReport(
-    outline,
-    paragraphs.map((entries) => entries.join('\n')),
-    theme,
-    options,
-  );
+  return textReport(outlineOf(dump, options), (tasks) => paragraphsOf(tasks, theme), theme, options);
 }
 
 /** One entry and all that is below it. */
@@ -33,6 +17,19 @@ export function drawTask(task: GroupView, theme: Theme): string {
   const drawing = new Drawing(theme);
   drawing.task(task, '', '');
   return drawing.lines.join('\n');
+}
+
+function paragraphsOf(tasks: readonly GroupView[], theme: Theme): string[] {
+  const paragraphs: string[][] = [];
+  let afterOneLiner = false;
+  for (const task of tasks) {
+    // A list of handles reads best with no blank lines in it.
+    const oneLiner = task.title === null && task.children.length === 0;
+    if (!(oneLiner && afterOneLiner)) paragraphs.push([]);
+    paragraphs.at(-1)!.push(drawTask(task, theme));
+    afterOneLiner = oneLiner;
+  }
+  return paragraphs.map((entries) => entries.join('\n'));
 }
 
 /** In each method, `lead` starts the first line and `indent` the others. */

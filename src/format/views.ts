@@ -3,7 +3,13 @@
 /** A dump as it is shown: folded, sorted, worded and escaped. The tree, the flat form and the page all draw it. */
 export interface Outline {
   readonly findings: readonly (FindingView & { readonly taskNumber: number | undefined })[];
+  /** Where no finding explains the hang: the wait of the program's own code that matters most. */
+  readonly mainWait: { readonly text: string; readonly taskNumber: number | undefined } | null;
   readonly tasks: readonly GroupView[];
+  /** How many of the first `tasks` tell why the program has not ended. What keeps it alive is said after those. */
+  readonly explaining: number;
+  /** Whether some thread could not be read, so that there may be tasks beside these. */
+  readonly isPartial: boolean;
   readonly notes: readonly string[];
 }
 
@@ -15,7 +21,7 @@ export interface PageReport extends Outline {
   readonly facts: readonly string[];
 }
 
-/** `error`: proved to be stuck. `warning`: suspect. `info`: true of healthy programs too. */
+/** `error`: proved to be stuck. `warning`: likely, or suspect. `info`: true of healthy programs too. */
 export type Severity = 'error' | 'warning' | 'info';
 
 /** One finding, or several with the same words. */

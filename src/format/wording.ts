@@ -14,6 +14,8 @@ export interface OutlineOptions extends FormatOptions {
   readonly folder?: string | null;
   /** Whether to list every name and label for a search. */
   readonly keywords?: boolean;
+  /** Whether to name the wait that matters most, where no finding does. Default: for all but a lone stack. */
+  readonly mainWait?: boolean;
 }
 
 /** What it takes to put one dump into words. */

@@ -1,4 +1,5 @@
 import type { Dump } from '../model/dump.js';
+import { isHint } from '../model/finding.js';
 import { hasUserCode } from '../model/user-code.js';
 
 /** Package managers, which are often installed outside any `node_modules`. */
@@ -16,12 +17,12 @@ export function relevantProcesses(dumps: readonly Dump[]): Dump[] {
 
 /** Whether the program ran to its end, and left only tasks that lost a race. A file gets that dump, and a terminal not. */
 export function endedWell({ process, stacks, findings }: Dump): boolean {
-  return process.reason === 'drained' && findings.length === 0 && stacks.some(({ abandoned }) => abandoned);
+  return process.reason === 'drained' && findings.every(isHint) && stacks.some(({ abandoned }) => abandoned);
 }
 
 function isWrapper(dump: Dump): boolean {
   const { script = '', reason } = dump.process;
-  if (dump.findings.some(({ kind }) => kind !== 'keeps-alive')) return false;
+  if (dump.findings.some((finding) => finding.kind !== 'keeps-alive' && !isHint(finding))) return false;
   const isTool = LAUNCHER.test(script) || !hasUserCode(dump);
   return isTool && (reason === 'exit' || dump.stacks.some(({ leaf }) => leaf?.kind === 'process'));
 }

@@ -3,6 +3,7 @@ import { isMainThread, threadId } from 'node:worker_threads';
 import { entryScript } from '../engine/entry-script.js';
 import type { Settings } from '../host/settings.js';
 import type { Dump } from '../model/dump.js';
+import { isHint } from '../model/finding.js';
 import { strictCode, type Outlet } from '../output/outlet.js';
 import { printDump } from '../output/print.js';
 import { endedWell, relevantProcesses } from '../output/relevance.js';
@@ -13,10 +14,10 @@ import { blankDump } from '../threads/blank-dump.js';
 export function openDestination(settings: Settings): Outlet {
   const { output, isOwed } = claim(settings.output);
   let hasPrinted = false;
-  let hasFindings = false;
+  let failsStrict = false;
   const print = (dump: Dump): void => {
     hasPrinted = true;
-    hasFindings ||= dump.findings.length > 0;
+    failsStrict ||= !dump.findings.every(isHint);
     const time = dump.process.takenAt.replace(/[-:]/g, '');
     printDump(dump, { ...settings, output: output?.replaceAll('{time}', time) });
   };
@@ -28,7 +29,7 @@ export function openDestination(settings: Settings): Outlet {
     close() {
       // A file from an earlier run would pass for this one's.
       if (isOwed && !hasPrinted) print(blankDump({ reason: 'exit', script: entryScript() }));
-      if (settings.strict && hasFindings && isMainThread) process.exitCode = strictCode(Number(process.exitCode ?? 0));
+      if (settings.strict && failsStrict && isMainThread) process.exitCode = strictCode(Number(process.exitCode ?? 0));
     },
   };
 }

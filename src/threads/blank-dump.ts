@@ -36,7 +36,7 @@ export function silentDump(about: About): Dump {
   return {
     ...unknownDump(about, 'no interrupt reached it'),
     stacks: [{ ...BLANK_STACK, id: 1, frames: [], leaf }],
-    findings: [{ kind: 'blocked', message, stackIds: [1] }],
+    findings: [{ kind: 'blocked', message, stackIds: [1], proved: true }],
   };
 }
 

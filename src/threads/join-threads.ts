@@ -24,7 +24,7 @@ export function joinThreads(dumps: readonly ThreadDump[], { reason, all }: DumpR
     }));
   });
   const folder = threads.find(({ process }) => process.cwd)?.process.cwd ?? null;
-  return { ...joined, findings: [...joined.findings, ...findingsOf(tasks, reason, folder)] };
+  return { ...joined, findings: [...joined.findings, ...findingsOf(tasks, reason, folder, joined.process.threadId)] };
 }
 
 /**

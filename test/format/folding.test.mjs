@@ -8,7 +8,7 @@ import { formatTree } from '../../dist/format/tree.js';
 import { arbitraryDump } from './arbitrary-dump.mjs';
 import { dump, finding, frame, leaf, range, stack, UNKNOWN } from './dumps.mjs';
 
-const treeOf = (stacks, options) => formatTree(dump(stacks), options);
+const treeOf = (stacks, options) => formatTree(dump(stacks), { mainWait: false, ...options });
 const headlines = (text) => text.match(/^(\d[\d,]* )?tasks?\b.*/gm);
 
 test('a thousand alike tasks are one entry, which sums up how they differ', () => {

@@ -14,7 +14,7 @@ const spawning = (more = {}) => [
 ];
 
 test('the work inside packages is one entry that says what it waits for in the end', () => {
-  expect(formatTree(dump(spawning()))).toBe(`\
+  expect(formatTree(dump(spawning()), { mainWait: false })).toBe(`\
 task
 ╠ convert at app.js:1
 ╠ run at node_modules/.pnpm/node_modules/execa/x.js:5

@@ -4,7 +4,7 @@ import { render } from '../../dist/format/render.js';
 import { formatTree } from '../../dist/format/tree.js';
 import { context, CWD, dump, dumpFullOf, finding, frame, leaf, range, shop, stack } from './dumps.mjs';
 
-const treeOf = (stacks, options) => formatTree(dump(stacks), options);
+const treeOf = (stacks, options) => formatTree(dump(stacks), { mainWait: false, ...options });
 
 test('findings come first, then the task at the cause, then the others', () => {
   expect(formatTree(shop())).toBe(`\
@@ -166,7 +166,7 @@ test('a task with two waiters is drawn once, and referred to by number', () => {
 test('a handle that the program waits on is named before those that are merely open', () => {
   const stacks = [...range(9).map((id) => stack(id, [], leaf('server'))), stack(9, [frame('get')], leaf('http'))];
   const findings = stacks.map(({ id, leaf: { kind } }) => finding('keeps-alive', `${kind} ${id}`, id));
-  expect(formatTree(dump(stacks, findings))).toMatch(/^● keeps alive: http 9\n● keeps alive: server 0\n/);
+  expect(formatTree(dump(stacks, findings))).toMatch(/\n\n● keeps alive: http 9\n● keeps alive: server 0\n/);
 });
 
 test('a task does not repeat the labels of the one above it', () => {
@@ -191,7 +191,7 @@ test('the gravest findings lead, and a flood of them does not push the tasks out
   const lines = formatTree(dump([stack(1, [frame('f')])], findings)).split('\n');
   expect(lines[0]).toBe('✖ deadlock (2 times): ring');
   expect(lines[2]).toBe('✖ never settles: cause 0');
-  expect(lines.slice(0, 22).join('\n')).toMatch(/and 4\d more findings like these[^]*● keeps alive: server/);
+  expect(lines.slice(0, 22).join('\n')).toMatch(/and 4\d more findings like these[^]*f at app/);
 });
 
 test.each([

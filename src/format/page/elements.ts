@@ -1,4 +1,8 @@
+import type { Severity } from '../views.js';
+
 type Content = Node | string | null | false;
+
+const MARKS = { error: '✖', warning: '▲', info: '●' };
 
 /** Makes an element. A string is only ever added as a text node, which is what keeps a dump's words from being markup. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
@@ -16,6 +20,11 @@ export function button(className: string, onClick: () => void, ...contents: Cont
   const made = element('button', className, ...contents);
   made.addEventListener('click', onClick);
   return made;
+}
+
+/** A finding's kind, after the mark that the text forms give it. */
+export function badge(severity: Severity, label: string): HTMLElement {
+  return element('span', `badge ${severity}`, `${MARKS[severity]} ${label}`);
 }
 
 /** `1 task`, `12,000 tasks`. */

@@ -1,5 +1,5 @@
 import type { PageReport } from '../views.js';
-import { button, element, LongList } from './elements.js';
+import { badge, button, element, LongList } from './elements.js';
 import { flameGraph } from './flame.js';
 import { select } from './search.js';
 import { TaskTree } from './tasks.js';
@@ -23,6 +23,7 @@ export class ReportSection {
       element('h1', '', report.title),
       element('p', 'faint', report.facts.join(' · ')),
       element('h2', '', 'Findings'),
+      report.mainWait && this.#mainWait(report.mainWait),
       report.findings.length > 0
         ? new LongList(report.findings, FINDINGS_AT_ONCE, (finding) => this.#finding(finding)).element
         : element('p', 'faint', 'None: nothing is proved to be stuck.'),
@@ -37,7 +38,8 @@ export class ReportSection {
     const reveal = (taskNumber: number): void => this.#reveal(taskNumber);
     const tree = (this.#tree = new TaskTree(selection, reveal));
     if (selection.count === 0) {
-      this.#results.replaceChildren(element('h2', '', query ? 'No task matches' : 'No tasks were found'));
+      const none = this.#report.isPartial ? 'The tasks are unknown' : 'No tasks were found';
+      this.#results.replaceChildren(element('h2', '', query ? 'No task matches' : none));
       return 0;
     }
     this.#results.replaceChildren(
@@ -61,11 +63,16 @@ export class ReportSection {
     this.#tree?.reveal(taskNumber);
   }
 
+  #mainWait({ text, taskNumber }: NonNullable<PageReport['mainWait']>): HTMLElement {
+    const link = taskNumber !== undefined && button('link', () => this.#reveal(taskNumber), 'Go to task');
+    return element('p', '', `${text} `, link);
+  }
+
   #finding({ severity, label, count, lines, taskNumber }: PageReport['findings'][number]): HTMLElement {
     return element(
       'div',
       `finding ${severity}`,
-      element('span', `badge ${severity}`, count > 1 ? `${label} × ${count.toLocaleString('en')}` : label),
+      badge(severity, count > 1 ? `${label} × ${count.toLocaleString('en')}` : label),
       element('div', '', ...lines.map((line, index) => element('div', index === 0 ? 'cause' : '', line))),
       taskNumber !== undefined && button('link', () => this.#reveal(taskNumber), 'Go to task'),
     );

@@ -1,5 +1,5 @@
 import type { ContextView, FrameView, LinkView, GroupView } from '../views.js';
-import { button, element, LongList } from './elements.js';
+import { badge, button, element, LongList } from './elements.js';
 import { entriesBelow, type Selection } from './search.js';
 
 /** This many entries start open. Each of the others is drawn when it is opened. */
@@ -107,7 +107,7 @@ function summaryOf({ title, leaves, facts, verdict, linked, number, frames, rela
     linked && element('span', 'faint', `[${number}] `),
     title === null && relation === 'spawned' && 'spawned: ',
     title === null ? element('span', 'leaf', leaves[0] ?? '') : element('strong', '', title),
-    verdict && element('span', `badge ${verdict.severity}`, verdict.label),
+    verdict && badge(verdict.severity, verdict.label),
     names.length > 0 && element('code', 'gist', names.slice(-4).join(' → ')),
     element('span', 'faint facts', facts.join(' · ')),
   );

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { render } from '../../format/render.js';
 import { complaintOf } from '../../host/complain.js';
 import type { Dump } from '../../model/dump.js';
+import { isHint } from '../../model/finding.js';
 import { orElse } from '../../model/or-else.js';
 import { wantsColor } from '../../output/color.js';
 import type { Output } from '../../output/output.js';
@@ -16,7 +17,7 @@ const STDERR = 2;
 
 /** Prints the dumps of a run. It is the only writer, so those of several processes never mix. */
 export class Reporter {
-  hasFindings = false;
+  failsStrict = false;
   hasFailed = false;
   hasPrinted = false;
   readonly #output: Output;
@@ -38,7 +39,7 @@ export class Reporter {
     const chosen = all ? processes : relevantProcesses(processes.filter((dump) => isFile || !endedWell(dump)));
     if (chosen.length === 0 && otherwise) chosen.push(otherwise);
     if (chosen.length === 0) return;
-    this.hasFindings ||= chosen.some(({ findings }) => findings.length > 0);
+    this.failsStrict ||= chosen.some(({ findings }) => !findings.every(isHint));
     this.hasPrinted = true;
     if (!isFile) return this.#print(chosen, this.#output, chosen);
 

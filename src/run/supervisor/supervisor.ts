@@ -65,7 +65,7 @@ export class Supervisor {
     if (signal) return { code: null, signal };
 
     if (this.#isTimedOut) return { code: TIMED_OUT, signal: null };
-    const hasFault = this.#reporter.hasFailed || (strict && this.#reporter.hasFindings);
+    const hasFault = this.#reporter.hasFailed || (strict && this.#reporter.failsStrict);
     return hasFault && ending.code !== null ? { code: strictCode(ending.code), signal: null } : ending;
   }
 

@@ -21,12 +21,15 @@ export function leakReport(
 
 function section(step: Step | undefined, tasks: readonly Waiting[], survey: Survey): string {
   const { stacks, findings, notes } = survey.printable(tasks);
-  const tree = formatTree({
-    stacks: stacks.map((stack) => untie(stack, step)),
-    // That a handle holds the process open is what the whole report says.
-    findings: findings.filter(({ kind }) => kind !== 'keeps-alive'),
-    notes,
-  });
+  const tree = formatTree(
+    {
+      stacks: stacks.map((stack) => untie(stack, step)),
+      // That a handle holds the process open is what the whole report says.
+      findings: findings.filter(({ kind }) => kind !== 'keeps-alive'),
+      notes,
+    },
+    { mainWait: false },
+  );
   const heading = step ? `Started by the ${escapeText(step.title, 300)}:` : 'Started outside any test:';
   return `${heading}\n${tree.replace(/^(?=.)/gm, '  ')}`;
 }
