@@ -10,28 +10,39 @@ import { andMore, routeOf, significantFrames } from './words.js';
 
 const MAX_NAMED = 3;
 const BARE_RING = 'It waits on promises that were resolved with each other, so none can settle.';
+const WAY_OUT = 'Other code could still end it, by a release, a higher limit or a cancel.';
 
-/** One finding for each kind of ring of tasks that nothing outside the ring can free. */
+/**
+ * One finding for each kind of ring of tasks that no other task is about to free. A ring through a holder is only likely
+ * until something proves that no running code can end one of its waits.
+ */
 export function deadlock(liveness: Liveness, folder: string | null): Finding[] {
   if (liveness.reason === 'exit') return [];
   const isCaught = (task: Waiting): boolean => !liveness.free.has(task);
   const rings = ringsOf(liveness.tasks.filter(isCaught), (task) => liveness.needsOf(task).filter(isCaught));
-  const alike = new Map<string, { readonly words: Words; readonly ring: Waiting[] }[]>();
+  const alike = new Map<string, { readonly words: Words; readonly ring: Waiting[]; readonly proved: boolean }[]>();
   for (const ring of rings) {
     // The edges of work that was not captured are guesses.
     if (ring.some(({ stack }) => stack.frames.some(({ file, hidden }) => file === null && !hidden))) continue;
     const named = ring.filter(hasPlace);
     const held = ring.find(({ rule, needs }) => rule === 'holder' && needs.length > 0)?.stack.leaf?.description;
+    const proved = !ring.some((task) => liveness.freeable.has(task));
     const waiter = named.length > 0 ? undefined : liveness.withWaiters(ring).find(hasPlace);
     const words = waiter
       ? { where: routeOf([waiter.stack], folder), why: BARE_RING }
       : named.length > 0 && describe(named, held, folder);
-    if (words) pushTo(alike, JSON.stringify([ring[0]!.stack.threadId, words]), { words, ring });
+    if (words) pushTo(alike, JSON.stringify([ring[0]!.stack.threadId, words, proved]), { words, ring, proved });
   }
   return [...alike.values()].map((group) => {
-    const { where, why } = group[0]!.words;
+    const { words, proved } = group[0]!;
+    const why = proved ? words.why : `${words.why} ${WAY_OUT}`;
     const stackIds = liveness.withWaiters(group.flatMap(({ ring }) => ring)).map(({ stack }) => stack.id);
-    return { kind: 'deadlock', message: `${where}${andMore(group.length - 1, 'ring')}\n${why}`, stackIds };
+    return {
+      kind: 'deadlock',
+      message: `${words.where}${andMore(group.length - 1, 'ring')}\n${why}`,
+      stackIds,
+      proved,
+    };
   });
 }
 
@@ -49,7 +60,7 @@ function describe(ring: readonly Waiting[], held: string | undefined, folder: st
   const where = routes.slice(0, MAX_NAMED).join(' and ') + andMore(routes.length - MAX_NAMED, 'task');
   if (ring.length > 1) {
     const subject = routes.length === 1 ? `${formatNumber(ring.length)} of these tasks` : 'They';
-    return { where, why: `${subject} wait for each other, so none can go on${held ? `: ${held}` : ''}.` };
+    return { where, why: `${subject} wait for each other${held ? `: ${held}` : ', so none can go on'}.` };
   }
   if (held) return { where, why: `It waits for what it holds itself: ${held}.` };
   const callback = ring[0]!.stack.frames.find((frame) => frame.kind === 'then' && isShown(frame));

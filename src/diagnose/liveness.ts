@@ -10,6 +10,8 @@ export class Liveness {
   readonly stuck: ReadonlySet<Waiting>;
   /** The tasks that lead to a wait that may yet end. The others are stuck, or wait on a ring. */
   readonly free: ReadonlySet<Waiting>;
+  /** The free tasks, and those that would be if other code gave them what a holder has. */
+  readonly freeable: ReadonlySet<Waiting>;
   readonly #byId: ReadonlyMap<number, Waiting>;
   readonly #waiters = new Map<Waiting, Waiting[]>();
   readonly #likelyWaiters = new Map<number, Waiting[]>();
@@ -25,9 +27,12 @@ export class Liveness {
       // Someone else may yet release what a stuck holder has.
       (task) => ({ each: 1, one: task.needs.length, holder: Infinity })[task.rule],
     );
-    this.free = this.#spread(
-      (task) => !this.hasProof(task) && task.needs.length === 0,
-      (task) => (this.hasProof(task) ? Infinity : task.rule === 'each' ? task.needs.length : 1),
+    const quorum = (task: Waiting): number =>
+      this.hasProof(task) ? Infinity : task.rule === 'each' ? task.needs.length : 1;
+    this.free = this.#spread((task) => !this.hasProof(task) && task.needs.length === 0, quorum);
+    this.freeable = this.#spread(
+      (task) => !this.hasProof(task) && (task.needs.length === 0 || task.rule === 'holder'),
+      quorum,
     );
   }
 

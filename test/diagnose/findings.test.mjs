@@ -65,7 +65,7 @@ test.each(['two', 'Promise.all([two, gate()])', 'Promise.race([two])', 'Promise.
   'a ring through %s is one deadlock, which lists the task behind it too',
   async (wait) => {
     const { findings, stacks } = await dumpOf(ring(wait), 'request');
-    expect(kindsIn({ findings })).toEqual(['deadlock']);
+    expect(findings).toMatchObject([{ kind: 'deadlock', proved: true }]);
     const listed = stacks.filter(({ id }) => findings[0].stackIds.includes(id)).flatMap(({ frames }) => frames);
     expect(listed.map(({ functionName }) => functionName).sort()).toEqual(['behind', 'first', 'second']);
   },
@@ -90,6 +90,19 @@ test.each([
     'request',
   );
   expect(kindsIn(dump)).toEqual(kinds);
+});
+
+test.each([
+  ['request', false],
+  ['drained', true],
+])('at %s, whether a ring through a holder is proved is %s', async (reason, proved) => {
+  const { findings } = await dumpOf(
+    `async function nested() { await null; await annotate(gate(), () => ({ description: 'the lock', waitsOn: [holder] })); }
+    const holder = nested();`,
+    reason,
+  );
+  expect(findings).toMatchObject([{ kind: 'deadlock', proved }]);
+  expect(findings[0].message.includes('could still end it')).toBe(!proved);
 });
 
 test.each([
