@@ -5,7 +5,7 @@ import { BLANK_STACK } from '../model/blank-stack.js';
 import type { Dump, FrameData, FrameKind, StackData } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
 import { isRuntimeSite, type Site } from '../model/site.js';
-import { isUserFrame } from '../model/user-code.js';
+import { isUserFrame, packageNameOf } from '../model/user-code.js';
 import { fileOfScript } from '../source/files.js';
 import { activeTracker } from '../track/active.js';
 import { HAS_ENDED, thisThread } from './dump-of.js';
@@ -46,5 +46,5 @@ export function smallDump(request: DumpRequest): Dump {
 function frameAt(site: Site, kind: FrameKind): FrameData {
   const { script, functionName, line, column } = site;
   const position = { functionName, className: null, file: script && fileOfScript(script), line, column, source: null };
-  return { ...position, kind, hidden: isRuntimeSite(site), contexts: [] };
+  return { ...position, kind, hidden: isRuntimeSite(site), package: packageNameOf(position) ?? null, contexts: [] };
 }

@@ -1,4 +1,4 @@
-import { packageOf, placeLabel } from '../format/positions.js';
+import { placeLabel, releaseOf } from '../format/positions.js';
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Reason } from '../model/options.js';
@@ -29,6 +29,6 @@ function placeOf(stack: StackData, folder: string | null): string {
   if (frame && isUserFrame(frame)) return ` (${placeLabel(frame, folder)})`;
   // The tree names the package of the same frame. It names none where glue has hidden them all.
   const { origin } = stack.leaf!;
-  const maker = frame ? packageOf(frame) : origin.map(packageOf).find(Boolean);
+  const maker = frame ? releaseOf(frame) : origin.map(releaseOf).find(Boolean);
   return maker ? ` (made by ${maker})` : '';
 }

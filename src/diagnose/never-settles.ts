@@ -1,4 +1,4 @@
-import { madeLabel, originFrame, placeLabel } from '../format/positions.js';
+import { madeLabel, originFrame, placeLabel, releaseOf } from '../format/positions.js';
 import type { Finding, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
@@ -84,7 +84,8 @@ function explain({ stack, isPlain, summary, cause }: Waiting, folder: string | n
   if (!isPlain) return `Nothing is left that could end its wait: ${summary}.`;
   const made = originFrame(origin, false);
   const which = made ? madeLabel(origin, made, folder) + factoryCallOf(stack, folder) : 'that it waits on';
-  return `Nothing can resolve the promise ${which}.`;
+  const release = made?.packageVersion ? `, in ${releaseOf(made)}` : '';
+  return `Nothing can resolve the promise ${which}${release}.`;
 }
 
 /** A factory such as `new Deferred()` makes all its promises on one line. Its caller tells which one is meant. */

@@ -9,6 +9,7 @@ import { orElse } from '../model/or-else.js';
 import { isRuntimeSite, isTopLevel, UNKNOWN_SITE, type Site } from '../model/site.js';
 import { fileOfScript } from '../source/files.js';
 import { locate } from '../source/locate.js';
+import { packageFields } from '../source/packages.js';
 
 /** A cached answer, with the faults that it cost. They belong to every stack that uses it. */
 interface Known<Value> {
@@ -110,7 +111,14 @@ function plainFrame(kind: FrameKind, site: Site): FrameData {
     : locate(site);
   const hidden = isOurs || isOwnFile(position.file ?? '') || (site !== UNKNOWN_SITE && isRuntimeSite(site));
   const isOutside = !hidden && position.functionName === null && isTopLevel(site);
-  const frame: FrameData = { kind, ...position, hidden, contexts: NO_CONTEXTS, ...(isOutside && { topLevel: true }) };
+  const frame: FrameData = {
+    kind,
+    ...position,
+    hidden,
+    ...packageFields(file, position.file),
+    contexts: NO_CONTEXTS,
+    ...(isOutside && { topLevel: true }),
+  };
   rememberSite(frame, site);
   return frame;
 }

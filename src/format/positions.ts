@@ -1,5 +1,5 @@
 import type { FrameData, Position, ProcessInfo } from '../model/dump.js';
-import { isUserFrame } from '../model/user-code.js';
+import { isUserFrame, packageNameOf } from '../model/user-code.js';
 import { escapeText } from './escape.js';
 
 /** `Class.method`, `name`, `<anonymous>`, `<top level>`, or `<unknown>` for a frame that was not captured. */
@@ -35,16 +35,22 @@ export function clickableFolder(info: ProcessInfo | undefined): string | null {
   }
 }
 
-/** The name of the package that the frame is in. */
-export function packageOf({ file }: Pick<Position, 'file'>): string | undefined {
-  const name = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/s.exec(file ?? '')?.[1];
-  return name && escapeText(name.replace('\\', '/'), 80);
+/** The name of the package that the frame is in, fit to print. */
+export function packageOf(frame: Pick<FrameData, 'file' | 'package'>): string | undefined {
+  const name = packageNameOf(frame);
+  return name && escapeText(name, 80);
 }
 
-/** `made at app.js:4`, and then `by rxjs (firstValueFrom)` if that line called a package to make it. */
+/** `rxjs 7.8.2`. A finding gives the version, since many hangs in a package are bugs that a later one has fixed. */
+export function releaseOf(frame: FrameData): string | undefined {
+  const name = packageOf(frame);
+  return name && frame.packageVersion ? `${name} ${escapeText(frame.packageVersion, 40)}` : name;
+}
+
+/** `made at app.js:4`, and then `by rxjs 7.8.2 (firstValueFrom)` if that line called a package to make it. */
 export function madeLabel(origin: readonly FrameData[], frame: FrameData, folder: string | null): string {
   const callee = isUserFrame(frame) ? origin[origin.lastIndexOf(frame) + 1] : undefined;
-  const maker = callee && !callee.hidden && packageOf(callee);
+  const maker = callee && !callee.hidden && releaseOf(callee);
   const by = maker ? ` by ${maker}${callee.functionName ? ` (${functionLabel(callee)})` : ''}` : '';
   return `made at ${placeLabel(frame, folder)}${by}`;
 }

@@ -1,6 +1,6 @@
 import type { FrameData, StackData } from '../model/dump.js';
 import { isShown, isUserFrame } from '../model/user-code.js';
-import { functionLabel, placeLabel } from './positions.js';
+import { functionLabel, placeLabel, releaseOf } from './positions.js';
 import { formatCount } from './quantities.js';
 
 const NAMES_AT_START = 2;
@@ -16,7 +16,8 @@ export function routeOf(stacks: readonly StackData[], folder: string | null): st
   const names = frames.map(functionLabel).filter((each, index, all) => each !== all[index - 1]);
   const isLong = names.length > NAMES_AT_START + NAMES_AT_END + 1;
   const shown = isLong ? [...names.slice(0, NAMES_AT_START), '…', ...names.slice(-NAMES_AT_END)] : names;
-  return [...task, `${shown.join(' → ')} (${placeLabel(last, folder)})`].join(': ');
+  const release = last.packageVersion ? ` in ${releaseOf(last)}` : '';
+  return [...task, `${shown.join(' → ')} (${placeLabel(last, folder)})${release}`].join(': ');
 }
 
 /** The frames that have a known place and are not hidden; of those, only the user's if there are any. */

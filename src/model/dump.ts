@@ -26,6 +26,13 @@ export interface FrameData<Inner = StackData> extends Position {
   readonly kind: FrameKind;
   /** Set for Node's frames, ours, and those that glue hides. */
   readonly hidden: boolean;
+  /**
+   * The package whose code this is, wherever its source map points. Null for the program's own code, and for Node's.
+   * Absent in a dump of 0.1.0.
+   */
+  readonly package?: string | null;
+  /** That package's version, where it could be read. */
+  readonly packageVersion?: string;
   /** What the frame holds open, outermost first. */
   readonly contexts: readonly ContextData<Inner>[];
   /** Short previews of the frame's variables. Present only when `locals` was asked for. */

@@ -3,6 +3,7 @@ import { dirname, isAbsolute, normalize, resolve } from 'node:path';
 import { orElse } from '../model/or-else.js';
 import { fileOfScript } from './files.js';
 import type { PlainMap } from './map-format.js';
+import { withinPackage } from './packages.js';
 
 /** An entry of a map's `sources`. */
 export interface MapSource {
@@ -24,7 +25,7 @@ export function sourcesOf({ sources, sourcesContent, sourceRoot }: PlainMap, pat
     // Some tools write a root, and then repeat it in each source.
     const isWhole = isUrl(source) || /^[a-z]:/i.test(source) || (isAbsolute(root) && source.startsWith(root));
     const url = isWhole ? source : root + source;
-    return { file: fileAt(url, path), url, content: sourcesContent?.[index] ?? null };
+    return { file: withinPackage(fileAt(url, path), path), url, content: sourcesContent?.[index] ?? null };
   });
 }
 

@@ -1,4 +1,4 @@
-import { sep } from 'node:path';
+import { packageInPath } from '../model/user-code.js';
 import { readDiskFile } from './files.js';
 import { noteFile } from './notes.js';
 import { processStart, type Script } from './script.js';
@@ -29,8 +29,7 @@ export function originalText(
     return null;
   }
   // It may have been edited and not built again, or only touched. An install writes files in any order.
-  if (modifiedAt > script.builtAt && !file.includes(`${sep}node_modules${sep}`))
-    return isPlausible(disk.source) ? disk.source : null;
+  if (modifiedAt > script.builtAt && !packageInPath(file)) return isPlausible(disk.source) ? disk.source : null;
   believed.set(script, (believed.get(script) ?? new Map<string, SourceText>()).set(file, disk.source));
   return disk.source;
 }

@@ -1,5 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { isAbsolute, join, relative, sep } from 'node:path';
+import type { FrameData } from '../model/dump.js';
 import { orElse } from '../model/or-else.js';
+import { packageInPath } from '../model/user-code.js';
 
 /** An installed package. */
 export interface Package {
@@ -8,16 +11,45 @@ export interface Package {
   readonly version: string | undefined;
 }
 
-const IN_PACKAGE = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)(?=[\\/])/s;
-
 const byFolder = new Map<string, Package>();
 
 /** The package that a file lies in. Undefined for the user's own files. */
 export function packageOfFile(file: string): Package | undefined {
-  const [folder, name] = IN_PACKAGE.exec(file) ?? [];
-  if (!folder || !name) return undefined;
-  if (!byFolder.has(folder)) byFolder.set(folder, { name: name.replace('\\', '/'), version: versionIn(folder) });
+  const found = packageInPath(file);
+  if (!found) return undefined;
+  const { folder, name } = found;
+  if (!byFolder.has(folder)) byFolder.set(folder, { name, version: versionIn(folder) });
   return byFolder.get(folder);
+}
+
+/**
+ * Whose code a frame is. The file that runs decides. Only in the user's own bundle, or in a tool's cache, does the
+ * original file tell.
+ */
+export function packageFields(
+  generated: string | null,
+  original: string | null,
+): Pick<FrameData, 'package' | 'packageVersion'> {
+  const file = generated !== null && installedFolderOf(generated) !== undefined ? generated : original;
+  const owner = file === null ? undefined : packageOfFile(file);
+  return { package: owner?.name ?? null, ...(owner?.version && { packageVersion: owner.version }) };
+}
+
+/**
+ * A package's map was written for the folders of its build, so `../../src/index.ts` may lead out of the package, even to
+ * a file of the user's. Such a source is given the same path inside the package.
+ */
+export function withinPackage(source: string, mapPath: string): string {
+  const folder = installedFolderOf(mapPath);
+  if (folder === undefined || !isAbsolute(source) || packageOfFile(source)?.version) return source;
+  const steps = relative(folder, source).split(sep);
+  return join(folder, ...steps.filter((step) => step !== '..'));
+}
+
+/** No package's name starts with a dot. Tools keep compiled copies of the user's code in such folders. */
+function installedFolderOf(file: string): string | undefined {
+  const found = packageInPath(file);
+  return found?.name.startsWith('.') ? undefined : found?.folder;
 }
 
 function versionIn(folder: string): string | undefined {

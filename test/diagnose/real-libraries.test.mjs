@@ -73,7 +73,9 @@ test("a promise that a package made is put down to the package's function", asyn
     import { firstValueFrom, Subject } from 'rxjs';
     async function whenOpen() { await firstValueFrom(new Subject()); }
     whenOpen();`);
-  expect(screen).toContain('Nothing can resolve the promise made at app.mjs:3 by rxjs (firstValueFrom).');
+  expect(screen).toMatch(
+    /Nothing can resolve the promise made at app.mjs:3 by rxjs \d+\.\d+\.\d+ \(firstValueFrom\)\./,
+  );
 });
 
 test('an await of a Bluebird promise that never settles is a finding', async () => {
@@ -122,5 +124,5 @@ test('a handle that a package opened in its own time is put down to that package
     import Fastify from 'fastify';
     await Fastify().listen({ port: 0, host: '127.0.0.1' });
     ready();`);
-  expect(screen).toMatch(/keeps alive: HTTP server listening on \S+ \(made by fastify\)/);
+  expect(screen).toMatch(/keeps alive: HTTP server listening on \S+ \(made by fastify \d+\.\d+\.\d+\)/);
 });

@@ -1,9 +1,8 @@
 import { realpathSync } from 'node:fs';
-import { packageOf } from '../../format/positions.js';
 import type { FrameData } from '../../model/dump.js';
 import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
-import { isShown, isUserFrame } from '../../model/user-code.js';
+import { isShown, isUserFrame, packageInPath, packageNameOf } from '../../model/user-code.js';
 import type { Draft } from './draft.js';
 import { isIdleLoop } from './idle-loops.js';
 
@@ -21,7 +20,7 @@ export function backgroundAmong(drafts: readonly Draft[], script: string | undef
     const isProgram = (frame: FrameData | undefined): boolean =>
       frame !== undefined &&
       // A tool such as a test runner listens for what may never come.
-      (isUserFrame(frame) || (tool !== undefined && packageOf(frame) === tool && !waitsForEvent(draft)));
+      (isUserFrame(frame) || (tool !== undefined && packageNameOf(frame) === tool && !waitsForEvent(draft)));
     return (
       name !== null ||
       frames.some((frame) => isProgram(frame) || frame.topLevel || frame.file === null) ||
@@ -50,5 +49,5 @@ function waitsForEvent({ leaf }: Draft): boolean {
 /** An installed tool is the program, though it lies in `node_modules`. Its command is a link. */
 function packageOfScript(script: string | undefined): string | undefined {
   if (script === undefined) return undefined;
-  return orElse(() => packageOf({ file: realpathSync(script) }), packageOf({ file: script }));
+  return packageInPath(orElse(() => realpathSync(script), script))?.name;
 }

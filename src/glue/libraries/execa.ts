@@ -7,13 +7,14 @@ import { handleGlue } from '../runtime/handle.js';
 import { runtimeCallOf } from '../runtime/runtime-call.js';
 import { timerGlue } from '../runtime/timer.js';
 import type { Glue, Wait } from '../types.js';
+import { inPackages } from './packages.js';
 
-const EXECA = /[\\/]node_modules[\\/](?:execa|get-stream)[\\/]/;
+const isExecas = inPackages('execa', 'get-stream');
 
 /** execa waits for a child through a dozen tasks of its own, which all come to the same. */
 export const execa: Glue = {
   name: 'execa',
-  elaborateFrame: ({ file }) => (EXECA.test(file ?? '') ? { hide: true } : undefined),
+  elaborateFrame: (frame) => (isExecas(frame) ? { hide: true } : undefined),
   describeLeaf(wait) {
     // Its timers and its bare handles are left to the glue for Node.
     if (!isInExeca(wait) || handleGlue.describeLeaf?.(wait) || timerGlue.describeLeaf?.(wait)) return undefined;
@@ -27,7 +28,7 @@ const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
   const isLoop = made.some(({ functionName }) => functionName === 'iterateOnData');
   const caller = isLoop ? undefined : made.findLast(({ hidden }) => !hidden);
   const isOwn = (origin: readonly FrameData[]): boolean =>
-    origin.some(({ file }) => EXECA.test(file ?? '')) && (!caller || origin.includes(caller));
+    origin.some(isExecas) && (!caller || origin.includes(caller));
   const children = endpointsOf(wait).list.filter(
     ({ kind, role, resources }) => kind === 'process' && !role && resources.some(({ origin }) => isOwn(origin)),
   );
@@ -35,5 +36,5 @@ const childrenFor = memo((made: readonly FrameData[], wait: Wait): Choice => {
 });
 
 function isInExeca(wait: Wait): boolean {
-  return EXECA.test(runtimeCallOf(wait).callers.at(-1)?.file ?? '');
+  return isExecas(runtimeCallOf(wait).callers.at(-1));
 }

@@ -1,6 +1,6 @@
 import type { FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
-import { isShown } from '../../model/user-code.js';
+import { isShown, packageNameOf } from '../../model/user-code.js';
 import { namesAround } from '../../source/syntax.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 
@@ -29,11 +29,9 @@ export function packageGlue(name: string, isOwn: FrameTest, { tracked, inHeap }:
 
 export type FrameTest = (frame: FrameData | undefined) => boolean;
 
-/** Tells the frames that are in one of these packages. A bundled copy has no such path, and gets no glue. */
+/** Tells the frames that are in one of these packages. A bundled copy is known only through the bundle's map. */
 export function inPackages(...names: string[]): FrameTest {
-  const pattern = new RegExp(`/node_modules/(${names.join('|')})/(?!.*node_modules/)`);
-  const isOwn = memo(({ file }: FrameData) => pattern.test(file?.replaceAll('\\', '/') ?? ''));
-  return (frame) => frame !== undefined && isOwn(frame);
+  return (frame) => frame !== undefined && names.includes(packageNameOf(frame) ?? '');
 }
 
 /** How the program called into a library. */
