@@ -1,4 +1,5 @@
 import type { Debugger } from 'node:inspector';
+import { lastAtMost } from '../model/lists.js';
 import { findLoadedScripts, type LoadedScript } from './loaded-scripts.js';
 
 /** A loaded script, with what it takes to go between its positions and indexes in its text. */
@@ -36,6 +37,6 @@ export function offsetIn(script: ScriptText, { lineNumber, columnNumber = 0 }: D
 
 /** The line and column, from 1, that a call site gives for an index in the text. */
 export function placeIn({ lineStarts }: ScriptText, offset: number): { line: number; column: number } {
-  const index = lineStarts.findLastIndex((start) => start <= offset);
+  const index = lastAtMost(lineStarts, offset);
   return { line: index + 1, column: offset - (lineStarts[index] ?? 0) + 1 };
 }

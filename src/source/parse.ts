@@ -47,9 +47,13 @@ export function nodesAt(source: SourceText, line: number, column: number): Node[
   const offset = source.offsetOf(line, column);
   if (offset === null) return null;
   const tree = parse(source);
-  if (!('program' in tree)) return null;
+  return 'program' in tree ? pathTo(offset, tree.program) : null;
+}
+
+/** The nodes that hold the character at `offset`, from `root` inward. */
+export function pathTo(offset: number, root: Node): Node[] {
   const path: Node[] = [];
-  for (let node: Node | undefined = tree.program; node; node = childAt(node, offset)) path.push(node);
+  for (let node: Node | undefined = root; node; node = childAt(node, offset)) path.push(node);
   return path;
 }
 

@@ -1,4 +1,5 @@
 import type { Node, VariableDeclaration, VariableDeclarator } from '@babel/types';
+import { pushTo } from '../model/lists.js';
 import { memo } from '../model/memo.js';
 import { isClassNode, isFunctionNode } from './names.js';
 import { childrenOf } from './parse.js';
@@ -15,11 +16,22 @@ export interface Binding {
 /** What a name means at the end of a path, and the index in the path of the scope that declares it. */
 export function bindingOf(name: string, path: readonly Node[]): (Binding & { readonly depth: number }) | undefined {
   for (let depth = path.length - 1; depth >= 0; depth--) {
-    const binding = bindingsIn(path[depth]!).find((each) => each.name === name);
+    const binding = bindingsNamed(name, path[depth]!)[0];
     if (binding) return { ...binding, depth };
   }
   return undefined;
 }
+
+/** A node's declarations of one name. */
+export function bindingsNamed(name: string, node: Node): readonly Binding[] {
+  return bindingsByName(node).get(name) ?? [];
+}
+
+const bindingsByName = memo((node: Node): Map<string, Binding[]> => {
+  const byName = new Map<string, Binding[]>();
+  for (const binding of bindingsIn(node)) pushTo(byName, binding.name, binding);
+  return byName;
+});
 
 /** The variables that a piece of JavaScript uses and does not declare. */
 export function freeNamesIn(node: Node): Set<string> {
@@ -35,12 +47,12 @@ export function freeNamesIn(node: Node): Set<string> {
 }
 
 /** The names that a node declares for the code inside it. None for a node that is no scope. */
-export const bindingsIn = memo((node: Node): Binding[] => {
+function bindingsIn(node: Node): Binding[] {
   if (isClassNode(node)) return ownName(node);
   if (isFunctionNode(node)) return [...node.params.flatMap((param) => boundBy(param, 'parameter')), ...ownName(node)];
   if (node.type === 'CatchClause') return boundBy(node.param, 'parameter');
   return (node.type === 'SwitchStatement' ? node.cases : [node]).flatMap(statementsOf).flatMap(declaredBy);
-});
+}
 
 /** The statements directly in a node that can declare a variable for it. */
 export function statementsOf(node: Node): readonly Node[] {

@@ -1,4 +1,5 @@
 import type { Node } from '@babel/types';
+import { pushTo } from '../model/lists.js';
 import { memo } from '../model/memo.js';
 import { readDiskFile } from './files.js';
 import { isClassNode, isFunctionNode, nameOf } from './names.js';
@@ -42,8 +43,13 @@ export const namesAround = memo((place: Place): (string | null)[] => {
 /** The names of what a position's function calls on its line. Undefined when there is no syntax to tell. */
 export const calledOnLine = memo((place: Place): string[] | undefined => {
   const path = syntaxAt(place)?.path;
-  const calls = path && [...nodesIn(path.findLast(isFunctionNode) ?? path[0]!)].filter(isCall);
-  return calls?.filter(({ callee }) => callee.loc!.end.line === place.line).map(lastNameOf);
+  return path && (callsByLine(path.findLast(isFunctionNode) ?? path[0]!).get(place.line) ?? []);
+});
+
+const callsByLine = memo((fn: Node): Map<number | null, string[]> => {
+  const names = new Map<number | null, string[]>();
+  for (const node of nodesIn(fn)) if (isCall(node)) pushTo(names, node.callee.loc!.end.line, lastNameOf(node));
+  return names;
 });
 
 /** A line of an original file without its indentation, cut around `column` when it is very long. */

@@ -1,3 +1,5 @@
+import { lastAtMost } from '../model/lists.js';
+
 // What ends a line for V8 and for the parser.
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 const MAX_EXCERPT = 200;
@@ -46,7 +48,7 @@ export class SourceText {
 
   /** The position of an index in `text`. */
   placeOf(offset: number): { line: number; column: number } {
-    const index = this.#starts.findLastIndex((start) => start <= offset);
+    const index = lastAtMost(this.#starts, offset);
     return { line: index + 1, column: offset - (this.#starts[index] ?? 0) + 1 };
   }
 

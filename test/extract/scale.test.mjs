@@ -40,3 +40,12 @@ test('a fan-out 100,000 wide prints as one entry with a count', async () => {
   expect(result).toMatchObject({ stacks: 100_001, roots: 1, tree: expect.stringContaining('100,000 tasks') });
   expect(result.tree.split('\n').length).toBeLessThan(20);
 });
+
+// A search of the whole file for each function would take minutes.
+test('2,000 functions that hand their resolvers to one variable are each read', async () => {
+  const jobs = Array.from(
+    { length: 2000 },
+    (_, index) => `(async function job${index}() { await new Promise((resolve) => resolvers.push(resolve)); })();`,
+  );
+  expect(await measure(`${jobs.join('\n')} gate();`)).toMatchObject({ stacks: 2000, frames: 2000 });
+});

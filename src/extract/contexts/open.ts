@@ -1,5 +1,6 @@
 import type { ForOfStatement, Node, TryStatement } from '@babel/types';
 import type { ContextData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import { nodesIn } from '../../source/nodes.js';
 import { contains } from '../../source/parse.js';
 import { statementsOf } from '../../source/scope.js';
@@ -30,14 +31,15 @@ export function contextsAt(path: readonly Node[], offset: number): OpenContext[]
 
 /** The resources that a block declares and `accept` takes, in order. */
 export function resourcesOf(owner: Node, accept: (declared: Declared) => boolean = () => true): OpenContext[] {
-  return statementsOf(owner)
-    .flatMap(declaredBy)
+  return declaredIn(owner)
     .filter(accept)
     .map(({ declarator, value, isAsync }) => {
       const variableName = variableNameOf(declarator);
       return { kind: 'using', variableName, isAsync, isExiting: false, node: declarator, owner, value };
     });
 }
+
+const declaredIn = memo((owner: Node): Declared[] => statementsOf(owner).flatMap(declaredBy));
 
 export function loopOf(loop: ForOfStatement): OpenContext {
   const variableName = variableNameOf(loop.left);

@@ -32,7 +32,7 @@ const repeats = memo((frame: FrameData): boolean => {
   const { path, offset } = withinFunction(syntax);
   const isOwnName = (node: Node): boolean =>
     node.type === 'Identifier' && node.name === frame.functionName && node.start! > offset;
-  return path.some(isOpenEnded) || [...nodesIn(path[0]!, () => false)].some(isOwnName);
+  return path.some(isOpenEnded) || (frame.functionName !== null && [...nodesIn(path[0]!, () => false)].some(isOwnName));
 });
 
 function isOpenEnded(node: Node): boolean {

@@ -1,8 +1,12 @@
 import type { Node } from '@babel/types';
 import type { FrameData } from '../../../model/dump.js';
+import { pushTo } from '../../../model/lists.js';
+import { memo } from '../../../model/memo.js';
 import { isCall, isMember } from '../../../source/nodes.js';
-import { childrenOf, contains } from '../../../source/parse.js';
+import { contains, pathTo } from '../../../source/parse.js';
 import { syntaxAt } from '../../../source/syntax.js';
+
+const WORDS = /[\p{ID_Continue}$]+/gu;
 
 /** A piece of the program's source. */
 export interface Code<Kind extends Node = Node> {
@@ -37,18 +41,24 @@ export function part(code: Code, node: Node): Code {
   return node.type.startsWith('TS') && 'expression' in node ? part(inner, node.expression as Node) : inner;
 }
 
-/** The code itself and every node in it that has the word in its text, in the order of the source. */
-export function partsOf(code: Code, word: string): Code[] {
-  const found: Code[] = [];
-  for (const pending = [code]; pending.length > 0;) {
-    const next = pending.pop()!;
-    found.push(next);
-    const around = [...next.around, next.node];
-    for (const node of childrenOf(next.node).reverse())
-      if (textOf({ node, text: code.text }).includes(word)) pending.push({ ...code, node, around });
+/** Every node in the code that has the name in its text, in the order of the source. For `a.b`, those that have `a`. */
+export function partsOf(code: Code, name: string): Code[] {
+  const found = new Map<Node, Code>();
+  for (const offset of wordsIn(code.node, code.text).get(name.match(WORDS)?.[0] ?? '') ?? []) {
+    const path = pathTo(offset, code.node);
+    for (const [depth, node] of path.entries()) {
+      if (!found.has(node)) found.set(node, { ...code, node, around: [...code.around, ...path.slice(0, depth)] });
+    }
   }
-  return found;
+  return [...found.values()];
 }
+
+/** Where each word is. A file's thousand names are each looked for in all of it, so it is read only once. */
+const wordsIn = memo((node: Node, text: string): Map<string, number[]> => {
+  const offsets = new Map<string, number[]>();
+  for (const { 0: word, index } of textOf({ node, text }).matchAll(WORDS)) pushTo(offsets, word, node.start! + index);
+  return offsets;
+});
 
 /** The node that is `levels` further out. */
 export function outer(code: Code, levels = 1): Code {

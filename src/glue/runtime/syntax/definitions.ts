@@ -1,12 +1,20 @@
+import type { Node } from '@babel/types';
+import { memo } from '../../../model/memo.js';
 import { isClassNode, isFunctionNode, nameOf } from '../../../source/names.js';
 import { isCall, lastNameOf } from '../../../source/nodes.js';
-import { bindingOf, bindingsIn } from '../../../source/scope.js';
+import { bindingOf, bindingsNamed } from '../../../source/scope.js';
 import { argumentsOf, codeAt, outer, part, partsOf, receiverOf, textOf, type Code } from './code.js';
 
 /** A socket or a server gets its handle in one of these calls, and not where it is made. */
 const OPENING = /^(listen|connect|bind)$/;
 
-/** What a variable or a field of `this` is given, and the calls that open it. */
+/** A variable that is given more values than this is not told by any of them. */
+const MAX_DEFINITIONS = 12;
+
+/** Many places name the same variable, and its scope is searched once for them all. */
+const knownIn = memo((_scope: Node) => new Map<string, Code[]>());
+
+/** The first things that a variable or a field of `this` is given, and the calls that open it. */
 export function definitionsOf(code: Code): Code[] {
   const isField = receiverOf(code)?.node.type === 'ThisExpression' && !isCall(code.node);
   const name = lastNameOf(code.node);
@@ -16,11 +24,17 @@ export function definitionsOf(code: Code): Code[] {
   const depth = isField ? code.around.findLastIndex(isClassNode) : isVariable ? binding.depth : -1;
   if (depth < 0) return [];
   const text = textOf(code);
-  const own = bindingsIn(code.around[depth]!).filter((each) => !isField && each.name === name);
-  return partsOf(outer(code, code.around.length - depth), name).flatMap((each) => {
+  const scope = outer(code, code.around.length - depth);
+  const known = knownIn(scope.node);
+  if (!known.has(text)) known.set(text, search(scope, name, text, isField).slice(0, MAX_DEFINITIONS));
+  return known.get(text)!.map((each) => ({ ...each, frames: code.frames }));
+}
+
+function search(scope: Code, name: string, text: string, isField: boolean): Code[] {
+  const own = new Set(isField ? [] : bindingsNamed(name, scope.node).map(({ declarator }) => declarator));
+  return partsOf(scope, name || text).flatMap((each) => {
     const { node } = each;
-    if (node.type === 'VariableDeclarator')
-      return node.init && own.some(({ declarator }) => declarator === node) ? [part(each, node.init)] : [];
+    if (node.type === 'VariableDeclarator') return node.init && own.has(node) ? [part(each, node.init)] : [];
     if (node.type === 'AssignmentExpression')
       return textOf(part(each, node.left)) === text ? [part(each, node.right)] : [];
     if (isField && (node.type === 'ClassProperty' || node.type === 'ClassPrivateProperty')) {
