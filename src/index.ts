@@ -29,6 +29,8 @@ export { task, type TaskOptions } from './api/task.js';
 export { track } from './api/track.js';
 export type { Cause } from './model/cause.js';
 export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
+export type { Hold, Lease, Slots } from './model/hold.js';
+export type { Member, Reading, Value } from './model/value.js';
 export type { ExtractOptions, FormatOptions, SnapshotOptions, TrackOptions } from './model/options.js';
 
 noteEndOfOwnCode(capture(1, capture));

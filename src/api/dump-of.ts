@@ -3,6 +3,7 @@ import { exitNote } from '../diagnose/exit-note.js';
 import { findingsOf } from '../diagnose/findings.js';
 import { withoutBackground } from '../diagnose/without-background.js';
 import { entryScript } from '../engine/entry-script.js';
+import { heapIsSmall, SMALL_HEAP_BYTES } from '../engine/heap-size.js';
 import { Extraction } from '../extract/extraction.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
@@ -16,7 +17,7 @@ import { sourceNotes } from '../source/notes.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
 export const HAS_ENDED: ReadonlySet<Reason> = new Set<Reason>(['drained', 'exit']);
-const HOLDER_ADVICE = 'To see who holds the resolver of a promise, or that nothing does, run again with --deep.';
+const HOLDER_ADVICE = `The heap is over ${SMALL_HEAP_BYTES / 2 ** 20} MiB, so it was not read. To see who holds the resolver of a promise, run again with --deep.`;
 
 /** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
 export function dumpOf(
@@ -34,7 +35,8 @@ export function dumpOf(
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
   const notes = [...graph.notes, ...sourceNotes(files)];
   const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
-  if (!request.deep && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague)) notes.push(HOLDER_ADVICE);
+  if (!graph.viewOf && !heapIsSmall() && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague))
+    notes.push(HOLDER_ADVICE);
   if (request.reason === 'exit' && stacks.length > 0) notes.push(exitNote(found, folder));
   const facts = request.factsOnly && tasks.map(({ stack: _, ...rest }) => rest);
   return { version: 1, process: info, stacks, findings, ...(facts && { facts }), ...(notes.length > 0 && { notes }) };

@@ -20,7 +20,7 @@ export async function readRemoteHeap(channel: Channel, onBytes: (total: number) 
   };
   channel.on('HeapProfiler.addHeapSnapshotChunk', take);
   try {
-    await channel.post('HeapProfiler.takeHeapSnapshot');
+    await channel.post('HeapProfiler.takeHeapSnapshot', { captureNumericValue: true });
   } finally {
     channel.off('HeapProfiler.addHeapSnapshotChunk', take);
   }

@@ -54,6 +54,14 @@ export function keysOfFunction(fn: object): string[] {
   });
 }
 
+/** The name of the script that a function is in. Undefined for a native one. Throws where the inspector is denied. */
+export function scriptOfFunction(fn: object): string | undefined {
+  return withInspector((inspector) => {
+    const scriptId = codeOf(inspector, inspector.idOf(fn))?.location.scriptId;
+    return scriptId && scriptTexts([scriptId]).get(scriptId)?.url;
+  });
+}
+
 /** A string that is the same for all the sites of one function, wherever they were read. */
 export function functionKeyOf(site: Site): string {
   // The top level starts at 1:1, and so may a function.

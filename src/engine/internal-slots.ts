@@ -36,6 +36,14 @@ export function scopesAround(fn: object): object[] {
     .map(({ object }) => object);
 }
 
+/** An object's `#private` fields, by their names with the `#`. */
+export function privateFieldsOf(object: object): Map<string, unknown> {
+  return withInspector((inspector) => {
+    const fields = [...inspector.propertiesOf(inspector.idOf(object))].filter(([name]) => name.startsWith('#'));
+    return new Map(fields.map(([name, remote]) => [name, inspector.valueOf(remote)]));
+  });
+}
+
 function withSlots<Result>(object: object, use: (read: (slot: string) => unknown) => Result): Result {
   return withInspector((inspector) => {
     const slots = slotsOf(inspector, object);

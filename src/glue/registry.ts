@@ -15,7 +15,7 @@ export interface GlueApi {
 }
 
 const QUEUE = Symbol.for('taskscope.glue');
-const HOOKS = ['unwrap', 'elaborateFrame', 'describeLeaf', 'unwrapContext', 'elaborateContext'] as const;
+const HOOKS = ['unwrap', 'elaborateFrame', 'describeLeaf', 'findCause', 'unwrapContext', 'elaborateContext'] as const;
 
 /** Oldest first. The same glue may be registered twice, so each registration has an object of its own. */
 const registrations = (): Set<{ readonly glue: Glue }> => shared('registrations', () => new Set());

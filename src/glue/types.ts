@@ -1,5 +1,7 @@
 import type { Cause } from '../model/cause.js';
 import type { ContextData, FrameData } from '../model/dump.js';
+import type { Hold } from '../model/hold.js';
+import type { Value } from '../model/value.js';
 
 /** Teaches taskscope about a library. Every hook returns `undefined` for "not mine". */
 export interface Glue {
@@ -11,6 +13,8 @@ export interface Glue {
   readonly elaborateFrame?: (frame: FrameData) => FrameChange | undefined;
   /** Says what a wait means, and who holds it up. */
   readonly describeLeaf?: (wait: Wait) => WaitMeaning | undefined;
+  /** Says why a wait has not ended, when that is likely to be a fault. It is asked whichever glue described the wait. */
+  readonly findCause?: (wait: Wait) => Cause | undefined;
   /** Turns a context's object into the generator, or other item, behind it. */
   readonly unwrapContext?: (object: unknown) => unknown;
   /** Changes how a context is shown. */
@@ -55,6 +59,12 @@ export interface Wait {
   readonly calls: readonly CallView[];
   /** Who holds the promise's resolvers, when the heap was read. */
   readonly holders: readonly string[];
+  /** The same as objects. The one that its owner's normal work would call is first, and a listener for an error last. */
+  readonly holds: readonly Hold<TaskView>[];
+  /** Whether it is proved that nothing can settle the promise. */
+  readonly isLost: boolean;
+  /** The view of one of this thread's objects, such as `promise`. */
+  readonly view: (object: object) => Value;
   /** Whether the user asked for values. Without it, a description must hold none. */
   readonly locals: boolean;
   /** Every task of the thread, oldest first. It is the same array for every wait of one extraction. */
@@ -83,6 +93,8 @@ export interface ResourceView {
   readonly type: string;
   /** Node's object for it. Undefined once it was collected, or when it is in another process. */
   readonly object: object | undefined;
+  /** The view of that object, which a heap gives for another process too. */
+  readonly value: Value | undefined;
   /** Outermost first. */
   readonly origin: readonly FrameData[];
   /** Whether it holds the process open. */
@@ -118,8 +130,6 @@ export interface WaitMeaning {
   readonly mayEndAnyway?: boolean;
   /** The resources that belong to the wait, and so are not listed on their own. Default: `wait.resources`. */
   readonly resources?: readonly ResourceView[];
-  /** Why the wait has not ended, when that is likely to be a fault. It becomes a likely finding. */
-  readonly cause?: Cause | undefined;
   /** The name of the event that it waits for, such as `exit`, `abort` or `SIGTERM`. */
   readonly event?: string;
   /** The worker thread that it waits on. */

@@ -1,15 +1,20 @@
+import type { Hold } from '../model/hold.js';
 import type { EndNode, Meaning, Resource } from '../model/wait-graph.js';
 import type { Handle } from './handles.js';
 import { NONE, type Heap } from './heap.js';
 import type { NativeHolder } from './holders/native.js';
-import { HolderSearch } from './holders/search.js';
+import type { Path } from './holders/paths.js';
+import { HolderSearch, type Holding } from './holders/search.js';
 import { tell } from './holders/words.js';
 import type { Answers } from './live/survey.js';
+import { holdsOf } from './owners/holds.js';
+import { reachableIn } from './reachable.js';
 import type { Scan } from './scan.js';
 import { promisesOf, siteOfFunction, type Reaction } from './shapes.js';
+import type { HeapValues } from './values/values.js';
 
 /** An {@link EndNode} whose settlers are still promises in the heap. */
-export interface End extends Pick<EndNode, 'resources' | 'holders' | 'meaning' | 'proof'> {
+export interface End extends Pick<EndNode, 'resources' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'> {
   readonly settlers: readonly number[];
 }
 
@@ -24,9 +29,15 @@ export class Ends {
   readonly #search: HolderSearch;
   readonly #resources = new Map<Handle, Described>();
   readonly #reactions: ReadonlyMap<number, Reaction>;
+  readonly #values: HeapValues;
+  readonly #showsValues: boolean;
+  readonly #holdings = new Map<number, Holding>();
+  #reachable: Uint8Array | undefined;
 
-  constructor(scan: Scan, answers: Answers | undefined, showsValues: boolean, newId: () => number) {
+  constructor(scan: Scan, values: HeapValues, answers: Answers | undefined, showsValues: boolean, newId: () => number) {
     this.#scan = scan;
+    this.#values = values;
+    this.#showsValues = showsValues;
     this.#search = new HolderSearch(scan, showsValues);
     this.#reactions = new Map([...scan.reactions.values()].flat().map((reaction) => [reaction.node, reaction]));
     for (const handle of new Set(scan.handles.values())) {
@@ -45,10 +56,13 @@ export class Ends {
 
   /** For a promise that has resolvers. */
   held(promise: number): End {
+    const resolvers = this.#scan.resolvers.get(promise) ?? [];
+    const holding = this.#search.holdingOf(resolvers);
+    this.#holdings.set(promise, holding);
     // Its holders are deep inside undici, and say nothing.
     if (this.#scan.reactions.get(promise)?.some((reaction) => isFetch(this.#scan.heap, reaction))) return FETCH;
-    const holding = this.#search.holdingOf(this.#scan.resolvers.get(promise) ?? []);
-    const { holders, handles, event } = tell(this.#scan.heap, holding);
+    const paths = this.#search.pathsOf(holding);
+    const { holders, handles, event } = tell(this.#scan.heap, paths, holding);
     const resources = handles.map((handle) => this.#resources.get(handle)!);
     const reactions = [...holding.reactions].flatMap((node) => this.#reactions.get(node) ?? []);
     // A timer beside another holder is as a rule a time limit, and the wait is for the other.
@@ -56,7 +70,8 @@ export class Ends {
     const main = resources.find(({ meaning }) => meaning.kind !== 'timer' || !isLimit);
     const onlyTimer = reactions.length > 0 && holders.length === 0 && resources.length > 0;
     return {
-      ...BARE,
+      proof: resolvers.some((resolver) => this.#isReachable(resolver)) ? null : 'collected',
+      needsSettlers: reactions.length > 0 && isAllThere(paths, holding),
       resources,
       holders: onlyTimer ? ['a timer'] : holders,
       meaning: main?.meaning ?? (event === undefined ? null : { kind: 'event', description: `"${event}" event` }),
@@ -64,6 +79,13 @@ export class Ends {
         this.#scan.derivations.get(derived)?.node === node ? derived : source,
       ),
     };
+  }
+
+  /** Where the resolvers are kept, for all the promises that {@link held} was asked about. */
+  holds(): ReadonlyMap<number, readonly Hold<number>[]> {
+    const isReachable = (node: number): boolean => this.#isReachable(node);
+    const given = { scan: this.#scan, values: this.#values, search: this.#search, showsValues: this.#showsValues };
+    return holdsOf(this.#holdings, { ...given, isReachable });
   }
 
   /** For a promise that has none. */
@@ -87,6 +109,10 @@ export class Ends {
     return handlers.flatMap(referrers).flatMap((node) => this.#reactions.get(node)?.source ?? [])[0];
   }
 
+  #isReachable(node: number): boolean {
+    return (this.#reachable ??= reachableIn(this.#scan))[node] === 1;
+  }
+
   #topLevelAwaits(entry: number): number[] {
     const { heap, awaits } = this.#scan;
     const modules = new Set([entry]);
@@ -94,6 +120,12 @@ export class Ends {
     const promises = [...modules].flatMap((module) => heap.fields(module).flatMap((field) => promisesOf(heap, field)));
     return promises.filter((promise) => awaits.has(promise));
   }
+}
+
+/** Whether nothing but reactions and time limits has the resolvers. */
+function isAllThere(paths: readonly Path[], { isNative, calls, topVariables, isCutShort }: Holding): boolean {
+  const isLimit = ({ handle }: Path): boolean => handle?.kind === 'timer';
+  return paths.every(isLimit) && !isNative && !isCutShort && calls.size + topVariables.size === 0;
 }
 
 /** Whether the reaction is the one with which `fetch` mends the stack of its errors. */

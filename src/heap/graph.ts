@@ -1,3 +1,4 @@
+import { holdsWith } from '../model/hold.js';
 import type { CombinatorNode, EndNode, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { Ends, type End } from './ends.js';
 import { frameOfCall, frameOfCallback } from './frames.js';
@@ -8,6 +9,7 @@ import { isLostRace, membersOf } from './producers.js';
 import { delegateOf, iteratorsOf } from './registers.js';
 import type { Scan } from './scan.js';
 import { promisesOf } from './shapes.js';
+import { HeapValues } from './values/values.js';
 
 export interface GraphOptions {
   /** What the live thread said. A file has nobody to ask. */
@@ -22,7 +24,7 @@ type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 type Shape =
   | Pick<StepNode, 'type' | 'frame' | 'target'>
   | Pick<CombinatorNode, 'type' | 'combinator' | 'members' | 'total'>
-  | Pick<EndNode, 'type' | 'resources' | 'settlers' | 'holders' | 'meaning' | 'proof'>;
+  | Pick<EndNode, 'type' | 'resources' | 'settlers' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'>;
 
 const NO_HISTORY = { origin: [], waitingMs: null, task: null, startedBy: null, proof: null } as const;
 
@@ -34,6 +36,7 @@ export function graphOfHeap(scan: Scan, options: GraphOptions = {}): WaitGraph {
 class GraphBuilder {
   readonly #scan: Scan;
   readonly #options: GraphOptions;
+  readonly #values: HeapValues;
   readonly #ends: Ends;
   readonly #settled: ReadonlySet<number>;
   /** The generators that are suspended at a `yield`. */
@@ -47,7 +50,8 @@ class GraphBuilder {
     const { answers, locals = false } = options;
     this.#scan = scan;
     this.#options = options;
-    this.#ends = new Ends(scan, answers, locals, () => ++this.#lastId);
+    this.#values = new HeapValues(scan.heap, options.objects);
+    this.#ends = new Ends(scan, this.#values, answers, locals, () => ++this.#lastId);
     this.#settled = new Set(answers?.settled);
     this.#idle = new Set(scan.generators.filter((generator) => answers?.places[scan.heap.id(generator)]));
   }
@@ -60,9 +64,14 @@ class GraphBuilder {
     for (const key of keys.sort((a, b) => heap.id(a) - heap.id(b))) this.#nodeOf(key);
     // The map grows while it is read, so a chain of any length takes no recursion.
     for (const [key, node] of this.#nodes) Object.assign(node, this.#shapeOf(key, node));
+    const withNodes = holdsWith((promise: number) => this.#nodes.get(promise));
+    for (const [key, holds] of this.#ends.holds()) Object.assign(this.#nodeOf(key), { holds: holds.map(withNodes) });
     this.#nestLoops();
     const running = this.#running && { running: this.#running };
-    return { nodes: [...this.#nodes.values()], resources: this.#ends.referenced, notes: [], ...running };
+    const pinned = new Map(Array.from(this.#options.objects ?? [], ([node, object]) => [object, node]));
+    const values = this.#values;
+    const viewOf: WaitGraph['viewOf'] = (object) => (pinned.has(object) ? values.of(pinned.get(object)!) : undefined);
+    return { nodes: [...this.#nodes.values()], resources: this.#ends.referenced, notes: [], viewOf, ...running };
   }
 
   #nodeOf(key: number): Mutable<WaitNode> {

@@ -1,7 +1,19 @@
 import type { StringTable } from './string-table.js';
 
 /** The kinds of node that the reader tells apart. `other` stands for all the rest. */
-export const NODE_TYPES = ['other', 'hidden', 'array', 'object', 'closure', 'code', 'native', 'synthetic'] as const;
+export const NODE_TYPES = [
+  'other',
+  'hidden',
+  'array',
+  'object',
+  'closure',
+  'code',
+  'native',
+  'synthetic',
+  'number',
+  'string',
+  'concatenated string',
+] as const;
 export const EDGE_TYPES = [
   'other',
   'context',

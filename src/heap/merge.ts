@@ -1,3 +1,4 @@
+import { holdsWith } from '../model/hold.js';
 import { pushTo } from '../model/lists.js';
 import type { StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 
@@ -20,19 +21,22 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
   for (const node of heap.nodes) {
     const [alias, twin] = [aliases.get(node), node.object && lasts.get(node.object)];
     if (alias) {
-      enrich(alias, node);
+      enrich(alias, node, adopt);
       if (twin) Object.assign(twin, { type: 'step', frame: null, target: alias });
     } else if (!twin) {
       if (node.type === 'step' && ['await', 'yield'].includes(node.frame?.kind ?? '')) adopt(node);
     } else if (isGuess(twin, node)) {
       Object.assign(twin, shapeOf(node, adopt), { inferred: undefined }, twin !== twinOf(node) && { frame: null });
-    } else enrich(twin, node);
+    } else enrich(twin, node, adopt);
   }
   let lastId = [...tracked.nodes, ...tracked.resources].reduce((last, { id }) => Math.max(last, id), 0);
   for (const node of added) {
     Object.assign(node, shapeOf(node, adopt), { id: ++lastId, startedBy: node.startedBy && adopt(node.startedBy) });
   }
-  return { ...tracked, nodes: [...tracked.nodes, ...added], notes: [...tracked.notes, ...heap.notes] };
+  const withTwins = holdsWith((node: WaitNode) => twinOf(node) ?? (added.has(node) ? node : undefined));
+  const nodes = [...tracked.nodes, ...added];
+  for (const node of nodes) if (node.type === 'end') Object.assign(node, { holds: node.holds?.map(withTwins) });
+  return { ...tracked, nodes, notes: [...tracked.notes, ...heap.notes], viewOf: heap.viewOf };
 }
 
 /**
@@ -80,13 +84,15 @@ function isGuess(tracked: WaitNode, exact: WaitNode): boolean {
   return tracked.inferred === true || tracked.frame?.kind !== 'await' || tracked.frame.site.script === null;
 }
 
-function enrich(tracked: Mutable<WaitNode>, exact: WaitNode): void {
+function enrich(tracked: Mutable<WaitNode>, exact: WaitNode, adopt: (node: WaitNode) => WaitNode): void {
   const locals = exact.type === 'step' && exact.frame?.locals;
   if (tracked.type === 'step' && tracked.frame && locals) tracked.frame = { ...tracked.frame, locals };
   if (exact.type !== 'end' || tracked.type === 'step') return;
   tracked.proof ??= exact.proof;
-  if (tracked.type === 'end')
-    Object.assign(tracked, { holders: exact.holders, meaning: tracked.meaning ?? exact.meaning });
+  if (tracked.type !== 'end') return;
+  const { holders, holds, needsSettlers } = exact;
+  Object.assign(tracked, { holders, holds, needsSettlers, meaning: tracked.meaning ?? exact.meaning });
+  if (needsSettlers) tracked.settlers = exact.settlers.map(adopt);
 }
 
 function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
@@ -100,6 +106,8 @@ function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
     type,
     proof,
     holders: node.holders,
+    holds: node.holds,
+    needsSettlers: node.needsSettlers,
     meaning: node.meaning,
     resources: [],
     settlers: node.settlers.map(adopt),

@@ -30,7 +30,7 @@ export function readOwnHeap(): Heap {
   // The folder is open to its owner only, which matters: the file holds all of the program's secrets.
   const folder = mkdtempSync(join(tmpdir(), 'taskscope-'));
   try {
-    return readHeapFile(writeHeapSnapshot(join(folder, 'own.heapsnapshot')));
+    return readHeapFile(writeHeapSnapshot(join(folder, 'own.heapsnapshot'), { exposeNumericValues: true }));
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -9,16 +9,16 @@ import { builtinOf, siteOfFunction } from './shapes.js';
 export interface Scan extends Links {
   readonly heap: Heap;
   readonly handles: ReadonlyMap<number, Handle>;
-  /** When the heap is this thread's: our own list of its promises, which is no part of the program. */
-  readonly ownList?: number;
+  /** When the heap is this thread's: our own nodes that refer to the program's objects. */
+  readonly ours: ReadonlySet<number>;
 }
 
 /** The handlers at which V8's async stack traces stop to name a frame. */
 const LOCATABLE = /^Async(FunctionAwait|GeneratorAwait|GeneratorYield(WithAwait)?)ResolveClosure$/;
 
 /** Throws an `UnknownShapeError` for a V8 that it can't read. */
-export function scanHeap(heap: Heap): Scan {
-  return { heap, ...linksOf(heap), handles: handlesOf(heap) };
+export function scanHeap(heap: Heap, ours: ReadonlySet<number> = new Set()): Scan {
+  return { heap, ours, ...linksOf(heap), handles: handlesOf(heap) };
 }
 
 /** What to ask the thread that the snapshot was taken of. */

@@ -10,7 +10,8 @@ export type Reading =
  * In one extraction, one Value stands for one object.
  *
  * A path is a list of keys. A key is a property, an index, `#name` for a private field, `@name` for a symbol with that
- * description, or `get name` for a getter itself. On a function it may also be a variable that the function can see.
+ * description, or `get name` for a getter itself. On a function or a scope it may also be a variable that it can see.
+ * A getter is never run. Where Node has put one in the place of a field, `path` reads the symbol `kPath` behind it.
  *
  * @example
  * const limit = pool.number('options', 'max');
@@ -25,13 +26,17 @@ export interface Value {
   readonly package: string | null | undefined;
   /** The version of that package, where it is known. */
   readonly version: string | undefined;
+  /** For a function: its name. */
+  readonly functionName: string | undefined;
   /** The user's own name for it, such as `db.client.pool`. Known only when the heap was read. */
   readonly name: string | undefined;
   /** How many members an array, a Map or a Set has. */
   readonly size: number | undefined;
-  /** The members of an array or a Set, or the values of a Map, in order. */
+  /** The members of an array or a Set, or the values of a Map, in order. Those that are unknown are left out. */
   members(): readonly Member[];
-  /** The keys of its own fields. For a function, the variables of the nearest scope that it can see. */
+  /** The value that a Map has for a string. */
+  get(key: string): Value | undefined;
+  /** The keys of its own fields, or a scope's own variables. */
   keys(): readonly string[];
   /** What is at the end of the path. */
   read(...path: readonly string[]): Reading;
@@ -40,34 +45,4 @@ export interface Value {
   string(...path: readonly string[]): string | undefined;
   number(...path: readonly string[]): number | undefined;
   boolean(...path: readonly string[]): boolean | undefined;
-}
-
-/** What lies outside the heap. A saved heap snapshot has none of it. */
-export interface Host {
-  /** The time on the clock by which Node's timers count, in milliseconds. */
-  readonly now: number | undefined;
-  /** The thread's `process` object. */
-  readonly process: Value | undefined;
-  /** What one of Node's native handles says of itself, such as a socket's `_handle`. */
-  factsOf(handle: Value | undefined): HandleFacts;
-}
-
-/** Each is left out where it is unknown or does not apply. */
-export interface HandleFacts {
-  readonly local?: Address;
-  readonly peer?: Address;
-  /** Whether it has not been closed. */
-  readonly isOpen?: boolean;
-  /** What its `hasRef()` says. */
-  readonly hasRef?: boolean;
-  readonly bytesRead?: number;
-  readonly bytesWritten?: number;
-  /** The bytes of the write in progress that the system has not taken. */
-  readonly writeQueueSize?: number;
-}
-
-/** One end of a socket. */
-export interface Address {
-  readonly address: string;
-  readonly port: number;
 }

@@ -1,5 +1,7 @@
 import type { ContextData, FrameKind, Leaf } from './dump.js';
+import type { Hold } from './hold.js';
 import type { Site } from './site.js';
+import type { Value } from './value.js';
 
 /**
  * What one thread waits for. The tracker and the heap reader both fill it.
@@ -13,6 +15,8 @@ export interface WaitGraph {
   readonly notes: readonly string[];
   /** The outermost of the async calls or callbacks that are on the stack right now. It leads on to the others. */
   readonly running?: WaitNode;
+  /** When this thread's heap was read: the snapshot's view of a promise or a resource's object. */
+  readonly viewOf?: (object: object) => Value | undefined;
 }
 
 /** One pending promise or suspended generator, and the reason that it has not finished. */
@@ -83,6 +87,10 @@ export interface EndNode extends NodeBase {
   readonly settlers: readonly WaitNode[];
   /** Who holds its resolvers, as paths such as `pool.waiters[0]`. */
   readonly holders: readonly string[];
+  /** The same as objects, when the heap was read. */
+  readonly holds?: readonly Hold<WaitNode>[] | undefined;
+  /** Set when the heap shows that nothing but its settlers, or a time limit, can settle it. */
+  readonly needsSettlers?: boolean | undefined;
   /** What the source itself can say about the wait. Glue that knows more comes first. */
   readonly meaning: Meaning | null;
 }
@@ -98,6 +106,8 @@ export interface Resource {
   /** The `async_hooks` type, such as `Timeout` or `TCPWRAP`, or the type that glue gave it. */
   readonly type: string;
   readonly object: object | undefined;
+  /** The view of it, when it comes from a heap. */
+  readonly value?: Value;
   /** Innermost first. */
   readonly origin: readonly Site[];
   /** Whether it holds the process open. */

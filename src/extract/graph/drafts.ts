@@ -48,8 +48,13 @@ export class Drafts {
   named(holder: object): Draft | undefined {
     if (holder instanceof Draft) return holder;
     this.#nodes ??= new Map(this.#graph.nodes.map((node) => [node.object, node]));
+    return this.nearest(this.#nodes.get(holder));
+  }
+
+  /** The draft that has the node, or else the first that has one which it waits on. */
+  nearest(start: WaitNode | undefined): Draft | undefined {
     const passed = new Set<WaitNode>();
-    for (let node = this.#nodes.get(holder); node && !passed.has(node);) {
+    for (let node = start; node && !passed.has(node);) {
       const draft = this.draftOf(node);
       if (draft) return draft;
       passed.add(node);

@@ -1,12 +1,13 @@
 import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
+import { holdsWith } from '../../model/hold.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
-import type { CombinatorNode, EndNode, Resource } from '../../model/wait-graph.js';
+import type { CombinatorNode, EndNode, Resource, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import type { Draft, DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
-import { meaningOf } from './meanings.js';
+import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
 
 const NONE: readonly never[] = [];
@@ -27,6 +28,7 @@ export class Leaves {
   readonly #extraction: Extraction;
   readonly #folder: string | null;
   readonly #places = new Map<readonly FrameData[], string>();
+  readonly #withDrafts = holdsWith((node: WaitNode) => this.#drafts.nearest(node));
 
   /** Paths below `folder` are written relative to it. */
   constructor(drafts: Drafts, views: ResourceViews, extraction: Extraction, folder: string | null) {
@@ -83,9 +85,10 @@ export class Leaves {
   #ofEnd(draft: Draft, end: EndNode): DraftLeaf {
     const { proof } = end;
     const resources = resourcesOf(end);
-    const base = { ...BARE, origin: draft.leafOrigin, proof };
     const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
-    const meaning = meaningOf(this.#waitOf(draft, end, resources), this.#extraction);
+    const wait = this.#waitOf(draft, end, resources);
+    const meaning = meaningOf(wait, this.#extraction);
+    const base = { ...BARE, origin: draft.leafOrigin, proof, cause: causeOf(wait, this.#extraction) };
     if (!meaning) {
       const said = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
       const description = said.description + settlingOf(end, settlers);
@@ -97,6 +100,7 @@ export class Leaves {
         ...facts,
         description,
         waitsOn: settlers,
+        ...(end.needsSettlers && { needs: settlers, rule: 'holder' }),
         isPlain,
         resources: isPlain ? NONE : resources,
       };
@@ -113,7 +117,6 @@ export class Leaves {
       description: meaning.description,
       subject: meaning.subject,
       event: meaning.event,
-      cause: meaning.cause,
       threadId: meaning.threadId,
       resources: meaning.resources ? this.#views.behind(meaning.resources) : resources,
       waitsOn: [...new Set([...known, ...likely])],
@@ -132,6 +135,9 @@ export class Leaves {
       startedBy: end ? end.startedBy : draft.startedBy,
       calls: end?.type === 'end' ? end.settlers : NONE,
       holders: end?.type === 'end' ? end.holders : NONE,
+      holds: (end?.type === 'end' && end.holds?.map(this.#withDrafts)) || NONE,
+      isLost: Boolean(end?.proof),
+      view: this.#views.view,
       locals: this.#extraction.options.locals ?? false,
       tasks: this.#drafts.list,
     };
@@ -159,7 +165,7 @@ function resourcesOf({ resources, settlers, origin }: EndNode): readonly Resourc
 }
 
 function settlingOf({ proof, holders, meaning }: EndNode, settlers: readonly Draft[]): string {
-  if (holders.length > 0) return `; its resolver is held by ${holders.join(' and ')}`;
+  if (holders.length > 0 && !proof) return `; its resolver is held by ${holders.join(' and ')}`;
   if (meaning?.kind === 'module') return '';
   if (settlers.length > 0) return `; likely to be settled by the task${settlers.length > 1 ? 's' : ''} below`;
   return proof ? '; nothing can resolve it' : '';

@@ -14,6 +14,15 @@ export function meaningOf(wait: Wait, extraction: Extraction): WaitMeaning | und
   return meaning;
 }
 
+/** What the first glue that knows says of why the wait has not ended. */
+export function causeOf(wait: Wait, extraction: Extraction): Cause | undefined {
+  for (const glue of extraction.glue) {
+    const cause = glue.findCause && extraction.guard(glue.name, () => checkedCause(glue.findCause?.(wait)));
+    if (cause) return cause;
+  }
+  return undefined;
+}
+
 /** A copy, so that no getter of the answer runs outside the guard. */
 function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefined {
   if (answer === undefined || answer === null) return undefined;
@@ -30,11 +39,12 @@ function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefine
     mayEndAnyway: Boolean(mayEndAnyway),
     ...(resources && { resources: [...resources] }),
     ...(Number.isInteger(threadId) && { threadId }),
-    ...(answer.cause && { cause: checkedCause(answer.cause) }),
   };
 }
 
-function checkedCause({ kind, waitsFor, why }: Cause): Cause {
+function checkedCause(answer: Cause | undefined | null): Cause | undefined {
+  if (answer === undefined || answer === null) return undefined;
+  const { kind, waitsFor, why } = answer;
   if ([kind, waitsFor, why].every((text) => typeof text === 'string')) return { kind, waitsFor, why };
   throw new TypeError('Expected the cause to have three strings: kind, waitsFor and why');
 }

@@ -1,20 +1,27 @@
 import type { ResourceView } from '../../glue/types.js';
-import type { Resource } from '../../model/wait-graph.js';
+import type { Value } from '../../model/value.js';
+import type { Resource, WaitGraph } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
+import { LiveValues } from '../live-values.js';
 
 /** A graph's resources as glue sees them, and the way back. */
 export class ResourceViews {
   /** Oldest first. */
   readonly list: readonly ResourceView[];
+  /** Where the heap was read, an object has one view only: the snapshot's. */
+  readonly view: (object: object) => Value;
   readonly #views = new Map<Resource, ResourceView>();
   readonly #resources = new Map<ResourceView, Resource>();
 
-  constructor(resources: readonly Resource[], extraction: Extraction) {
+  constructor({ resources, viewOf }: WaitGraph, extraction: Extraction) {
+    const live = new LiveValues();
+    this.view = (object) => viewOf?.(object) ?? live.of(object);
     for (const resource of resources) {
       const { type, object, referenced, startedBy } = resource;
       const view: ResourceView = {
         type,
         object,
+        value: resource.value ?? (object && this.view(object)),
         referenced,
         startedBy,
         // Locating an origin reads source files, and most resources are never shown.

@@ -39,7 +39,7 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   // `process.exit()` is the end that its callers wanted, and it closes every handle.
   const isExit = request.reason === 'exit';
   const drafts = new Drafts(graph, extraction, { start, withoutRunning: isExit });
-  const leaves = new Leaves(drafts, new ResourceViews(graph.resources, extraction), extraction, request.folder);
+  const leaves = new Leaves(drafts, new ResourceViews(graph, extraction), extraction, request.folder);
   for (const draft of drafts.list) nameRoot(draft);
   const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
   reach(listed, (draft) => {

@@ -1,6 +1,7 @@
 import type { Handle } from '../handles.js';
 import { NONE, type Heap } from '../heap.js';
 import type { Scan } from '../scan.js';
+import { WORD } from '../values/names.js';
 
 /** A way to an object from something that a person can find in the source. */
 export interface Path {
@@ -20,19 +21,17 @@ interface Trail {
 const MAX_STEPS = 8;
 const MAX_VISITS = 60;
 const MAX_RETAINERS = 20;
-/** Any other key may be data, such as a token or an address. */
-const WORD = /^[#$_a-z][$_a-z]{0,31}$/i;
 
 /** Finds short paths, by a search upward that stops at the first variable or handle. */
 export class Paths {
   readonly #heap: Heap;
   readonly #handles: ReadonlyMap<number, Handle>;
-  readonly #ownList: number | undefined;
+  readonly #ours: ReadonlySet<number>;
   readonly #showsValues: boolean;
   readonly #variables = new Map<number, string | undefined>();
 
-  constructor({ heap, handles, ownList }: Scan, showsValues: boolean) {
-    this.#ownList = ownList;
+  constructor({ heap, handles, ours }: Scan, showsValues: boolean) {
+    this.#ours = ours;
     this.#heap = heap;
     this.#handles = handles;
     this.#showsValues = showsValues;
@@ -58,11 +57,15 @@ export class Paths {
     return { root: this.#classOf(node), steps, handle: undefined };
   }
 
+  /** Whether a path can end with the edge. */
+  isStep(edge: number): boolean {
+    return this.#back(edge, []) !== undefined;
+  }
+
   #back(edge: number, below: readonly string[]): Trail | undefined {
     const heap = this.#heap;
     const [node, name, type] = [heap.source(edge), heap.edgeName(edge), heap.edgeType(edge)];
-    const isGraphNode = name === 'object' && heap.follow(node, 'startedBy', 'property') !== NONE;
-    if (node === this.#ownList || isGraphNode) return undefined;
+    if (this.#ours.has(node)) return undefined;
     if (heap.type(node) === 'array' && type === 'internal') {
       const table = heap.retainers(node).find((by) => heap.edgeName(by) === 'table');
       if (table === undefined) return undefined;
@@ -129,7 +132,7 @@ export function variableNameOf(heap: Heap, edge: number): string {
 function exportNameOf(heap: Heap, cell: number): string {
   for (const edge of heap.retainers(cell)) {
     const before = heap.target(edge - 1);
-    const isPair = heap.source(edge) === heap.source(edge - 1) && heap.type(before) === 'other';
+    const isPair = heap.source(edge) === heap.source(edge - 1) && heap.type(before) === 'string';
     if (isPair && WORD.test(heap.name(before)) && heap.name(before) !== 'default') return heap.name(before);
   }
   return '';

@@ -6,7 +6,8 @@ import { Paths, variableNameOf, type Path } from './paths.js';
 
 /** Where a promise's resolvers are kept, or the callbacks that can call them. */
 export interface Holding {
-  readonly paths: Path[];
+  /** The edges from the objects that store one, and from the variables that have a resolver itself. */
+  readonly places: number[];
   /** The reactions that have such a callback. */
   readonly reactions: Set<number>;
   /** The async functions and generators that have one in a variable. */
@@ -17,6 +18,8 @@ export interface Holding {
   readonly topVariables: Set<string>;
   /** Whether V8, Node or an add-on was seen to have one. */
   isNative: boolean;
+  /** Whether the search gave up. */
+  isCutShort: boolean;
 }
 
 /** A search that goes further than this says nothing that a person could use. */
@@ -26,34 +29,40 @@ const NATIVE = new Set<NodeType>(['hidden', 'native', 'synthetic']);
 
 /** Follows resolvers back through the closures that capture them, to the places where those are stored. */
 export class HolderSearch {
+  readonly mentions: Mentions;
   readonly #heap: Heap;
   readonly #paths: Paths;
-  readonly #mentions: Mentions;
 
   constructor(scan: Scan, showsValues: boolean) {
     const { heap } = scan;
     this.#heap = heap;
     this.#paths = new Paths(scan, showsValues);
-    this.#mentions = new Mentions(heap);
+    this.mentions = new Mentions(heap);
   }
 
   holdingOf(resolvers: readonly number[]): Holding {
     const holding: Holding = {
-      paths: [],
+      places: [],
       reactions: new Set(),
       calls: new Set(),
       variables: [],
       topVariables: new Set(),
       isNative: false,
+      isCutShort: false,
     };
     const callables = new Set(resolvers);
     for (const callable of callables) {
-      if (callables.size > MAX_CALLABLES) break;
+      if ((holding.isCutShort = callables.size > MAX_CALLABLES)) break;
       for (const edge of this.#heap.retainers(callable).subarray(0, MAX_RETAINERS)) {
         for (const next of this.#visit(edge, holding)) callables.add(next);
       }
     }
     return holding;
+  }
+
+  /** The ways to the objects that store one. */
+  pathsOf({ places }: Holding): Path[] {
+    return places.flatMap((edge) => (variableNameOf(this.#heap, edge) ? [] : (this.#paths.through(edge) ?? [])));
   }
 
   /** Records the edge if it is a place, and returns the functions that can make the call through it. */
@@ -62,6 +71,7 @@ export class HolderSearch {
     const owner = heap.source(edge);
     const variable = variableNameOf(heap, edge);
     if (variable) holding.variables.push(variable);
+    if (variable && isResolver(heap, heap.target(edge))) holding.places.push(edge);
     if (variable && isResolver(heap, heap.target(edge)) && isTopVariable(heap, owner, variable)) {
       holding.topVariables.add(variable);
     }
@@ -75,8 +85,7 @@ export class HolderSearch {
     if (heap.isSystem(owner, 'PromiseReaction')) holding.reactions.add(owner);
     const registers = heap.type(owner) === 'array' ? heap.retainers(owner)[0] : undefined;
     if (heap.edgeName(registers ?? NONE) === 'parameters_and_registers') holding.calls.add(heap.source(registers!));
-    const path = variable ? undefined : this.#paths.through(edge);
-    if (path) holding.paths.push(path);
+    if (!variable && this.#paths.isStep(edge)) holding.places.push(edge);
     else if (!variable && heap.edgeType(edge) !== 'weak' && NATIVE.has(heap.type(owner))) holding.isNative = true;
     return [];
   }
@@ -85,7 +94,7 @@ export class HolderSearch {
     const heap = this.#heap;
     // With no text to go by, a module's many functions would all count.
     const isLocal = heap.retainers(scope).length <= MAX_CALLABLES / 2;
-    const uses = (closure: number): boolean => !variable || (this.#mentions.has(closure, variable) ?? isLocal);
+    const uses = (closure: number): boolean => !variable || (this.mentions.has(closure, variable) ?? isLocal);
     const users: number[] = [];
     const scopes = new Set([scope]);
     for (const context of scopes) {
@@ -96,7 +105,7 @@ export class HolderSearch {
         if (name === 'previous') scopes.add(owner);
         else if (name !== 'context') continue;
         else if (heap.type(owner) === 'closure') users.push(...(uses(owner) ? [owner] : []));
-        else if (this.#mentions.has(heap.follow(owner, 'function'), variable)) holding.calls.add(owner);
+        else if (this.mentions.has(heap.follow(owner, 'function'), variable)) holding.calls.add(owner);
       }
     }
     return users;

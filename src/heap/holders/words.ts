@@ -13,7 +13,11 @@ export interface Told {
 
 const MAX_HOLDERS = 3;
 
-export function tell(heap: Heap, { paths, reactions, calls, variables, topVariables, isNative }: Holding): Told {
+export function tell(
+  heap: Heap,
+  paths: readonly Path[],
+  { reactions, calls, variables, topVariables, isNative }: Holding,
+): Told {
   // A listener for "error" says how a wait may fail, and not what it is for.
   const ordinary = paths.filter((path) => eventOf(path) !== 'error');
   const shown = (ordinary.length > 0 ? ordinary : paths).toSorted((a, b) => a.steps.length - b.steps.length);

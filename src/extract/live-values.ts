@@ -1,0 +1,149 @@
+import { types } from 'node:util';
+import { scriptOfFunction } from '../engine/function-code.js';
+import { privateFieldsOf, scopesAround } from '../engine/internal-slots.js';
+import { classNameOf, dataProperty, isObject } from '../engine/preview.js';
+import { orElse } from '../model/or-else.js';
+import { ABSENT, isValue, PartialValue, present, UNKNOWN } from '../model/partial-value.js';
+import type { Member, Reading, Value } from '../model/value.js';
+import { authorOf, type Author } from '../source/authors.js';
+
+/** The views of this thread's own objects, for one extraction. */
+export class LiveValues {
+  readonly #values = new Map<object, Value>();
+  readonly #authors = new Map<object, Author | undefined>();
+
+  of(object: object): Value {
+    if (!this.#values.has(object)) this.#values.set(object, new LiveValue(object, this));
+    return this.#values.get(object)!;
+  }
+
+  /** The object behind one of these views. */
+  objectOf(value: Value): object | undefined {
+    return LiveValue.objectOf(value);
+  }
+
+  readingOf(value: unknown): Reading {
+    if (value === undefined) return ABSENT;
+    if (isObject(value)) return present(this.of(value));
+    return typeof value === 'symbol' || typeof value === 'bigint' ? UNKNOWN : present(value as Member);
+  }
+
+  authorOf(fn: object): Author | undefined {
+    if (!this.#authors.has(fn)) this.#authors.set(fn, authorOf(orElse(() => scriptOfFunction(fn), undefined)));
+    return this.#authors.get(fn);
+  }
+}
+
+/** Private fields and a closure's variables come from the inspector, and are unknown where that is denied. */
+class LiveValue extends PartialValue implements Value {
+  readonly name = undefined;
+  readonly #object: object;
+  readonly #values: LiveValues;
+  #privateFields: ReadonlyMap<string, unknown> | null | undefined;
+  #scopes: readonly object[] | null | undefined;
+
+  constructor(object: object, values: LiveValues) {
+    super();
+    this.#object = object;
+    this.#values = values;
+  }
+
+  static objectOf(value: Value): object | undefined {
+    return #object in value ? value.#object : undefined;
+  }
+
+  get type(): Value['type'] {
+    return typeof this.#object === 'function' ? 'function' : 'object';
+  }
+
+  get className(): string {
+    return classNameOf(this.#object);
+  }
+
+  get functionName(): string | undefined {
+    return this.type === 'function' ? this.string('name') : undefined;
+  }
+
+  get package(): string | null | undefined {
+    return this.#author()?.package;
+  }
+
+  get version(): string | undefined {
+    return this.#author()?.version;
+  }
+
+  get size(): number | undefined {
+    const object = this.#object;
+    if (types.isMap(object)) return Reflect.get(Map.prototype, 'size', object);
+    if (types.isSet(object)) return Reflect.get(Set.prototype, 'size', object);
+    return !types.isProxy(object) && Array.isArray(object) ? object.length : undefined;
+  }
+
+  members(): Member[] {
+    return this.#contents().flatMap((member) => {
+      const reading = this.#values.readingOf(member);
+      return reading.state === 'present' ? [reading.value] : [];
+    });
+  }
+
+  get(key: string): Value | undefined {
+    const member: unknown = types.isMap(this.#object) ? Map.prototype.get.call(this.#object, key) : undefined;
+    return isObject(member) ? this.#values.of(member) : undefined;
+  }
+
+  keys(): string[] {
+    if (this.#isOpaque(this.#object)) return [];
+    const own = Reflect.ownKeys(this.#object).map((key) => (typeof key === 'symbol' ? `@${key.description}` : key));
+    // Only a class can have private fields, and asking costs a call of the inspector.
+    const isPlain = this.type === 'function' || this.size !== undefined || this.className === 'Object';
+    return isPlain ? own : [...own, ...(this.#private()?.keys() ?? [])];
+  }
+
+  protected field(key: string): Reading {
+    if (key.startsWith('#')) return this.#private() ? this.#values.readingOf(this.#private()!.get(key)) : UNKNOWN;
+    const getter = /^get (.+)/.exec(key)?.[1];
+    for (let owner: object | null = this.#object; owner; owner = Reflect.getPrototypeOf(owner)) {
+      if (this.#isOpaque(owner)) return UNKNOWN;
+      const own = key.startsWith('@')
+        ? Object.getOwnPropertySymbols(owner).find(({ description }) => description === key.slice(1))
+        : (getter ?? key);
+      const found: { value?: unknown; get?: unknown } | undefined =
+        own === undefined ? undefined : Reflect.getOwnPropertyDescriptor(owner, own);
+      if (found && getter) return this.#values.readingOf(found.get);
+      if (found) return 'value' in found ? this.#values.readingOf(found.value) : UNKNOWN;
+    }
+    return this.type === 'function' && /^[$\w]+$/.test(key) ? this.#variable(key) : ABSENT;
+  }
+
+  #variable(name: string): Reading {
+    if (this.#scopes === undefined) this.#scopes = orElse(() => scopesAround(this.#object), null);
+    if (!this.#scopes) return UNKNOWN;
+    // A variable that is not yet initialised throws.
+    const scope = this.#scopes.find((each) => orElse(() => Object.hasOwn(each, name), false));
+    return scope ? orElse(() => this.#values.readingOf(dataProperty(scope, name)), UNKNOWN) : ABSENT;
+  }
+
+  #private(): ReadonlyMap<string, unknown> | null {
+    if (this.#privateFields === undefined) this.#privateFields = orElse(() => privateFieldsOf(this.#object), null);
+    return this.#privateFields;
+  }
+
+  #contents(): unknown[] {
+    const object = this.#object;
+    if (types.isMap(object)) return [...Map.prototype.values.call(object)] as unknown[];
+    if (types.isSet(object)) return [...Set.prototype.values.call(object)] as unknown[];
+    return this.size === undefined
+      ? []
+      : Object.keys(object).flatMap((key) => (/^\d+$/.test(key) ? [dataProperty(object, key)] : []));
+  }
+
+  #author(): Author | undefined {
+    const maker = this.type === 'function' ? this : this.object('constructor');
+    const fn = isValue(maker) && maker.type === 'function' ? LiveValue.objectOf(maker) : undefined;
+    return fn && this.#values.authorOf(fn);
+  }
+
+  #isOpaque(object: object): boolean {
+    return types.isProxy(object) || types.isModuleNamespaceObject(object);
+  }
+}

@@ -1,0 +1,59 @@
+import { plainKey } from '../../model/keys.js';
+import type { Heap } from '../heap.js';
+import { fieldsOf, primitiveOf } from '../values/contents.js';
+import type { Collections } from './collections.js';
+import { ALL, FREE, LIMIT, OPTIONS, USED, USED_NUMBER } from './vocabulary.js';
+
+/** What an owner's fields say of its slots. */
+export interface Counts {
+  readonly limit: number | undefined;
+  readonly used: number | undefined;
+  readonly free: number | undefined;
+  /** The objects that it has lent, where it keeps a list of them. */
+  readonly lent: readonly number[] | undefined;
+}
+
+/** `queues` are the keys under which waits were found, and so name nothing that was lent. */
+export function countsOf(heap: Heap, collections: Collections, owner: number, queues: ReadonlySet<string>): Counts {
+  const fields = [...fieldsOf(heap, owner)].filter(([key]) => !queues.has(key));
+  const named = (pattern: RegExp, among = fields): number[] =>
+    among.filter(([key]) => pattern.test(plainKey(key))).map(([, node]) => node);
+  const numbers = (nodes: readonly number[]): number[] =>
+    nodes.map((node) => countAt(heap, node)).filter((count) => count !== undefined);
+  const members = (pattern: RegExp): number[] | undefined => {
+    const lists = named(pattern)
+      .map((node) => collections.membersOf(node))
+      .filter((list) => list !== undefined);
+    return lists.length > 0 ? [...new Set(lists.flat())] : undefined;
+  };
+
+  const options = named(OPTIONS).flatMap((node) => [...fieldsOf(heap, node)]);
+  // A function that makes a limiter may keep the limit on the object that it returns.
+  const beside = heap.isContext(owner)
+    ? fields.flatMap(([, node]) => (heap.type(node) === 'object' ? [...fieldsOf(heap, node)] : []))
+    : [];
+  const limit = numbers([...named(LIMIT), ...named(LIMIT, options), ...named(/^concurrency$/, beside)]).find(
+    (count) => count > 0,
+  );
+  const idle = members(FREE);
+  const free = idle?.length ?? numbers(named(FREE))[0];
+  const lent = members(USED) ?? (idle && without(heap, members(ALL), idle));
+  const [counted] = numbers([...named(USED), ...(limit === undefined ? [] : named(USED_NUMBER))]);
+  // A list of free tokens is full from the start, but a pool makes its connections as they are needed.
+  const rest = limit !== undefined && free !== undefined && (!idle || free === 0) ? limit - free : undefined;
+  const used = lent?.length ?? counted ?? rest;
+  return { limit: used !== undefined && used > limit! ? undefined : limit, used, free, lent };
+}
+
+function countAt(heap: Heap, node: number): number | undefined {
+  const reading = primitiveOf(heap, node);
+  const isCount = reading.state === 'present' && Number.isSafeInteger(reading.value) && (reading.value as number) >= 0;
+  return isCount ? (reading.value as number) : undefined;
+}
+
+/** The list of idle ones may have each in a wrapper. */
+function without(heap: Heap, all: readonly number[] | undefined, idle: readonly number[]): number[] | undefined {
+  const resting = new Set(idle.flatMap((node) => [node, ...fieldsOf(heap, node).values()]));
+  const rest = all?.filter((node) => !resting.has(node));
+  return rest && rest.length + idle.length === all!.length ? rest : undefined;
+}

@@ -1,0 +1,96 @@
+import type { Hold, Slots } from '../../model/hold.js';
+import { pushTo } from '../../model/lists.js';
+import type { Holding, HolderSearch } from '../holders/search.js';
+import type { Scan } from '../scan.js';
+import type { HeapValues } from '../values/values.js';
+import { Calls } from './calls.js';
+import { Collections } from './collections.js';
+import { Keepers } from './keepers.js';
+import { Places, type Place } from './places.js';
+import { slotsOf, type Sources } from './slots.js';
+
+/** What the search for holds is given. */
+export interface Given {
+  readonly scan: Scan;
+  readonly values: HeapValues;
+  readonly search: HolderSearch;
+  readonly isReachable: (node: number) => boolean;
+  /** Whether keys that may be data can be shown. */
+  readonly showsValues: boolean;
+}
+
+const MAX_HOLDS = 8;
+const FAILURE = /^(?:error|abort(?:ed)?|timeout|messageerror)$/;
+const LAST_EVENT = /^(?:end|close|finish|exit|disconnect)$/;
+
+/** The holds of all the promises at once, since one wait may be the work of another's lease. Each task is a promise. */
+export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): Map<number, Hold<number>[]> {
+  const { scan, values, search, isReachable, showsValues } = given;
+  const collections = new Collections(scan);
+  const places = new Places(scan, search, collections, () => values.names, showsValues);
+  const found = new Map([...holdings].map(([promise, { places: edges }]) => [promise, ranked(places.at(edges))]));
+  const waits = new Map<number, [number, Place][]>();
+  const waiters = new Map<number, number>();
+  for (const [promise, list] of found) {
+    for (const place of list) {
+      pushTo(waits, place.owner, [promise, place]);
+      waiters.set(place.entry, promise);
+    }
+  }
+
+  const calls = new Calls(scan);
+  const sources: Sources = {
+    scan,
+    values,
+    collections,
+    places,
+    calls,
+    waits,
+    keepers: new Keepers(scan, calls, search.mentions, isReachable),
+  };
+  const slots = new Map<number, Slots<number> | undefined>();
+  const slotsAt = (owner: number): Slots<number> | undefined => {
+    if (!slots.has(owner)) slots.set(owner, values.of(owner).package === 'node' ? undefined : slotsOf(owner, sources));
+    return slots.get(owner);
+  };
+  const surroundings = new Map<number, Pick<Hold<number>, 'within' | 'slots'>>();
+  const around = (owner: number): Pick<Hold<number>, 'within' | 'slots'> => {
+    if (!surroundings.has(owner)) {
+      const within = places.within(owner);
+      const lender = within
+        .slice(0, 2)
+        .map(slotsAt)
+        .find((each) => each?.leases.some((lease) => lease.values.includes(values.of(owner))));
+      surroundings.set(owner, { within: within.map((node) => values.of(node)), slots: lender ?? slotsAt(owner) });
+    }
+    return surroundings.get(owner)!;
+  };
+  const holdAt = ({ type, owner, key, entry, collection }: Place): Hold<number> => {
+    const position = collection?.positions.get(entry);
+    const ahead = position === undefined ? undefined : waiters.get(collection!.members[position - 2]!);
+    return {
+      type,
+      owner: values.of(owner),
+      key,
+      entry: values.of(entry),
+      ...around(owner),
+      length: collection?.members.length,
+      position,
+      ahead,
+    };
+  };
+  return new Map([...found].map(([promise, list]) => [promise, list.map(holdAt)]));
+}
+
+/** The one that the owner's normal work would call comes first, and a listener for a failure last. */
+function ranked(places: readonly Place[]): Place[] {
+  const rank = ({ type, key }: Place): number => {
+    if (type !== 'listener') return type === 'queue' ? 0 : 3;
+    return FAILURE.test(key) ? 4 : LAST_EVENT.test(key) ? 2 : 1;
+  };
+  const distinct = new Map(places.toReversed().map((place) => [`${place.type} ${place.owner} ${place.key}`, place]));
+  return [...distinct.values()]
+    .reverse()
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MAX_HOLDS);
+}

@@ -1,0 +1,94 @@
+import { plainKey } from '../../model/keys.js';
+import { NONE } from '../heap.js';
+import type { Scan } from '../scan.js';
+import { unbound } from '../shapes.js';
+import { authorOfNode } from '../values/authors.js';
+import { fieldsOf, primitiveOf } from '../values/contents.js';
+import { isTopScope } from '../values/names.js';
+import type { Calls } from './calls.js';
+import { linksTo } from './referrers.js';
+
+/** The calls and closures of an owner's own code that outlast the call that made them. */
+export interface Work {
+  /** For each call of the owner that waits for other code: the promise of that code. */
+  readonly jobs: readonly number[];
+  /** The calls of the owner that wait on its own queue. */
+  readonly queued: readonly number[];
+  /** The functions that it has made for one caller each, and that may give a slot back. */
+  readonly releasers: readonly number[];
+}
+
+const RELEASER = /^(?:|release\w*|unlock|done|free|dispose|leave|\[Symbol\.\w*[dD]ispose\])$/;
+const SPENT = /^(?:is|was|has|already)?(?:called|released|done|disposed|unlocked)$/;
+const MAX_STEPS = 50;
+
+/** `isQueued` tells the promises that wait on this owner. */
+export function workOf(scan: Scan, calls: Calls, owner: number, isQueued: (promise: number) => boolean): Work {
+  const { heap } = scan;
+  const code = codeOf(scan, owner);
+  const isOwn = (node: number): boolean => code.has(node) || code.has(unbound(heap, node));
+  const jobs = new Set<number>();
+  const queued = new Set<number>();
+  const releasers: number[] = [];
+  for (const node of code) {
+    const holders =
+      heap.type(node) === 'closure'
+        ? Array.from(heap.retainers(node).subarray(0, 1000), (edge) => heap.source(edge))
+        : [node];
+    const promises = holders
+      .map((holder) => calls.promiseOf(holder))
+      .filter((promise) => promise !== NONE && isOwn(calls.stepOf(promise)!.code));
+    for (const promise of promises) {
+      const [last, beyond] = lastOwnStep(scan, calls, promise, isOwn);
+      if (isQueued(beyond)) queued.add(last);
+      else jobs.add(calls.stepOf(beyond) ? beyond : last);
+    }
+    if (promises.length === 0 && isReleaser(scan, node, owner)) releasers.push(node);
+  }
+  return { jobs: [...jobs], queued: [...queued], releasers };
+}
+
+/** Follows a chain through the owner's code. It gives the last promise of that code, and the first that is not. */
+function lastOwnStep({ heap }: Scan, calls: Calls, start: number, isOwn: (code: number) => boolean): [number, number] {
+  let [last, promise] = [start, start];
+  for (let step = calls.stepOf(promise), count = 0; step && count < MAX_STEPS; step = calls.stepOf(promise), count++) {
+    const isRelay = step.code === NONE || authorOfNode(heap, calls.functionOf(step.code)) === undefined;
+    if (!isRelay && !isOwn(step.code)) break;
+    if (!isRelay) last = promise;
+    promise = step.target;
+  }
+  return [last, promise];
+}
+
+/** The suspended calls and the closures that have the owner for `this`, or that were made in its scope. */
+function codeOf(scan: Scan, owner: number): Set<number> {
+  const { heap } = scan;
+  const author = authorOfNode(heap, owner)?.package;
+  const captures = linksTo(scan, owner, Infinity).filter(
+    ({ type, key }) => type === 'variable' && /^(?:_?this\d*|self|that)$/.test(key),
+  );
+  const scopes = new Set(heap.isContext(owner) ? [owner] : captures.map(({ from }) => from));
+  const code = new Set<number>();
+  for (const edge of heap.retainers(owner)) {
+    if (heap.edgeType(edge) === 'internal' && heap.edgeName(edge) === 'receiver') code.add(heap.source(edge));
+  }
+  for (const scope of scopes) {
+    if (isTopScope(heap, scope) && scope === owner && author === null) continue;
+    for (const edge of heap.retainers(scope)) {
+      if (heap.edgeType(edge) !== 'internal') continue;
+      if (heap.edgeName(edge) === 'previous') scopes.add(heap.source(edge));
+      else if (heap.edgeName(edge) === 'context') code.add(heap.source(edge));
+    }
+  }
+  return code;
+}
+
+function isReleaser({ heap }: Scan, node: number, owner: number): boolean {
+  if (heap.type(node) !== 'closure' || !RELEASER.test(heap.name(node))) return false;
+  const scope = heap.follow(node, 'context');
+  const isSpent = [...fieldsOf(heap, scope)].some(([key, flag]) => {
+    const reading = SPENT.test(plainKey(key)) ? primitiveOf(heap, flag) : undefined;
+    return reading?.state === 'present' && reading.value === true;
+  });
+  return !isSpent && (scope !== owner || heap.name(node) === '');
+}

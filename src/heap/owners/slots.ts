@@ -1,0 +1,103 @@
+import type { Lease, Slots } from '../../model/hold.js';
+import { plainKey } from '../../model/keys.js';
+import { NONE } from '../heap.js';
+import type { Scan } from '../scan.js';
+import { fieldsOf } from '../values/contents.js';
+import { isPlainObject, isTopScope } from '../values/names.js';
+import type { HeapValues } from '../values/values.js';
+import type { Calls } from './calls.js';
+import type { Collections } from './collections.js';
+import { countsOf, type Counts } from './counts.js';
+import { workOf } from './jobs.js';
+import type { Keepers } from './keepers.js';
+import type { Place, Places } from './places.js';
+import { linksTo } from './referrers.js';
+import { PAYLOAD } from './vocabulary.js';
+
+/** What the search for slots draws on. */
+export interface Sources {
+  readonly scan: Scan;
+  readonly values: HeapValues;
+  readonly collections: Collections;
+  readonly places: Places;
+  readonly calls: Calls;
+  readonly keepers: Keepers;
+  /** For each owner: the promises that wait on it, and where. */
+  readonly waits: ReadonlyMap<number, readonly (readonly [promise: number, place: Place])[]>;
+}
+
+/** A dump names the keeper of each, and each takes a search. */
+const MAX_LEASES = 500;
+const NO_LEASE = { values: [], referrers: [] };
+
+/** Undefined for an owner that has no counts and no work. Each task is a promise. */
+export function slotsOf(owner: number, sources: Sources): Slots<number> | undefined {
+  const { scan, values, collections, waits } = sources;
+  const own = waits.get(owner) ?? [];
+  const queues = new Set(own.filter(([, { type }]) => type === 'queue').map(([, { key }]) => key));
+  const counts = countsOf(scan.heap, collections, owner, queues);
+  const objects = counts.lent?.filter((node) => scan.heap.type(node) === 'object') ?? [];
+  const isLender = objects.length > 0 && objects.length === counts.used;
+  const leases = isLender
+    ? objects.slice(0, MAX_LEASES).map((node) => leaseOf(node, owner, sources))
+    : jobsOf(owner, counts, queues.size > 0, sources);
+  const { limit, free, used = leases.length === limit ? limit : undefined } = counts;
+  if (used === undefined && free === undefined && limit === undefined && leases.length === 0) return undefined;
+  return { owner: values.of(owner), limit, used, free, leases: isLender && objects.length > MAX_LEASES ? [] : leases };
+}
+
+function leaseOf(lent: number, owner: number, { scan, values, places, calls, keepers, waits }: Sources): Lease<number> {
+  const core = coreOf(scan, lent, owner);
+  const referrers = core
+    .flatMap((node) => linksTo(scan, node))
+    .filter(({ type, from }) => type === 'field' && from !== owner && !core.includes(from));
+  const known = {
+    values: core.map((node) => values.of(node)),
+    referrers: [...new Set(referrers.map(({ from }) => values.of(from)))],
+  };
+  // A limiter may keep a list of the promises of its jobs.
+  const served = calls.stepOf(lent)
+    ? [lent]
+    : core
+        .flatMap((node) => waits.get(node) ?? [])
+        .filter(([, { key }]) => key !== 'error')
+        .map(([promise]) => promise);
+  if (served.length > 0) return { ...known, keeper: 'work', tasks: [...new Set(served)] };
+  return { ...known, ...keepers.of(core, owner, places.within(owner)) };
+}
+
+/** What was lent, what is inside the pool's wrapper for it, and the scope in which its methods keep its state. */
+function coreOf({ heap }: Scan, lent: number, owner: number): number[] {
+  const core = new Set([lent]);
+  for (const node of core) {
+    if (heap.isContext(node) || core.size > 6) continue;
+    for (const [key, field] of fieldsOf(heap, node)) {
+      const scope = isPlainObject(heap, node) && heap.type(field) === 'closure' ? heap.follow(field, 'context') : NONE;
+      const isState = heap.isContext(scope) && !isTopScope(heap, scope) && heap.retainers(scope).length > 8;
+      const part = isState ? scope : PAYLOAD.test(plainKey(key)) && heap.type(field) === 'object' ? field : owner;
+      if (part !== owner) core.add(part);
+    }
+  }
+  return [...core];
+}
+
+/** For an owner that only counts: its running jobs and the release functions that are out, if they add up. */
+function jobsOf(owner: number, { used }: Counts, hasQueue: boolean, sources: Sources): Lease<number>[] {
+  const { scan, values, places, calls, keepers, waits } = sources;
+  if (used === 0) return [];
+  const waiting = new Set((waits.get(owner) ?? []).map(([promise]) => promise));
+  const { jobs, queued, releasers } = workOf(scan, calls, owner, (promise) => waiting.has(promise));
+  const running = (promises: readonly number[]): Lease<number>[] =>
+    promises.map((job) => ({ ...NO_LEASE, keeper: 'work', tasks: [job] }));
+  const within = hasQueue ? places.within(owner) : [];
+  const handed = (hasQueue ? releasers : [])
+    .map((node): Lease<number> => ({ ...NO_LEASE, values: [values.of(node)], ...keepers.of([node], owner, within) }))
+    .filter(({ keeper }) => keeper !== 'nobody');
+  // A job that returns the promise of another job leaves no frame of its own, and so looks as if it were queued.
+  const choices = [running(jobs), handed, [...running(jobs), ...handed], running([...jobs, ...queued])];
+  const leases =
+    used === undefined
+      ? choices.slice(0, 2).find(({ length }) => length > 0)
+      : choices.find(({ length }) => length === used);
+  return leases && leases.length <= MAX_LEASES ? leases : [];
+}

@@ -1,0 +1,40 @@
+import { memo } from '../../model/memo.js';
+import { authorOf, type Author } from '../../source/authors.js';
+import { NONE, type Heap } from '../heap.js';
+import { scriptNameOf } from '../script-names.js';
+import { unbound } from '../shapes.js';
+
+const MAX_RETAINERS = 200;
+
+/** Whose code defines a function, a scope, or an object's class. */
+export function authorOfNode(heap: Heap, node: number): Author | undefined {
+  if (heap.type(node) === 'closure') return authorOfFunction(heap, unbound(heap, node));
+  if (heap.isContext(node)) return authorOfFunction(heap, functionIn(heap, node));
+  const maker = heap.follow(heap.follow(node, '__proto__', 'property'), 'constructor', 'property');
+  return authorOfFunction(heap, maker);
+}
+
+export function authorOfFunction(heap: Heap, closure: number): Author | undefined {
+  const code = heap.follow(closure, 'shared');
+  const script = Math.max(heap.follow(code, 'script'), heap.follow(code, 'script_or_debug_info'));
+  if (script === NONE) return undefined;
+  const known = authorsOf(heap);
+  if (!known.has(script)) known.set(script, authorOf(scriptNameOf(heap, code)));
+  return known.get(script);
+}
+
+const authorsOf = memo((_heap: Heap) => new Map<number, Author | undefined>());
+
+/** A function that was made in the scope or below it, or whose call it belongs to. */
+function functionIn(heap: Heap, scope: number): number {
+  const scopes = [scope];
+  for (const each of scopes) {
+    for (const edge of heap.retainers(each).subarray(0, MAX_RETAINERS)) {
+      if (heap.edgeType(edge) !== 'internal') continue;
+      const [source, name] = [heap.source(edge), heap.edgeName(edge)];
+      if (name === 'context') return heap.type(source) === 'closure' ? source : heap.follow(source, 'function');
+      if (name === 'previous' && scopes.length < MAX_RETAINERS) scopes.push(source);
+    }
+  }
+  return NONE;
+}

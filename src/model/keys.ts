@@ -1,0 +1,7 @@
+/** A field's name as one lower-case word, whatever its style: `#maxSize`, `_max_size` and `@kMaxSize` give `maxsize`. */
+export function plainKey(key: string): string {
+  return key
+    .replace(/^[#@_]+(?:k(?=[A-Z]))?/, '')
+    .replace(/[_ -]/g, '')
+    .toLowerCase();
+}
