@@ -27,7 +27,7 @@ export function causes(liveness: Liveness, folder: string | null, explained: Rea
     const others = andMore(group.length - 1, 'task');
     const subject = routeOf([waiter.stack], folder) + (others ? `${others}, wait` : ' waits');
     const stackIds = all.map(({ stack }) => stack.id);
-    return { kind, message: `${subject} for ${waitsFor}.\n${why}`, stackIds, proved: false };
+    return { kind, message: `${subject} for ${waitsFor}.${why && `\n${why}`}`, stackIds, proved: false };
   });
 }
 

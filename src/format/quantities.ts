@@ -45,3 +45,9 @@ function twoUnits(amount: number, ratio: number, large: string, small: string): 
   const rest = amount % ratio;
   return `${Math.floor(amount / ratio)} ${large}${rest > 0 ? ` ${rest} ${small}` : ''}`;
 }
+
+/** `1st`, `22nd` or `1,013th`. */
+export function formatOrdinal(position: number): string {
+  const isTeen = Math.floor(position / 10) % 10 === 1;
+  return formatNumber(position) + ((!isTeen && ['st', 'nd', 'rd'][(position % 10) - 1]) || 'th');
+}

@@ -5,9 +5,9 @@ export type Variant = readonly [text: string, count: number];
 
 const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 const TIME = /(\d+(?:\.\d+)?) (ms|s|min|h|d)\b/g;
-/** A length of time, or a count before a word. A number that names something, as a port or a pid does, is neither. */
+/** A length of time, or a count or a place before a word. A number that names something, as a port or a pid does, is neither. */
 const AMOUNT =
-  /(?<=^|[ (])(?<!(?:port|pid|thread|fd|worker|line) )((?:\d+(?:\.\d+)? (?:ms|s|min|h|d)\b(?: (?=\d))?)+|\d{1,3}(?:,?\d{3})*(?= [a-z]))/;
+  /(?<=^|[ (])(?<!(?:port|pid|thread|fd|worker|line) )((?:\d+(?:\.\d+)? (?:ms|s|min|h|d)\b(?: (?=\d))?)+|\d{1,3}(?:,?\d{3})*(?:st|nd|rd|th)?(?= [a-z]))/;
 
 /**
  * The different descriptions of alike tasks, the most common first. Those that differ only in amounts become one with
@@ -51,6 +51,6 @@ export function mostDifferent(variants: readonly Variant[], limit: number): Vari
 
 function sizeOf(amount: string): number {
   const times = [...amount.matchAll(TIME)];
-  if (times.length === 0) return Number(amount.replaceAll(',', ''));
+  if (times.length === 0) return Number.parseInt(amount.replaceAll(',', ''));
   return times.reduce((sum, [, number, unit]) => sum + Number(number) * UNIT_MS[unit!]!, 0);
 }

@@ -1,5 +1,7 @@
 import type { Hold, Slots } from '../../model/hold.js';
+import { plainKey } from '../../model/keys.js';
 import { pushTo } from '../../model/lists.js';
+import { NONE } from '../heap.js';
 import type { Holding, HolderSearch } from '../holders/search.js';
 import type { Scan } from '../scan.js';
 import type { HeapValues } from '../values/values.js';
@@ -20,6 +22,7 @@ export interface Given {
 }
 
 const MAX_HOLDS = 8;
+const IN_PROGRESS = /^(?:active|current|running)|^(?:command|query|job|task)$/;
 const FAILURE = /^(?:error|abort(?:ed)?|timeout|messageerror)$/;
 const LAST_EVENT = /^(?:end|close|finish|exit|disconnect)$/;
 
@@ -65,9 +68,11 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
     }
     return surroundings.get(owner)!;
   };
+  const inProgress = (owner: number): number | undefined =>
+    waits.get(owner)?.find(([, { type, key }]) => type === 'field' && IN_PROGRESS.test(plainKey(key)))?.[0];
   const holdAt = ({ type, owner, key, entry, collection }: Place): Hold<number> => {
     const position = collection?.positions.get(entry);
-    const ahead = position === undefined ? undefined : waiters.get(collection!.members[position - 2]!);
+    const ahead = position === 1 ? inProgress(owner) : waiters.get(collection?.members[position! - 2] ?? NONE);
     return {
       type,
       owner: values.of(owner),

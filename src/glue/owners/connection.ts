@@ -1,0 +1,78 @@
+import { plainKey } from '../../model/keys.js';
+import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
+import { flagsOf } from './state.js';
+
+/** What an owner's socket says of the wait. */
+export interface Connection {
+  readonly socket: Value | undefined;
+  /** Undefined when it is connected. */
+  readonly trouble: string | undefined;
+}
+
+const SOCKET_KEY = /^(?:socket|sock|stream|conn|connection|transport|ws|net|client|tcp)$/;
+const DOWN = /^(?:not connected|connecting|reconnecting|disconnected|wait)$/;
+const MAX_DEPTH = 3;
+
+/** Undefined for an owner that has no socket, and does not say that it is without one. */
+export const connectionOf = memo((owner: Value): Connection | undefined => {
+  const socket = socketOf(owner, MAX_DEPTH);
+  const flags = flagsOf(owner).filter((flag) => DOWN.test(flag));
+  if (!socket && flags.length === 0) return undefined;
+  const address = addressOf(owner, socket);
+  const to = address ? ` to ${address}` : '';
+  const retry = isRetrying(owner) ? ', and it keeps trying to reconnect' : '';
+  const code = errorOf(socket)?.string('code');
+  if (code && /^E[A-Z_]+$/.test(code)) {
+    const what = code === 'ECONNREFUSED' ? 'was refused' : 'failed';
+    return { socket, trouble: `Its connection${to} ${what} (${code})${retry}.` };
+  }
+  if (socket?.boolean('connecting')) return { socket, trouble: `It is still connecting${to}${retry}.` };
+  if (socket?.object('_handle')) return { socket, trouble: undefined };
+  if (socket?.boolean('destroyed') === false || (socket && !hasClosed(socket))) {
+    return { socket, trouble: `It has never connected${to}, so nothing was sent.` };
+  }
+  return { socket, trouble: `${socket ? `Its connection${to} has closed` : `It is not connected${to}`}${retry}.` };
+});
+
+function socketOf(value: Value, depth: number): Value | undefined {
+  if (depth < MAX_DEPTH && value.boolean('connecting') !== undefined && value.object('_readableState')) return value;
+  if (depth === 0) return undefined;
+  const parts = value.keys().filter((key) => SOCKET_KEY.test(plainKey(key)));
+  return parts
+    .map((key) => value.object(key))
+    .reduce<Value | undefined>((found, part) => found ?? (part && socketOf(part, depth - 1)), undefined);
+}
+
+/** A socket notes its counts when it lets go of its handle. One that has never had a handle has asked for no host. */
+function hasClosed(socket: Value): boolean {
+  return Boolean(
+    socket.number('@kBytesRead') || socket.number('@kBytesWritten') || socket.number('@async_id_symbol') !== -1,
+  );
+}
+
+function errorOf(socket: Value | undefined): Value | undefined {
+  const state = socket?.object('_readableState');
+  const error = state?.object('@kErroredValue') ?? state?.object('errored');
+  const [first] = error?.object('errors')?.members() ?? [];
+  return typeof first === 'object' && first ? first : error;
+}
+
+/** From the error, or else from the owner's own settings. */
+function addressOf(owner: Value, socket: Value | undefined): string | undefined {
+  const settings = owner.keys().filter((key) => /^(?:options|opts|config)$/.test(plainKey(key)));
+  for (const source of [errorOf(socket), owner, ...settings.map((key) => owner.object(key))]) {
+    const host = ['address', 'hostname', 'host']
+      .map((key) => source?.string(key))
+      .find((each) => /^[\w.:-]{1,253}$/.test(each ?? ''));
+    const port = source?.number('port') ?? Number(source?.string('port'));
+    if (host && port) return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+  }
+  return undefined;
+}
+
+function isRetrying(owner: Value): boolean {
+  const isArmed = (key: string): boolean =>
+    /reconnect|retry/.test(plainKey(key)) && owner.object(key, '_idleNext') !== undefined;
+  return flagsOf(owner).includes('reconnecting') || owner.keys().some(isArmed);
+}

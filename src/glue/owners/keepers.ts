@@ -1,0 +1,56 @@
+import { clickableFolder, functionLabel, placeLabel } from '../../format/positions.js';
+import { formatNumber, formatSome } from '../../format/quantities.js';
+import type { FrameData } from '../../model/dump.js';
+import type { Lease, Slots } from '../../model/hold.js';
+import { pushTo } from '../../model/lists.js';
+import { memo } from '../../model/memo.js';
+import { isShown, isUserFrame } from '../../model/user-code.js';
+import type { TaskView } from '../types.js';
+
+type Leases = readonly Lease<TaskView>[];
+
+/** Who has the slots, and which lines took them. Empty when the leases are unknown. */
+export const keepersOf = memo(({ leases }: Slots<TaskView>): string => {
+  const groups = new Map<string, Lease<TaskView>[]>();
+  const leakedFirst = leases.toSorted((a, b) => Number(b.keeper === 'nobody') - Number(a.keeper === 'nobody'));
+  for (const lease of leakedFirst) if (lease.keeper !== 'unknown') pushTo(groups, lease.keeper, lease);
+  return [...groups.values()].map((group) => sentenceOn(group, leases.length)).join(' ');
+});
+
+/** `save (app.js:12)`: where the task waits in the user's code, or else where that started it. */
+export function labelOf({ frames, origin }: TaskView): string {
+  const calls = frames.filter(({ kind }) => kind !== 'then');
+  const frame =
+    calls.findLast(isUserFrame) ??
+    frames.findLast(isUserFrame) ??
+    origin.findLast(isUserFrame) ??
+    frames.findLast(isShown);
+  return frame ? frameLabel(frame) : 'a task';
+}
+
+export function frameLabel(frame: FrameData): string {
+  return `${functionLabel(frame)} (${placeLabel(frame, clickableFolder(undefined))})`;
+}
+
+function sentenceOn(group: Leases, total: number): string {
+  const [{ keeper }] = group as [Lease<TaskView>];
+  const isAll = group.length === total;
+  const subject =
+    total === 1 ? 'It is' : `${isAll ? 'All ' : ''}${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
+  const tasks = formatSome(new Set(group.flatMap((lease) => lease.tasks.map(labelOf))), ' and ');
+  if (keeper === 'work') return `${subject} held by ${tasks}.`;
+  const taken = takenAt(group);
+  if (keeper === 'task') return `${subject} referred to only by ${tasks}${taken && `, and ${taken}`}.`;
+  if (keeper === 'running')
+    return `${subject} kept by ${formatSome(new Set(group.map(({ place }) => place!)), ' and ')}${taken && `, and ${taken}`}.`;
+  const which = total === 1 ? 'it' : isAll ? 'any of them' : `${formatNumber(group.length)} of them`;
+  return `No task or callback refers to ${which}.${taken && ` ${group.length === 1 ? 'It' : 'They'} ${taken}.`}`;
+}
+
+function takenAt(group: Leases): string {
+  const frames = group.map((lease) => lease.takenAt?.findLast(isUserFrame));
+  const known = frames.filter((frame) => frame !== undefined);
+  if (known.length === 0) return '';
+  const part = known.length < group.length ? ` (${formatNumber(known.length)} of them)` : '';
+  return `${group.length === 1 ? 'was' : 'were'} last taken at ${formatSome(new Set(known.map(frameLabel)), ' and ')}${part}`;
+}
