@@ -1,8 +1,8 @@
 import { functionLabel, placeLabel } from '../format/positions.js';
-import { formatNumber } from '../format/quantities.js';
+import { formatNumber, formatSome } from '../format/quantities.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
-import { isShown } from '../model/user-code.js';
+import { isShown, isUserFrame } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 import type { Liveness } from './liveness.js';
 import { ringsOf } from './rings.js';
@@ -10,7 +10,7 @@ import { andMore, routeOf, significantFrames } from './words.js';
 
 const MAX_NAMED = 3;
 const BARE_RING = 'It waits on promises that were resolved with each other, so none can settle.';
-const WAY_OUT = 'Other code could still end it, by a release, a higher limit or a cancel.';
+export const WAY_OUT = 'Other code could still end it, by a release, a higher limit or a cancel.';
 
 /**
  * One finding for each kind of ring of tasks that no other task is about to free. A ring through a holder is only likely
@@ -28,7 +28,8 @@ export function deadlock(liveness: Liveness, folder: string | null): Finding[] {
     const held = ring.find(({ rule, needs }) => rule === 'holder' && needs.length > 0)?.stack.leaf?.description;
     const proved = !ring.some((task) => liveness.freeable.has(task));
     const waiter = named.length > 0 ? undefined : liveness.withWaiters(ring).find(hasPlace);
-    const words = waiter
+    const explained = ring.find(({ cause, needs }) => cause && needs.length > 0);
+    const words = explained ? withCause(explained, ring, liveness, folder) : waiter
       ? { where: routeOf([waiter.stack], folder), why: BARE_RING }
       : named.length > 0 && describe(named, held, folder);
     if (words) pushTo(alike, JSON.stringify([ring[0]!.stack.threadId, words, proved]), { words, ring, proved });
@@ -39,7 +40,7 @@ export function deadlock(liveness: Liveness, folder: string | null): Finding[] {
     const stackIds = liveness.withWaiters(group.flatMap(({ ring }) => ring)).map(({ stack }) => stack.id);
     return {
       kind: 'deadlock',
-      message: `${words.where}${andMore(group.length - 1, 'ring')}\n${why}`,
+      message: `${words.where.replace(/\.?$/, `${andMore(group.length - 1, 'ring')}$&`)}\n${why}`,
       stackIds,
       proved,
     };
@@ -49,6 +50,21 @@ export function deadlock(liveness: Liveness, folder: string | null): Finding[] {
 interface Words {
   readonly where: string;
   readonly why: string;
+}
+
+/** For a ring through an owner's slots. Its library's own tasks may be in the ring too, and are not named. */
+function withCause(task: Waiting, ring: readonly Waiting[], liveness: Liveness, folder: string | null): Words {
+  const { waitsFor, why } = task.cause!;
+  const callers = liveness.withWaiters([task]);
+  const waiter = callers.find(({ stack }) => stack.frames.some(isUserFrame)) ?? task;
+  const waits = ring.filter(({ cause }) => cause);
+  const others = new Set(waits.map(({ cause }) => cause!.waitsFor));
+  others.delete(waitsFor);
+  const ending =
+    waits.length === 1
+      ? 'So it waits for itself.'
+      : `They wait for each other${others.size > 0 ? `: another waits for ${formatSome(others, ' and ')}` : ''}.`;
+  return { where: `${routeOf([waiter.stack], folder)} waits for ${waitsFor}.`, why: `${why} ${ending}` };
 }
 
 function hasPlace({ stack }: Waiting): boolean {

@@ -76,7 +76,7 @@ function draining(wait: Wait, hold: Held, slots: Slots<TaskView>): OwnerReading 
   const waitsFor = what(titleOf(hold)) + (useOf(slots) ? `, with ${useOf(slots)}` : '');
   if (slots.leases.some(({ keeper, tasks }) => keeper === 'work' && tasks.includes(wait.task))) {
     const why = 'It is awaited inside the very work that it waits for.';
-    return { meaning: { ...meaning, waitsOn: [wait.task] }, cause: { kind: 'queued', waitsFor, why }, isTelling: true };
+    return { meaning: { ...meaning, waitsOn: [wait.task] }, cause: { kind: 'bottleneck', waitsFor, why }, isTelling: true };
   }
   return { meaning: { ...meaning, ...edgesTo(slots, 1) }, cause: heldUp(waitsFor, slots), isTelling: true };
 }
@@ -120,10 +120,10 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
   const waitsFor = what(titleOf(hold));
   const cause =
     idleTransaction(hold, wait.task) ??
-    (connection?.trouble === undefined ? undefined : { kind: 'lost-connection', waitsFor, why: connection.trouble }) ??
+    (connection?.trouble === undefined ? undefined : { kind: 'connection-fault', waitsFor, why: connection.trouble }) ??
     (halted.length > 0 ? { kind: 'stall', waitsFor, why: `That is ${halted.join(' and ')}.` } : undefined) ??
     (isBehind
-      ? { kind: 'queued', waitsFor, why: `It is next after ${labelOf(ahead)}, which has not finished.` }
+      ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead)}, which has not finished.` }
       : undefined);
   const isLibrary = typeof owner.package === 'string' && owner.type === 'object';
   return {
@@ -152,5 +152,5 @@ const tasksOf = memo(({ leases }: Slots<TaskView>) => [...new Set(leases.flatMap
 
 function heldUp(waitsFor: string, slots: Slots<TaskView>): Cause {
   const isLeak = slots.leases.some(({ keeper }) => keeper === 'nobody');
-  return { kind: isLeak ? 'leak' : 'queued', waitsFor, why: keepersOf(slots) };
+  return { kind: isLeak ? 'leak' : 'bottleneck', waitsFor, why: keepersOf(slots) };
 }

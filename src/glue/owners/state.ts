@@ -64,7 +64,7 @@ export function useOf({ used, limit }: Slots<unknown>): string | undefined {
 }
 
 /** Whether a newcomer has to wait for one of the leases to end. */
-export function isFull({ used, free, limit, leases }: Slots<unknown>): boolean {
+export function isFull({ used, free, limit }: Slots<unknown>): boolean {
   if (used !== undefined && limit !== undefined) return used >= limit;
-  return !free && (used ?? leases.length) > 0;
+  return free === undefined ? Boolean(used) : free === 0 && used !== 0;
 }

@@ -8,6 +8,8 @@ import { Paths, variableNameOf, type Path } from './paths.js';
 export interface Holding {
   /** The edges from the objects that store one, and from the variables that have a resolver itself. */
   readonly places: number[];
+  /** The resolvers, and the functions that can call one. */
+  readonly callables: Set<number>;
   /** The reactions that have such a callback. */
   readonly reactions: Set<number>;
   /** The async functions and generators that have one in a variable. */
@@ -43,6 +45,7 @@ export class HolderSearch {
   holdingOf(resolvers: readonly number[]): Holding {
     const holding: Holding = {
       places: [],
+      callables: new Set(resolvers),
       reactions: new Set(),
       calls: new Set(),
       variables: [],
@@ -50,7 +53,7 @@ export class HolderSearch {
       isNative: false,
       isCutShort: false,
     };
-    const callables = new Set(resolvers);
+    const { callables } = holding;
     for (const callable of callables) {
       if ((holding.isCutShort = callables.size > MAX_CALLABLES)) break;
       for (const edge of this.#heap.retainers(callable).subarray(0, MAX_RETAINERS)) {

@@ -1,8 +1,8 @@
 import { plainKey } from '../../model/keys.js';
 import type { Heap } from '../heap.js';
-import { fieldsOf, primitiveOf } from '../values/contents.js';
+import { fieldsOf, isTrue, primitiveOf } from '../values/contents.js';
 import type { Collections } from './collections.js';
-import { ALL, FREE, LIMIT, OPTIONS, USED, USED_NUMBER } from './vocabulary.js';
+import { ALL, FREE, LIMIT, OPTIONS, TAKEN, USED, USED_NUMBER } from './vocabulary.js';
 
 /** What an owner's fields say of its slots. */
 export interface Counts {
@@ -36,9 +36,11 @@ export function countsOf(heap: Heap, collections: Collections, owner: number, qu
     (count) => count > 0,
   );
   const idle = members(FREE);
-  const free = idle?.length ?? numbers(named(FREE))[0];
+  const isTaken = named(TAKEN).some((node) => isTrue(heap, node));
+  const permits = /Semaphore|Mutex/.test(heap.name(owner)) ? named(/^(?:value|count|counter)$/) : [];
+  const free = idle?.length ?? numbers([...named(FREE), ...permits])[0] ?? (isTaken && limit === undefined ? 0 : undefined);
   const lent = members(USED) ?? (idle && without(heap, members(ALL), idle));
-  const [counted] = numbers([...named(USED), ...(limit === undefined ? [] : named(USED_NUMBER))]);
+  const [counted] = numbers([...named(USED), ...(limit === undefined || permits.length > 0 ? [] : named(USED_NUMBER))]);
   // A list of free tokens is full from the start, but a pool makes its connections as they are needed.
   const rest = limit !== undefined && free !== undefined && (!idle || free === 0) ? limit - free : undefined;
   const used = lent?.length ?? counted ?? rest;

@@ -1,15 +1,17 @@
 import type { Hold, Slots } from '../../model/hold.js';
 import { plainKey } from '../../model/keys.js';
 import { pushTo } from '../../model/lists.js';
-import { NONE } from '../heap.js';
+import { NONE, type Heap } from '../heap.js';
 import type { Holding, HolderSearch } from '../holders/search.js';
 import type { Scan } from '../scan.js';
+import { isPlainObject } from '../values/names.js';
 import type { HeapValues } from '../values/values.js';
 import { Calls } from './calls.js';
 import { Collections } from './collections.js';
 import { Keepers } from './keepers.js';
 import { Places, type Place } from './places.js';
 import { slotsOf, type Sources } from './slots.js';
+import { FAILURE } from './vocabulary.js';
 
 /** What the search for holds is given. */
 export interface Given {
@@ -23,7 +25,6 @@ export interface Given {
 
 const MAX_HOLDS = 8;
 const IN_PROGRESS = /^(?:active|current|running)|^(?:command|query|job|task)$/;
-const FAILURE = /^(?:error|abort(?:ed)?|timeout|messageerror)$/;
 const LAST_EVENT = /^(?:end|close|finish|exit|disconnect)$/;
 
 /** The holds of all the promises at once, since one wait may be the work of another's lease. Each task is a promise. */
@@ -31,7 +32,7 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
   const { scan, values, search, isReachable, showsValues } = given;
   const collections = new Collections(scan);
   const places = new Places(scan, search, collections, () => values.names, showsValues);
-  const found = new Map([...holdings].map(([promise, { places: edges }]) => [promise, ranked(places.at(edges))]));
+  const found = new Map([...holdings].map(([promise, { places: edges }]) => [promise, ranked(scan.heap, places.at(edges))]));
   const waits = new Map<number, [number, Place][]>();
   const waiters = new Map<number, number>();
   for (const [promise, list] of found) {
@@ -49,6 +50,7 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
     places,
     calls,
     waits,
+    callbacks: new Set([...holdings.values()].flatMap(({ callables }) => [...callables])),
     keepers: new Keepers(scan, calls, search.mentions, isReachable),
   };
   const slots = new Map<number, Slots<number> | undefined>();
@@ -88,10 +90,12 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
 }
 
 /** The one that the owner's normal work would call comes first, and a listener for a failure last. */
-function ranked(places: readonly Place[]): Place[] {
-  const rank = ({ type, key }: Place): number => {
-    if (type !== 'listener') return type === 'queue' ? 0 : 3;
-    return FAILURE.test(key) ? 4 : LAST_EVENT.test(key) ? 2 : 1;
+function ranked(heap: Heap, places: readonly Place[]): Place[] {
+  const rank = ({ type, owner, key }: Place): number => {
+    if (type === 'queue') return 0;
+    if (FAILURE.test(plainKey(key))) return 5;
+    if (type === 'listener') return LAST_EVENT.test(key) ? 2 : 1;
+    return heap.isContext(owner) || isPlainObject(heap, owner) ? 4 : 3;
   };
   const distinct = new Map(places.toReversed().map((place) => [`${place.type} ${place.owner} ${place.key}`, place]));
   return [...distinct.values()]

@@ -3,7 +3,7 @@ import { NONE } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { unbound } from '../shapes.js';
 import { authorOfNode } from '../values/authors.js';
-import { fieldsOf, primitiveOf } from '../values/contents.js';
+import { fieldsOf, isTrue } from '../values/contents.js';
 import { isTopScope } from '../values/names.js';
 import type { Calls } from './calls.js';
 import { linksTo } from './referrers.js';
@@ -86,9 +86,6 @@ function codeOf(scan: Scan, owner: number): Set<number> {
 function isReleaser({ heap }: Scan, node: number, owner: number): boolean {
   if (heap.type(node) !== 'closure' || !RELEASER.test(heap.name(node))) return false;
   const scope = heap.follow(node, 'context');
-  const isSpent = [...fieldsOf(heap, scope)].some(([key, flag]) => {
-    const reading = SPENT.test(plainKey(key)) ? primitiveOf(heap, flag) : undefined;
-    return reading?.state === 'present' && reading.value === true;
-  });
+  const isSpent = [...fieldsOf(heap, scope)].some(([key, flag]) => SPENT.test(plainKey(key)) && isTrue(heap, flag));
   return !isSpent && (scope !== owner || heap.name(node) === '');
 }

@@ -23,8 +23,8 @@ interface Visit {
 }
 
 const MAX_VISITS = 5000;
-const MAX_PARTS = 400;
-const PART_DEPTH = 4;
+const MAX_PARTS = 1000;
+const PART_DEPTH = 5;
 const IGNORED = new Set(['code', 'other', 'string', 'number']);
 
 /** Searches from a lease up to what can use it. Its owner, and its own sockets and listeners, do not count. */
@@ -140,12 +140,17 @@ export class Keepers {
       const fields = level.flatMap((node) =>
         [...fieldsOf(heap, node)].filter(([key]) => !key.startsWith('_idle')).slice(0, MAX_PARTS),
       );
-      level = fields
-        .map(([, part]) => part)
-        .filter((part) => heap.type(part) === 'object' && !outside.has(part) && !parts.has(part));
+      const inner = fields.map(([, part]) => (heap.type(part) === 'closure' ? this.#stateOf(part) : part));
+      level = [...new Set(inner)].filter((part) => heap.type(part) === 'object' && !outside.has(part) && !parts.has(part));
       for (const part of level) parts.add(part);
     }
     return parts;
+  }
+
+  /** The scope in which a library's function keeps its state. */
+  #stateOf(closure: number): number {
+    const scope = this.#heap.follow(closure, 'context');
+    return authorOfFunction(this.#heap, closure)?.package && !isTopScope(this.#heap, scope) ? scope : NONE;
   }
 
   /** A connection that serves the user's listener, as one for notifications does, is in use with no task. */

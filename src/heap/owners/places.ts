@@ -66,7 +66,7 @@ export class Places {
     const listening = listeningAt(this.#scan, link, this.#showsValues);
     if (listening) return [{ type: 'listener', owner: listening.emitter, key: listening.event, entry: link.to }];
     const collection = this.#collections.around(link);
-    const owner = collection && !this.#isTuple(collection) ? this.#ownerOf(collection.node) : undefined;
+    const owner = collection && !this.#isTuple(collection) ? this.#ownerOf(collection) : undefined;
     if (owner) return [{ type: 'queue', owner: owner.from, key: this.#keyOf(owner), entry: link.to, collection }];
     if (this.#scan.handles.has(link.from)) return [];
     const own: Place = { type: 'field', owner: link.from, key: this.#keyOf(link), entry: link.to };
@@ -103,7 +103,7 @@ export class Places {
   }
 
   /** The link from the first object above the collection that is more than a shell for it. */
-  #ownerOf(collection: number): Link | undefined {
+  #ownerOf({ node: collection, positions }: Collection): Link | undefined {
     if (this.#owners.has(collection)) return this.#owners.get(collection);
     let link = this.#parentOf(collection);
     for (let count = 0; link && count < MAX_SHELLS && this.#collections.isShell(link.from); count++) {
@@ -112,7 +112,7 @@ export class Places {
         this.#names().isVariable(shell) &&
         this.#heap.follow(shell, 'table') === NONE &&
         this.#heap.name(shell) !== 'Array';
-      const outer = isNamed ? undefined : this.#parentOf(shell);
+      const outer = isNamed ? undefined : this.#parentOf(shell, positions);
       if (!outer) break;
       link = outer;
     }
@@ -120,11 +120,11 @@ export class Places {
     return link;
   }
 
-  /** Of the links to the node, the one from what it most likely belongs to. */
-  #parentOf(node: number): Link | undefined {
+  /** Of the links to the node, the one from what it most likely belongs to. A member may point back to its list. */
+  #parentOf(node: number, members?: Collection['positions']): Link | undefined {
     const heap = this.#heap;
     const links = linksTo(this.#scan, node).filter(
-      ({ from, key }) => from !== node && !/^[_#]?(?:next|prev|previous)$/.test(key),
+      ({ from, key }) => from !== node && !members?.has(from) && !/^[_#]?(?:next|prev|previous)$/.test(key),
     );
     const named = this.#names().parentOf(node);
     const rank = ({ type, from }: Link): number => {

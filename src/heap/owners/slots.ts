@@ -12,7 +12,7 @@ import { workOf } from './jobs.js';
 import type { Keepers } from './keepers.js';
 import type { Place, Places } from './places.js';
 import { linksTo } from './referrers.js';
-import { PAYLOAD } from './vocabulary.js';
+import { FAILURE, PAYLOAD } from './vocabulary.js';
 
 /** What the search for slots draws on. */
 export interface Sources {
@@ -22,6 +22,8 @@ export interface Sources {
   readonly places: Places;
   readonly calls: Calls;
   readonly keepers: Keepers;
+  /** The functions that can settle a promise that something waits for. */
+  readonly callbacks: ReadonlySet<number>;
   /** For each owner: the promises that wait on it, and where. */
   readonly waits: ReadonlyMap<number, readonly (readonly [promise: number, place: Place])[]>;
 }
@@ -60,7 +62,7 @@ function leaseOf(lent: number, owner: number, { scan, values, places, calls, kee
     ? [lent]
     : core
         .flatMap((node) => waits.get(node) ?? [])
-        .filter(([, { key }]) => key !== 'error')
+        .filter(([, { key }]) => !FAILURE.test(plainKey(key)))
         .map(([promise]) => promise);
   if (served.length > 0) return { ...known, keeper: 'work', tasks: [...new Set(served)] };
   return { ...known, ...keepers.of(core, owner, places.within(owner)) };
@@ -82,15 +84,16 @@ function coreOf({ heap }: Scan, lent: number, owner: number): number[] {
 }
 
 /** For an owner that only counts: its running jobs and the release functions that are out, if they add up. */
-function jobsOf(owner: number, { used }: Counts, hasQueue: boolean, sources: Sources): Lease<number>[] {
-  const { scan, values, places, calls, keepers, waits } = sources;
-  if (used === 0) return [];
+function jobsOf(owner: number, { used, free, limit }: Counts, hasQueue: boolean, sources: Sources): Lease<number>[] {
+  const { scan, values, places, calls, keepers, waits, callbacks } = sources;
+  // A queue alone does not show that the owner rations anything.
+  if (used === 0 || (hasQueue && (used ?? free ?? limit) === undefined)) return [];
   const waiting = new Set((waits.get(owner) ?? []).map(([promise]) => promise));
   const { jobs, queued, releasers } = workOf(scan, calls, owner, (promise) => waiting.has(promise));
   const running = (promises: readonly number[]): Lease<number>[] =>
     promises.map((job) => ({ ...NO_LEASE, keeper: 'work', tasks: [job] }));
   const within = hasQueue ? places.within(owner) : [];
-  const handed = (hasQueue ? releasers : [])
+  const handed = (hasQueue ? releasers.filter((node) => !callbacks.has(node)) : [])
     .map((node): Lease<number> => ({ ...NO_LEASE, values: [values.of(node)], ...keepers.of([node], owner, within) }))
     .filter(({ keeper }) => keeper !== 'nobody');
   // A job that returns the promise of another job leaves no frame of its own, and so looks as if it were queued.

@@ -17,6 +17,10 @@ export const ALL = new RegExp(`^(?:all(?:${THING})?|connections|conns|clients|re
 export const USED_NUMBER = /^(?:pending|inflight|count|current)(?:count)?$/;
 export const QUEUE =
   /queue|pending|wait|backlog|request|callback|resolver|defer|outgoing|inflight|sent|commands|queries|jobs|tasks/;
+/** A flag that says that an owner's one slot is taken. */
+export const TAKEN = /^(?:is)?(?:locked|busy|processing|held|acquired)$/;
+/** An event or a callback that says how a wait may fail, and not what it is for. */
+export const FAILURE = /^(?:on)?(?:error|abort(?:ed)?|timeout|messageerror|reject)$|^on(?:close|end|exit)$/;
 export const OPTIONS = /^(?:options|opts|config|settings)$/;
 /** The key under which a pool's wrapper has what it lends. */
 export const PAYLOAD = /^(?:resource|pooledresource|obj|object|client|connection|conn|value|item|worker|instance)$/;

@@ -52,6 +52,11 @@ export function primitiveOf(heap: Heap, node: number): Reading {
   return present(text);
 }
 
+export function isTrue(heap: Heap, node: number): boolean {
+  const reading = heap.type(node) === 'hidden' ? primitiveOf(heap, node) : UNKNOWN;
+  return reading.state === 'present' && reading.value === true;
+}
+
 /** An object's own properties or a scope's own variables, by the keys of a `Value`. */
 export function fieldsOf(heap: Heap, node: number): Map<string, number> {
   const fields = new Map<string, number>();
