@@ -75,7 +75,7 @@ export class Ends {
       resources,
       holders: onlyTimer ? ['a timer'] : holders,
       meaning: main?.meaning ?? (event === undefined ? null : { kind: 'event', description: `"${event}" event` }),
-      settlers: reactions.map(({ node, derived, source }) =>
+      settlers: withoutCatches(reactions).map(({ node, derived, source }) =>
         this.#scan.derivations.get(derived)?.node === node ? derived : source,
       ),
     };
@@ -120,6 +120,12 @@ export class Ends {
     const promises = [...modules].flatMap((module) => heap.fields(module).flatMap((field) => promisesOf(heap, field)));
     return promises.filter((promise) => awaits.has(promise));
   }
+}
+
+/** In `work.then(resolve).catch(reject)`, the second callback is no other way to an end. */
+function withoutCatches(reactions: readonly Reaction[]): Reaction[] {
+  const derived = new Set(reactions.map((reaction) => reaction.derived));
+  return reactions.filter(({ source, onFulfilled }) => onFulfilled !== NONE || !derived.has(source));
 }
 
 /** Whether nothing but reactions and time limits has the resolvers. */

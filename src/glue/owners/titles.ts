@@ -5,22 +5,27 @@ type Placed = Pick<Hold<unknown>, 'owner' | 'key' | 'within'>;
 
 /** `db.client.pool`, `a Client of pool` or `a Pool`: the user's name for the owner, or the nearest thing to one. */
 export function nameOf({ owner, key, within }: Placed): string {
-  if (owner.name !== undefined) return owner.name;
+  if (isNamed(owner)) return owner.name!;
   // The user's own variable is its own name.
   if (owner.type === 'scope' && owner.package === null) return key;
   const noun = owner.type === 'object' && owner.className !== 'Object' ? owner.className : 'object';
-  const outer = within.find(({ name }) => name !== undefined)?.name;
+  const outer = within.find(isNamed)?.name;
   return `${/^[AEIO]/i.test(noun) ? 'an' : 'a'} ${noun}${outer === undefined ? '' : ` of ${outer}`}`;
 }
 
 /** `db.client.pool (tarn 3.0.2 Pool: 3 used, max 3)`. */
 export function titleOf(placed: Placed, facts: readonly string[] = []): string {
   const { owner, within } = placed;
-  const isNamedClass = owner.name !== undefined && owner.type === 'object' && owner.className !== 'Object';
+  const isNamedClass = isNamed(owner) && owner.type === 'object' && owner.className !== 'Object';
   const maker = [owner, ...within].find((each) => each.package !== undefined);
   const kind = [releaseOf(maker), isNamedClass && owner.className].filter(Boolean).join(' ');
   const details = [kind, facts.join(', ')].filter(Boolean).join(': ');
   return nameOf(placed) + (details && ` (${details})`);
+}
+
+/** A way through a collection, such as `pool._clients[…]`, is no name that the user would know. */
+function isNamed({ name }: Value): boolean {
+  return name !== undefined && !name.includes('[…]');
 }
 
 /** `tarn 3.0.2`. Undefined for the user's code and for Node's. */

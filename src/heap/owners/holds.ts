@@ -25,6 +25,8 @@ export interface Given {
 
 const MAX_HOLDS = 8;
 const IN_PROGRESS = /^(?:active|current|running)|^(?:command|query|job|task)$/;
+/** Every resolver begins as a parameter of a promise's executor. */
+const PARAMETER = /^_?(?:res|rej|resolve|reject)$/;
 const LAST_EVENT = /^(?:end|close|finish|exit|disconnect)$/;
 
 /** The holds of all the promises at once, since one wait may be the work of another's lease. Each task is a promise. */
@@ -95,9 +97,11 @@ function ranked(heap: Heap, places: readonly Place[]): Place[] {
     if (type === 'queue') return 0;
     if (FAILURE.test(plainKey(key))) return 5;
     if (type === 'listener') return LAST_EVENT.test(key) ? 2 : 1;
-    return heap.isContext(owner) || isPlainObject(heap, owner) ? 4 : 3;
+    // A client has more fields than a request that was made for one wait.
+    return heap.isContext(owner) || isPlainObject(heap, owner) ? 4 : 3 + 1 / (1 + heap.edges(owner).length);
   };
-  const distinct = new Map(places.toReversed().map((place) => [`${place.type} ${place.owner} ${place.key}`, place]));
+  const telling = places.filter(({ type, owner, key }) => type !== 'field' || !heap.isContext(owner) || !PARAMETER.test(key));
+  const distinct = new Map((telling.length > 0 ? telling : places).toReversed().map((place) => [`${place.type} ${place.owner} ${place.key}`, place]));
   return [...distinct.values()]
     .reverse()
     .sort((a, b) => rank(a) - rank(b))

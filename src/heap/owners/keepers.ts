@@ -54,7 +54,8 @@ export class Keepers {
       ),
     );
     const seen = new Set([owner, ...lease]);
-    const visits: Visit[] = lease.map((node) => ({ node, isListed: false }));
+    // The scope in which it keeps its state is seen, but not searched: the library's own closures refer to that.
+    const visits: Visit[] = lease.filter((node) => !heap.isContext(node)).map((node) => ({ node, isListed: false }));
     const tasks = new Set<number>();
     let isUnsure = false;
     for (const visit of visits) {

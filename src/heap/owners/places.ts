@@ -63,7 +63,7 @@ export class Places {
   }
 
   #climb(link: Link, depth: number): readonly Place[] {
-    const listening = listeningAt(this.#scan, link, this.#showsValues);
+    const listening = this.#heap.type(link.to) === 'closure' && listeningAt(this.#scan, link, this.#showsValues);
     if (listening) return [{ type: 'listener', owner: listening.emitter, key: listening.event, entry: link.to }];
     const collection = this.#collections.around(link);
     const owner = collection && !this.#isTuple(collection) ? this.#ownerOf(collection) : undefined;
@@ -96,7 +96,7 @@ export class Places {
         place.type === 'queue' &&
         !QUEUE.test(word) &&
         (USED.test(word) || ALL.test(word) || this.#reachesEndpoint(wrapper));
-      return isLent ? [] : [place];
+      return isLent || (place.type === 'listener' && !isDeferred) ? [] : [place];
     });
     this.#above.set(wrapper, places);
     return places;

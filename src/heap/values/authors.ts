@@ -10,9 +10,23 @@ const MAX_RETAINERS = 200;
 export function authorOfNode(heap: Heap, node: number): Author | undefined {
   if (heap.type(node) === 'closure') return authorOfFunction(heap, unbound(heap, node));
   if (heap.isContext(node)) return authorOfFunction(heap, functionIn(heap, node));
-  const maker = heap.follow(heap.follow(node, '__proto__', 'property'), 'constructor', 'property');
-  return authorOfFunction(heap, maker);
+  return authorOfFunction(heap, classOf(heap, node));
 }
+
+/** The function whose `prototype` an object has. A mixin may have copied another class's `constructor` onto that. */
+export function classOf(heap: Heap, object: number): number {
+  const prototype = heap.follow(object, '__proto__', 'property');
+  const known = classesOf(heap);
+  if (!known.has(prototype)) {
+    const stated = heap.follow(prototype, 'constructor', 'property');
+    const isTrue = heap.follow(stated, 'prototype', 'property') === prototype;
+    const edge = isTrue ? undefined : heap.retainers(prototype).find((by) => heap.edgeType(by) === 'property' && heap.edgeName(by) === 'prototype');
+    known.set(prototype, edge === undefined ? stated : heap.source(edge));
+  }
+  return known.get(prototype)!;
+}
+
+const classesOf = memo((_heap: Heap) => new Map<number, number>());
 
 export function authorOfFunction(heap: Heap, closure: number): Author | undefined {
   const code = heap.follow(closure, 'shared');

@@ -3,7 +3,7 @@ import { ABSENT, PartialValue, present, UNKNOWN } from '../../model/partial-valu
 import type { Member, Reading, Value } from '../../model/value.js';
 import { NONE, type Heap } from '../heap.js';
 import { unbound } from '../shapes.js';
-import { authorOfNode } from './authors.js';
+import { authorOfFunction, authorOfNode, classOf } from './authors.js';
 import { contentsOf, fieldsOf, isReference, primitiveOf, type Contents } from './contents.js';
 import { Names } from './names.js';
 
@@ -69,7 +69,10 @@ class HeapValue extends PartialValue implements Value {
 
   get className(): string {
     if (this.type !== 'object') return this.type === 'function' ? 'Function' : 'Object';
-    return /^[$\w]+/.exec(this.#heap.name(this.#node))?.[0] ?? 'Object';
+    const maker = classOf(this.#heap, this.#node);
+    // V8 names an object after `constructor`, and in newer versions a plain one after its keys.
+    const name = authorOfFunction(this.#heap, maker)?.package === 'node' ? '' : this.#heap.name(maker);
+    return /^[$\w]+/.exec((name !== 'Object' && name) || this.#heap.name(this.#node))?.[0] ?? 'Object';
   }
 
   get functionName(): string | undefined {
