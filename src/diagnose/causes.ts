@@ -41,7 +41,11 @@ export function causes(liveness: Liveness, folder: string | null, explained: Rea
  * One of the waits that a holder is behind, when every holder is behind one. A library often races its work against the
  * loss of a connection, and so hides such a ring from the stricter search for deadlocks.
  */
-function ringMemberOf(group: readonly Waiting[], behind: ReadonlySet<Waiting>, liveness: Liveness): Waiting | undefined {
+function ringMemberOf(
+  group: readonly Waiting[],
+  behind: ReadonlySet<Waiting>,
+  liveness: Liveness,
+): Waiting | undefined {
   const holders = group[0]!.rule === 'holder' ? liveness.needsOf(group[0]!) : [];
   if (holders.length === 0 || !holders.every((holder) => behind.has(holder))) return undefined;
   const byId = new Map([...behind].map((task) => [task.stack.id, task]));

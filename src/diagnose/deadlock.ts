@@ -29,9 +29,11 @@ export function deadlock(liveness: Liveness, folder: string | null): Finding[] {
     const proved = !ring.some((task) => liveness.freeable.has(task));
     const waiter = named.length > 0 ? undefined : liveness.withWaiters(ring).find(hasPlace);
     const explained = ring.find(({ cause, needs }) => cause && needs.length > 0);
-    const words = explained ? withCause(explained, ring, liveness, folder) : waiter
-      ? { where: routeOf([waiter.stack], folder), why: BARE_RING }
-      : named.length > 0 && describe(named, held, folder);
+    const words = explained
+      ? withCause(explained, ring, liveness, folder)
+      : waiter
+        ? { where: routeOf([waiter.stack], folder), why: BARE_RING }
+        : named.length > 0 && describe(named, held, folder);
     if (words) pushTo(alike, JSON.stringify([ring[0]!.stack.threadId, words, proved]), { words, ring, proved });
   }
   return [...alike.values()].map((group) => {

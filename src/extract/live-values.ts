@@ -95,7 +95,7 @@ class LiveValue extends PartialValue implements Value {
     if (this.#isOpaque(this.#object)) return [];
     const own = Reflect.ownKeys(this.#object).map((key) => (typeof key === 'symbol' ? `@${key.description}` : key));
     // Only a class can have private fields, and asking costs a call of the inspector.
-    const isPlain = this.type === 'function' || this.size !== undefined || this.className === 'Object';
+    const isPlain = /^(?:Function|Object|Array|Map|Set)$/.test(this.className);
     return isPlain ? own : [...own, ...(this.#private()?.keys() ?? [])];
   }
 

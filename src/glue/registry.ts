@@ -4,7 +4,7 @@ import { compiledUsingGlue } from './compiled-using.js';
 import { customizationGlue } from './customizations.js';
 import { customize } from './customize.js';
 import { libraryGlue } from './libraries/index.js';
-import { emitterGlue, ownerGlue } from './owners/index.js';
+import { lastOwnerGlue, ownerGlue } from './owners/index.js';
 import { runtimeGlue } from './runtime/index.js';
 import type { Glue } from './types.js';
 
@@ -40,7 +40,7 @@ export function activeGlue(): readonly Glue[] {
   const faults = runQueue();
   const registered = Array.from(registrations(), ({ glue }) => glue).reverse();
   const byName = new Map<string, Glue>();
-  for (const glue of [...registered, ownerGlue, ...libraryGlue, ...runtimeGlue, emitterGlue, compiledUsingGlue]) {
+  for (const glue of [...registered, ownerGlue, ...libraryGlue, ...runtimeGlue, lastOwnerGlue, compiledUsingGlue]) {
     if (!byName.has(glue.name)) byName.set(glue.name, glue);
   }
   return [...faults, ...customizationGlue(), ...byName.values()];

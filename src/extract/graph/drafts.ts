@@ -1,3 +1,4 @@
+import { reach } from '../../model/reach.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import { chainsOf, type Chain } from './chains.js';
@@ -18,6 +19,7 @@ export class Drafts {
   readonly #chains: ReadonlyMap<WaitNode, Chain>;
   readonly #drafts: ReadonlyMap<Chain | undefined, Draft>;
   #nodes: Map<object | undefined, WaitNode> | undefined;
+  #ends: Map<WaitNode | undefined, Draft> | undefined;
 
   constructor(graph: WaitGraph, extraction: Extraction, scope: Scope) {
     this.#graph = graph;
@@ -51,15 +53,28 @@ export class Drafts {
     return this.nearest(this.#nodes.get(holder));
   }
 
+  /** Whether the one draft waits for the other, through any others. */
+  waitsFor(waiter: Draft, awaited: Draft): boolean {
+    const nextOf = ({ chain }: Draft): Draft[] => {
+      const next = chain?.next && this.draftOf(chain.next);
+      return next ? [next] : chain?.end ? this.below(chain.end) : [];
+    };
+    return reach(new Set([waiter]), nextOf).has(awaited);
+  }
+
   /** The draft that has the node, or else the first that has one which it waits on. */
   nearest(start: WaitNode | undefined): Draft | undefined {
     const passed = new Set<WaitNode>();
     for (let node = start; node && !passed.has(node);) {
-      const draft = this.draftOf(node);
+      const draft = this.draftOf(node) ?? this.#byEnd().get(node);
       if (draft) return draft;
       passed.add(node);
       node = (node.type === 'step' && node.target) || undefined;
     }
     return undefined;
+  }
+
+  #byEnd(): ReadonlyMap<WaitNode | undefined, Draft> {
+    return (this.#ends ??= new Map(this.list.map((draft) => [draft.chain?.end, draft])));
   }
 }

@@ -6,14 +6,15 @@ export const ownerGlue: Glue = {
   name: 'owners',
   describeLeaf(wait) {
     const reading = readOwner(wait);
-    return reading?.isTelling && (reading.cause || reading.meaning.kind !== 'event') ? reading.meaning : undefined;
+    if (!reading?.isTelling || reading.lacksLeases) return undefined;
+    return reading.cause || reading.meaning.kind !== 'event' ? reading.meaning : undefined;
   },
   findCause: (wait) => readOwner(wait)?.cause,
 };
 
-/** A library's emitter that is no socket, child or stream. So it is asked after the glue for those. */
-export const emitterGlue: Glue = {
-  name: 'emitters',
+/** The same, asked last: for an emitter that is no socket or stream, and for slots whose takers only the tracker may know. */
+export const lastOwnerGlue: Glue = {
+  name: 'owners:last',
   describeLeaf(wait) {
     const reading = readOwner(wait);
     return reading?.isTelling ? reading.meaning : undefined;

@@ -5,21 +5,22 @@ import type { Lease, Slots } from '../../model/hold.js';
 import { pushTo } from '../../model/lists.js';
 import { memo } from '../../model/memo.js';
 import { isShown, isUserFrame } from '../../model/user-code.js';
+import type { Value } from '../../model/value.js';
 import type { TaskView } from '../types.js';
 
 type Leases = readonly Lease<TaskView>[];
 
 /** Who has the slots, and which lines took them. Empty when the leases are unknown. */
-export const keepersOf = memo(({ leases }: Slots<TaskView>): string => {
+export const keepersOf = memo(({ leases, owner }: Slots<TaskView>): string => {
   const groups = new Map<string, Lease<TaskView>[]>();
   const leakedFirst = leases.toSorted((a, b) => Number(b.keeper === 'nobody') - Number(a.keeper === 'nobody'));
   for (const lease of leakedFirst) if (lease.keeper !== 'unknown') pushTo(groups, lease.keeper, lease);
-  return [...groups.values()].map((group) => sentenceOn(group, leases.length)).join(' ');
+  return [...groups.values()].map((group) => sentenceOn(group, leases.length, owner)).join(' ');
 });
 
-/** `save (app.js:12)`: where the task waits in the user's code, or else where that started it. */
-export function labelOf({ frames, origin }: TaskView): string {
-  const calls = frames.filter(({ kind }) => kind !== 'then');
+/** `save (app.js:12)`: where the task waits in the user's code outside the owner's class, or else where that started it. */
+export function labelOf({ frames, origin }: TaskView, owner: Value): string {
+  const calls = frames.filter(({ kind, className }) => kind !== 'then' && className !== owner.className);
   const frame =
     calls.findLast(isUserFrame) ??
     frames.findLast(isUserFrame) ??
@@ -32,12 +33,12 @@ export function frameLabel(frame: FrameData): string {
   return `${functionLabel(frame)} (${placeLabel(frame, clickableFolder(undefined))})`;
 }
 
-function sentenceOn(group: Leases, total: number): string {
+function sentenceOn(group: Leases, total: number, owner: Value): string {
   const [{ keeper }] = group as [Lease<TaskView>];
   const isAll = group.length === total;
   const subject =
     total === 1 ? 'It is' : `${isAll ? 'All ' : ''}${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
-  const tasks = formatSome(new Set(group.flatMap((lease) => lease.tasks.map(labelOf))), ' and ');
+  const tasks = formatSome(new Set(group.flatMap((lease) => lease.tasks.map((task) => labelOf(task, owner)))), ' and ');
   if (keeper === 'work') return `${subject} held by ${tasks}.`;
   const taken = takenAt(group);
   if (keeper === 'task') return `${subject} referred to only by ${tasks}${taken && `, and ${taken}`}.`;

@@ -18,6 +18,8 @@ export interface OwnerReading {
   readonly cause?: Cause | undefined;
   /** Whether it says more than that something has the resolver. */
   readonly isTelling: boolean;
+  /** Set when the heap does not show who has the slots. */
+  readonly lacksLeases?: boolean;
 }
 
 type Held = Hold<TaskView>;
@@ -51,6 +53,7 @@ function contending(hold: Held, slots: Slots<TaskView>): OwnerReading {
     meaning: { kind, description, subject, ...edgesTo(slots, hold.length ?? 1) },
     cause: heldUp(waitsFor, slots),
     isTelling: true,
+    lacksLeases: slots.leases.length === 0,
   };
 }
 
@@ -75,8 +78,12 @@ function draining(wait: Wait, hold: Held, slots: Slots<TaskView>): OwnerReading 
   if (!isOwn || slots.leases.length === 0) return served(wait, hold, slots);
   const waitsFor = what(titleOf(hold)) + (useOf(slots) ? `, with ${useOf(slots)}` : '');
   if (slots.leases.some(({ keeper, tasks }) => keeper === 'work' && tasks.includes(wait.task))) {
-    const why = 'It is awaited inside the very work that it waits for.';
-    return { meaning: { ...meaning, waitsOn: [wait.task] }, cause: { kind: 'bottleneck', waitsFor, why }, isTelling: true };
+    const why = 'That work is this very task.';
+    return {
+      meaning: { ...meaning, waitsOn: [wait.task] },
+      cause: { kind: 'bottleneck', waitsFor, why },
+      isTelling: true,
+    };
   }
   return { meaning: { ...meaning, ...edgesTo(slots, 1) }, cause: heldUp(waitsFor, slots), isTelling: true };
 }
@@ -123,7 +130,7 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
     (connection?.trouble === undefined ? undefined : { kind: 'connection-fault', waitsFor, why: connection.trouble }) ??
     (halted.length > 0 ? { kind: 'stall', waitsFor, why: `That is ${halted.join(' and ')}.` } : undefined) ??
     (isBehind
-      ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead)}, which has not finished.` }
+      ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead, owner)}, which has not finished.` }
       : undefined);
   const isLibrary = typeof owner.package === 'string' && owner.type === 'object';
   return {

@@ -4,7 +4,8 @@ import type { Value } from '../../model/value.js';
 type Placed = Pick<Hold<unknown>, 'owner' | 'key' | 'within'>;
 
 /** `db.client.pool`, `a Client of pool` or `a Pool`: the user's name for the owner, or the nearest thing to one. */
-export function nameOf({ owner, key, within }: Placed): string {
+export function nameOf(placed: Placed): string {
+  const { owner, key, within } = outermost(placed);
   if (isNamed(owner)) return owner.name!;
   // The user's own variable is its own name.
   if (owner.type === 'scope' && owner.package === null) return key;
@@ -15,12 +16,23 @@ export function nameOf({ owner, key, within }: Placed): string {
 
 /** `db.client.pool (tarn 3.0.2 Pool: 3 used, max 3)`. */
 export function titleOf(placed: Placed, facts: readonly string[] = []): string {
-  const { owner, within } = placed;
+  const { owner, within } = outermost(placed);
   const isNamedClass = isNamed(owner) && owner.type === 'object' && owner.className !== 'Object';
   const maker = [owner, ...within].find((each) => each.package !== undefined);
   const kind = [releaseOf(maker), isNamedClass && owner.className].filter(Boolean).join(' ');
   const details = [kind, facts.join(', ')].filter(Boolean).join(': ');
   return nameOf(placed) + (details && ` (${details})`);
+}
+
+/** A `Mutex` that is no more than a face for a `Semaphore` is the one that the user knows. */
+function outermost(placed: Placed): Placed {
+  const [outer, ...rest] = placed.within;
+  const isFace =
+    outer?.type === 'object' &&
+    outer.className !== 'Object' &&
+    outer.package === placed.owner.package &&
+    outer.keys().length === 1;
+  return isFace ? { owner: outer, key: placed.key, within: rest } : placed;
 }
 
 /** A way through a collection, such as `pool._clients[…]`, is no name that the user would know. */

@@ -4,6 +4,7 @@ import type { Scan } from '../scan.js';
 import { contentsOf, fieldsOf, isReference, primitiveOf } from '../values/contents.js';
 import { isFieldName, isPlainObject, isTopScope } from '../values/names.js';
 import { linksTo, type Link } from './referrers.js';
+import { FREE, LIMIT, OPTIONS, USED } from './vocabulary.js';
 
 /** An array, a Map, a Set, a linked list, or an object that is used as a dictionary. */
 export interface Collection {
@@ -73,6 +74,20 @@ export class Collections {
       else if (heap.type(field) !== 'closure' && !this.#isHole(field) && !BOOKKEEPING.test(word)) return false;
     }
     return parts.size <= 1;
+  }
+
+  /** Whether it is a queue class with no limit or state of its own, however it keeps its members. */
+  isContainer(node: number): boolean {
+    const heap = this.#heap;
+    const isState = ([key, field]: [string, number]): boolean =>
+      [LIMIT, USED, FREE, OPTIONS].some((pattern) => pattern.test(plainKey(key))) ||
+      (heap.type(field) === 'hidden' && !this.#isHole(field));
+    const isNamedSo = /(?:Priority|Linked|Circular|Ring|Fixed|Array)(?:Queue|List|Buffer)|Den?que|FIFO|Heap$/i.test(
+      heap.name(node),
+    );
+    return (
+      this.isShell(node) || (heap.type(node) === 'object' && isNamedSo && ![...fieldsOf(heap, node)].some(isState))
+    );
   }
 
   /** For an object that has only methods: the scope in which they keep its state. */

@@ -1,8 +1,9 @@
 import { plainKey } from '../../model/keys.js';
 import type { Heap } from '../heap.js';
 import { fieldsOf, isTrue, primitiveOf } from '../values/contents.js';
+import { isTopScope } from '../values/names.js';
 import type { Collections } from './collections.js';
-import { ALL, FREE, LIMIT, OPTIONS, TAKEN, USED, USED_NUMBER } from './vocabulary.js';
+import { ALL, FREE, LIMIT, OPTIONS, RECORDS, TAKEN, USED, USED_NUMBER } from './vocabulary.js';
 
 /** What an owner's fields say of its slots. */
 export interface Counts {
@@ -11,11 +12,18 @@ export interface Counts {
   readonly free: number | undefined;
   /** The objects that it has lent, where it keeps a list of them. */
   readonly lent: readonly number[] | undefined;
+  /** Whether that list is one of jobs. */
+  readonly hasRecords: boolean;
 }
 
-/** `queues` are the keys under which waits were found, and so name nothing that was lent. */
-export function countsOf(heap: Heap, collections: Collections, owner: number, queues: ReadonlySet<string>): Counts {
-  const fields = [...fieldsOf(heap, owner)].filter(([key]) => !queues.has(key));
+/** `counts` tells the keys that may be looked at. */
+export function countsOf(
+  heap: Heap,
+  collections: Collections,
+  owner: number,
+  counts: (key: string) => boolean,
+): Counts {
+  const fields = [...fieldsOf(heap, owner)].filter(([key]) => counts(key));
   const named = (pattern: RegExp, among = fields): number[] =>
     among.filter(([key]) => pattern.test(plainKey(key))).map(([, node]) => node);
   const numbers = (nodes: readonly number[]): number[] =>
@@ -29,22 +37,27 @@ export function countsOf(heap: Heap, collections: Collections, owner: number, qu
 
   const options = named(OPTIONS).flatMap((node) => [...fieldsOf(heap, node)]);
   // A function that makes a limiter may keep the limit on the object that it returns.
-  const beside = heap.isContext(owner)
-    ? fields.flatMap(([, node]) => (heap.type(node) === 'object' ? [...fieldsOf(heap, node)] : []))
-    : [];
+  const beside =
+    heap.isContext(owner) && !isTopScope(heap, owner)
+      ? fields.flatMap(([, node]) => (heap.type(node) === 'object' ? [...fieldsOf(heap, node)] : []))
+      : [];
   const limit = numbers([...named(LIMIT), ...named(LIMIT, options), ...named(/^concurrency$/, beside)]).find(
     (count) => count > 0,
   );
   const idle = members(FREE);
   const isTaken = named(TAKEN).some((node) => isTrue(heap, node));
   const permits = /Semaphore|Mutex/.test(heap.name(owner)) ? named(/^(?:value|count|counter)$/) : [];
-  const free = idle?.length ?? numbers([...named(FREE), ...permits])[0] ?? (isTaken && limit === undefined ? 0 : undefined);
+  const free =
+    idle?.length ?? numbers([...named(FREE), ...permits])[0] ?? (isTaken && limit === undefined ? 0 : undefined);
   const lent = members(USED) ?? (idle && without(heap, members(ALL), idle));
   const [counted] = numbers([...named(USED), ...(limit === undefined || permits.length > 0 ? [] : named(USED_NUMBER))]);
   // A list of free tokens is full from the start, but a pool makes its connections as they are needed.
   const rest = limit !== undefined && free !== undefined && (!idle || free === 0) ? limit - free : undefined;
   const used = lent?.length ?? counted ?? rest;
-  return { limit: used !== undefined && used > limit! ? undefined : limit, used, free, lent };
+  const hasRecords = fields.some(
+    ([key, node]) => USED.test(plainKey(key)) && RECORDS.test(plainKey(key)) && collections.membersOf(node),
+  );
+  return { limit: used !== undefined && used > limit! ? undefined : limit, used, free, lent, hasRecords };
 }
 
 function countAt(heap: Heap, node: number): number | undefined {

@@ -1,4 +1,4 @@
-import type { Hold, Slots } from '../../model/hold.js';
+import type { Hold } from '../../model/hold.js';
 import { plainKey } from '../../model/keys.js';
 import { pushTo } from '../../model/lists.js';
 import { NONE, type Heap } from '../heap.js';
@@ -10,8 +10,9 @@ import { Calls } from './calls.js';
 import { Collections } from './collections.js';
 import { Keepers } from './keepers.js';
 import { Places, type Place } from './places.js';
-import { slotsOf, type Sources } from './slots.js';
-import { FAILURE } from './vocabulary.js';
+import type { Sources } from './slots.js';
+import { Surroundings } from './surroundings.js';
+import { FAILURE, PARAMETER } from './vocabulary.js';
 
 /** What the search for holds is given. */
 export interface Given {
@@ -25,8 +26,6 @@ export interface Given {
 
 const MAX_HOLDS = 8;
 const IN_PROGRESS = /^(?:active|current|running)|^(?:command|query|job|task)$/;
-/** Every resolver begins as a parameter of a promise's executor. */
-const PARAMETER = /^_?(?:res|rej|resolve|reject)$/;
 const LAST_EVENT = /^(?:end|close|finish|exit|disconnect)$/;
 
 /** The holds of all the promises at once, since one wait may be the work of another's lease. Each task is a promise. */
@@ -34,7 +33,9 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
   const { scan, values, search, isReachable, showsValues } = given;
   const collections = new Collections(scan);
   const places = new Places(scan, search, collections, () => values.names, showsValues);
-  const found = new Map([...holdings].map(([promise, { places: edges }]) => [promise, ranked(scan.heap, places.at(edges))]));
+  const found = new Map(
+    [...holdings].map(([promise, { places: edges }]) => [promise, ranked(scan.heap, places.at(edges))]),
+  );
   const waits = new Map<number, [number, Place][]>();
   const waiters = new Map<number, number>();
   for (const [promise, list] of found) {
@@ -52,26 +53,11 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
     places,
     calls,
     waits,
+    mentions: search.mentions,
     callbacks: new Set([...holdings.values()].flatMap(({ callables }) => [...callables])),
     keepers: new Keepers(scan, calls, search.mentions, isReachable),
   };
-  const slots = new Map<number, Slots<number> | undefined>();
-  const slotsAt = (owner: number): Slots<number> | undefined => {
-    if (!slots.has(owner)) slots.set(owner, values.of(owner).package === 'node' ? undefined : slotsOf(owner, sources));
-    return slots.get(owner);
-  };
-  const surroundings = new Map<number, Pick<Hold<number>, 'within' | 'slots'>>();
-  const around = (owner: number): Pick<Hold<number>, 'within' | 'slots'> => {
-    if (!surroundings.has(owner)) {
-      const within = places.within(owner);
-      const lender = within
-        .slice(0, 2)
-        .map(slotsAt)
-        .find((each) => each?.leases.some((lease) => lease.values.includes(values.of(owner))));
-      surroundings.set(owner, { within: within.map((node) => values.of(node)), slots: lender ?? slotsAt(owner) });
-    }
-    return surroundings.get(owner)!;
-  };
+  const surroundings = new Surroundings(sources);
   const inProgress = (owner: number): number | undefined =>
     waits.get(owner)?.find(([, { type, key }]) => type === 'field' && IN_PROGRESS.test(plainKey(key)))?.[0];
   const holdAt = ({ type, owner, key, entry, collection }: Place): Hold<number> => {
@@ -82,7 +68,7 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
       owner: values.of(owner),
       key,
       entry: values.of(entry),
-      ...around(owner),
+      ...surroundings.of(owner, key),
       length: collection?.members.length,
       position,
       ahead,
@@ -100,8 +86,14 @@ function ranked(heap: Heap, places: readonly Place[]): Place[] {
     // A client has more fields than a request that was made for one wait.
     return heap.isContext(owner) || isPlainObject(heap, owner) ? 4 : 3 + 1 / (1 + heap.edges(owner).length);
   };
-  const telling = places.filter(({ type, owner, key }) => type !== 'field' || !heap.isContext(owner) || !PARAMETER.test(key));
-  const distinct = new Map((telling.length > 0 ? telling : places).toReversed().map((place) => [`${place.type} ${place.owner} ${place.key}`, place]));
+  const telling = places.filter(
+    ({ type, owner, key }) => type !== 'field' || !heap.isContext(owner) || !PARAMETER.test(key),
+  );
+  const distinct = new Map(
+    (telling.length > 0 ? telling : places)
+      .toReversed()
+      .map((place) => [`${place.type} ${place.owner} ${place.key}`, place]),
+  );
   return [...distinct.values()]
     .reverse()
     .sort((a, b) => rank(a) - rank(b))

@@ -10,9 +10,19 @@ import { isTopScope } from '../values/names.js';
 import type { Calls } from './calls.js';
 import { listeningAt } from './listeners.js';
 import { linkOf, linksTo } from './referrers.js';
+import { CALLBACK } from './vocabulary.js';
 
 /** Who refers to a lease. Each task is the promise of a suspended call or of a callback. */
 export type Keeping = Pick<Lease<number>, 'keeper' | 'tasks' | 'place'>;
+
+/** The owner of a lease. */
+export interface Lender {
+  readonly owner: number;
+  /** The objects that it is a part of. */
+  readonly within: readonly number[];
+  /** Its collections. One lease may lead to the others through them. */
+  readonly lists: readonly number[];
+}
 
 interface Visit {
   readonly node: number;
@@ -43,17 +53,17 @@ export class Keepers {
     this.#isReachable = isReachable;
   }
 
-  /** `lease` has the lent object and its wrappers. `within` are the objects that the owner is a part of. */
-  of(lease: readonly number[], owner: number, within: readonly number[]): Keeping {
+  /** `lease` has the lent object and its wrappers. */
+  of(lease: readonly number[], { owner, within, lists }: Lender): Keeping {
     const heap = this.#heap;
-    const parts = this.#partsOf(lease, new Set([owner, ...within]));
+    const parts = this.#partsOf(lease, new Set([owner, ...within, ...lists]));
     // A library's list of all that it has handed out, as an ORM has of its sessions, is not the program's.
     const registries = new Set(
       [...within, ...linksTo(this.#scan, owner).map(({ from }) => from)].filter(
         (node) => authorOfNode(heap, node)?.package,
       ),
     );
-    const seen = new Set([owner, ...lease]);
+    const seen = new Set([owner, ...lists, ...lease]);
     // The scope in which it keeps its state is seen, but not searched: the library's own closures refer to that.
     const visits: Visit[] = lease.filter((node) => !heap.isContext(node)).map((node) => ({ node, isListed: false }));
     const tasks = new Set<number>();
@@ -88,6 +98,8 @@ export class Keepers {
     if (kept.length > 0 && !isUnsure) return { keeper: 'task', tasks: kept };
     const listener = this.#listenerOfUser(lease);
     if (listener) return { keeper: 'running', tasks: [], place: `its own listener for "${listener}"` };
+    // A thread or a child may be at work for a callback that is in no place that we know.
+    isUnsure ||= [...parts].some((part) => /^(?:Worker|ChildProcess)$/.test(heap.name(part)));
     return { keeper: isUnsure ? 'unknown' : 'nobody', tasks: [] };
   }
 
@@ -106,7 +118,11 @@ export class Keepers {
   /** What the reference is, when it is from something that may run at any time. */
   #placeAt(edge: number, from: number, parts: ReadonlySet<number>): string | undefined {
     const heap = this.#heap;
-    if (parts.has(from) || !this.#isReachable(from)) return undefined;
+    if (!this.#isReachable(from)) return undefined;
+    if (parts.has(from)) {
+      const isAwaiting = heap.edgeType(edge) === 'property' && CALLBACK.test(plainKey(heap.edgeName(edge)));
+      return isAwaiting ? 'a callback that waits for its answer' : undefined;
+    }
     if (heap.follow(from, '_onTimeout', 'property') !== NONE)
       return this.#scan.handles.has(from) ? 'a timer' : undefined;
     const variable = variableNameOf(heap, edge);
@@ -142,7 +158,9 @@ export class Keepers {
         [...fieldsOf(heap, node)].filter(([key]) => !key.startsWith('_idle')).slice(0, MAX_PARTS),
       );
       const inner = fields.map(([, part]) => (heap.type(part) === 'closure' ? this.#stateOf(part) : part));
-      level = [...new Set(inner)].filter((part) => heap.type(part) === 'object' && !outside.has(part) && !parts.has(part));
+      level = [...new Set(inner)].filter(
+        (part) => heap.type(part) === 'object' && !outside.has(part) && !parts.has(part),
+      );
       for (const part of level) parts.add(part);
     }
     return parts;

@@ -58,7 +58,8 @@ export class Places {
       const link = this.#parentOf(this.#heap.isContext(each) ? this.#facadeOf(each) : each);
       if (link && passed.size <= MAX_WITHIN + MAX_SHELLS && !this.#names().isVariable(each)) passed.add(link.from);
     }
-    const isWhole = (each: number): boolean => each !== node && !this.#collections.isShell(each) && !this.#isTop(each);
+    const isWhole = (each: number): boolean =>
+      each !== node && !this.#collections.isContainer(each) && !this.#isTop(each);
     return [...passed].filter(isWhole).slice(0, MAX_WITHIN);
   }
 
@@ -106,7 +107,7 @@ export class Places {
   #ownerOf({ node: collection, positions }: Collection): Link | undefined {
     if (this.#owners.has(collection)) return this.#owners.get(collection);
     let link = this.#parentOf(collection);
-    for (let count = 0; link && count < MAX_SHELLS && this.#collections.isShell(link.from); count++) {
+    for (let count = 0; link && count < MAX_SHELLS && this.#collections.isContainer(link.from); count++) {
       const shell = this.#heap.isContext(link.from) ? this.#facadeOf(link.from) : link.from;
       const isNamed =
         this.#names().isVariable(shell) &&

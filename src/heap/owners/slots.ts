@@ -1,6 +1,7 @@
 import type { Lease, Slots } from '../../model/hold.js';
 import { plainKey } from '../../model/keys.js';
 import { NONE } from '../heap.js';
+import type { Mentions } from '../holders/mentions.js';
 import type { Scan } from '../scan.js';
 import { fieldsOf } from '../values/contents.js';
 import { isPlainObject, isTopScope } from '../values/names.js';
@@ -9,7 +10,7 @@ import type { Calls } from './calls.js';
 import type { Collections } from './collections.js';
 import { countsOf, type Counts } from './counts.js';
 import { workOf } from './jobs.js';
-import type { Keepers } from './keepers.js';
+import type { Keepers, Lender } from './keepers.js';
 import type { Place, Places } from './places.js';
 import { linksTo } from './referrers.js';
 import { FAILURE, PAYLOAD } from './vocabulary.js';
@@ -22,6 +23,7 @@ export interface Sources {
   readonly places: Places;
   readonly calls: Calls;
   readonly keepers: Keepers;
+  readonly mentions: Mentions;
   /** The functions that can settle a promise that something waits for. */
   readonly callbacks: ReadonlySet<number>;
   /** For each owner: the promises that wait on it, and where. */
@@ -32,23 +34,42 @@ export interface Sources {
 const MAX_LEASES = 500;
 const NO_LEASE = { values: [], referrers: [] };
 
-/** Undefined for an owner that has no counts and no work. Each task is a promise. */
-export function slotsOf(owner: number, sources: Sources): Slots<number> | undefined {
+/** Undefined for an owner that has no counts and no work. `key` is where the wait is. Each task is a promise. */
+export function slotsOf(owner: number, key: string, sources: Sources): Slots<number> | undefined {
   const { scan, values, collections, waits } = sources;
   const own = waits.get(owner) ?? [];
   const queues = new Set(own.filter(([, { type }]) => type === 'queue').map(([, { key }]) => key));
-  const counts = countsOf(scan.heap, collections, owner, queues);
+  const isRelated = relatedTo(owner, key, sources);
+  const counts = countsOf(scan.heap, collections, owner, (each) => !queues.has(each) && isRelated(each));
   const objects = counts.lent?.filter((node) => scan.heap.type(node) === 'object') ?? [];
-  const isLender = objects.length > 0 && objects.length === counts.used;
+  const isLender =
+    objects.length > 0 &&
+    objects.length === counts.used &&
+    (!counts.hasRecords || objects.every((node) => sources.calls.stepOf(node)));
+  const lists = [...fieldsOf(scan.heap, owner).values()].filter(
+    (node) => scan.heap.type(node) === 'object' && collections.membersOf(node),
+  );
+  const lender = { owner, within: sources.places.within(owner), lists };
   const leases = isLender
-    ? objects.slice(0, MAX_LEASES).map((node) => leaseOf(node, owner, sources))
-    : jobsOf(owner, counts, queues.size > 0, sources);
+    ? objects.slice(0, MAX_LEASES).map((node) => leaseOf(node, lender, sources))
+    : jobsOf(lender, counts, queues.size > 0, sources);
   const { limit, free, used = leases.length === limit ? limit : undefined } = counts;
   if (used === undefined && free === undefined && limit === undefined && leases.length === 0) return undefined;
   return { owner: values.of(owner), limit, used, free, leases: isLender && objects.length > MAX_LEASES ? [] : leases };
 }
 
-function leaseOf(lent: number, owner: number, { scan, values, places, calls, keepers, waits }: Sources): Lease<number> {
+/** A module's scope has all sorts of variables. Those of one queue are the ones that its functions mention with it. */
+function relatedTo(owner: number, key: string, { scan: { heap }, mentions }: Sources): (variable: string) => boolean {
+  if (!heap.isContext(owner) || !isTopScope(heap, owner)) return () => true;
+  const users = Array.from(heap.retainers(owner), (edge) => heap.source(edge)).filter(
+    (user) => heap.type(user) === 'closure',
+  );
+  const related = users.filter((user) => mentions.has(user, key));
+  return (variable) => related.some((user) => mentions.has(user, variable));
+}
+
+function leaseOf(lent: number, lender: Lender, { scan, values, calls, keepers, waits }: Sources): Lease<number> {
+  const { owner } = lender;
   const core = coreOf(scan, lent, owner);
   const referrers = core
     .flatMap((node) => linksTo(scan, node))
@@ -65,7 +86,7 @@ function leaseOf(lent: number, owner: number, { scan, values, places, calls, kee
         .filter(([, { key }]) => !FAILURE.test(plainKey(key)))
         .map(([promise]) => promise);
   if (served.length > 0) return { ...known, keeper: 'work', tasks: [...new Set(served)] };
-  return { ...known, ...keepers.of(core, owner, places.within(owner)) };
+  return { ...known, ...keepers.of(core, lender) };
 }
 
 /** What was lent, what is inside the pool's wrapper for it, and the scope in which its methods keep its state. */
@@ -84,17 +105,17 @@ function coreOf({ heap }: Scan, lent: number, owner: number): number[] {
 }
 
 /** For an owner that only counts: its running jobs and the release functions that are out, if they add up. */
-function jobsOf(owner: number, { used, free, limit }: Counts, hasQueue: boolean, sources: Sources): Lease<number>[] {
-  const { scan, values, places, calls, keepers, waits, callbacks } = sources;
+function jobsOf(lender: Lender, { used, free, limit }: Counts, hasQueue: boolean, sources: Sources): Lease<number>[] {
+  const { scan, values, calls, keepers, waits, callbacks } = sources;
+  const { owner } = lender;
   // A queue alone does not show that the owner rations anything.
   if (used === 0 || (hasQueue && (used ?? free ?? limit) === undefined)) return [];
   const waiting = new Set((waits.get(owner) ?? []).map(([promise]) => promise));
   const { jobs, queued, releasers } = workOf(scan, calls, owner, (promise) => waiting.has(promise));
   const running = (promises: readonly number[]): Lease<number>[] =>
     promises.map((job) => ({ ...NO_LEASE, keeper: 'work', tasks: [job] }));
-  const within = hasQueue ? places.within(owner) : [];
   const handed = (hasQueue ? releasers.filter((node) => !callbacks.has(node)) : [])
-    .map((node): Lease<number> => ({ ...NO_LEASE, values: [values.of(node)], ...keepers.of([node], owner, within) }))
+    .map((node): Lease<number> => ({ ...NO_LEASE, values: [values.of(node)], ...keepers.of([node], lender) }))
     .filter(({ keeper }) => keeper !== 'nobody');
   // A job that returns the promise of another job leaves no frame of its own, and so looks as if it were queued.
   const choices = [running(jobs), handed, [...running(jobs), ...handed], running([...jobs, ...queued])];

@@ -13,6 +13,8 @@ export const USED = counted(
 );
 export const FREE = counted('free|idle|available|unused|spare|remaining|permits|tokens|slots');
 export const ALL = new RegExp(`^(?:all(?:${THING})?|connections|conns|clients|resources|pool|workers)$`);
+/** A collection with such a name has records of work, which nothing but the owner need refer to. */
+export const RECORDS = /job|task|request|running|executing|inprogress|holders/;
 /** Under a limit, a number with one of these names counts what runs. A collection with one is what waits. */
 export const USED_NUMBER = /^(?:pending|inflight|count|current)(?:count)?$/;
 export const QUEUE =
@@ -21,6 +23,10 @@ export const QUEUE =
 export const TAKEN = /^(?:is)?(?:locked|busy|processing|held|acquired)$/;
 /** An event or a callback that says how a wait may fail, and not what it is for. */
 export const FAILURE = /^(?:on)?(?:error|abort(?:ed)?|timeout|messageerror|reject)$|^on(?:close|end|exit)$/;
+/** Where a request has the function to call with its answer. */
+export const CALLBACK = /^(?:callback|cb|onresult|oncomplete|done)$/;
 export const OPTIONS = /^(?:options|opts|config|settings)$/;
 /** The key under which a pool's wrapper has what it lends. */
 export const PAYLOAD = /^(?:resource|pooledresource|obj|object|client|connection|conn|value|item|worker|instance)$/;
+/** Every resolver begins as a parameter of a promise's executor. This is for the name as it is written. */
+export const PARAMETER = /^_?(?:res|rej|resolve|reject)$/;

@@ -20,7 +20,9 @@ export function classOf(heap: Heap, object: number): number {
   if (!known.has(prototype)) {
     const stated = heap.follow(prototype, 'constructor', 'property');
     const isTrue = heap.follow(stated, 'prototype', 'property') === prototype;
-    const edge = isTrue ? undefined : heap.retainers(prototype).find((by) => heap.edgeType(by) === 'property' && heap.edgeName(by) === 'prototype');
+    const edge = isTrue
+      ? undefined
+      : heap.retainers(prototype).find((by) => heap.edgeType(by) === 'property' && heap.edgeName(by) === 'prototype');
     known.set(prototype, edge === undefined ? stated : heap.source(edge));
   }
   return known.get(prototype)!;

@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { read } from './read.mjs';
+
+const PROGRAM = `import net from 'node:net';
+class Client {
+  pending = new Map();
+  constructor(port) { this.options = { host: '127.0.0.1', port }; this.socket = new net.Socket().on('error', () => {}); }
+  connect() { return new Promise((resolve) => this.socket.once('connect', resolve).once('close', resolve).connect(this.options)); }
+  send() { return new Promise((resolve) => this.pending.set(this.pending.size, { resolve })); }
+}
+const server = net.createServer().listen(0, '127.0.0.1');
+await once(server, 'listening');
+const { port } = server.address();
+const [fresh, dropped, silent] = [new Client(port), new Client(port), new Client(port)];
+await dropped.connect();
+await silent.connect();
+await once(dropped.socket.destroy(), 'close');
+// The near end of a socket of ours is a port that refuses connections.
+const refused = new Client(silent.socket.localPort);
+await refused.connect();
+refused.retryTimer = setTimeout(() => refused.connect(), 1e6);
+keep(() => [fresh, dropped, silent, refused]);
+(async () => {
+  await fresh.send(); // fresh
+})();
+(async () => {
+  await dropped.send(); // dropped
+})();
+(async () => {
+  await silent.send(); // silent
+})();
+(async () => {
+  await refused.send(); // refused
+})();`;
+
+test("a wait in a client's queue says what has become of its socket", async () => {
+  const { finding, leaf } = await read(PROGRAM);
+  const why = (label) => finding(label)?.message.split('\n')[1].replace(/:\d+/, ':PORT');
+  expect(why('fresh')).toBe('It has never connected to 127.0.0.1:PORT, so nothing was sent.');
+  expect(why('dropped')).toBe('Its connection to 127.0.0.1:PORT has closed.');
+  expect(why('refused')).toBe(
+    'Its connection to 127.0.0.1:PORT was refused (ECONNREFUSED), and it keeps trying to reconnect.',
+  );
+  expect(why('silent')).toBeUndefined();
+  expect(leaf('silent').description).toMatch(/^waiting for an answer through silent \(Client\)/);
+});

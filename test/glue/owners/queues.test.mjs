@@ -1,0 +1,95 @@
+import { describe, expect, test } from 'vitest';
+import { read } from './read.mjs';
+
+const PACKAGE = {
+  'node_modules/lanes/package.json': '{ "name": "lanes", "version": "2.4.1" }',
+  'node_modules/lanes/index.js': `const { EventEmitter } = require('node:events');
+    class Deque { constructor() { this._list = [undefined, undefined, undefined, undefined]; this._head = 3; this._tail = 3; }
+      push(item) { this._list[this._tail] = item; this._tail = (this._tail + 1) % 4; } }
+    exports.Lanes = class Lanes extends EventEmitter {
+      constructor(options) { super(); Object.assign(this, { backlog: new Deque(), numRunning: 0, paused: false }, options); }
+      add() { return new Promise((resolve, reject) => this.backlog.push({ request: { resolve, reject } })); }
+      drained() { return new Promise((resolve) => { this.once('error', resolve); this.once('drain', resolve); }); }
+    };
+    exports.Consumer = class Consumer extends EventEmitter {
+      async consume(handler) { await handler(); this.emit('stopped'); }
+      async stop() { await new Promise((resolve) => this.once('stopped', resolve)); }
+    };`,
+};
+
+const PROGRAM = `import { Consumer, Lanes } from 'lanes';
+
+const app = { jobs: { lanes: new Lanes({ concurrency: 2, paused: true, password: 'hunter2', pin: 4242, status: 'token-81f3' }) } };
+const idle = new Lanes({ concurrency: 2 });
+const replies = new Map();
+const byToken = new Lanes({ pending: {} });
+let active = 1, maxActive = 1;
+const turns = [];
+const takeTurn = () => active < maxActive || new Promise((resolve) => turns.push(resolve));
+const consumer = new Consumer();
+keep(() => [app, idle, replies, byToken, consumer]);
+keep(takeTurn);
+async function first() {
+  await app.jobs.lanes.add(); // first
+}
+async function second() {
+  await app.jobs.lanes.add(); // second
+}
+async function drain() {
+  await idle.drained(); // drain
+}
+async function ask() {
+  await new Promise((resolve) => replies.set(7, { resolve })); // ask
+}
+async function secret() {
+  await new Promise((resolve) => (byToken.pending['sk-live-1234'] = resolve)); // secret
+}
+async function turn() {
+  await takeTurn(); // turn
+}
+async function lastMessage() {
+  await consumer.stop(); // stop
+}
+first(), second(), drain(), ask(), secret(), turn(), consumer.consume(lastMessage);`;
+
+describe.each([
+  ['the heap alone', ''],
+  ['the tracker and the heap', 'track();'],
+])('with %s', (_, start) => {
+  let dump;
+  const program = async () => (dump ??= await read(start + PROGRAM, { files: PACKAGE }));
+
+  test("a wait in a library's queue has its place, and the owner's class, release, state and name", async () => {
+    const { leaf, finding } = await program();
+    const owner = 'the queue backlog of app.jobs.lanes (lanes 2.4.1 Lanes: 0 used, max 2, paused)';
+    expect([leaf('first').description, leaf('second').description]).toEqual([`1st in ${owner}`, `2nd in ${owner}`]);
+    expect(finding('first')).toMatchObject({ kind: 'stall', proved: false });
+    expect(finding('first').message).toMatch(/app\.jobs\.lanes \(lanes 2\.4\.1 Lanes\)\.\nThat is paused\.$/);
+  });
+
+  test('a wait for a queue to drain says when it is idle already, and not that it waits for an error', async () => {
+    const { finding } = await program();
+    expect(finding('drain').kind).toBe('missed-event');
+    expect(finding('drain').message).toMatch(/the "drain" event of idle .*\nIt is idle already/);
+  });
+
+  test("a queue in a module's variable has the counts that its own functions use, and no others", async () => {
+    const { leaf, finding } = await program();
+    expect(leaf('turn').description).toBe('waiting for a slot, 1st in the queue turns (1 used, max 1)');
+    expect(leaf('ask').description).toBe('1st in the queue replies');
+    expect(finding('ask')).toBeUndefined();
+  });
+
+  test('a stop() that is awaited inside the work that it waits for is a likely deadlock', async () => {
+    const { finding } = await program();
+    expect(finding('stop')).toMatchObject({ kind: 'deadlock', proved: false });
+    expect(finding('stop').message).toMatch(/^lastMessage .* the "stopped" event of consumer /);
+  });
+
+  test("no value of an owner's fields is shown, nor a key that may be data", async () => {
+    const { stacks, findings, leaf } = await program();
+    expect(leaf('secret').description).toMatch(/^in the queue pending of byToken /);
+    const words = [...stacks.map((stack) => stack.leaf?.description), ...findings.map(({ message }) => message)];
+    expect(words.join('\n')).not.toMatch(/hunter2|4242|81f3|sk-live/);
+  });
+});
