@@ -33,7 +33,7 @@ export function dumpOf(
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
-  const notes = [...graph.notes, ...sourceNotes(files)];
+  const notes = [...graph.notes, ...sourceNotes(files), ...(HAS_ENDED.has(request.reason) ? [] : extraction.notes)];
   const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
   if (!graph.viewOf && !heapIsSmall() && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague))
     notes.push(HOLDER_ADVICE);

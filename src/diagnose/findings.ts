@@ -9,6 +9,7 @@ import { deadlock } from './deadlock.js';
 import { keepsAlive } from './keeps-alive.js';
 import { Liveness } from './liveness.js';
 import { neverSettles } from './never-settles.js';
+import { withTimeLimits } from './time-limits.js';
 
 /** Every cause of a hang that the tasks show. Paths below `folder` are written relative to it. `threadId` is the dump's own. */
 export function findingsOf(tasks: readonly Waiting[], reason: Reason, folder: string | null, threadId = 0): Finding[] {
@@ -17,7 +18,16 @@ export function findingsOf(tasks: readonly Waiting[], reason: Reason, folder: st
   const explained = new Set(grave.flatMap(({ stackIds }) => stackIds));
   // A program that ran to its end had no need of the rest, so no hint speaks of them.
   if (reason === 'drained') for (const id of unwanted(liveness)) explained.add(id);
-  return [...grave, ...causes(liveness, folder, explained), ...keepsAlive(liveness, folder)];
+  const found = [...grave, ...causes(liveness, folder, explained)];
+  // No timer fires once the process has ended.
+  const timed =
+    reason === 'drained'
+      ? found
+      : withTimeLimits(
+          found,
+          tasks.map(({ stack }) => stack),
+        );
+  return [...timed, ...keepsAlive(liveness, folder)];
 }
 
 /** The tasks of a dump that has facts in place of findings. */

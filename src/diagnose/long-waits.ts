@@ -3,8 +3,10 @@ import type { Dump, Finding, StackData } from '../model/dump.js';
 import { isHint } from '../model/finding.js';
 import { pushTo } from '../model/lists.js';
 import type { ThreadDump } from '../model/thread-dump.js';
+import type { Waiting } from '../model/waiting.js';
 import { findingsOf, tasksOf } from './findings.js';
 import { narrowTo } from './narrow.js';
+import { withTimeLimits } from './time-limits.js';
 import { routeOf } from './words.js';
 
 /**
@@ -16,7 +18,7 @@ export function longWaits(taken: ThreadDump, limitMs: number, known: ReadonlySet
   const tasks = tasksOf(taken);
   const found = [...rest.findings, ...findingsOf(tasks, 'watchdog', rest.process.cwd ?? null)];
   const dump = { ...rest, findings: found.filter((finding) => !isHint(finding)) };
-  const lost = new Set(tasks.filter(({ proof }) => proof).map(({ stack }) => stack));
+  const facts = new Map(tasks.map((task) => [task.stack, task]));
   const waiters = new Map<number, StackData[]>();
   for (const stack of dump.stacks) for (const id of stack.leaf?.waitsOn ?? []) pushTo(waiters, id, stack);
   const behind = (stacks: readonly StackData[], admits: (stack: StackData) => boolean): Set<StackData> => {
@@ -44,9 +46,9 @@ export function longWaits(taken: ThreadDump, limitMs: number, known: ReadonlySet
   }
   const findings = [...causes].map(([place, stacks]): Finding => {
     const stackIds = [...behind(stacks, ({ id }) => stuckIds.has(id))].map(({ id }) => id);
-    return { kind: 'long-wait', message: messageOf(place, stacks, lost), stackIds, proved: false };
+    return { kind: 'long-wait', message: messageOf(place, stacks, facts), stackIds, proved: false };
   });
-  return narrowTo(dump, [...grave, ...findings]);
+  return narrowTo(dump, [...grave, ...withTimeLimits(findings, dump.stacks)]);
 }
 
 function placeOf(stack: StackData, waiters: ReadonlyMap<number, StackData[]>, dump: Dump): string {
@@ -54,10 +56,12 @@ function placeOf(stack: StackData, waiters: ReadonlyMap<number, StackData[]>, du
   return routeOf([owner], dump.process.cwd ?? null);
 }
 
-function messageOf(place: string, stacks: readonly StackData[], lost: ReadonlySet<StackData>): string {
+function messageOf(place: string, stacks: readonly StackData[], facts: ReadonlyMap<StackData, Waiting>): string {
   const longest = stacks.reduce((a, b) => (b.waitingMs! > a.waitingMs! ? b : a));
   const others = stacks.length > 1 ? `, the longest of ${stacks.length} alike` : '';
-  const leaf = longest.leaf ? [`It waits on: ${longest.leaf.description}.`] : [];
-  const why = [...leaf, ...(lost.has(longest) ? [] : ['It may still finish.'])].join(' ');
+  const { cause, proof, summary } = facts.get(longest) ?? {};
+  const leaf = longest.leaf?.timeLimitMs === undefined ? longest.leaf?.description : summary;
+  const what = cause ? [`It waits for ${cause.waitsFor}.`, cause.why] : [leaf && `It waits on: ${leaf}.`];
+  const why = [...what, !proof && 'It may still finish.'].filter(Boolean).join(' ');
   return `${place} has not moved for ${formatDuration(longest.waitingMs!)}${others}\n${why}`;
 }

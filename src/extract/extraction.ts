@@ -23,6 +23,8 @@ const NO_CONTEXTS: readonly never[] = Object.freeze([]);
 export class Extraction {
   readonly options: ExtractOptions & SnapshotOptions;
   readonly glue: readonly Glue[] = activeGlue();
+  /** What a reader should know that it has left out. */
+  readonly notes: string[] = [];
   readonly #frames = new Map<FrameKind, Map<Site, Known<FrameData>>>();
   readonly #origins = new Map<readonly Site[], Known<readonly FrameData[]>>();
   readonly #pruning = new Set<FrameData>();

@@ -2,8 +2,9 @@ import type { StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
 import type { Verdict } from './findings.js';
+import { formatWhen } from './quantities.js';
 import { edgesOf, sourcesOf } from './roots.js';
-import { andMore, routeOf } from './route.js';
+import { andMore, routeOf, timeLimitAlong } from './route.js';
 import type { Wording } from './wording.js';
 
 /** The leaves that only pass a wait on to other tasks. */
@@ -51,7 +52,11 @@ export function mainWaitOf(
   for (let step: Step | undefined = main.step; step; step = step.waiter) route.push(step.stack);
   const others = andMore(main.count - 1, 'task');
   const subject = routeOf(route.reverse(), folder) + (others ? `${others}, wait` : ' waits');
-  return { stack: main.step.stack, text: sentence(`${subject} on: ${main.step.stack.leaf!.description}`) };
+  const leaf = main.step.stack.leaf!;
+  // A leaf's own time limit is in its description.
+  const ms = timeLimitAlong(route);
+  const limit = ms === undefined || ms === leaf.timeLimitMs ? '' : `; time limit ${formatWhen(ms)}`;
+  return { stack: main.step.stack, text: sentence(`${subject} on: ${leaf.description}${limit}`) };
 }
 
 /** Each stack that the program needs, once. The tasks that a leaf only might be ended by are not among them. */

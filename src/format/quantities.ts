@@ -51,3 +51,8 @@ export function formatOrdinal(position: number): string {
   const isTeen = Math.floor(position / 10) % 10 === 1;
   return formatNumber(position) + ((!isTeen && ['st', 'nd', 'rd'][(position % 10) - 1]) || 'th');
 }
+
+/** `in 58 s`, or `due now`. */
+export function formatWhen(msLeft: number): string {
+  return msLeft > 0 ? `in ${formatDuration(msLeft)}` : 'due now';
+}

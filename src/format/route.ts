@@ -32,3 +32,9 @@ export function significantFrames(frames: readonly FrameData[]): readonly FrameD
 export function andMore(count: number, noun: string): string {
   return count > 0 ? `, and ${formatCount(count, `more ${noun}`)}` : '';
 }
+
+/** In how many ms the first time limit of these stacks runs out. */
+export function timeLimitAlong(stacks: readonly StackData[]): number | undefined {
+  const soonest = stacks.reduce((best, { leaf }) => Math.min(best, leaf?.timeLimitMs ?? Infinity), Infinity);
+  return soonest === Infinity ? undefined : soonest;
+}

@@ -74,6 +74,8 @@ export interface Leaf {
   readonly waitsOn: readonly number[];
   /** The calls that made it, outermost first. */
   readonly origin: readonly FrameData[];
+  /** In how many ms a time limit ends the wait, if nothing else has. */
+  readonly timeLimitMs?: number;
   /** The thread that it waits on. */
   readonly threadId?: number;
   /** For the kind `value`: the item that is no stack. Not enumerable, and never in a dump. */

@@ -13,6 +13,8 @@ export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' |
   readonly subject?: string | undefined;
   readonly event?: string | undefined;
   readonly hasSettler?: boolean;
+  /** For a timer that fires once. */
+  readonly firesInMs?: number | undefined;
   readonly needs: readonly Draft[];
   /** The handles and requests that it stands for. */
   readonly resources: readonly Resource[];

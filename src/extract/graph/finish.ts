@@ -20,6 +20,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
       description: leaf.description,
       waitsOn: leaf.waitsOn.map((awaited) => awaited.id),
       origin: leaf.origin,
+      ...(leaf.timeLimitMs !== undefined && { timeLimitMs: leaf.timeLimitMs }),
       ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
     },
     error,

@@ -26,7 +26,7 @@ function restsUnreferenced({ leaf }: Draft): boolean {
 }
 
 /** Whether the frame waits inside a loop that counts to no end, or in a function that calls itself again. */
-const repeats = memo((frame: FrameData): boolean => {
+export const repeats = memo((frame: FrameData): boolean => {
   const syntax = frame.hidden ? null : syntaxAt(frame);
   if (!syntax) return false;
   const { path, offset } = withinFunction(syntax);

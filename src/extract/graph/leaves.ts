@@ -9,6 +9,7 @@ import type { Draft, DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
 import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
+import { withTimer } from './time-limits.js';
 
 const NONE: readonly never[] = [];
 const BARE: Omit<DraftLeaf, 'kind' | 'description'> = {
@@ -83,10 +84,15 @@ export class Leaves {
   }
 
   #ofEnd(draft: Draft, end: EndNode): DraftLeaf {
-    const { proof } = end;
     const resources = resourcesOf(end);
-    const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const wait = this.#waitOf(draft, end, resources);
+    const leaf = this.#described(draft, end, wait, resources);
+    return this.#extraction.guard('time-limit', () => withTimer(leaf, wait, this.#views)) ?? leaf;
+  }
+
+  #described(draft: Draft, end: EndNode, wait: Wait, resources: readonly Resource[]): DraftLeaf {
+    const { proof } = end;
+    const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const meaning = meaningOf(wait, this.#extraction);
     const base = { ...BARE, origin: draft.leafOrigin, proof, cause: causeOf(wait, this.#extraction) };
     if (!meaning) {

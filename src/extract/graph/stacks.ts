@@ -16,8 +16,10 @@ import { Drafts } from './drafts.js';
 import { finish } from './finish.js';
 import { Leaves } from './leaves.js';
 import { nameOutermost, nameRoot } from './names.js';
+import { packageLoopsAmong, packageLoopsNote } from './package-loops.js';
 import { ResourceViews } from './resource-views.js';
 import { linkSpawned } from './spawning.js';
+import { limitRace } from './time-limits.js';
 
 interface Request extends Partial<Pick<DumpRequest, 'reason' | 'blockedAt' | 'wasReleased'>> {
   readonly start?: WaitNode | undefined;
@@ -47,8 +49,15 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
     draft.fillFrames();
     return draft.leaf?.waitsOn ?? [];
   });
-  if (!isExit) addHandles(graph, listed, leaves, extraction);
+  for (const draft of listed) limitRace(draft);
   const running = graph.running && drafts.draftOf(graph.running);
+  const background = backgroundAmong([...listed], request.script);
+  if (!drafts.start && !drafts.showsAll && !request.blockedAt) {
+    const loops = packageLoopsAmong(listed, background);
+    for (const draft of loops) listed.delete(draft);
+    if (loops.size > 0) extraction.notes.push(packageLoopsNote(loops));
+  }
+  if (!isExit) addHandles(graph, listed, leaves, extraction);
   const blocking = request.blockedAt && block(running, request.blockedAt, drafts, extraction);
   if (blocking) {
     for (const draft of listed) if (isHalfMade(draft, request.blockedAt!)) listed.delete(draft);
@@ -61,7 +70,6 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   const awaited = new Set(list.flatMap(({ leaf }) => leaf?.waitsOn ?? []));
   const isAsker = (draft: Draft): boolean =>
     draft === running && !blocking && !awaited.has(draft) && isIdle(draft, list);
-  const background = backgroundAmong(list, request.script);
   return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) => {
     const hasLostRace = !awaited.has(draft) && isLoser(draft, drafts);
     const isGivenUp = hasLostRace && isCalledByPackage(draft);

@@ -1,12 +1,12 @@
 import { memo } from '../../model/memo.js';
 import { lastNameOf } from '../../source/nodes.js';
-import type { Glue, Wait, WaitMeaning } from '../types.js';
+import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
 import { isResolver, read } from './internals.js';
 import { runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
 import { resolversOf, type Resolvers, type Route } from './syntax/handovers.js';
 import { registrationAt } from './syntax/listeners.js';
-import { isTimer, waitOnTimer, whenFires } from './timer.js';
+import { firesOnce, isTimer, waitOnTimer } from './timer.js';
 
 /**
  * `new Promise(…)` and `Promise.withResolvers()`. What was started beside a promise may have nothing to do with it,
@@ -29,6 +29,12 @@ export function timersBehind(wait: Wait): string[] {
   return isOneLoop(routes) ? routes.map(([step]) => lastNameOf(step!.code.node)) : [];
 }
 
+/** The timers whose callbacks have a resolver of the hand-made promise. */
+export function timersBeside(wait: Wait): ResourceView[] {
+  const { resolve = [], reject = [] } = resolversAt(runtimeCallOf(wait)) ?? {};
+  return [...resolve, ...reject].flatMap(([step]) => startedAt(step!, wait)).filter(isTimer);
+}
+
 /** A promise that can only be rejected is a deadline, and waits for just that. */
 function awaitedRoutes({ resolve, reject }: Resolvers): readonly Route[] {
   return usual(resolve.length > 0 ? resolve : reject);
@@ -40,17 +46,10 @@ function bySyntax({ resolve, reject }: Resolvers, wait: Wait): WaitMeaning | und
   const main = meanings.find((meaning) => meaning && meaning.kind !== 'timer');
   // With a way to settle that we can't follow, a timer is no more than its time limit.
   if (!main) return meanings.includes(undefined) && !isOneLoop(routes) ? undefined : meanings.find(Boolean);
-  const limit = [...resolve, ...reject]
-    .filter((route) => routes[meanings.indexOf(main)] !== route)
-    .flatMap(([step]) => startedAt(step!, wait))
-    .find((resource) => isTimer(resource) && resource.referenced);
-  if (!limit) return main;
-  const isPoll = read(limit.object, '_repeat');
-  return {
-    ...main,
-    description: isPoll ? main.description : `${main.description}; time limit ${whenFires(limit, wait)}`,
-    resources: [...(main.resources ?? wait.resources), limit],
-  };
+  const polls = timersBeside(wait).filter((timer) => timer.referenced && !firesOnce(timer));
+  return polls.length === 0
+    ? main
+    : { ...main, resources: [...new Set([...(main.resources ?? wait.resources), ...polls])] };
 }
 
 /** Without the source, only a timer that was given a resolver itself is sure to settle the promise. */

@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import { formatDuration } from '../../format/quantities.js';
+import { formatDuration, formatWhen } from '../../format/quantities.js';
 import { memo } from '../../model/memo.js';
 import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { read, readNumber } from './internals.js';
@@ -7,7 +7,7 @@ import { Nearby } from './nearby.js';
 import { callInto, runtimeCallOf, ofOrigin } from './runtime-call.js';
 
 const PROMISES = /^node:timers\/promises$/;
-const DUE = 'due now';
+const DUE = formatWhen(0);
 
 /** `node:timers/promises`, and `promisify(setTimeout)`, which is the same function. */
 export const timerGlue: Glue = {
@@ -36,11 +36,22 @@ export function waitOnTimer(timer: ResourceView, wait: Wait): WaitMeaning {
 }
 
 /** `in 58 s`, or `due now`. */
-export function whenFires(timer: ResourceView, wait: Wait): string {
+function whenFires(timer: ResourceView, wait: Wait): string {
+  const left = msLeft(timer, wait);
+  if (left === undefined) return `after ${formatDuration(delayOf(timer))}`;
+  return formatWhen(left);
+}
+
+/** Zero for a timer that is due. */
+export function msLeft(timer: ResourceView, wait: Wait): number | undefined {
   const due = (readNumber(timer.object, '_idleStart') ?? 0) + delayOf(timer);
   const now = loopTime(wait.openResources);
-  if (now === undefined) return `after ${formatDuration(delayOf(timer))}`;
-  return due > now ? `in ${formatDuration(due - now)}` : DUE;
+  return now === undefined ? undefined : Math.max(0, Math.round(due - now));
+}
+
+/** Whether it is the timer of a `setTimeout`. */
+export function firesOnce(timer: ResourceView): boolean {
+  return timer.type === 'Timeout' && isTimer(timer) && !read(timer.object, '_repeat');
 }
 
 function delayOf({ object }: ResourceView): number {

@@ -23,7 +23,11 @@ describe('fetch', () =>
   testWaits(SET_UP, [
     ['it has its method and address, and stands for its socket', `await fetch(url + '/a?b=c');`, unanswered('GET /a')],
     ['with a body', `await fetch(new URL('/a', url), { method: 'POST', body: '{}' });`, unanswered('POST /a')],
-    ['with a time limit', `await fetch(url + '/a', { signal: AbortSignal.timeout(1e7) });`, unanswered('GET /a')],
+    [
+      'with a time limit',
+      `await fetch(url + '/a', { signal: AbortSignal.timeout(1e7) });`,
+      request('GET /a', 'waiting for the response; time limit in 2 h .*'),
+    ],
     ['in a chain of callbacks', `await fetch(url + '/a').then((r) => r.json());`, unanswered('GET /a')],
     ['after a redirect', `await fetch(url + '/moved');`, unanswered('GET /here')],
     ['after another', `await (await fetch(url + '/quick')).text(); await fetch(url + '/b');`, unanswered('GET /b')],
