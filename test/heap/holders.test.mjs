@@ -37,7 +37,7 @@ test('a resolver is found by a path that starts at a name in the source', async 
     },
   );
   expect(said).toEqual({
-    field: heldBy('lock.#queue[0]'),
+    field: '1st in the queue of lock (Lock)',
     map: heldBy('pending.get(…)'),
     closure: heldBy('jobs[…]'),
     bound: heldBy('state.next'),

@@ -6,21 +6,13 @@ import { memo } from '../../model/memo.js';
 import { isShown } from '../../model/user-code.js';
 import type { TaskView, Wait, WaitMeaning } from '../types.js';
 import { connectionOf } from './connection.js';
+import { readDropped } from './dropped.js';
 import { keepersOf, labelOf } from './keepers.js';
 import { isPgClient, wordsFor } from './known.js';
+import type { OwnerReading } from './owner-reading.js';
 import { countsOf, flagsOf, isFull, useOf } from './state.js';
 import { titleOf } from './titles.js';
 import { idleTransaction } from './transaction.js';
-
-/** What an owner's state says of one wait. */
-export interface OwnerReading {
-  readonly meaning: WaitMeaning;
-  readonly cause?: Cause | undefined;
-  /** Whether it says more than that something has the resolver. */
-  readonly isTelling: boolean;
-  /** Set when the heap does not show who has the slots. */
-  readonly lacksLeases?: boolean;
-}
 
 type Held = Hold<TaskView>;
 
@@ -37,6 +29,8 @@ export const readOwner = memo((wait: Wait): OwnerReading | undefined => {
   const hold = wait.holds.find(
     ({ owner, within }) => ([owner, ...within].find((each) => each.package !== undefined) ?? owner).package !== 'node',
   );
+  const dropped = readDropped(wait);
+  if (dropped) return dropped;
   if (!hold || (hold !== wait.holds[0] && hold.type === 'field')) return undefined;
   const slots = hold.slots?.owner === hold.owner ? hold.slots : undefined;
   if (slots && DRAIN.test(plainKey(hold.key))) return draining(wait, hold, slots);
@@ -68,7 +62,8 @@ function draining(wait: Wait, hold: Held, slots: Slots<TaskView>): OwnerReading 
     description,
     ...(type === 'listener' && { event: key }),
   };
-  if (slots.used === 0 && !flagsOf(owner).includes('paused') && /drain|idle|empty/.test(plainKey(key))) {
+  if (flagsOf(owner).includes('paused')) return { ...served(wait, hold, slots), meaning };
+  if (slots.used === 0 && /drain|idle|empty/.test(plainKey(key))) {
     const why =
       'It is idle already, with 0 running, and says so only when work ends. So only new work can end this wait.';
     return { meaning, cause: { kind: 'missed-event', waitsFor: what(titleOf(hold)), why }, isTelling: true };
@@ -132,12 +127,11 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
     (isBehind
       ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead, owner)}, which has not finished.` }
       : undefined);
-  const isLibrary = typeof owner.package === 'string' && owner.type === 'object';
-  return {
-    meaning,
-    cause,
-    isTelling: type === 'queue' || isQuery || cause !== undefined || (isLibrary && type === 'listener'),
-  };
+  const isLibrary = typeof owner.package === 'string';
+  // Of a bare list in the user's code, the path to the resolver says as much.
+  const isOwned = isLibrary || counts.length + flags.length > 0 || (owner.package === null && owner.type === 'object');
+  const isTelling = isQuery || cause !== undefined || (type === 'queue' ? isOwned : isLibrary && type === 'listener');
+  return { meaning, cause, isTelling };
 }
 
 /** `2nd in the queue of`, to go before the owner's title. */

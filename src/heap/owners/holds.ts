@@ -10,6 +10,7 @@ import { Calls } from './calls.js';
 import { Collections } from './collections.js';
 import { Keepers } from './keepers.js';
 import { Places, type Place } from './places.js';
+import { relayedBy } from './relays.js';
 import type { Sources } from './slots.js';
 import { Surroundings } from './surroundings.js';
 import { FAILURE, PARAMETER } from './vocabulary.js';
@@ -36,6 +37,11 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
   const found = new Map(
     [...holdings].map(([promise, { places: edges }]) => [promise, ranked(scan.heap, places.at(edges))]),
   );
+  const calls = new Calls(scan);
+  for (const [promise, holding] of holdings) {
+    const inner = found.get(relayedBy(scan, calls, holding) ?? NONE);
+    if (inner?.[0]?.type === 'queue' && found.get(promise)![0]?.type !== 'queue') found.set(promise, inner);
+  }
   const waits = new Map<number, [number, Place][]>();
   const waiters = new Map<number, number>();
   for (const [promise, list] of found) {
@@ -45,7 +51,6 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
     }
   }
 
-  const calls = new Calls(scan);
   const sources: Sources = {
     scan,
     values,

@@ -76,7 +76,7 @@ describe.each([
   test("a queue in a module's variable has the counts that its own functions use, and no others", async () => {
     const { leaf, finding } = await program();
     expect(leaf('turn').description).toBe('waiting for a slot, 1st in the queue turns (1 used, max 1)');
-    expect(leaf('ask').description).toBe('1st in the queue replies');
+    expect(leaf('ask').description).toMatch(/its resolver is held by replies\.get\(…\)$/);
     expect(finding('ask')).toBeUndefined();
   });
 
