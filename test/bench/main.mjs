@@ -1,7 +1,14 @@
-// Usage: npm run bench -- [--rounds N] [--only CONTENDER,…] [loop] [server] [start-up] [dump] [memory]
+// Usage: npm run bench -- [--rounds N] [--only CONTENDER,…] [loop] [server] [start-up] [dump] [causes] [memory]
 // Each figure is the median of fresh processes that take turns. docs/performance.md has the method.
 import { parseArgs } from 'node:util';
-import { heapGrowth, microsecondsPerRequest, nanosecondsPerAwait, startUpMs, stuckTasks } from './measures.mjs';
+import {
+  heapGrowth,
+  microsecondsPerRequest,
+  nanosecondsPerAwait,
+  queuedTasks,
+  startUpMs,
+  stuckTasks,
+} from './measures.mjs';
 import { CONTENDERS } from './workloads/contender.mjs';
 
 const { values, positionals } = parseArgs({
@@ -36,6 +43,13 @@ const benchmarks = {
       (count) => stuckTasks('full', count).dumpMs,
     );
     target('100,000 tasks / 10,000 tasks', times[100_000] / times[10_000], 12);
+  },
+  async causes() {
+    const runs = Array.from({ length: values.rounds }, () => queuedTasks(10_000));
+    const median = (key) => runs.map((run) => run[key]).sort((a, b) => a - b)[runs.length >> 1];
+    console.log("\n10,000 tasks in a pool's queue, ms");
+    for (const key of ['readMs', 'causesMs']) row(key.slice(0, -2), median(key).toFixed(0).padStart(9));
+    target('causes / read', median('causesMs') / median('readMs'), 0.5);
   },
   async memory() {
     const perFrame = (name) => stuckTasks(name, 10_000).bytesPerFrame;

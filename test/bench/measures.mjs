@@ -10,6 +10,8 @@ export const nanosecondsPerAwait = (contender) => resultOf(workload('await-loop'
 
 export const stuckTasks = (contender, count) => resultOf('--expose-gc', workload('stuck-tasks'), contender, count);
 
+export const queuedTasks = (count) => resultOf(workload('queued-tasks'), count);
+
 export function startUpMs(flags) {
   // Extra certificates are read at start-up, and would flatter the ratio.
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };

@@ -8,10 +8,13 @@ const QUEUES = /queue|limit|pool|semaphore|mutex|lock\b|throttl|schedul/i;
 /** A promise that a queue's package made for the user's call, and whose resolver is now in none of its queues. */
 export function readDropped({ isLost, holds, calls, origin }: Wait): OwnerReading | undefined {
   // A call that was started for the promise and waits in its turn is the job, which has begun.
-  if (!isLost || holds.some(({ type }) => type !== 'field') || calls.some(({ target }) => target?.target)) return undefined;
+  if (!isLost || holds.some(({ type }) => type !== 'field') || calls.some(({ target }) => target?.target))
+    return undefined;
   const inner = origin.slice(origin.findLastIndex(isUserFrame) + 1).filter(({ file }) => file !== null);
   const maker = inner.at(-1);
-  const isQueue = inner.some((frame) => [frame.package, frame.className, frame.functionName].some((name) => QUEUES.test(name ?? '')));
+  const isQueue = inner.some((frame) =>
+    [frame.package, frame.className, frame.functionName].some((name) => QUEUES.test(name ?? '')),
+  );
   const release = maker && isQueue && inner.length < origin.length ? releaseOf(maker) : undefined;
   if (!release) return undefined;
   return {

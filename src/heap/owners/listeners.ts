@@ -25,7 +25,9 @@ export function listeningAt(scan: Scan, start: Link, showsValues: boolean): List
     const table = above.find(({ key }) => BY_EVENT.test(plainKey(key)));
     const event = table && eventAt(scan, link);
     if (event) return { emitter: table.from, event: showsValues || EVENT_NAME.test(event) ? event : '…' };
-    const previous = above.find(({ key }) => key === 'next');
+    // An EventTarget keeps a linked list for each event.
+    const previous: Link | undefined =
+      scan.heap.name(link.from) === 'Listener' ? above.find(({ key }) => key === 'next') : undefined;
     if (previous) linked++;
     else steps++;
     link = previous ?? above.find(({ type, key }) => type !== 'variable' && key !== 'previous');

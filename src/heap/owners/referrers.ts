@@ -1,3 +1,4 @@
+import { memo } from '../../model/memo.js';
 import { NONE, type Heap } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { isReference, keyOf } from '../values/contents.js';
@@ -11,14 +12,25 @@ export interface Link {
   readonly to: number;
 }
 
-/** An object with more is shared by many, and belongs to none of them. */
 const MAX_REFERRERS = 40;
 
-/** The links that lead to the node. */
+/** The links that lead to the node. Of very many, a few: variables last, since each wait's closure may have one. */
 export function linksTo(scan: Scan, node: number, limit = MAX_REFERRERS): Link[] {
-  const edges = scan.heap.retainers(node).subarray(0, limit);
-  return Array.from(edges, (edge) => linkOf(scan, edge)).filter((link) => link !== undefined);
+  const edges = scan.heap.retainers(node);
+  const links = (some: Uint32Array): Link[] =>
+    Array.from(some, (edge) => linkOf(scan, edge)).filter((link) => link !== undefined);
+  if (edges.length <= limit) return links(edges);
+  const known = sharedOf(scan);
+  if (!known.has(node)) {
+    const [fields, others] = [true, false].map((isField) =>
+      edges.filter((edge) => (scan.heap.edgeType(edge) !== 'context') === isField),
+    );
+    known.set(node, [...links(fields!.subarray(0, limit)), ...links(others!.subarray(0, limit))]);
+  }
+  return known.get(node)!;
 }
+
+const sharedOf = memo((_scan: Scan) => new Map<number, Link[]>());
 
 /** Undefined for one of V8's own references, or of ours. */
 export function linkOf({ heap, ours }: Scan, edge: number): Link | undefined {

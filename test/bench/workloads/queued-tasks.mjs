@@ -35,11 +35,11 @@ watch(lastOwnerGlue, 'describeLeaf', 'words');
 setImmediate(() => {
   const graph = timed('graph', () => readOwnGraph({}));
   const [leak] = dumpOf(graph, { reason: 'request' }).findings;
-  if (leak?.kind !== 'leak' || leak.stackIds.length !== count) throw new Error('The leak was not found');
+  if (leak?.kind !== 'leak' || leak.stackIds.length !== count)
+    throw new Error(`Expected a leak, but got ${leak?.message}`);
   const scan = scanHeap(readOwnHeap());
   timed('marking', () => reachableIn(scan));
   const causesMs = spent.holds + spent.marking + spent.words;
   console.log(JSON.stringify({ readMs: spent.graph - spent.holds - spent.marking, causesMs }));
-  if (process.env.V) console.log(spent);
   process.exit();
 });
