@@ -21,7 +21,8 @@ export async function deepDump(body, { options = {}, ending = '', ...settings } 
 export function viewOf(dump, source) {
   const lines = source.split('\n');
   const shown = ({ frames }) => frames.filter(({ hidden }) => !hidden);
-  const all = (label) => dump.stacks.filter((stack) => shown(stack).some(({ line }) => line === lineOf(source, label)));
+  const all = (label) =>
+    dump.stacks.filter((stack) => shown(stack).some((frame) => !frame.package && frame.line === lineOf(source, label)));
   const labelOf = ({ kind, line }) => `${kind} ${/\/\/ (\S+)$/.exec(lines[line - 1])?.[1] ?? line}`;
   return {
     ...dump,

@@ -11,7 +11,7 @@ import { keepersOf, labelOf } from './keepers.js';
 import { isPgClient, wordsFor } from './known.js';
 import type { OwnerReading } from './owner-reading.js';
 import { countsOf, flagsOf, isFull, useOf } from './state.js';
-import { titleOf } from './titles.js';
+import { nameOf, titleOf } from './titles.js';
 import { idleTransaction } from './transaction.js';
 
 type Held = Hold<TaskView>;
@@ -62,7 +62,10 @@ function draining(wait: Wait, hold: Held, slots: Slots<TaskView>): OwnerReading 
     description,
     ...(type === 'listener' && { event: key }),
   };
-  if (flagsOf(owner).includes('paused')) return { ...served(wait, hold, slots), meaning };
+  if (flagsOf(owner).includes('paused')) {
+    const why = `Nothing moves there, since ${nameOf(hold)} is paused.`;
+    return { meaning, cause: { kind: 'stall', waitsFor: what(titleOf(hold)), why }, isTelling: true };
+  }
   if (slots.used === 0 && /drain|idle|empty/.test(plainKey(key))) {
     const why =
       'It is idle already, with 0 running, and says so only when work ends. So only new work can end this wait.';
@@ -93,7 +96,11 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
   const what = (title: string): string => {
     if (type === 'listener') return `the "${key}" event of ${title}`;
     if (isQuery) return `the result of a pg query on ${title}`;
-    return connection ? `an answer through ${title}` : type === 'queue' ? `its turn in ${title}` : title;
+    return connection
+      ? `an answer through ${title}`
+      : type === 'queue'
+        ? `its turn in ${title}`
+        : `${title} to call back`;
   };
   const title = titleOf(hold, [...counts, ...flags]);
   const isQueued = type === 'queue' && !isQuery && !connection;
@@ -123,7 +130,9 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
   const cause =
     idleTransaction(hold, wait.task) ??
     (connection?.trouble === undefined ? undefined : { kind: 'connection-fault', waitsFor, why: connection.trouble }) ??
-    (halted.length > 0 ? { kind: 'stall', waitsFor, why: `That is ${halted.join(' and ')}.` } : undefined) ??
+    (halted.length > 0
+      ? { kind: 'stall', waitsFor, why: `Nothing moves there, since ${nameOf(hold)} is ${halted.join(' and ')}.` }
+      : undefined) ??
     (isBehind
       ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead, owner)}, which has not finished.` }
       : undefined);

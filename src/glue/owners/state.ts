@@ -35,6 +35,9 @@ const MAX_KEYS = 300;
 /** Such as `paused` and `not connected`. The variables of the user's whole module say nothing of one queue in it. */
 export const flagsOf = memo((owner: Value): readonly string[] => {
   if (owner.type === 'scope' && owner.package === null && owner.name === undefined) return [];
+  // A factory may keep its flags on the object that it returns, which has the scope's name.
+  const parts = owner.type === 'scope' ? owner.keys().map((key) => owner.object(key)) : [];
+  const facade = parts.find((part) => part?.type === 'object' && part.name !== undefined && part.name === owner.name);
   const words = owner
     .keys()
     .slice(0, MAX_KEYS)
@@ -44,7 +47,7 @@ export const flagsOf = memo((owner: Value): readonly string[] => {
       const state = STATE.test(word) ? owner.string(key) : undefined;
       return state !== undefined && SHORT_WORD.test(state) ? [state.toLowerCase()] : [];
     });
-  return [...new Set(words)];
+  return [...new Set([...words, ...(facade ? flagsOf(facade) : [])])];
 });
 
 /** `3 used`, `0 free` and `max 3`, as far as each is known. */

@@ -3,8 +3,9 @@ import { NONE, type Heap } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { contentsOf, fieldsOf, isReference, primitiveOf } from '../values/contents.js';
 import { isFieldName, isPlainObject, isTopScope } from '../values/names.js';
+import { scopeOfMethods } from './facades.js';
 import { linksTo, type Link } from './referrers.js';
-import { FREE, LIMIT, OPTIONS, USED } from './vocabulary.js';
+import { FREE, LIMIT, OPTIONS, TAKEN, USED } from './vocabulary.js';
 
 /** An array, a Map, a Set, a linked list, or an object that is used as a dictionary. */
 export interface Collection {
@@ -21,6 +22,7 @@ const START_OF_RING = /^(?:head|btm|front|start|first)(?:index|idx)?$/;
 const BOOKKEEPING =
   /^(?:size|length|len|count|index|idx|offset|head|tail|top|btm|front|back|first|last|mask|capacity\w*|(?:head|tail)(?:index|idx))$/;
 const CONTAINER_CLASS = /Queue|List|Den?que|FIFO|Heap|Buffer|Stack|Map|Set|^.{1,2}$/i;
+const STRUCTURE_CLASS = /(?:Priority|Linked|Circular|Ring|Fixed|Array)(?:Queue|List|Buffer)|Den?que|FIFO|Heap$/i;
 const MAX_NESTING = 4;
 
 /** Tells collections by their shapes, and the objects that are no more than a collection's shell. */
@@ -43,6 +45,11 @@ export class Collections {
       else if (!NEXT.includes(key)) this.#addList(from, key);
     }
     return this.#known.get(from);
+  }
+
+  /** Whether the node is a member of the collection, or a node of its list. Either may point back to its shell. */
+  isIn(collection: Collection, node: number): boolean {
+    return collection.positions.has(node) || this.#known.get(node) === collection;
   }
 
   /** The members of a collection or of a shell around one. Undefined for anything else. */
@@ -78,26 +85,21 @@ export class Collections {
 
   /** Whether it is a queue class with no limit or state of its own, however it keeps its members. */
   isContainer(node: number): boolean {
-    const heap = this.#heap;
-    const isState = ([key, field]: [string, number]): boolean =>
-      [LIMIT, USED, FREE, OPTIONS].some((pattern) => pattern.test(plainKey(key))) ||
-      (heap.type(field) === 'hidden' && !this.#isHole(field));
-    const isNamedSo = /(?:Priority|Linked|Circular|Ring|Fixed|Array)(?:Queue|List|Buffer)|Den?que|FIFO|Heap$/i.test(
-      heap.name(node),
-    );
-    return (
-      this.isShell(node) || (heap.type(node) === 'object' && isNamedSo && ![...fieldsOf(heap, node)].some(isState))
-    );
+    const isNamedSo = this.#heap.type(node) === 'object' && STRUCTURE_CLASS.test(this.#heap.name(node));
+    return this.isShell(node) || (isNamedSo && !this.hasState(node));
+  }
+
+  /** Whether it has a limit, a count of slots or a flag that halts it. */
+  hasState(node: number): boolean {
+    const keys = [...fieldsOf(this.#heap, node).keys()].map(plainKey);
+    return keys.some((key) => [LIMIT, USED, FREE, OPTIONS, TAKEN, /paused/].some((pattern) => pattern.test(key)));
   }
 
   /** For an object that has only methods: the scope in which they keep its state. */
   scopeBehind(node: number): number | undefined {
-    const heap = this.#heap;
-    if (!isPlainObject(heap, node)) return undefined;
-    const fields = [...fieldsOf(heap, node).values()].filter((field) => isReference(heap, field));
-    const scope = heap.follow(fields[0] ?? NONE, 'context');
-    const isFacade = fields.every((field) => heap.type(field) === 'closure') && heap.isContext(scope);
-    return isFacade && !isTopScope(heap, scope) ? scope : undefined;
+    const isFacade = [...fieldsOf(this.#heap, node).values()].every((field) => this.#heap.type(field) !== 'object');
+    const scope = isFacade ? scopeOfMethods(this.#heap, node) : NONE;
+    return scope === NONE ? undefined : scope;
   }
 
   #plain(node: number): Collection {

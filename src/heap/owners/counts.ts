@@ -1,9 +1,9 @@
 import { plainKey } from '../../model/keys.js';
 import type { Heap } from '../heap.js';
 import { fieldsOf, isTrue, primitiveOf } from '../values/contents.js';
-import { isTopScope } from '../values/names.js';
 import type { Collections } from './collections.js';
-import { ALL, FREE, LIMIT, OPTIONS, RECORDS, TAKEN, USED, USED_NUMBER } from './vocabulary.js';
+import { stateOf } from './facades.js';
+import { ALL, FREE, LIMIT, LOCK_CLASS, OPTIONS, RECORDS, STORE, TAKEN, USED, USED_NUMBER } from './vocabulary.js';
 
 /** What an owner's fields say of its slots. */
 export interface Counts {
@@ -22,8 +22,11 @@ export function countsOf(
   collections: Collections,
   owner: number,
   counts: (key: string) => boolean,
+  hasQueue: boolean,
 ): Counts {
-  const fields = [...fieldsOf(heap, owner)].filter(([key]) => counts(key));
+  const own = stateOf(heap, owner).filter(([key]) => counts(key));
+  const stores = own.filter(([key]) => STORE.test(plainKey(key))).flatMap(([, node]) => [...fieldsOf(heap, node)]);
+  const fields = [...own, ...stores];
   const named = (pattern: RegExp, among = fields): number[] =>
     among.filter(([key]) => pattern.test(plainKey(key))).map(([, node]) => node);
   const numbers = (nodes: readonly number[]): number[] =>
@@ -36,16 +39,9 @@ export function countsOf(
   };
 
   const options = named(OPTIONS).flatMap((node) => [...fieldsOf(heap, node)]);
-  // A function that makes a limiter may keep the limit on the object that it returns.
-  const beside =
-    heap.isContext(owner) && !isTopScope(heap, owner)
-      ? fields.flatMap(([, node]) => (heap.type(node) === 'object' ? [...fieldsOf(heap, node)] : []))
-      : [];
-  const limit = numbers([...named(LIMIT), ...named(LIMIT, options), ...named(/^concurrency$/, beside)]).find(
-    (count) => count > 0,
-  );
+  const limit = numbers([...named(LIMIT), ...named(LIMIT, options)]).find((count) => count > 0);
   const idle = members(FREE);
-  const isTaken = named(TAKEN).some((node) => isTrue(heap, node));
+  const isTaken = named(TAKEN).some((node) => isTrue(heap, node)) || (hasQueue && LOCK_CLASS.test(heap.name(owner)));
   const permits = /Semaphore|Mutex/.test(heap.name(owner)) ? named(/^(?:value|count|counter)$/) : [];
   const free =
     idle?.length ?? numbers([...named(FREE), ...permits])[0] ?? (isTaken && limit === undefined ? 0 : undefined);

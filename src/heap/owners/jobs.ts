@@ -6,6 +6,7 @@ import { authorOfNode } from '../values/authors.js';
 import { fieldsOf, isTrue } from '../values/contents.js';
 import { isTopScope } from '../values/names.js';
 import type { Calls } from './calls.js';
+import { scopeOfMethods } from './facades.js';
 import { linksTo } from './referrers.js';
 
 /** The calls and closures of an owner's own code that outlast the call that made them. */
@@ -48,6 +49,24 @@ export function workOf(scan: Scan, calls: Calls, owner: number, isQueued: (promi
   return { jobs: [...jobs], queued: [...queued], releasers };
 }
 
+/**
+ * What all the calls of the owner's package wait for outside it. A library may run each job in an object of its own.
+ * If there are just as many as the owner has slots in use, they are its jobs.
+ */
+export function jobsOfPackage(
+  scan: Scan,
+  calls: Calls,
+  owner: number,
+  isQueued: (promise: number) => boolean,
+): number[] {
+  const packageOf = (node: number): string | null | undefined => authorOfNode(scan.heap, node)?.package;
+  const own = packageOf(owner);
+  const isOwn = (code: number): boolean => packageOf(calls.functionOf(code)) === own;
+  const starts = own ? [...scan.awaits].filter(([, { generator }]) => isOwn(generator)) : [];
+  const beyond = starts.map(([promise]) => lastOwnStep(scan, calls, promise, isOwn)[1]);
+  return [...new Set(beyond)].filter((promise) => !isQueued(promise) && calls.leadsToUser(promise));
+}
+
 /** Follows a chain through the owner's code. It gives the last promise of that code, and the first that is not. */
 function lastOwnStep({ heap }: Scan, calls: Calls, start: number, isOwn: (code: number) => boolean): [number, number] {
   let [last, promise] = [start, start];
@@ -67,7 +86,9 @@ function codeOf(scan: Scan, owner: number): Set<number> {
   const captures = linksTo(scan, owner, Infinity).filter(
     ({ type, key }) => type === 'variable' && /^(?:_?this\d*|self|that)$/.test(key),
   );
-  const scopes = new Set(heap.isContext(owner) ? [owner] : captures.map(({ from }) => from));
+  const scopes = new Set(
+    heap.isContext(owner) ? [owner] : [...captures.map(({ from }) => from), scopeOfMethods(heap, owner)],
+  );
   const code = new Set<number>();
   for (const edge of heap.retainers(owner)) {
     if (heap.edgeType(edge) === 'internal' && heap.edgeName(edge) === 'receiver') code.add(heap.source(edge));

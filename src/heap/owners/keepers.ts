@@ -5,7 +5,7 @@ import type { Mentions } from '../holders/mentions.js';
 import { variableNameOf } from '../holders/paths.js';
 import type { Scan } from '../scan.js';
 import { authorOfFunction, authorOfNode } from '../values/authors.js';
-import { contentsOf, fieldsOf } from '../values/contents.js';
+import { contentsOf, fieldsOf, isField } from '../values/contents.js';
 import { isTopScope } from '../values/names.js';
 import type { Calls } from './calls.js';
 import { listeningAt } from './listeners.js';
@@ -108,7 +108,7 @@ export class Keepers {
     const heap = this.#heap;
     if (heap.edgeType(edge) === 'weak' || IGNORED.has(heap.type(from)) || this.#scan.ours.has(from)) return true;
     const name = heap.edgeName(edge);
-    if (name.includes(' pair in WeakMap') || heap.name(from) === 'system / Map') return true;
+    if ((name.includes(' pair in WeakMap') && !isField(heap, edge)) || heap.name(from) === 'system / Map') return true;
     // In the heap, every closure of a scope holds all that any of them uses.
     const isUser =
       heap.type(from) === 'closure' && heap.isContext(node) && authorOfFunction(heap, from)?.package === null;

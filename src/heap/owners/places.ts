@@ -2,6 +2,7 @@ import { plainKey } from '../../model/keys.js';
 import { NONE, type Heap } from '../heap.js';
 import type { HolderSearch } from '../holders/search.js';
 import type { Scan } from '../scan.js';
+import { authorOfNode } from '../values/authors.js';
 import { fieldsOf } from '../values/contents.js';
 import { isFieldName, isPlainObject, isTopScope, type Names } from '../values/names.js';
 import type { Collection, Collections } from './collections.js';
@@ -23,6 +24,7 @@ const MAX_WRAPPERS = 3;
 const MAX_SHELLS = 6;
 const MAX_WITHIN = 4;
 const MAX_FIELDS_OF_DEFERRED = 6;
+const MAX_RETAINERS_OF_REQUEST = 12;
 const ENDPOINT = /^(?:Socket|TLSSocket|WebSocket|Worker|ChildProcess|MessagePort)$/;
 
 /** Climbs from the spot where a callback is stored, past the objects that were made for one wait, to its owner. */
@@ -33,7 +35,7 @@ export class Places {
   readonly #collections: Collections;
   readonly #names: () => Names;
   readonly #showsValues: boolean;
-  readonly #owners = new Map<number, Link | undefined>();
+  readonly #owners = new Map<Collection, Link | undefined>();
   readonly #above = new Map<number, readonly Place[]>();
 
   constructor(scan: Scan, search: HolderSearch, collections: Collections, names: () => Names, showsValues: boolean) {
@@ -88,7 +90,10 @@ export class Places {
     this.#above.set(wrapper, []);
     // Any closure may capture a long-lived object, but one that captures a deferred is there to settle it.
     const isDeferred = fieldsOf(this.#heap, wrapper).size <= MAX_FIELDS_OF_DEFERRED;
-    const edges = isDeferred
+    const isOfOneWait =
+      isDeferred ||
+      (this.#heap.retainers(wrapper).length <= MAX_RETAINERS_OF_REQUEST && !this.#reachesEndpoint(wrapper));
+    const edges = isOfOneWait
       ? this.#search.holdingOf([wrapper]).places
       : [...this.#heap.retainers(wrapper).subarray(0, 40)];
     places = this.at(edges, depth).flatMap((place) => {
@@ -97,23 +102,24 @@ export class Places {
         place.type === 'queue' &&
         !QUEUE.test(word) &&
         (USED.test(word) || ALL.test(word) || this.#reachesEndpoint(wrapper));
-      return isLent || (place.type === 'listener' && !isDeferred) ? [] : [place];
+      // A request in its queue may point back to an owner, which is no wrapper then.
+      return isLent || place.owner === wrapper || (place.type === 'listener' && !isDeferred) ? [] : [place];
     });
     this.#above.set(wrapper, places);
     return places;
   }
 
   /** The link from the first object above the collection that is more than a shell for it. */
-  #ownerOf({ node: collection, positions }: Collection): Link | undefined {
+  #ownerOf(collection: Collection): Link | undefined {
     if (this.#owners.has(collection)) return this.#owners.get(collection);
-    let link = this.#parentOf(collection);
-    for (let count = 0; link && count < MAX_SHELLS && this.#collections.isContainer(link.from); count++) {
+    let link = this.#parentOf(collection.node);
+    for (let count = 0; link && count < MAX_SHELLS && this.#isPartOfMore(link.from); count++) {
       const shell = this.#heap.isContext(link.from) ? this.#facadeOf(link.from) : link.from;
       const isNamed =
         this.#names().isVariable(shell) &&
         this.#heap.follow(shell, 'table') === NONE &&
         this.#heap.name(shell) !== 'Array';
-      const outer = isNamed ? undefined : this.#parentOf(shell, positions);
+      const outer = isNamed ? undefined : this.#parentOf(shell, collection);
       if (!outer) break;
       link = outer;
     }
@@ -121,11 +127,21 @@ export class Places {
     return link;
   }
 
+  /** A library's own queue class is a part of the client or the limiter that has it, unless it has the limit itself. */
+  #isPartOfMore(node: number): boolean {
+    const heap = this.#heap;
+    if (this.#collections.isContainer(node)) return true;
+    if (!/Queues?$|List$/.test(heap.name(node)) || this.#collections.hasState(node)) return false;
+    const [own, outer] = [node, this.#parentOf(node)?.from ?? NONE].map((each) => authorOfNode(heap, each)?.package);
+    return Boolean(own) && own === outer;
+  }
+
   /** Of the links to the node, the one from what it most likely belongs to. A member may point back to its list. */
-  #parentOf(node: number, members?: Collection['positions']): Link | undefined {
+  #parentOf(node: number, below?: Collection): Link | undefined {
     const heap = this.#heap;
     const links = linksTo(this.#scan, node).filter(
-      ({ from, key }) => from !== node && !members?.has(from) && !/^[_#]?(?:next|prev|previous)$/.test(key),
+      ({ from, key }) =>
+        from !== node && !(below && this.#collections.isIn(below, from)) && !/^[_#]?(?:next|prev|previous)$/.test(key),
     );
     const named = this.#names().parentOf(node);
     const rank = ({ type, from }: Link): number => {

@@ -1,7 +1,7 @@
 import { memo } from '../../model/memo.js';
 import { NONE, type Heap } from '../heap.js';
 import type { Scan } from '../scan.js';
-import { isReference, keyOf } from '../values/contents.js';
+import { isField, isReference, keyOf } from '../values/contents.js';
 
 /** One way in which the program's code can get from an object or a scope to another object. */
 export interface Link {
@@ -37,7 +37,7 @@ export function linkOf({ heap, ours }: Scan, edge: number): Link | undefined {
   const [from, type, to] = [heap.source(edge), heap.edgeType(edge), heap.target(edge)];
   if (ours.has(from)) return undefined;
   if (type === 'context') return { type: 'variable', from, key: heap.edgeName(edge), to };
-  if (type === 'property' || type === 'element') {
+  if (type === 'element' || isField(heap, edge)) {
     const key = keyOf(heap, edge);
     const isOwn = isReference(heap, from) && key !== '__proto__' && key !== 'constructor';
     return isOwn ? { type: type === 'element' ? 'member' : 'field', from, key, to } : undefined;

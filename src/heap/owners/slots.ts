@@ -9,11 +9,11 @@ import type { HeapValues } from '../values/values.js';
 import type { Calls } from './calls.js';
 import type { Collections } from './collections.js';
 import { countsOf, type Counts } from './counts.js';
-import { workOf } from './jobs.js';
+import { jobsOfPackage, workOf } from './jobs.js';
 import type { Keepers, Lender } from './keepers.js';
 import type { Place, Places } from './places.js';
 import { linksTo } from './referrers.js';
-import { FAILURE, PAYLOAD } from './vocabulary.js';
+import { FAILURE, LOCK_CLASS, PAYLOAD } from './vocabulary.js';
 
 /** What the search for slots draws on. */
 export interface Sources {
@@ -40,7 +40,13 @@ export function slotsOf(owner: number, key: string, sources: Sources): Slots<num
   const own = waits.get(owner) ?? [];
   const queues = new Set(own.filter(([, { type }]) => type === 'queue').map(([, { key }]) => key));
   const isRelated = relatedTo(owner, key, sources);
-  const counts = countsOf(scan.heap, collections, owner, (each) => !queues.has(each) && isRelated(each));
+  const counts = countsOf(
+    scan.heap,
+    collections,
+    owner,
+    (each) => !queues.has(each) && isRelated(each),
+    queues.size > 0,
+  );
   const objects = counts.lent?.filter((node) => scan.heap.type(node) === 'object') ?? [];
   const isLender =
     objects.length > 0 &&
@@ -111,7 +117,8 @@ function jobsOf(lender: Lender, { used, free, limit }: Counts, hasQueue: boolean
   // A queue alone does not show that the owner rations anything.
   if (used === 0 || (hasQueue && (used ?? free ?? limit) === undefined)) return [];
   const waiting = new Set((waits.get(owner) ?? []).map(([promise]) => promise));
-  const { jobs, queued, releasers } = workOf(scan, calls, owner, (promise) => waiting.has(promise));
+  const isQueued = (promise: number): boolean => waiting.has(promise);
+  const { jobs, queued, releasers } = workOf(scan, calls, owner, isQueued);
   const running = (promises: readonly number[]): Lease<number>[] =>
     promises.map((job) => ({ ...NO_LEASE, keeper: 'work', tasks: [job] }));
   const handed = (hasQueue ? releasers.filter((node) => !callbacks.has(node)) : [])
@@ -119,9 +126,22 @@ function jobsOf(lender: Lender, { used, free, limit }: Counts, hasQueue: boolean
     .filter(({ keeper }) => keeper !== 'nobody');
   // A job that returns the promise of another job leaves no frame of its own, and so looks as if it were queued.
   const choices = [running(jobs), handed, [...running(jobs), ...handed], running([...jobs, ...queued])];
+  if (used !== undefined && !choices.some(({ length }) => length === used))
+    choices.push(running(jobsOfPackage(scan, calls, owner, isQueued)));
+  // Only a job or a release function can unlock a lock that has no method for it.
+  if (jobs.length + handed.length === 0 && hasQueue && isLockWithoutKey(scan, lender))
+    return [{ ...NO_LEASE, keeper: 'nobody', tasks: [] }];
   const leases =
     used === undefined
       ? choices.slice(0, 2).find(({ length }) => length > 0)
       : choices.find(({ length }) => length === used);
   return leases && leases.length <= MAX_LEASES ? leases : [];
+}
+
+function isLockWithoutKey({ heap }: Scan, { owner }: Lender): boolean {
+  const keys = [...heap.withPrototypes(owner)].flatMap((node) => [...fieldsOf(heap, node).keys()]);
+  return (
+    LOCK_CLASS.test(heap.name(owner)) &&
+    !keys.some((key) => /^_?(?:release|unlock|signal|leave|free|exit|up|post)/i.test(key))
+  );
 }

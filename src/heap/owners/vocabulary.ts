@@ -25,7 +25,11 @@ export const TAKEN = /^(?:is)?(?:locked|busy|processing|held|acquired)$/;
 export const FAILURE = /^(?:on)?(?:error|abort(?:ed)?|timeout|messageerror|reject)$|^on(?:close|end|exit)$/;
 /** Where a request has the function to call with its answer. */
 export const CALLBACK = /^(?:callback|cb|onresult|oncomplete|done)$/;
-export const OPTIONS = /^(?:options|opts|config|settings)$/;
+export const OPTIONS = /(?:options|opts|config|settings)$/;
+/** A part in which an owner may keep its counts. */
+export const STORE = /^(?:store|state|counts|counters)$/;
+/** Nothing waits in the queue of such a class unless it is taken. */
+export const LOCK_CLASS = /(?:Lock|Mutex|Semaphore|Sema)$/;
 /** The key under which a pool's wrapper has what it lends. */
 export const PAYLOAD = /^(?:resource|pooledresource|obj|object|client|connection|conn|value|item|worker|instance)$/;
 /** Every resolver begins as a parameter of a promise's executor. This is for the name as it is written. */

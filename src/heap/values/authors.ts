@@ -5,12 +5,13 @@ import { scriptNameOf } from '../script-names.js';
 import { unbound } from '../shapes.js';
 
 const MAX_RETAINERS = 200;
+const MIN_METHODS = 5;
 
-/** Whose code defines a function, a scope, or an object's class. */
+/** Whose code defines a function, a scope, or an object's class. An object with no class goes by its methods. */
 export function authorOfNode(heap: Heap, node: number): Author | undefined {
   if (heap.type(node) === 'closure') return authorOfFunction(heap, unbound(heap, node));
   if (heap.isContext(node)) return authorOfFunction(heap, functionIn(heap, node));
-  return authorOfFunction(heap, classOf(heap, node));
+  return authorOfFunction(heap, classOf(heap, node)) ?? authorOfMethods(heap, node);
 }
 
 /** The function whose `prototype` an object has. A mixin may have copied another class's `constructor` onto that. */
@@ -29,6 +30,23 @@ export function classOf(heap: Heap, object: number): number {
 }
 
 const classesOf = memo((_heap: Heap) => new Map<number, number>());
+
+/** A few functions may be any callbacks. Many from one package are its methods. */
+function authorOfMethods(heap: Heap, object: number): Author | undefined {
+  const fields = heap
+    .edges(object)
+    .slice(0, MAX_RETAINERS)
+    .filter((edge) => heap.edgeType(edge) === 'property');
+  const authors = fields
+    .map((edge) => heap.target(edge))
+    .flatMap((field) => (heap.type(field) === 'closure' && authorOfFunction(heap, field)) || []);
+  const [first] = authors;
+  const isOne =
+    first?.package &&
+    first.package !== 'node' &&
+    authors.filter((each) => each.package === first.package).length >= MIN_METHODS;
+  return isOne ? first : undefined;
+}
 
 export function authorOfFunction(heap: Heap, closure: number): Author | undefined {
   const code = heap.follow(closure, 'shared');

@@ -3,6 +3,7 @@ import { memo } from '../../model/memo.js';
 import { ABSENT, present, UNKNOWN } from '../../model/partial-value.js';
 import type { Reading } from '../../model/value.js';
 import { NONE, type Heap } from '../heap.js';
+import { weakFieldAt } from './weak-fields.js';
 
 /** The members of a collection in order, each as its node. One that the snapshot leaves out is `NONE`. */
 export interface Contents {
@@ -62,15 +63,19 @@ export function fieldsOf(heap: Heap, node: number): Map<string, number> {
   const fields = new Map<string, number>();
   for (const edge of heap.edges(node)) {
     const type = heap.edgeType(edge);
-    if (type !== 'property' && type !== 'context' && type !== 'element') continue;
+    if (type !== 'context' && type !== 'element' && !isField(heap, edge)) continue;
     const key = keyOf(heap, edge);
     if (key !== '__proto__' && !fields.has(key)) fields.set(key, outOfCell(heap, heap.target(edge)));
   }
   return fields;
 }
 
+export function isField(heap: Heap, edge: number): boolean {
+  return heap.edgeType(edge) === 'property' || weakFieldAt(heap, edge) !== undefined;
+}
+
 export function keyOf(heap: Heap, edge: number): string {
-  const name = heap.edgeName(edge);
+  const name = weakFieldAt(heap, edge) ?? heap.edgeName(edge);
   return name.startsWith('<symbol ') ? `@${name.slice('<symbol '.length, -1)}` : name;
 }
 

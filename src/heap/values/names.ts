@@ -1,6 +1,6 @@
 import { NONE, type Heap } from '../heap.js';
 import { authorOfFunction } from './authors.js';
-import { isReference, keyOf, outOfCell } from './contents.js';
+import { isField, isReference, keyOf, outOfCell } from './contents.js';
 
 const MAX_STEPS = 5;
 /** Any other key may be data, such as a token or an address. */
@@ -39,7 +39,7 @@ export class Names {
     if (heap.isContext(node)) return this.nameOf(this.facadeOf(node));
     const edge = this.#edges[node]! - 1;
     if (heap.type(node) === 'array') return this.nameOf(parent);
-    if (heap.edgeType(edge) !== 'property') return `${this.nameOf(parent)}[…]`;
+    if (!isField(heap, edge)) return `${this.nameOf(parent)}[…]`;
     const key = keyOf(heap, edge);
     return this.nameOf(parent) + (isFieldName(heap, parent, key) ? `.${key}` : '[…]');
   }
@@ -77,7 +77,7 @@ export class Names {
       if (this.#edges[target] !== 0 || this.#variables.has(target)) continue;
       const isMember = type === 'element' || (isTable && type === 'internal');
       const isStep = isReference(heap, target)
-        ? isMember || (type === 'property' && !NO_NAME.test(keyOf(heap, out)))
+        ? isMember || (isField(heap, out) && !NO_NAME.test(keyOf(heap, out)))
         : type === 'internal' && heap.type(target) === 'array' && heap.edgeName(out) === 'table';
       if (!isStep) continue;
       this.#edges[target] = out + 1;

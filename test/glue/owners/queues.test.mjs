@@ -11,13 +11,25 @@ const PACKAGE = {
       add() { return new Promise((resolve, reject) => this.backlog.push({ request: { resolve, reject } })); }
       drained() { return new Promise((resolve) => { this.once('error', resolve); this.once('drain', resolve); }); }
     };
+    var _Gate_waiting = new WeakMap(), _Gate_paused = new WeakMap();
+    exports.Gate = class Gate {
+      constructor() { _Gate_waiting.set(this, []); _Gate_paused.set(this, true); }
+      pass() { return new Promise((resolve) => _Gate_paused.get(this) && _Gate_waiting.get(this).push(resolve)); }
+    };
+    exports.KeyLock = class KeyLock {
+      queues = {};
+      run(key, job) {
+        const done = () => this.queues[key].shift()?.();
+        return new Promise((resolve) => (this.queues[key] ? this.queues[key].push(() => resolve(job(done))) : ((this.queues[key] = []), job(done))));
+      }
+    };
     exports.Consumer = class Consumer extends EventEmitter {
       async consume(handler) { await handler(); this.emit('stopped'); }
       async stop() { await new Promise((resolve) => this.once('stopped', resolve)); }
     };`,
 };
 
-const PROGRAM = `import { Consumer, Lanes } from 'lanes';
+const PROGRAM = `import { Consumer, Gate, KeyLock, Lanes } from 'lanes';
 
 const app = { jobs: { lanes: new Lanes({ concurrency: 2, paused: true, password: 'hunter2', pin: 4242, status: 'token-81f3' }) } };
 const idle = new Lanes({ concurrency: 2 });
@@ -26,8 +38,8 @@ const byToken = new Lanes({ pending: {} });
 let active = 1, maxActive = 1;
 const turns = [];
 const takeTurn = () => active < maxActive || new Promise((resolve) => turns.push(resolve));
-const consumer = new Consumer();
-keep(() => [app, idle, replies, byToken, consumer]);
+const [consumer, gate2, locks] = [new Consumer(), new Gate(), new KeyLock()];
+keep(() => [app, idle, replies, byToken, consumer, gate2, locks]);
 keep(takeTurn);
 async function first() {
   await app.jobs.lanes.add(); // first
@@ -47,10 +59,17 @@ async function secret() {
 async function turn() {
   await takeTurn(); // turn
 }
+async function compiled() {
+  await gate2.pass(); // compiled
+}
+async function neverDone() {
+  locks.run('mail', () => {});
+  await locks.run('mail', (done) => done()); // never-done
+}
 async function lastMessage() {
   await consumer.stop(); // stop
 }
-first(), second(), drain(), ask(), secret(), turn(), consumer.consume(lastMessage);`;
+compiled(), neverDone(), first(), second(), drain(), ask(), secret(), turn(), consumer.consume(lastMessage);`;
 
 describe.each([
   ['the heap alone', ''],
@@ -64,7 +83,9 @@ describe.each([
     const owner = 'the queue backlog of app.jobs.lanes (lanes 2.4.1 Lanes: 0 used, max 2, paused)';
     expect([leaf('first').description, leaf('second').description]).toEqual([`1st in ${owner}`, `2nd in ${owner}`]);
     expect(finding('first')).toMatchObject({ kind: 'stall', proved: false });
-    expect(finding('first').message).toMatch(/app\.jobs\.lanes \(lanes 2\.4\.1 Lanes\)\.\nThat is paused\.$/);
+    expect(finding('first').message).toMatch(
+      /app\.jobs\.lanes \(lanes 2\.4\.1 Lanes\)\.\nNothing moves there, since app\.jobs\.lanes is paused\.$/,
+    );
   });
 
   test('a wait for a queue to drain says when it is idle already, and not that it waits for an error', async () => {
@@ -78,6 +99,16 @@ describe.each([
     expect(leaf('turn').description).toBe('waiting for a slot, 1st in the queue turns (1 used, max 1)');
     expect(leaf('ask').description).toMatch(/its resolver is held by replies\.get\(…\)$/);
     expect(finding('ask')).toBeUndefined();
+  });
+
+  test('private fields that a compiler has put in WeakMaps are read like any others', async () => {
+    const { leaf } = await program();
+    expect(leaf('compiled').description).toBe('1st in the queue #waiting of gate2 (lanes 2.4.1 Gate: paused)');
+  });
+
+  test('a lock that only a dropped callback could release is a likely leak', async () => {
+    const { finding } = await program();
+    expect(finding('never-done')).toMatchObject({ kind: 'leak', proved: false });
   });
 
   test('a stop() that is awaited inside the work that it waits for is a likely deadlock', async () => {
