@@ -10,8 +10,12 @@ import { createPool } from 'generic-pool';
 
 const count = Number(process.argv[2]);
 const pool = (globalThis.pool = createPool({ create: async () => ({}), destroy: async () => {} }, { max: 10 }));
-const query = async () => void (await pool.acquire());
-const handle = async () => void (await query());
+async function query() {
+  await pool.acquire();
+}
+async function handle() {
+  await query();
+}
 for (let index = 0; index < count + 10; index++) void handle();
 
 const spent = { holds: 0, words: 0, marking: 0, graph: 0 };
