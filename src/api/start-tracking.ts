@@ -1,10 +1,9 @@
 import { shared } from '../engine/shared.js';
-import { libraryObservers } from '../glue/libraries/observers.js';
-import type { ObserverTools } from '../glue/observer.js';
-import { runtimeObservers } from '../glue/runtime/observers.js';
 import type { TrackOptions } from '../model/options.js';
 import type { Endpoint, TakeDump } from '../model/thread-dump.js';
 import { activeTracker, setActiveTracker, type ActiveTracker } from '../track/active.js';
+import { observers } from '../track/observers/index.js';
+import type { ObserverTools } from '../track/observers/observer.js';
 import type { Recorder } from '../track/recorder.js';
 import { ThreadTracker } from '../track/tracker.js';
 
@@ -30,7 +29,7 @@ function start(takeDump: TakeDump): ActiveTracker {
     endpoint.dump = undefined;
   });
   const tools = toolsOf(tracker.recorder);
-  const stops = [...runtimeObservers, ...libraryObservers].map((observe) => observe(tools));
+  const stops = observers.map((observe) => observe(tools));
   const endpoint = shared<Endpoint>('endpoint', () => ({}));
   endpoint.dump = takeDump;
   setActiveTracker(tracker);

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { get, type IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { hostAndPort } from '../engine/socket-address.js';
+import { hostAndPort } from '../format/address.js';
 import { hostFor, type Listener } from './os/target.js';
 
 /** The inspector answers HTTP from a thread of its own, however busy the program is. */

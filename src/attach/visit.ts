@@ -1,4 +1,4 @@
-import { hostAndPort } from '../engine/socket-address.js';
+import { hostAndPort } from '../format/address.js';
 import { CommandError } from '../host/command-error.js';
 import { isLoopback } from '../host/loopback.js';
 import type { Channel } from '../threads/channel.js';

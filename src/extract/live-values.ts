@@ -64,6 +64,14 @@ class LiveValue extends PartialValue implements Value {
     return this.type === 'function' ? this.string('name') : undefined;
   }
 
+  override get isResolver(): boolean {
+    return this.#text() === 'function () { [native code] }' && this.functionName === '';
+  }
+
+  override mayUse(variable: string): boolean {
+    return new RegExp(`(?<![\\w$])${variable.replace(/[^\w]/g, '\\$&')}(?![\\w$])`).test(this.#text());
+  }
+
   get package(): string | null | undefined {
     return this.#author()?.package;
   }
@@ -113,6 +121,10 @@ class LiveValue extends PartialValue implements Value {
       if (found) return 'value' in found ? this.#values.readingOf(found.value) : UNKNOWN;
     }
     return this.type === 'function' && /^[$\w]+$/.test(key) ? this.#variable(key) : ABSENT;
+  }
+
+  #text(): string {
+    return typeof this.#object === 'function' ? Function.prototype.toString.call(this.#object) : '';
   }
 
   #variable(name: string): Reading {

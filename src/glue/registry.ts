@@ -5,6 +5,8 @@ import { customizationGlue } from './customizations.js';
 import { customize } from './customize.js';
 import { libraryGlue } from './libraries/index.js';
 import { lastOwnerGlue, ownerGlue } from './owners/index.js';
+import { connectionGlue } from './runtime/connection-causes.js';
+import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
 import { runtimeGlue } from './runtime/index.js';
 import type { Glue } from './types.js';
 
@@ -40,10 +42,24 @@ export function activeGlue(): readonly Glue[] {
   const faults = runQueue();
   const registered = Array.from(registrations(), ({ glue }) => glue).reverse();
   const byName = new Map<string, Glue>();
-  for (const glue of [...registered, ownerGlue, ...libraryGlue, ...runtimeGlue, lastOwnerGlue, compiledUsingGlue]) {
+  for (const glue of [...registered, ...builtIn(), compiledUsingGlue]) {
     if (!byName.has(glue.name)) byName.set(glue.name, glue);
   }
   return [...faults, ...customizationGlue(), ...byName.values()];
+}
+
+/** What the heap shows goes first, then what origins and the source tell, and last what only says where a resolver is. */
+function builtIn(): Glue[] {
+  return [
+    connectionGlue,
+    requestGlue,
+    ownerGlue,
+    ...libraryGlue,
+    heldGlue,
+    ...runtimeGlue,
+    lastOwnerGlue,
+    lastHeldGlue,
+  ];
 }
 
 function runQueue(): Glue[] {

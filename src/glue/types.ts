@@ -1,6 +1,7 @@
 import type { Cause } from '../model/cause.js';
 import type { ContextData, FrameData } from '../model/dump.js';
 import type { Hold } from '../model/hold.js';
+import type { Host } from '../model/host.js';
 import type { Value } from '../model/value.js';
 
 /** Teaches taskscope about a library. Every hook returns `undefined` for "not mine". */
@@ -61,6 +62,10 @@ export interface Wait {
   readonly holders: readonly string[];
   /** The same as objects. The one that its owner's normal work would call is first, and a listener for an error last. */
   readonly holds: readonly Hold<TaskView>[];
+  /** The timer, handle or request that will call a resolver, when the heap was read. A time limit does not count. */
+  readonly heldBy: ResourceView | undefined;
+  /** What lies outside the heap: the clock, and the addresses of sockets. */
+  readonly host: Host;
   /** Whether it is proved that nothing can settle the promise. */
   readonly isLost: boolean;
   /** The view of one of this thread's objects, such as `promise`. */

@@ -1,80 +1,66 @@
 import type { Hold } from '../model/hold.js';
-import type { EndNode, Meaning, Resource } from '../model/wait-graph.js';
-import type { Handle } from './handles.js';
+import type { EndNode } from '../model/wait-graph.js';
+import { isTimer } from './handles.js';
 import { NONE, type Heap } from './heap.js';
 import type { NativeHolder } from './holders/native.js';
 import type { Path } from './holders/paths.js';
 import { HolderSearch, type Holding } from './holders/search.js';
 import { tell } from './holders/words.js';
-import type { Answers } from './live/survey.js';
 import { holdsOf } from './owners/holds.js';
 import { reachableIn } from './reachable.js';
+import type { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
-import { promisesOf, siteOfFunction, type Reaction } from './shapes.js';
+import { promisesOf, type Reaction } from './shapes.js';
 import type { HeapValues } from './values/values.js';
 
 /** An {@link EndNode} whose settlers are still promises in the heap. */
-export interface End extends Pick<EndNode, 'resources' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'> {
+export interface End extends Pick<EndNode, 'resources' | 'heldBy' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'> {
   readonly settlers: readonly number[];
 }
 
-type Described = Resource & { readonly meaning: Meaning };
-
+const MAX_RELAYS = 8;
 const BARE: End = { resources: [], holders: [], meaning: null, proof: null, settlers: [] };
-const FETCH: End = { ...BARE, meaning: { kind: 'http', description: 'fetch, no response yet' } };
 
 /** Says what can settle each promise at the end of a chain. */
 export class Ends {
   readonly #scan: Scan;
   readonly #search: HolderSearch;
-  readonly #resources = new Map<Handle, Described>();
+  readonly #resources: HeapResources;
   readonly #reactions: ReadonlyMap<number, Reaction>;
   readonly #values: HeapValues;
   readonly #showsValues: boolean;
   readonly #holdings = new Map<number, Holding>();
   #reachable: Uint8Array | undefined;
 
-  constructor(scan: Scan, values: HeapValues, answers: Answers | undefined, showsValues: boolean, newId: () => number) {
+  constructor(scan: Scan, values: HeapValues, resources: HeapResources, showsValues: boolean) {
+    this.#resources = resources;
     this.#scan = scan;
     this.#values = values;
     this.#showsValues = showsValues;
     this.#search = new HolderSearch(scan, showsValues);
     this.#reactions = new Map([...scan.reactions.values()].flat().map((reaction) => [reaction.node, reaction]));
-    for (const handle of new Set(scan.handles.values())) {
-      const { referenced = false, ...facts } = answers?.handles[scan.heap.id(handle.node)] ?? {};
-      const meaning = { kind: handle.kind, description: handle.description, ...(!handle.isStandIn && facts) };
-      const unknown = { object: undefined, origin: [], waitingMs: null, task: null, startedBy: null };
-      // Given its own type, glue would claim it, and with no object to look at would say less than the meaning does.
-      this.#resources.set(handle, { ...unknown, id: newId(), type: 'native', referenced, meaning });
-    }
-  }
-
-  /** The handles that hold the thread open. */
-  get referenced(): Resource[] {
-    return [...this.#resources.values()].filter(({ referenced }) => referenced);
   }
 
   /** For a promise that has resolvers. */
   held(promise: number): End {
     const resolvers = this.#scan.resolvers.get(promise) ?? [];
     const holding = this.#search.holdingOf(resolvers);
-    this.#holdings.set(promise, holding);
-    // Its holders are deep inside undici, and say nothing.
-    if (this.#scan.reactions.get(promise)?.some((reaction) => isFetch(this.#scan.heap, reaction))) return FETCH;
+    this.#holdings.set(promise, { ...holding, places: [...this.#placesOfBodyRead(holding), ...holding.places] });
     const paths = this.#search.pathsOf(holding);
-    const { holders, handles, event } = tell(this.#scan.heap, paths, holding);
-    const resources = handles.map((handle) => this.#resources.get(handle)!);
+    const { holders, handles } = tell(this.#scan.heap, paths, holding);
+    const resources = handles.flatMap(({ node }) => this.#resources.at(node) ?? []);
     const reactions = [...holding.reactions].flatMap((node) => this.#reactions.get(node) ?? []);
     // A timer beside another holder is as a rule a time limit, and the wait is for the other.
     const isLimit = holders.length > 1 || reactions.length > 0;
-    const main = resources.find(({ meaning }) => meaning.kind !== 'timer' || !isLimit);
+    const main = resources.find(({ type }) => type !== 'Timeout' || !isLimit);
     const onlyTimer = reactions.length > 0 && holders.length === 0 && resources.length > 0;
     return {
       proof: resolvers.some((resolver) => this.#isReachable(resolver)) ? null : 'collected',
       needsSettlers: reactions.length > 0 && isAllThere(paths, holding),
       resources,
       holders: onlyTimer ? ['a timer'] : holders,
-      meaning: main?.meaning ?? (event === undefined ? null : { kind: 'event', description: `"${event}" event` }),
+      heldBy: main,
+      meaning: null,
       settlers: withoutCatches(reactions).map(({ node, derived, source }) =>
         this.#scan.derivations.get(derived)?.node === node ? derived : source,
       ),
@@ -96,8 +82,8 @@ export class Ends {
       return { ...BARE, meaning, settlers: this.#topLevelAwaits(holder.node) };
     }
     const handle = holder.type === 'wrapper' ? this.#scan.handles.get(holder.node) : undefined;
-    const resource = handle && this.#resources.get(handle);
-    if (resource) return { ...BARE, resources: [resource], meaning: resource.meaning };
+    const resource = handle && this.#resources.at(handle.node);
+    if (resource) return { ...BARE, resources: [resource], heldBy: resource };
     return { ...BARE, holders: ['native code'] };
   }
 
@@ -107,6 +93,20 @@ export class Ends {
     const referrers = (node: number): number[] => Array.from(heap.retainers(node), (edge) => heap.source(edge));
     const handlers = referrers(context).filter((node) => heap.type(node) === 'closure');
     return handlers.flatMap(referrers).flatMap((node) => this.#reactions.get(node)?.source ?? [])[0];
+  }
+
+  /** Since undici 7, a call that reads a whole body has the resolver. The wait is wherever that call's own is. */
+  #placesOfBodyRead({ calls }: Holding): number[] {
+    const { heap, awaits, derivations, resolvers } = this.#scan;
+    const call = [...calls].find((each) => heap.name(heap.follow(each, 'function')) === 'readAllBytes');
+    let [promise] = call === undefined ? [] : promisesOf(heap, call);
+    for (let steps = 0; promise !== undefined && steps < MAX_RELAYS; steps++) {
+      const next = (awaits.get(promise)?.reaction ?? derivations.get(promise) ?? this.#scan.feeds.get(promise)?.[0])
+        ?.source;
+      if (next === undefined) return this.#search.holdingOf(resolvers.get(promise) ?? []).places;
+      promise = next;
+    }
+    return [];
   }
 
   #isReachable(node: number): boolean {
@@ -130,15 +130,8 @@ function withoutCatches(reactions: readonly Reaction[]): Reaction[] {
 
 /** Whether nothing but reactions and time limits has the resolvers. */
 function isAllThere(paths: readonly Path[], { isNative, calls, topVariables, isCutShort }: Holding): boolean {
-  const isLimit = ({ handle }: Path): boolean => handle?.kind === 'timer';
+  const isLimit = ({ handle }: Path): boolean => isTimer(handle);
   return paths.every(isLimit) && !isNative && !isCutShort && calls.size + topVariables.size === 0;
-}
-
-/** Whether the reaction is the one with which `fetch` mends the stack of its errors. */
-function isFetch(heap: Heap, { onFulfilled, onRejected }: Reaction): boolean {
-  if (onFulfilled !== NONE || siteOfFunction(heap, onRejected)?.script !== 'node:internal/deps/undici/undici')
-    return false;
-  return heap.follow(heap.follow(onRejected, 'context'), 'fetchImpl', 'context') !== NONE;
 }
 
 function importsOf(heap: Heap, module: number): number[] {

@@ -7,6 +7,7 @@ import { isOnStack, nativeHolderOf } from './holders/native.js';
 import type { Answers } from './live/survey.js';
 import { isLostRace, membersOf } from './producers.js';
 import { delegateOf, iteratorsOf } from './registers.js';
+import { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
 import { promisesOf } from './shapes.js';
 import { HeapValues } from './values/values.js';
@@ -24,7 +25,7 @@ type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 type Shape =
   | Pick<StepNode, 'type' | 'frame' | 'target'>
   | Pick<CombinatorNode, 'type' | 'combinator' | 'members' | 'total'>
-  | Pick<EndNode, 'type' | 'resources' | 'settlers' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'>;
+  | Pick<EndNode, 'type' | 'resources' | 'heldBy' | 'settlers' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'>;
 
 const NO_HISTORY = { origin: [], waitingMs: null, task: null, startedBy: null, proof: null } as const;
 
@@ -37,6 +38,7 @@ class GraphBuilder {
   readonly #scan: Scan;
   readonly #options: GraphOptions;
   readonly #values: HeapValues;
+  readonly #resources: HeapResources;
   readonly #ends: Ends;
   readonly #settled: ReadonlySet<number>;
   /** The generators that are suspended at a `yield`. */
@@ -51,7 +53,8 @@ class GraphBuilder {
     this.#scan = scan;
     this.#options = options;
     this.#values = new HeapValues(scan.heap, options.objects);
-    this.#ends = new Ends(scan, this.#values, answers, locals, () => ++this.#lastId);
+    this.#resources = new HeapResources(scan, this.#values, answers, () => ++this.#lastId);
+    this.#ends = new Ends(scan, this.#values, this.#resources, locals);
     this.#settled = new Set(answers?.settled);
     this.#idle = new Set(scan.generators.filter((generator) => answers?.places[scan.heap.id(generator)]));
   }
@@ -71,7 +74,14 @@ class GraphBuilder {
     const pinned = new Map(Array.from(this.#options.objects ?? [], ([node, object]) => [object, node]));
     const values = this.#values;
     const viewOf: WaitGraph['viewOf'] = (object) => (pinned.has(object) ? values.of(pinned.get(object)!) : undefined);
-    return { nodes: [...this.#nodes.values()], resources: this.#ends.referenced, notes: [], viewOf, ...running };
+    return {
+      nodes: [...this.#nodes.values()],
+      resources: this.#resources.list,
+      host: this.#resources.host,
+      notes: [],
+      viewOf,
+      ...running,
+    };
   }
 
   #nodeOf(key: number): Mutable<WaitNode> {

@@ -1,8 +1,12 @@
 import { holdsWith } from '../model/hold.js';
 import { pushTo } from '../model/lists.js';
-import type { StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
+import { HTTP_REQUEST, UNDICI_POOL } from '../model/resource-types.js';
+import type { Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+/** Nothing tells the tracker of a full pool, nor Node 20 of a request that has no socket yet. */
+const UNOBSERVED = new Set([HTTP_REQUEST, UNDICI_POOL]);
 
 /**
  * The tracker's graph, with what only the heap knows: locals, holders, proofs, and the work that the tracker did not
@@ -35,8 +39,21 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
   }
   const withTwins = holdsWith((node: WaitNode) => twinOf(node) ?? (added.has(node) ? node : undefined));
   const nodes = [...tracked.nodes, ...added];
-  for (const node of nodes) if (node.type === 'end') Object.assign(node, { holds: node.holds?.map(withTwins) });
-  return { ...tracked, nodes, notes: [...tracked.notes, ...heap.notes], viewOf: heap.viewOf };
+  const known = new Map(tracked.resources.map((each) => [each.object && heap.viewOf?.(each.object), each]));
+  const unseen = heap.resources.filter(({ type, value }) => UNOBSERVED.has(type) && !known.has(value));
+  const resources = [...tracked.resources, ...unseen.map((each): Resource => ({ ...each, id: ++lastId }))];
+  for (const node of nodes) {
+    if (node.type !== 'end') continue;
+    Object.assign(node, { holds: node.holds?.map(withTwins), heldBy: node.heldBy && known.get(node.heldBy.value) });
+  }
+  return {
+    ...tracked,
+    nodes,
+    resources,
+    host: heap.host,
+    notes: [...tracked.notes, ...heap.notes],
+    viewOf: heap.viewOf,
+  };
 }
 
 /**
@@ -90,8 +107,8 @@ function enrich(tracked: Mutable<WaitNode>, exact: WaitNode, adopt: (node: WaitN
   if (exact.type !== 'end' || tracked.type === 'step') return;
   tracked.proof ??= exact.proof;
   if (tracked.type !== 'end') return;
-  const { holders, holds, needsSettlers } = exact;
-  Object.assign(tracked, { holders, holds, needsSettlers, meaning: tracked.meaning ?? exact.meaning });
+  const { holders, holds, heldBy, needsSettlers } = exact;
+  Object.assign(tracked, { holders, holds, heldBy, needsSettlers, meaning: tracked.meaning ?? exact.meaning });
   if (needsSettlers) tracked.settlers = exact.settlers.map(adopt);
 }
 
@@ -107,6 +124,7 @@ function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
     proof,
     holders: node.holders,
     holds: node.holds,
+    heldBy: node.heldBy,
     needsSettlers: node.needsSettlers,
     meaning: node.meaning,
     resources: [],

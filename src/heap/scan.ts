@@ -3,22 +3,27 @@ import { handlesOf, type Handle } from './handles.js';
 import { NONE, type Heap } from './heap.js';
 import { linksOf, type Await, type Links } from './links.js';
 import type { Questions } from './live/survey.js';
+import { notedIn } from './noted.js';
 import { builtinOf, siteOfFunction } from './shapes.js';
+import { missingTexts } from './sliced-strings.js';
 
 /** All that one pass over a snapshot finds. */
 export interface Scan extends Links {
   readonly heap: Heap;
   readonly handles: ReadonlyMap<number, Handle>;
+  readonly noted: ReturnType<typeof notedIn>;
   /** When the heap is this thread's: our own nodes that refer to the program's objects. */
   readonly ours: ReadonlySet<number>;
 }
 
 /** The handlers at which V8's async stack traces stop to name a frame. */
 const LOCATABLE = /^Async(FunctionAwait|GeneratorAwait|GeneratorYield(WithAwait)?)ResolveClosure$/;
+/** Any other handle has no address, and is among the thread's active ones if it is referenced. */
+const WORTH_A_WALK = /^(?:TCP|UDP|PIPEWRAP|WORKER)/;
 
 /** Throws an `UnknownShapeError` for a V8 that it can't read. */
 export function scanHeap(heap: Heap, ours: ReadonlySet<number> = new Set()): Scan {
-  return { heap, ours, ...linksOf(heap), handles: handlesOf(heap) };
+  return { heap, ours, ...linksOf(heap), handles: handlesOf(heap), noted: notedIn(heap) };
 }
 
 /** What to ask the thread that the snapshot was taken of. */
@@ -45,7 +50,8 @@ export function questionsOf(
       .map(({ generator, reaction }) => [heap.id(generator), heap.id(reaction.onFulfilled)]),
     generators: idsOf([...generatorsOf(awaits.filter(({ isCompiled }) => isCompiled)), ...idle]),
     promises: idsOf(unsure),
-    handles: idsOf([...scan.handles.values()].filter(({ isWorthAsking }) => isWorthAsking).map(({ node }) => node)),
+    handles: idsOf([...scan.handles.values()].filter(({ type }) => WORTH_A_WALK.test(type)).map(({ node }) => node)),
+    texts: missingTexts(heap, [...scan.noted.keys(), ...scan.handles.keys()]),
     locals: locals ? idsOf(variedFirst(heap, [...generatorsOf(awaits), ...idle].filter(isOwn))) : [],
   };
 }

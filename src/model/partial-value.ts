@@ -15,6 +15,15 @@ export function isValue(member: Member | undefined): member is Value {
 export abstract class PartialValue {
   protected abstract field(key: string): Reading;
 
+  get isResolver(): boolean {
+    const self = this as unknown as Value;
+    return self.functionName === '' && self.package === undefined;
+  }
+
+  mayUse(variable: string): boolean {
+    return this.read(variable.split('.')[0]!).state !== 'absent';
+  }
+
   read(...path: readonly string[]): Reading {
     let reading = present(this as unknown as Value);
     for (const key of path) {

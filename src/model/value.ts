@@ -28,6 +28,10 @@ export interface Value {
   readonly version: string | undefined;
   /** For a function: its name. */
   readonly functionName: string | undefined;
+  /** Whether it is a function that the constructor of a promise made. */
+  readonly isResolver: boolean;
+  /** For a function: whether it may use this variable of a scope around it, or this field, as in `deferred.resolve`. */
+  mayUse(variable: string): boolean;
   /** The user's own name for it, such as `db.client.pool`. Known only when the heap was read. */
   readonly name: string | undefined;
   /** How many members an array, a Map or a Set has. */

@@ -1,5 +1,6 @@
 import type { ContextData, FrameKind, Leaf } from './dump.js';
 import type { Hold } from './hold.js';
+import type { Host } from './host.js';
 import type { Site } from './site.js';
 import type { Value } from './value.js';
 
@@ -15,6 +16,8 @@ export interface WaitGraph {
   readonly notes: readonly string[];
   /** The outermost of the async calls or callbacks that are on the stack right now. It leads on to the others. */
   readonly running?: WaitNode;
+  /** From a heap: what its thread said. A graph without it is of this thread, which can be asked. */
+  readonly host?: Host | undefined;
   /** When this thread's heap was read: the snapshot's view of a promise or a resource's object. */
   readonly viewOf?: (object: object) => Value | undefined;
 }
@@ -89,6 +92,8 @@ export interface EndNode extends NodeBase {
   readonly holders: readonly string[];
   /** The same as objects, when the heap was read. */
   readonly holds?: readonly Hold<WaitNode>[] | undefined;
+  /** The resource that the heap shows to have a resolver, unless it is only a time limit. */
+  readonly heldBy?: Resource | undefined;
   /** Set when the heap shows that nothing but its settlers, or a time limit, can settle it. */
   readonly needsSettlers?: boolean | undefined;
   /** What the source itself can say about the wait. Glue that knows more comes first. */
@@ -115,8 +120,6 @@ export interface Resource {
   readonly waitingMs: number | null;
   readonly task: TaskIdentity | null;
   readonly startedBy: WaitNode | null;
-  /** What the source itself can say about it. Glue that knows more comes first. */
-  readonly meaning?: Meaning | null;
 }
 
 /** What `task()` was told. One object stands for one call of `task()`. */

@@ -137,11 +137,12 @@ test('progress is shown on a terminal, and wiped before the dump', async () => {
   expect(stderr.endsWith('\r\x1b[K')).toBe(true);
 });
 
-test('a socket that has no address yet is a socket', async () => {
-  const target = await startTarget(`import { connect } from 'node:net';
-    globalThis.socket = connect({ host: 'localhost', port: 1, lookup() {} }); ready();`);
+test('a socket that has no address yet is named by the host that was asked for', async () => {
+  const target = await startTarget(`import { once } from 'node:events'; import { connect } from 'node:net';
+    globalThis.socket = connect({ host: 'localhost', port: 1, lookup() {} });
+    (async () => await once(socket, 'connect'))(); ready();`);
   const leaves = (await target.dump()).stacks.map(({ leaf }) => leaf.description);
-  expect(leaves.toSorted()).toEqual(['socket', 'standard input']);
+  expect(leaves.toSorted()).toEqual(["'connect' event of socket to localhost, not connected", 'stdin (a pipe)']);
 });
 
 test("a cluster worker's server is no interval", async () => {

@@ -44,7 +44,7 @@ test('a resolver is found by a path that starts at a name in the source', async 
     key: heldBy('state.byToken[…]'),
     variable: heldBy('the variable release'),
     global: heldBy('the variable proceed'),
-    event: '"ready" event; its resolver is held by a listener for "ready" on bus',
+    event: "'ready' event of bus",
   });
   expect(stuck).toEqual([]);
 });
@@ -98,7 +98,7 @@ test('a wait with a time limit leads to the work, and names the timer beside it'
     }`,
     { limited: 'new Promise((resolve, reject) => { setTimeout(reject, 1e6); work().then(resolve); })' },
   );
-  expect(said.limited).toBe(heldBy('a timer'));
+  expect(said.limited).toMatch(/held by a timer; time limit in 16 min/);
   expect(dump.below(dump.at('limited'))).toEqual([dump.at('work')]);
 });
 

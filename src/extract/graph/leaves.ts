@@ -50,12 +50,7 @@ export class Leaves {
 
   ofHandle(draft: Draft, handle: Resource): DraftLeaf {
     const meaning = meaningOf(this.#waitOf(draft, undefined, [handle]), this.#extraction);
-    const {
-      kind = 'handle',
-      description = `an open ${handle.type} handle`,
-      subject,
-      threadId,
-    } = meaning ?? handle.meaning ?? {};
+    const { kind = 'handle', description = `an open ${handle.type} handle`, subject, threadId } = meaning ?? {};
     const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
     return { ...BARE, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
   }
@@ -143,6 +138,8 @@ export class Leaves {
       holders: end?.type === 'end' ? end.holders : NONE,
       holds: (end?.type === 'end' && end.holds?.map(this.#withDrafts)) || NONE,
       isLost: Boolean(end?.proof),
+      heldBy: end?.type === 'end' && end.heldBy ? this.#views.of([end.heldBy])[0] : undefined,
+      host: this.#views.host,
       view: this.#views.view,
       locals: this.#extraction.options.locals ?? false,
       tasks: this.#drafts.list,

@@ -1,7 +1,9 @@
 import type { ResourceView } from '../../glue/types.js';
+import type { Host } from '../../model/host.js';
 import type { Value } from '../../model/value.js';
 import type { Resource, WaitGraph } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
+import { liveHost } from '../live-host.js';
 import { LiveValues } from '../live-values.js';
 
 /** A graph's resources as glue sees them, and the way back. */
@@ -10,12 +12,15 @@ export class ResourceViews {
   readonly list: readonly ResourceView[];
   /** Where the heap was read, an object has one view only: the snapshot's. */
   readonly view: (object: object) => Value;
+  readonly host: Host;
   readonly #views = new Map<Resource, ResourceView>();
   readonly #resources = new Map<ResourceView, Resource>();
 
-  constructor({ resources, viewOf }: WaitGraph, extraction: Extraction) {
+  constructor(graph: WaitGraph, extraction: Extraction) {
+    const { resources, viewOf } = graph;
     const live = new LiveValues();
     this.view = (object) => viewOf?.(object) ?? live.of(object);
+    this.host = graph.host ?? liveHost(live);
     for (const resource of resources) {
       const { type, object, referenced, startedBy } = resource;
       const view: ResourceView = {

@@ -9,7 +9,7 @@ const WAITS = new Map<string | null | undefined, string>([
 
 const isOwn = inPackages('fastify', 'avvio', 'find-my-way');
 
-/** Its requests are named in `requests.ts`. */
+/** Its requests are named in `track/observers/requests.ts`. */
 export const fastify: Glue = packageGlue('fastify', isOwn, {
   tracked: describe,
 });

@@ -1,8 +1,6 @@
-import type { Worker } from 'node:worker_threads';
+import { PISCINA_TASK } from '../../model/resource-types.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { read } from './instances.js';
 import { inPackages, isThrough, packageGlue, type LibraryCall } from './packages.js';
-import { PISCINA_TASK } from './piscina-tasks.js';
 
 export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), {
   tracked: describe,
@@ -10,10 +8,10 @@ export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), {
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   if (!isThrough(libraryCall, 'runTask')) return undefined;
-  const task = wait.resources.find(({ type }) => type === PISCINA_TASK)?.object;
-  if (!task) return { kind: 'worker', description: 'waiting for a Piscina task' };
-  const worker = read(task, 'workerInfo', 'worker');
-  if (!worker) return { kind: 'pool', description: 'waiting for a free Piscina thread' };
-  const { threadId } = worker as Worker;
+  const task = wait.resources.find(({ type }) => type === PISCINA_TASK)?.value;
+  const worker = task?.object('workerInfo', 'worker');
+  if (task && !worker) return { kind: 'pool', description: 'waiting for a free Piscina thread' };
+  const threadId = worker?.number('@kHandle', 'threadId');
+  if (threadId === undefined) return { kind: 'worker', description: 'waiting for a Piscina task' };
   return { kind: 'worker', description: `waiting for a Piscina task in thread ${threadId}`, threadId };
 }

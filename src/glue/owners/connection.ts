@@ -19,21 +19,25 @@ export const connectionOf = memo((owner: Value): Connection | undefined => {
   const socket = socketOf(owner, MAX_DEPTH);
   const flags = flagsOf(owner).filter((flag) => DOWN.test(flag));
   if (!socket && flags.length === 0) return undefined;
+  return { socket, trouble: troubleOf(socket, owner) };
+});
+
+/** Why nothing can come through the socket, or through an owner that has none. Undefined when it is connected. */
+export function troubleOf(socket: Value | undefined, owner = socket!): string | undefined {
   const address = addressOf(owner, socket);
   const to = address ? ` to ${address}` : '';
   const retry = isRetrying(owner) ? ', and it keeps trying to reconnect' : '';
   const code = errorOf(socket)?.string('code');
   if (code && /^E[A-Z_]+$/.test(code)) {
-    const what = code === 'ECONNREFUSED' ? 'was refused' : 'failed';
-    return { socket, trouble: `Its connection${to} ${what} (${code})${retry}.` };
+    return `Its connection${to} ${code === 'ECONNREFUSED' ? 'was refused' : 'failed'} (${code})${retry}.`;
   }
-  if (socket?.boolean('connecting')) return { socket, trouble: `It is still connecting${to}${retry}.` };
-  if (socket?.object('_handle')) return { socket, trouble: undefined };
+  if (socket?.boolean('connecting')) return `It is still connecting${to}${retry}.`;
+  if (socket?.object('_handle')) return undefined;
   if (socket?.boolean('destroyed') === false || (socket && !hasClosed(socket))) {
-    return { socket, trouble: `It has never connected${to}, so nothing was sent.` };
+    return `It has never connected${to}, so nothing was sent.`;
   }
-  return { socket, trouble: `${socket ? `Its connection${to} has closed` : `It is not connected${to}`}${retry}.` };
-});
+  return `${socket ? `Its connection${to} has closed` : `It is not connected${to}`}${retry}.`;
+}
 
 function socketOf(value: Value, depth: number): Value | undefined {
   if (depth < MAX_DEPTH && value.boolean('connecting') !== undefined && value.object('_readableState')) return value;

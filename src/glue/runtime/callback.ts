@@ -1,9 +1,9 @@
 import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
 import { isCall, lastNameOf } from '../../source/nodes.js';
 import type { ResourceView, Wait, WaitMeaning } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
 import { waitOnEvent } from './event.js';
-import { codeOf, isResolver } from './internals.js';
 import { firstEndpoint, hasTheCallback } from './promisified.js';
 import { isReadline, waitOnLine } from './readline.js';
 import type { RuntimeCall } from './runtime-call.js';
@@ -71,12 +71,9 @@ const listenerAt = memo(({ code, via }: Handover) => {
   const registration = written ?? impliedRegistrationAt(code);
   if (!registration) return undefined;
   const { emitter, event } = registration;
-  const mention = new RegExp(`(?<![\\w$])${via.replace(/[$.]/g, '\\$&')}(?![\\w$])`);
   const isPassed = argumentsOf(code).some((argument) => textOf(argument) === via);
-  const fits = (listener: object): boolean =>
-    isPassed
-      ? isResolver(listener) || Reflect.getOwnPropertyDescriptor(listener, 'name')?.value === via
-      : mention.test(codeOf(listener));
+  const fits = (listener: Value): boolean =>
+    isPassed ? listener.isResolver || listener.functionName === via : listener.mayUse(via);
   const mayListenToo = (runtimeCall: RuntimeCall): boolean => {
     const made = runtimeCall.inside.length === 0 ? madeAt(runtimeCall) : undefined;
     return made !== undefined && (code.around.includes(made.node) || textOf(made).includes(event ?? ''));

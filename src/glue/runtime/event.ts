@@ -1,7 +1,7 @@
 import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
 import type { Glue, WaitMeaning } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
-import { readString } from './internals.js';
 import { callInto, runtimeCallOf, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, type Code } from './syntax/code.js';
@@ -24,10 +24,14 @@ export const eventGlue: Glue = {
 
 /** `'exit' event of child process cat (pid 12)`, or without an endpoint, `'ready' event of database`. */
 export function waitOnEvent(event: string | undefined, subject: Subject, target: Endpoint | undefined): WaitMeaning {
-  const phrase = (name: string): string => `${event === undefined ? 'an' : `'${event}'`} event of ${name}`;
+  const phrase = (name: string): string => eventPhrase(event, name);
   const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && looksLikeStream(subject));
   if (target) return { ...waitOn(target, phrase), event, ...(event === 'drain' && { kind: 'stream' }) };
   return { kind: isStream ? 'stream' : 'event', description: phrase(subject.label), event, resources: [] };
+}
+
+export function eventPhrase(event: string | undefined, emitter: string): string {
+  return `${event === undefined ? 'an' : `'${event}'`} event of ${emitter}`;
 }
 
 const awaitedAt = memo((runtimeCall: RuntimeCall): { event: string | undefined; search: Search } | undefined => {
@@ -38,7 +42,7 @@ const awaitedAt = memo((runtimeCall: RuntimeCall): { event: string | undefined; 
   const listener = isOnce ? 'resolver' : 'listener';
   const mayListenToo = (other: RuntimeCall): boolean =>
     callInto(other, EVENTS) !== undefined && (event === undefined || (awaitedAt(other)?.event ?? event) === event);
-  const fits = (fn: object): boolean => [listener, 'eventHandler'].includes(readString(fn, 'name') ?? '');
+  const fits = (fn: Value): boolean => [listener, 'eventHandler'].includes(fn.functionName ?? '');
   return { event, search: new Search(subjectOf(emitter), { event, fits, mayListenToo }) };
 });
 

@@ -1,13 +1,14 @@
 import { memo } from '../../model/memo.js';
+import { UNDICI_REQUEST } from '../../model/resource-types.js';
 import { isShown } from '../../model/user-code.js';
 import { lastNameOf } from '../../source/nodes.js';
 import type { CallView, Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
+import { awaitedBy } from './awaited.js';
 import { commonEndpoint } from './choice.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf, type Endpoints } from './endpoints/index.js';
 import { UNDICI } from './endpoints/undici.js';
 import { Nearby, startersOf } from './nearby.js';
-import { UNDICI_REQUEST } from './observe/undici.js';
 import { argumentsOf } from './syntax/code.js';
 import { subjectOf, type Subject } from './syntax/subject.js';
 
@@ -29,7 +30,11 @@ export const fetchGlue: Glue = {
 
 /** The response whose body the subject is, or is made from. */
 export function bodyBehind(subject: Subject, wait: Wait): Endpoint | undefined {
-  return isBody(subject) ? bodyNear(wait) : undefined;
+  const awaited = awaitedBy(wait);
+  // Had the heap shown the body itself, this would not be asked. A stream of Node's may be made from it.
+  return isBody(subject) && (!awaited || awaited.object.object('_readableState') || awaited.others)
+    ? bodyNear(wait)
+    : undefined;
 }
 
 /** Whether a function of undici with such a name made the promise, with none of the program's code in between. */

@@ -2,8 +2,7 @@ import { memo } from '../../model/memo.js';
 import { lastNameOf } from '../../source/nodes.js';
 import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
-import { isResolver, read } from './internals.js';
-import { runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
+import { callInto, madeAt, ofOrigin, runtimeCallOf, type RuntimeCall } from './runtime-call.js';
 import { resolversOf, type Resolvers, type Route } from './syntax/handovers.js';
 import { registrationAt } from './syntax/listeners.js';
 import { firesOnce, isTimer, waitOnTimer } from './timer.js';
@@ -32,7 +31,19 @@ export function timersBehind(wait: Wait): string[] {
 /** The timers whose callbacks have a resolver of the hand-made promise. */
 export function timersBeside(wait: Wait): ResourceView[] {
   const { resolve = [], reject = [] } = resolversAt(runtimeCallOf(wait)) ?? {};
-  return [...resolve, ...reject].flatMap(([step]) => startedAt(step!, wait)).filter(isTimer);
+  return [...resolve, ...reject]
+    .flatMap(([step]) => startedAt(step!, wait))
+    .filter((each) => isTimer(each) && !isOfSocket(each));
+}
+
+/** An agent sets one on each socket. It only emits an event, and ends nothing. */
+function isOfSocket({ origin }: ResourceView): boolean {
+  return callInto(ofOrigin(origin), /^node:(?:net|_http_\w+)$/) !== undefined;
+}
+
+/** Those that repeat. They are a part of the wait, and get no line of their own. */
+export function pollsBeside(wait: Wait): ResourceView[] {
+  return timersBeside(wait).filter((timer) => timer.referenced && !firesOnce(timer));
 }
 
 /** A promise that can only be rejected is a deadline, and waits for just that. */
@@ -46,7 +57,7 @@ function bySyntax({ resolve, reject }: Resolvers, wait: Wait): WaitMeaning | und
   const main = meanings.find((meaning) => meaning && meaning.kind !== 'timer');
   // With a way to settle that we can't follow, a timer is no more than its time limit.
   if (!main) return meanings.includes(undefined) && !isOneLoop(routes) ? undefined : meanings.find(Boolean);
-  const polls = timersBeside(wait).filter((timer) => timer.referenced && !firesOnce(timer));
+  const polls = pollsBeside(wait);
   return polls.length === 0
     ? main
     : { ...main, resources: [...new Set([...(main.resources ?? wait.resources), ...polls])] };
@@ -55,7 +66,7 @@ function bySyntax({ resolve, reject }: Resolvers, wait: Wait): WaitMeaning | und
 /** Without the source, only a timer that was given a resolver itself is sure to settle the promise. */
 function byCallback(wait: Wait): WaitMeaning | undefined {
   const [only, ...others] = wait.resources;
-  return only && others.length === 0 && isResolver(read(only.object, '_onTimeout'))
+  return only && others.length === 0 && only.value?.object('_onTimeout')?.isResolver
     ? waitOnTimer(only, wait)
     : undefined;
 }

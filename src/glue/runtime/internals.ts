@@ -1,78 +1,56 @@
-import { types } from 'node:util';
-import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js';
+// What is known of the fields of Node's own objects. None of it is documented, so whatever is missing is undefined.
+import { isValue } from '../../model/partial-value.js';
+import type { Value } from '../../model/value.js';
+
+const MAX_LISTENERS = 100_000;
 
 /**
- * Follows a path of properties through Node's own objects, and runs no getter. `@name` stands for a symbol with that
- * description. None of this is documented, so whatever is missing is undefined.
+ * A flag of a stream's state, such as `ended`. Node keeps most of them as bits of one number, and the flag's getter
+ * knows which bit. readable-stream has plain booleans.
  */
-export function read(object: unknown, ...path: readonly string[]): unknown {
-  return path.reduce(
-    (value, key) => (key.startsWith('@') ? symbolProperty(value, key.slice(1)) : byName(value, key)),
-    object,
-  );
-}
-
-export function readObject(object: unknown, ...path: readonly string[]): object | undefined {
-  const value = read(object, ...path);
-  return isObject(value) ? value : undefined;
-}
-
-export function readString(object: unknown, ...path: readonly string[]): string | undefined {
-  const value = read(object, ...path);
-  return typeof value === 'string' && value !== '' ? value : undefined;
-}
-
-export function readNumber(object: unknown, ...path: readonly string[]): number | undefined {
-  const value = read(object, ...path);
-  return typeof value === 'number' ? value : undefined;
-}
-
-/** A bit of the state of one of Node's streams, such as `ended`. Node has an accessor of its own for each. */
-export function streamFlag(stream: unknown, side: '_readableState' | '_writableState', flag: string): boolean {
-  const state = readObject(stream, side);
-  return state !== undefined && Reflect.get(state, flag) === true;
+export function streamFlag(
+  stream: Value | undefined,
+  side: '_readableState' | '_writableState',
+  flag: string,
+): boolean | undefined {
+  const state = stream?.object(side);
+  const bits = state?.number('@kState') ?? state?.number('state');
+  const bit = bits === undefined ? undefined : state?.number(`get ${flag}`, 'bit');
+  return bit === undefined ? state?.boolean(flag) : (bits! & bit) !== 0;
 }
 
 /** The socket, server or child process that a native handle belongs to. */
-export function ownerOf(handle: unknown): object | undefined {
-  return readObject(handle, '@owner_symbol');
+export function ownerOf(handle: Value | undefined): Value | undefined {
+  return handle?.object('@owner_symbol');
+}
+
+/** The objects in an array, a Set or a Map. */
+export function objectsIn(collection: Value | undefined): Value[] {
+  return collection?.members().filter(isValue) ?? [];
 }
 
 /** The functions that listen for an event, as they were given. With no name, those for any event. */
-export function listenersOf(emitter: object, event: string | undefined): object[] {
-  const events = readObject(emitter, '_events') ?? {};
-  if (types.isMap(events)) return linkedListeners(events.get(event));
-  return (event === undefined ? Object.keys(events) : [event])
-    .flatMap((name) => dataProperty(events, name))
-    .filter(isObject)
-    .map((listener) => readObject(listener, 'listener') ?? listener);
+export function listenersOf(emitter: Value, event: string | undefined): Value[] {
+  const events = emitter.object('_events');
+  if (!events) return linkedListeners(event === undefined ? undefined : emitter.object('@kEvents')?.get(event));
+  return (event === undefined ? events.keys().filter((key) => !key.startsWith('@')) : [event])
+    .flatMap((name) => events.object(name) ?? [])
+    .flatMap((entry) => (entry.type === 'function' ? entry : objectsIn(entry)))
+    .map(asGiven);
 }
 
-/** Whether it is a function that the constructor of a promise made. */
-export function isResolver(value: unknown): boolean {
-  return codeOf(value) === 'function () { [native code] }' && dataProperty(value, 'name') === '';
-}
-
-export function codeOf(value: unknown): string {
-  return typeof value === 'function' ? Function.prototype.toString.call(value) : '';
+/** A listener without the wrapper that `once` puts around it. */
+export function asGiven(listener: Value): Value {
+  return (listener.keys().includes('listener') && listener.object('listener')) || listener;
 }
 
 /** An EventTarget keeps a linked list for each event. */
-function linkedListeners(list: unknown): object[] {
-  const listeners: unknown[] = [];
-  for (let link = read(list, 'next'); link; link = read(link, 'next')) {
-    listeners.push(read(link, 'listener'));
+function linkedListeners(list: Value | undefined): Value[] {
+  const listeners: Value[] = [];
+  let link = list?.object('next');
+  for (let count = 0; link && count < MAX_LISTENERS; count++, link = link.object('next')) {
+    const listener = link.object('listener');
+    if (listener) listeners.push(listener);
   }
-  return listeners.filter(isObject);
-}
-
-/** Version by version, Node turns a field such as `path` into an accessor for the symbol `kPath`. */
-function byName(object: unknown, key: string): unknown {
-  return (
-    dataProperty(object, key) ??
-    symbolProperty(
-      object,
-      key.replace(/^_?(.)/, (_, first: string) => `k${first.toUpperCase()}`),
-    )
-  );
+  return listeners;
 }

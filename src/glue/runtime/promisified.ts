@@ -1,10 +1,10 @@
 import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
 import { isFunctionNode } from '../../source/names.js';
 import { isCall, lastNameOf } from '../../source/nodes.js';
 import type { Glue, ResourceView, Wait } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
-import { codeOf } from './internals.js';
 import { callInto, runtimeCallOf, madeAt, ofOrigin, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
 import { argumentsOf, codeAt, outer, part, receiverOf } from './syntax/code.js';
@@ -56,7 +56,7 @@ const closingAt = memo((runtimeCall: RuntimeCall): Search | undefined => {
   if (!call || !isCall(call.node)) return undefined;
   const [wrapped] = argumentsOf(madeBy(subjectOf(part(call, call.node.callee)), /^promisify$/));
   const server = wrapped && receiverOf(subjectOf(wrapped).sources.find(({ node }) => lastNameOf(node) === 'close'));
-  const fits = (listener: object): boolean => codeOf(listener).includes('resolve(');
+  const fits = (listener: Value): boolean => listener.mayUse('resolve');
   return (
     server &&
     new Search(subjectOf(server), { event: 'close', fits, mayListenToo: (other) => closingAt(other) !== undefined })

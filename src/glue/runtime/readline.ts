@@ -1,8 +1,8 @@
 import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
 import { lastNameOf } from '../../source/nodes.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { waitOn } from './endpoints/endpoint.js';
-import { readString } from './internals.js';
 import { callInto, runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
 import { argumentsOf, part, type Code } from './syntax/code.js';
@@ -39,7 +39,7 @@ const linesAt = memo((runtimeCall: RuntimeCall) => iteratedAt(madeAt(runtimeCall
 const inputOf = memo((lines: Subject): Search => {
   const [first] = argumentsOf(madeBy(lines, MAKER));
   const input = first?.node.type === 'ObjectExpression' ? inputOption(first) : first;
-  const fits = (listener: object): boolean => /^(?:ondata|onData)$/.test(readString(listener, 'name') ?? '');
+  const fits = (listener: Value): boolean => /^(?:ondata|onData)$/.test(listener.functionName ?? '');
   return new Search(input ? subjectOf(input) : lines, { event: 'data', fits });
 });
 

@@ -1,6 +1,8 @@
 import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
 import { lastNameOf } from '../../source/nodes.js';
 import type { Wait } from '../types.js';
+import { awaitedBy } from './awaited.js';
 import { Choice } from './choice.js';
 import type { Endpoint } from './endpoints/endpoint.js';
 import { endpointsOf } from './endpoints/index.js';
@@ -13,7 +15,7 @@ import type { Subject } from './syntax/subject.js';
 export interface Listening {
   /** Undefined when the source does not tell. */
   readonly event: string | undefined;
-  readonly fits: (listener: object) => boolean;
+  readonly fits: (listener: Value) => boolean;
   /** Whether a wait that was made there may have left such a listener too. Leave it out when that can't be told. */
   readonly mayListenToo?: (runtimeCall: RuntimeCall) => boolean;
 }
@@ -38,7 +40,22 @@ export class Search {
   }
 
   endpointFor(wait: Wait): Endpoint | undefined {
+    const awaited = awaitedBy(wait);
+    if (awaited) return this.#amongHeld([awaited.object, ...(awaited.others ?? [])], wait);
     return (this.#choice ??= this.#find(wait)).endpointFor(wait);
+  }
+
+  /** The heap shows the emitters, so nothing is guessed. It remains to tell which stage of a pipeline this is. */
+  #amongHeld(emitters: readonly Value[], wait: Wait): Endpoint | undefined {
+    const { label, name } = this.subject;
+    const { byValue } = endpointsOf(wait);
+    const isMeant = (emitter: Value): boolean => {
+      const target = byValue.get(emitter);
+      return (
+        target !== undefined && (emitter.name === label || target.role === name || comesFrom(target, this.subject))
+      );
+    };
+    return byValue.get(emitters.find(isMeant));
   }
 
   #find(wait: Wait): Choice {
@@ -86,6 +103,6 @@ const waitCountsOf = memo((tasks: Wait['tasks']) => {
 
 /** A child's output is a socket too. Of the endpoints that have the same emitter, the first says most. */
 function distinct(endpoints: readonly Endpoint[]): Endpoint[] {
-  const seen = new Set<object | undefined>();
+  const seen = new Set<Value | undefined>();
   return endpoints.filter(({ emitters: [emitter] }) => !seen.has(emitter) && seen.add(emitter));
 }

@@ -1,9 +1,9 @@
 import { memo } from '../../model/memo.js';
+import type { Value } from '../../model/value.js';
 import { isCall, lastNameOf } from '../../source/nodes.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { titleOf, waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { bodyBehind } from './fetch.js';
-import { readString } from './internals.js';
 import { callInto, runtimeCallOf, madeAt, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
 import { argumentsOf, part, type Code } from './syntax/code.js';
@@ -77,7 +77,7 @@ const stagesOf = memo((call: Code): Search[] => {
   const [first] = given;
   const listed = first?.node.type === 'ArrayExpression' && given.length === 1 ? first.node.elements : undefined;
   const stages = listed?.flatMap((element) => (element ? part(first!, element) : [])) ?? given;
-  const fits = (listener: object): boolean => readString(listener, 'name') === 'onclose';
+  const fits = (listener: Value): boolean => listener.functionName === 'onclose';
   return stages
     .filter(({ node }) => node.type !== 'ObjectExpression')
     .map((stage) => new Search(subjectOf(stage), { event: 'close', fits }));
@@ -87,6 +87,6 @@ const readAt = memo((runtimeCall: RuntimeCall): Search | undefined => {
   // In a pipeline, the program's line tells nothing of which stage is read.
   if (callInto(runtimeCall, /pipeline$|stream\/promises$/)) return undefined;
   const subject = streamReadAt(runtimeCall);
-  const fits = (listener: object): boolean => /^(?:next|wakeup)$/.test(readString(listener, 'name') ?? '');
+  const fits = (listener: Value): boolean => /^(?:next|wakeup)$/.test(listener.functionName ?? '');
   return subject && new Search(subject, { event: 'readable', fits, mayListenToo: isReading });
 });

@@ -1,12 +1,11 @@
-import { clearTimeout, setTimeout } from 'node:timers';
 import { formatDuration, formatWhen } from '../../format/quantities.js';
 import { memo } from '../../model/memo.js';
 import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
-import { read, readNumber } from './internals.js';
 import { Nearby } from './nearby.js';
 import { callInto, runtimeCallOf, ofOrigin } from './runtime-call.js';
 
 const PROMISES = /^node:timers\/promises$/;
+const UNREFERENCED = ' (unreferenced, so it does not keep the process alive)';
 const DUE = formatWhen(0);
 
 /** `node:timers/promises`, and `promisify(setTimeout)`, which is the same function. */
@@ -20,17 +19,19 @@ export const timerGlue: Glue = {
   },
 };
 
-export function isTimer({ type, object }: ResourceView): boolean {
-  return object !== undefined && (type === 'Timeout' || type === 'Immediate');
+export function isTimer({ type, value }: ResourceView): boolean {
+  return value !== undefined && (type === 'Timeout' || type === 'Immediate');
 }
 
 export function waitOnTimer(timer: ResourceView, wait: Wait): WaitMeaning {
-  const period = readNumber(timer.object, '_repeat');
+  const period = timer.value?.number('_repeat');
+  // A saved snapshot may have no numbers.
+  if (timer.type === 'Timeout' && !delayOf(timer)) return { kind: 'timer', description: 'timer', resources: [timer] };
   const when = whenFires(timer, wait);
   // A poll is nearly always due by the time that it is dumped, and its delay is what tells it from a long sleep.
   const plain = when === DUE ? `timer of ${formatDuration(delayOf(timer))}` : 'timer';
   const name = timer.type === 'Immediate' ? 'immediate' : period ? `interval of ${formatDuration(period)}` : plain;
-  const note = timer.referenced ? '' : ' (unreferenced, so it does not keep the process alive)';
+  const note = timer.value?.boolean('@refed') === false ? UNREFERENCED : '';
   const description = `${name}, ${when === DUE ? DUE : `fires ${when}`}${note}`;
   return { kind: 'timer', description, subject: name, resources: [timer] };
 }
@@ -44,28 +45,20 @@ function whenFires(timer: ResourceView, wait: Wait): string {
 
 /** Zero for a timer that is due. */
 export function msLeft(timer: ResourceView, wait: Wait): number | undefined {
-  const due = (readNumber(timer.object, '_idleStart') ?? 0) + delayOf(timer);
-  const now = loopTime(wait.openResources);
-  return now === undefined ? undefined : Math.max(0, Math.round(due - now));
+  const [start, now] = [timer.type === 'Immediate' ? 0 : timer.value?.number('_idleStart'), wait.host.now];
+  return start === undefined || now === undefined ? undefined : Math.max(0, Math.round(start + delayOf(timer) - now));
 }
 
 /** Whether it is the timer of a `setTimeout`. */
 export function firesOnce(timer: ResourceView): boolean {
-  return timer.type === 'Timeout' && isTimer(timer) && !read(timer.object, '_repeat');
+  return timer.type === 'Timeout' && isTimer(timer) && !timer.value?.number('_repeat');
 }
 
-function delayOf({ object }: ResourceView): number {
-  return readNumber(object, '_idleTimeout') ?? 0;
+function delayOf({ value }: ResourceView): number {
+  return value?.number('_idleTimeout') ?? 0;
 }
-
-/** Timers count from a moment that Node does not publish, but a new one has the time on it. A fake one does not. */
-const loopTime = memo((_extraction: object): number | undefined => {
-  const timer = setTimeout(() => {}, 2 ** 30);
-  clearTimeout(timer);
-  return readNumber(timer, '_idleStart');
-});
 
 const intervalsIn = memo((resources: readonly ResourceView[]) => {
-  const intervals = resources.filter(({ type, object }) => type === 'Timeout' && read(object, '_repeat'));
+  const intervals = resources.filter(({ type, value }) => type === 'Timeout' && value?.number('_repeat'));
   return new Nearby(intervals.filter(({ origin }) => callInto(ofOrigin(origin), PROMISES)));
 });

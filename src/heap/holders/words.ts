@@ -1,4 +1,4 @@
-import type { Handle } from '../handles.js';
+import { isTimer, type Handle } from '../handles.js';
 import type { Heap } from '../heap.js';
 import type { Path } from './paths.js';
 import type { Holding } from './search.js';
@@ -7,8 +7,6 @@ import type { Holding } from './search.js';
 export interface Told {
   readonly holders: readonly string[];
   readonly handles: readonly Handle[];
-  /** The event that the promise waits for, when listeners are all that hold its resolvers. */
-  readonly event: string | undefined;
 }
 
 const MAX_HOLDERS = 3;
@@ -34,16 +32,15 @@ export function tell(
     else if (isNative) places.push('native code');
   }
   // The leaf names the timer already.
-  if (places.length === 1 && handles[0]?.kind === 'timer') return { holders: [], handles, event: undefined };
+  if (places.length === 1 && isTimer(handles[0])) return { holders: [], handles };
   const rest = places.length - MAX_HOLDERS;
   const holders = rest > 1 ? [...places.slice(0, MAX_HOLDERS), `${rest} more`] : places;
-  const events = shown.map(eventOf);
-  return { holders, handles, event: events.includes(undefined) ? undefined : events[0] };
+  return { holders, handles };
 }
 
 function placeOf(path: Path): string {
   const { root, steps, handle } = path;
-  if (handle?.kind === 'timer') return 'a timer';
+  if (isTimer(handle)) return 'a timer';
   const event = eventOf(path);
   if (event !== undefined)
     return `a listener for "${event}" on ${join(root, steps.slice(0, steps.indexOf('._events')))}`;

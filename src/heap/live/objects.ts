@@ -11,8 +11,6 @@ export interface Family {
   readonly likely?: readonly object[];
   /** The prototype that most of them have, when that is known beforehand. */
   readonly usualPrototype?: object;
-  /** More objects that can be reached from one, with no walk. */
-  readonly neighboursOf?: (found: object) => readonly object[];
   /** The prototype that the object shares with the others. */
   readonly prototypeOf: (found: object) => object | null;
   /** A quick test that rules out most of the others with that prototype. */
@@ -53,7 +51,6 @@ export function objectsByIds(
     const own = ownObject(inspector, remote);
     const object = own ?? fromOtherContext(inspector, id);
     found.set(id, object);
-    take(family.neighboursOf?.(object) ?? []);
     const prototype = family.prototypeOf(object);
     if (missing.size <= FEW || swept.has(prototype)) continue;
     swept.add(prototype);

@@ -1,11 +1,13 @@
 import type { Debugger } from 'node:inspector';
 import { performance } from 'node:perf_hooks';
 import { readGenerator, scopesOf } from '../../engine/generator.js';
+import { factsOfHandle, timersClock } from '../../engine/host.js';
 import { withInspector, type Inspector } from '../../engine/inspector.js';
-import { preview } from '../../engine/preview.js';
+import { dataProperty, preview, symbolProperty } from '../../engine/preview.js';
+import type { HandleFacts } from '../../model/host.js';
 import type { Site } from '../../model/site.js';
-import { activeHandles, stateOfHandle, timersBeside, type HandleFacts } from './handles.js';
-import { objectsByIds, type Family } from './objects.js';
+import { activeHandles } from './handles.js';
+import { heapIdsOf, objectsByIds, type Family } from './objects.js';
 import { awaitSitesOf } from './probe.js';
 
 /** What a snapshot does not say, and the thread that it was taken of can. Every number is the id of an object. */
@@ -17,6 +19,8 @@ export interface Questions {
   /** Promises that may have settled. */
   readonly promises: readonly number[];
   readonly handles: readonly number[];
+  /** Objects, each with the keys of the fields whose text is wanted. */
+  readonly texts: readonly (readonly [object: number, keys: readonly string[]])[];
   /** Async functions and generators whose variables are wanted, the most wanted first. */
   readonly locals: readonly number[];
 }
@@ -27,6 +31,10 @@ export interface Answers {
   readonly places: Record<number, { readonly site: Site; readonly isDelegating?: boolean } | null>;
   readonly settled: number[];
   readonly handles: Record<number, HandleFacts | undefined>;
+  readonly texts: Record<number, readonly (readonly [key: string, text: string])[]>;
+  /** The timers' clock. */
+  readonly now: number | undefined;
+  readonly process: number;
   readonly locals: Record<number, Record<string, string>>;
 }
 
@@ -41,6 +49,12 @@ const HANDLERS: Family = {
   mayBeWanted: (fn) =>
     typeof fn === 'function' && Function.prototype.toString.call(fn).endsWith('() { [native code] }'),
 };
+// A sweep from a plain object meets every object, which are too many to ask each for its id.
+const MARKS = ['origin', '_events', 'oncomplete'];
+const NAMED: Family = {
+  prototypeOf: parentOf,
+  mayBeWanted: (object) => MARKS.some((key) => dataProperty(object, key) !== undefined),
+};
 // Each generator function has a prototype of its own, below the one that all share.
 const GENERATORS: Family = { prototypeOf: (generator) => parentOf(parentOf(generator) ?? generator) };
 
@@ -51,7 +65,17 @@ const GENERATORS: Family = { prototypeOf: (generator) => parentOf(parentOf(gener
 export function survey(inspector: Inspector, questions: Questions): Answers {
   const fetch = (ids: readonly number[], family: Family): Map<number, object> =>
     objectsByIds(inspector, ids, family, performance.now() + BUDGET_MS);
-  const answers: Answers = { places: {}, settled: [], handles: {}, locals: {} };
+  const active = activeHandles();
+  const [own = 0, ...activeIds] = heapIdsOf(inspector, [process, ...active]);
+  const answers: Answers = {
+    places: {},
+    settled: [],
+    handles: {},
+    texts: {},
+    locals: {},
+    now: timersClock(),
+    process: own,
+  };
 
   const handlers = fetch(
     questions.awaits.map(([, handler]) => handler),
@@ -64,13 +88,11 @@ export function survey(inspector: Inspector, questions: Questions): Answers {
   for (const [id, promise] of fetch(questions.promises, ALIKE)) {
     if (internal(inspector, promise, 'PromiseState') !== 'pending') answers.settled.push(id);
   }
-  for (const [id, handle] of fetch(questions.handles, {
-    ...ALIKE,
-    likely: activeHandles(),
-    neighboursOf: timersBeside,
-  })) {
-    answers.handles[id] = stateOfHandle(handle);
-  }
+  for (const [index, id] of activeIds.entries()) answers.handles[id] = factsOfHandle(active[index]!);
+  const others = questions.handles.filter((id) => !answers.handles[id]);
+  for (const [id, handle] of fetch(others, ALIKE)) answers.handles[id] = factsOfHandle(handle);
+  const keys = new Map(questions.texts);
+  for (const [id, object] of fetch([...keys.keys()], NAMED)) answers.texts[id] = textsOf(object, keys.get(id)!);
   const generators = fetch(questions.generators, GENERATORS);
   for (const [id, call] of fetch(questions.locals, { ...GENERATORS, likely: [...generators.values()] })) {
     answers.locals[id] = localsOf(inspector, call);
@@ -100,6 +122,13 @@ function placeGenerators(inspector: Inspector, generators: Map<number, object>, 
       // Its place stays unknown, and the dump says so.
     }
   }
+}
+
+function textsOf(object: object, keys: readonly string[]): Answers['texts'][number] {
+  return keys.flatMap((key) => {
+    const text = key.startsWith('@') ? symbolProperty(object, key.slice(1)) : dataProperty(object, key);
+    return typeof text === 'string' ? [[key, text] as const] : [];
+  });
 }
 
 function localsOf(inspector: Inspector, call: object): Record<string, string> {

@@ -44,7 +44,7 @@ test('only the module that guards its subscribers uses diagnostics_channel', () 
   const users = readdirSync(join(ROOT, 'src'), { recursive: true }).filter(
     (name) => /\.[cm]?ts$/.test(name) && /diagnostics_channel['"]/.test(readFileSync(join(ROOT, 'src', name), 'utf8')),
   );
-  expect(users).toEqual([join('glue', 'runtime', 'observe', 'channels.ts')]);
+  expect(users).toEqual([join('track', 'observers', 'channels.ts')]);
 });
 
 test('a snapshot runs no getter of a socket, and stores nothing on it', async () => {

@@ -129,7 +129,7 @@ describe('node:http', () =>
        net.connect(await listen(server), '127.0.0.1').unref().write('POST /up?a=b HTTP/1.1\\r\\nhost: a\\r\\ncontent-length: 9\\r\\n\\r\\n');
        const [incoming] = await once(server, 'request');
        await text(incoming);`,
-      /^http: the next chunk of incoming request POST \/up$/,
+      /^http: the next chunk of incoming request POST \/up, its body has 0 of the 9 bytes of its Content-Length$/,
     ],
     [
       'HTTP/2',

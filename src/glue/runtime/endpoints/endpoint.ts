@@ -1,5 +1,8 @@
+import type { Host } from '../../../model/host.js';
 import { pushTo } from '../../../model/lists.js';
-import type { CallView, ResourceView, WaitMeaning } from '../../types.js';
+import type { Value } from '../../../model/value.js';
+import type { CallView, ResourceView, Wait, WaitMeaning } from '../../types.js';
+import type { Shortfall } from './content-length.js';
 
 /** A socket, request, child process or the like, in the user's terms. It may stand for several of Node's resources. */
 export interface Endpoint {
@@ -13,11 +16,33 @@ export interface Endpoint {
   /** The property by which a program reaches it from its owner, such as `stdout`. */
   readonly role?: string;
   readonly threadId?: number | undefined;
+  /** For a request that this thread sends. `unread` has a response that has stopped for want of a reader. */
+  readonly stage?: 'sent' | 'body' | 'unread' | undefined;
+  /** For a request: its connection. */
+  readonly socket?: Value | undefined;
+  /** For a request that has no socket yet. */
+  readonly queue?: Queue | undefined;
+  /** For a request that was ended too soon. */
+  readonly shortfall?: Shortfall | undefined;
+  /** For a server that is closing: a sentence on the connections that it waits for. */
+  readonly lingering?: () => string;
+  /** Its streams, and the objects that keep a callback for it. They cost more to find, and only the heap leads to them. */
+  readonly holders?: () => readonly (Value | undefined)[];
   /** The objects on which the program can listen to it. */
-  readonly emitters: readonly object[];
+  readonly emitters: readonly Value[];
   /** The first is the one that tells where it was started. */
   readonly resources: readonly ResourceView[];
   readonly startedBy: CallView | null;
+}
+
+/** The sockets that a queued request waits for, in an agent of `node:http` or a pool of undici's. */
+export interface Queue {
+  /** Such as `its agent`. */
+  readonly owner: string;
+  /** Such as `maxSockets: 50`. */
+  readonly limit: string | undefined;
+  /** The requests that have the sockets. */
+  readonly users: () => readonly Endpoint[];
 }
 
 type Parts = readonly (ResourceView | undefined)[];
@@ -26,7 +51,7 @@ type Parts = readonly (ResourceView | undefined)[];
 export function endpoint(
   own: ResourceView,
   facts: Omit<Endpoint, 'emitters' | 'resources' | 'startedBy'>,
-  emitters: readonly (object | undefined)[] = [],
+  emitters: readonly (Value | undefined)[] = [],
   parts: Parts = [],
 ): Endpoint {
   return {
@@ -61,16 +86,17 @@ export function commonTo(endpoints: readonly Endpoint[]): Endpoint | undefined {
 export class Inventory {
   /** Whether names may hold values. */
   readonly locals: boolean;
+  readonly host: Host;
   readonly #byType = new Map<string, ResourceView[]>();
-  readonly #byObject = new Map<unknown, ResourceView>();
+  readonly #byValue = new Map<Value | undefined, ResourceView>();
 
-  constructor(resources: readonly ResourceView[], locals: boolean) {
+  constructor({ openResources, locals, host }: Wait) {
+    this.host = host;
     this.locals = locals;
-    for (const resource of resources) {
-      // The heap reader has no objects, and describes its resources itself.
-      if (!resource.object) continue;
+    for (const resource of openResources) {
+      if (!resource.value) continue;
       pushTo(this.#byType, resource.type, resource);
-      this.#byObject.set(resource.object, resource);
+      this.#byValue.set(resource.value, resource);
     }
   }
 
@@ -78,7 +104,7 @@ export class Inventory {
     return types.flatMap((type) => this.#byType.get(type) ?? []);
   }
 
-  of(object: unknown): ResourceView | undefined {
-    return this.#byObject.get(object);
+  of(value: Value | undefined): ResourceView | undefined {
+    return this.#byValue.get(value);
   }
 }

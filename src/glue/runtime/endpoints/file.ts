@@ -12,7 +12,7 @@ export function files(inventory: Inventory): Endpoint[] {
     .map((resource) => endpoint(resource, { kind: 'file', name: operationIn(ofOrigin(resource.origin).inside) }));
   const watchers = inventory
     .ofType('FSEVENTWRAP', 'STATWATCHER')
-    .map((resource) => endpoint(resource, { kind: 'file', name: 'file watcher' }, [ownerOf(resource.object)]));
+    .map((resource) => endpoint(resource, { kind: 'file', name: 'file watcher' }, [ownerOf(resource.value)]));
   return [...operations, ...watchers];
 }
 

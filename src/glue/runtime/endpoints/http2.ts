@@ -1,28 +1,27 @@
-import { types } from 'node:util';
+import { requestLabel } from '../../../format/request-label.js';
+import type { Value } from '../../../model/value.js';
 import type { ResourceView } from '../../types.js';
-import { read, readString } from '../internals.js';
+import { objectsIn } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { originOfSession } from './http-origin.js';
-import { requestLabel } from './request-label.js';
 
 const CLIENT_SESSION = 1;
 
 /** The open streams of the session that a socket carries, in either direction. */
-export function http2Streams(session: object, socket: ResourceView, { locals }: Inventory): Endpoint[] {
-  const streams = read(session, '@state', 'streams');
-  const origin = read(session, '@type') === CLIENT_SESSION ? originOfSession(session) : undefined;
-  return (types.isMap(streams) ? ([...streams.values()] as object[]) : []).map((stream) => {
+export function http2Streams(session: Value, socket: ResourceView, inventory: Inventory): Endpoint[] {
+  const origin = session.number('@type') === CLIENT_SESSION ? originOfSession(session, inventory) : undefined;
+  return objectsIn(session.object('@state', 'streams')).map((stream) => {
     const name = origin
-      ? requestLabel(sentHeader(stream, ':method'), origin, sentHeader(stream, ':path') ?? '', locals)
+      ? requestLabel(sentHeader(stream, ':method'), origin, sentHeader(stream, ':path') ?? '', inventory.locals)
       : 'incoming request';
     return endpoint(socket, { kind: 'http', name, identity: 'HTTP/2' }, [stream]);
   });
 }
 
 /** Newer versions of Node also take headers as a list of names and values, and keep them so. */
-function sentHeader(stream: object, name: string): string | undefined {
-  const list = read(stream, '@raw-headers');
-  if (!Array.isArray(list)) return readString(stream, '@sent-headers', name);
-  const index = list.findIndex((each, at) => at % 2 === 0 && each === name);
-  return index < 0 ? undefined : readString(list, String(index + 1));
+function sentHeader(stream: Value, name: string): string | undefined {
+  const list = stream.object('@raw-headers');
+  if (!list) return stream.string('@sent-headers', name);
+  const at = list.keys().find((key) => Number(key) % 2 === 0 && list.string(key) === name);
+  return at === undefined ? undefined : list.string(String(Number(at) + 1));
 }

@@ -1,4 +1,5 @@
 import { memo } from '../../../model/memo.js';
+import type { Value } from '../../../model/value.js';
 import type { ResourceView, Wait } from '../../types.js';
 import { cryptoJobs } from './crypto.js';
 import { lookUps } from './dns.js';
@@ -17,6 +18,8 @@ export interface Endpoints {
   readonly list: readonly Endpoint[];
   /** The endpoint that says most about each resource. */
   readonly byResource: ReadonlyMap<ResourceView, Endpoint>;
+  /** The same for each emitter or holder. */
+  readonly byValue: ReadonlyMap<Value | undefined, Endpoint>;
 }
 
 /** A resource belongs to the first that claims it, so a request comes before its socket. */
@@ -34,16 +37,33 @@ const FINDERS = [
   cryptoJobs,
 ];
 
-export function endpointsOf({ openResources, locals }: Wait): Endpoints {
-  return find(openResources, locals);
+export function endpointsOf(wait: Wait): Endpoints {
+  return find(wait.openResources, wait);
 }
 
-const find = memo((resources: readonly ResourceView[], locals: boolean): Endpoints => {
-  const inventory = new Inventory(resources, locals);
+const find = memo((_extraction: readonly ResourceView[], wait: Wait): Endpoints => {
+  const inventory = new Inventory(wait);
   const byResource = new Map<ResourceView, Endpoint>();
   const list = FINDERS.flatMap((finder) => finder(inventory));
   for (const endpoint of list) {
     for (const resource of endpoint.resources) if (!byResource.has(resource)) byResource.set(resource, endpoint);
   }
-  return { list, byResource };
+  let byValue: Endpoints['byValue'] | undefined;
+  return {
+    list,
+    byResource,
+    get byValue() {
+      return (byValue ??= indexByValue(list));
+    },
+  };
 });
+
+function indexByValue(list: readonly Endpoint[]): Endpoints['byValue'] {
+  const byValue = new Map<Value | undefined, Endpoint>();
+  for (const endpoint of list) {
+    for (const value of [...endpoint.emitters, ...(endpoint.holders?.() ?? [])]) {
+      if (value && !byValue.has(value)) byValue.set(value, endpoint);
+    }
+  }
+  return byValue;
+}

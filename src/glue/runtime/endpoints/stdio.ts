@@ -1,4 +1,4 @@
-import { ownerOf, read, readNumber } from '../internals.js';
+import { ownerOf } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { stateOf } from './socket.js';
 
@@ -10,12 +10,15 @@ const IDENTITIES: Readonly<Record<string, string>> = { TTYWRAP: 'a terminal', PI
 export function standardStreams(inventory: Inventory): Endpoint[] {
   // Reading `process.stdin` would open it, so they are found by their descriptors.
   const streams = inventory.ofType(...Object.keys(IDENTITIES)).flatMap((resource) => {
-    const stream = ownerOf(resource.object);
-    const name = STDIO[readNumber(stream, 'fd') ?? -1];
+    const stream = ownerOf(resource.value);
+    const name = STDIO[stream?.number('fd') ?? -1];
     const identity = IDENTITIES[resource.type];
-    return name ? endpoint(resource, { kind: 'stream', name, identity, state: stateOf(stream) }, [stream]) : [];
+    return name
+      ? endpoint(resource, { kind: 'stream', name, identity, state: stateOf(stream, inventory) }, [stream])
+      : [];
   });
-  const channel = inventory.of(read(process, '@kChannelHandle'));
+  const { process } = inventory.host;
+  const channel = inventory.of(process?.object('@kChannelHandle'));
   if (!channel) return streams;
   return [...streams, endpoint(channel, { kind: 'process', name: 'channel to the parent process' }, [process])];
 }

@@ -1,50 +1,121 @@
-import { dataProperty } from '../../../engine/preview.js';
+import { requestLabel } from '../../../format/request-label.js';
 import { pushTo } from '../../../model/lists.js';
+import { memo } from '../../../model/memo.js';
+import { UNDICI_POOL, UNDICI_REQUEST } from '../../../model/resource-types.js';
+import type { Value } from '../../../model/value.js';
 import type { CallView, ResourceView } from '../../types.js';
-import { ownerOf, read, readString } from '../internals.js';
+import { objectsIn, ownerOf } from '../internals.js';
 import { startersOf } from '../nearby.js';
-import { progress, UNDICI_REQUEST } from '../observe/undici.js';
-import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
+import { shortfallOf } from './content-length.js';
+import { endpoint, type Endpoint, type Queue, type Inventory } from './endpoint.js';
 import { AWAITING_RESPONSE, bodyState } from './http.js';
-import { requestLabel } from './request-label.js';
 import { resourcesOf, stateOf } from './socket.js';
+import { partsOf } from './undici-parts.js';
+
+const QUEUED = 'waiting for a connection';
+const MAX_QUEUED = 1_000_000;
 
 /** The requests of `fetch` and undici. One whose response has begun has the role `body`. */
 export function undiciRequests(inventory: Inventory): Endpoint[] {
   const requests = inventory.ofType(UNDICI_REQUEST);
-  const opening = requests.length > 0 ? openingSockets(inventory, requests) : undefined;
-  return requests.map((resource) => {
-    const request = resource.object;
-    const sent = request && progress().get(request);
-    const name = requestLabel(
-      readString(request, 'method'),
-      originOf(request),
-      readString(request, 'path') ?? '',
-      inventory.locals,
-    );
-    // A connection that takes a request leaves on it the way to abort it, even where undici publishes nothing.
-    if (sent || typeof read(request, 'abort') === 'function') {
-      const state = sent?.status ? bodyState(sent.status) : (stateOf(sent?.socket) ?? AWAITING_RESPONSE);
-      const facts = { kind: 'http', name, state, ...(sent?.status && { role: 'body' }) };
-      return endpoint(resource, facts, [], resourcesOf(sent?.socket, inventory));
-    }
+  if (requests.length === 0) return [];
+  const [opening, clients] = [openingSockets(inventory, requests), clientsIn(inventory)];
+  const made = new Map<Value, Endpoint>();
+  const usersOf = (clients: readonly Value[]): Endpoint[] =>
+    clients
+      .flatMap((client) => objectsIn(client.object('@queue')))
+      .flatMap((request) => made.get(request) ?? [])
+      .filter(({ stage }) => stage);
+  const queueOf = memo((client: Value): Queue => ({
+    owner: 'its client',
+    limit: undefined,
+    users: () => usersOf([client]),
+  }));
+  for (const resource of requests) {
+    const request = resource.value!;
+    const client = clients.get(request);
+    // A connection that takes a request leaves on it the way to abort it.
+    const progress = request.object('abort') ? progressOf(request, client, inventory) : undefined;
     // A pool opens a socket for a request that finds none free, within the same call.
-    const own = opening?.get(resource.startedBy)?.shift();
-    const socket = own && ownerOf(own.object);
-    const state = stateOf(socket) ?? (isUntaken(request) ? 'waiting for a connection' : undefined);
-    return endpoint(resource, { kind: 'http', name, state }, [], resourcesOf(socket, inventory));
+    const socket =
+      client?.object('@socket') ?? (progress ? undefined : ownerOf(opening.get(resource.startedBy)?.shift()?.value));
+    // A version that does not have the field can't be asked.
+    const isUntaken = !progress && request.read('abort').state === 'present';
+    const waiting = {
+      state: stateOf(socket, inventory) ?? (isUntaken ? QUEUED : undefined),
+      queue: isUntaken && client ? queueOf(client) : undefined,
+    };
+    const facts = { ...factsOf(request, request.object('@handler'), inventory), socket, ...(progress ?? waiting) };
+    made.set(request, endpoint(resource, facts, [], waiting.queue ? [] : resourcesOf(socket, inventory)));
+  }
+  return [...made.values(), ...inventory.ofType(UNDICI_POOL).flatMap((pool) => queuedIn(pool, usersOf, inventory))];
+}
+
+function factsOf(
+  request: Value,
+  handler: Value | undefined,
+  { locals }: Inventory,
+  url?: Value,
+): Pick<Endpoint, 'kind' | 'name' | 'holders'> {
+  const name = requestLabel(request.string('method'), originOf(request, url), request.string('path') ?? '', locals);
+  return { kind: 'http', name, holders: () => [request, ...partsOf(handler)] };
+}
+
+/** Over HTTP/1.1, the socket's parser is at the response to the client's first request. */
+function progressOf(request: Value, client: Value | undefined, inventory: Inventory): Partial<Endpoint> {
+  const socket = client?.object('@socket');
+  const isFirst = client?.object('@queue', String(client.number('@running index'))) === request;
+  const parser = isFirst ? socket?.object('@parser') : undefined;
+  const status = parser?.number('statusCode') ?? inventory.host.factsOf(request)?.status ?? 0;
+  if (status >= 200) {
+    const length = parser?.number('contentLength') ?? Number(parser?.string('contentLength'));
+    const state = bodyState(status, shortfallOf(parser?.number('bytesRead'), length));
+    return { state, role: 'body', stage: parser?.boolean('paused') ? 'unread' : 'body' };
+  }
+  // Over HTTP/2 only the tracker sees a response come.
+  const isKnown = socket?.object('@parser') ?? inventory.of(request)?.object;
+  return { state: stateOf(socket, inventory) ?? (isKnown ? AWAITING_RESPONSE : 'sent'), stage: 'sent' };
+}
+
+/** A full pool keeps a request's options and its handler in a chain of ring buffers, and makes nothing of them yet. */
+function queuedIn(
+  resource: ResourceView,
+  usersOf: (clients: readonly Value[]) => Endpoint[],
+  inventory: Inventory,
+): Endpoint[] {
+  const pool = resource.value!;
+  const connections = pool.number('@connections');
+  const limit = connections === undefined ? undefined : `connections: ${connections}`;
+  const queue = { owner: 'its pool', limit, users: () => usersOf(objectsIn(pool.object('@clients'))) };
+  const items: Value[] = [];
+  for (let ring = pool.object('@queue', 'tail'); ring && items.length < MAX_QUEUED; ring = ring.object('next')) {
+    items.push(...objectsIn(ring.object('list')));
+  }
+  return items.flatMap((item) => {
+    const options = item.object('opts');
+    if (!options) return [];
+    const facts = factsOf(options, item.object('handler'), inventory, pool.object('@url'));
+    const holders = (): (Value | undefined)[] => [item, ...facts.holders!().slice(1)];
+    return endpoint(resource, {
+      ...facts,
+      holders,
+      queue,
+      state: `${QUEUED} of its pool${limit ? ` (${limit})` : ''}`,
+    });
   });
 }
 
-/** A version that does not have the field can't be asked. */
-function isUntaken(request: object | undefined): boolean {
-  return dataProperty(request, 'abort') === null;
+function originOf(request: Value, fallback: Value | undefined): string {
+  const href = (request.object('origin') ?? fallback)?.string('#context', 'href');
+  return request.string('origin') ?? (href && URL.canParse(href) ? new URL(href).origin : '');
 }
 
-function originOf(request: object | undefined): string {
-  const origin = read(request, 'origin');
-  if (typeof origin === 'string') return origin;
-  return origin instanceof URL ? Reflect.get(URL.prototype, 'origin', origin) : '';
+/** A connected socket has its client, which lists the requests that it was given. */
+function clientsIn(inventory: Inventory): Map<Value, Value> {
+  const clients = inventory
+    .ofType('TCPWRAP', 'PIPEWRAP')
+    .flatMap(({ value }) => ownerOf(value)?.object('@client') ?? []);
+  return new Map(clients.flatMap((client) => objectsIn(client.object('@queue')).map((request) => [request, client])));
 }
 
 /** By the call that started a request, and through it the socket. */
@@ -52,8 +123,8 @@ function openingSockets(inventory: Inventory, requests: readonly ResourceView[])
   const starters = new Set(requests.map(({ startedBy }) => startedBy));
   const sockets = new Map<CallView | null, ResourceView[]>();
   for (const resource of inventory.ofType('TCPWRAP', 'PIPEWRAP')) {
-    const socket = ownerOf(resource.object);
-    if (!read(socket, 'connecting') && read(socket, '_secureEstablished') !== false) continue;
+    const socket = ownerOf(resource.value);
+    if (!socket?.boolean('connecting') && socket?.boolean('_secureEstablished') !== false) continue;
     if (!resource.origin.some(({ file }) => UNDICI.test(file ?? ''))) continue;
     pushTo(sockets, startersOf(resource).find((call) => starters.has(call)) ?? null, resource);
   }

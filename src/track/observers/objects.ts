@@ -1,10 +1,7 @@
-import { dataProperty, isObject, symbolProperty } from '../../../engine/preview.js';
-import type { Observer } from '../../observer.js';
+import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js';
+import { CHILD, HTTP_REQUEST, WORKER } from '../../model/resource-types.js';
+import type { Observer } from './observer.js';
 import { listen, withObject } from './channels.js';
-
-export const CHILD = 'child_process:child';
-export const HTTP_REQUEST = 'http:request';
-export const WORKER = 'worker_threads:worker';
 
 /** Notes the objects of Node's that can't always be reached from a handle. */
 export const observeObjects: Observer = (tracker) =>

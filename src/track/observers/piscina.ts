@@ -1,7 +1,5 @@
-import type { Observer } from '../observer.js';
-
-/** The `async_hooks` type of Piscina's record of one `run()`. */
-export const PISCINA_TASK = 'Piscina.Task';
+import { PISCINA_TASK } from '../../model/resource-types.js';
+import type { Observer } from './observer.js';
 
 interface TaskInfo {
   readonly taskId?: number;

@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import { dataProperty, isObject } from '../../../engine/preview.js';
+import { dataProperty, isObject } from '../../engine/preview.js';
 
 /**
  * Subscribes to each channel, and returns the way to stop. Nothing else in taskscope may subscribe.

@@ -1,21 +1,18 @@
-import { dataProperty, isObject } from '../../../engine/preview.js';
-import { shared } from '../../../engine/shared.js';
-import type { Observer } from '../../observer.js';
+import { dataProperty, isObject } from '../../engine/preview.js';
+import { shared } from '../../engine/shared.js';
+import { UNDICI_REQUEST } from '../../model/resource-types.js';
+import type { Observer } from './observer.js';
 import { listen, withObject } from './channels.js';
 
-export const UNDICI_REQUEST = 'undici:request';
-
 /** What undici has published of a request. Over HTTP/2, undici 6 does not tell of the headers that it sends. */
-export interface Progress {
+interface Progress {
   readonly socket?: object | undefined;
   readonly status?: number;
 }
 
-export const progress = (): WeakMap<object, Progress> => shared('undici progress', () => new WeakMap());
-
 /** `fetch` and undici have no resource for a request, and keep their sockets in a pool. */
 export const observeUndici: Observer = (tracker) => {
-  const known = progress();
+  const known = shared('undici progress', () => new WeakMap<object, Progress>());
   // An upgrade is never marked as completed.
   const isOpen = (request: object): boolean =>
     dataProperty(request, 'completed') === false &&

@@ -1,7 +1,7 @@
 import { dataProperty, isObject } from '../../engine/preview.js';
-import type { Observer } from '../observer.js';
-import { requestLabel } from '../runtime/endpoints/request-label.js';
-import { listen, withObject } from '../runtime/observe/channels.js';
+import type { Observer } from './observer.js';
+import { requestLabel } from '../../format/request-label.js';
+import { listen, withObject } from './channels.js';
 
 /** Names the task of each incoming request by its method and route, or by its path until it has a route. */
 export const requests: Observer = (tracker) => {
