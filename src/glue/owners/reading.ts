@@ -11,7 +11,7 @@ import { keepersOf, labelOf } from './keepers.js';
 import { isPgClient, wordsFor } from './known.js';
 import type { OwnerReading } from './owner-reading.js';
 import { countsOf, flagsOf, isFull, useOf } from './state.js';
-import { nameOf, titleOf } from './titles.js';
+import { makerOf, nameOf, titleOf } from './titles.js';
 import { idleTransaction } from './transaction.js';
 
 type Held = Hold<TaskView>;
@@ -19,6 +19,7 @@ type Held = Hold<TaskView>;
 /** The keys and events of a wait for all work to end. */
 const DRAIN =
   /drain|idle|empty|settled|shutdown|flush|stop|clos(?:e|ing)|finish|^(?:on)?end(?:ed|ing)?(?:callback|cb|resolve\w*)?$/;
+const WAITING = /wait|pending|backlog|jobs|tasks|request|queries|resolver/i;
 const HALTED =
   /^(?:paused|suspended|stopped|not started|not initialized|not ready|ended|closed|destroyed|disposed|terminated)$/;
 /** A dump lists, for every waiter, each task that has a lease. */
@@ -26,9 +27,7 @@ const MAX_EDGES = 250_000;
 
 /** Undefined when no object of a library's or of the user's has the resolver. Node's own have glue of their own. */
 export const readOwner = memo((wait: Wait): OwnerReading | undefined => {
-  const hold = wait.holds.find(
-    ({ owner, within }) => ([owner, ...within].find((each) => each.package !== undefined) ?? owner).package !== 'node',
-  );
+  const hold = wait.holds.find((each) => makerOf(each)?.package !== 'node');
   const dropped = readDropped(wait);
   if (dropped) return dropped;
   if (!hold || (hold !== wait.holds[0] && hold.type === 'field')) return undefined;
@@ -108,7 +107,9 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
     type === 'queue' && hold.position !== undefined ? `, ${formatOrdinal(hold.position)} in its ${key}` : '';
   const subject = `waiting for ${what(titleOf(hold))}`;
   const description = isQueued ? `${placeIn(hold)} ${title}` : `waiting for ${what(title)}${place}`;
-  const isBehind = ahead !== undefined && ahead !== wait.task && hold.position === 1;
+  // One connection answers in order, so the first request holds up the second.
+  const isNext = hold.position === 1 || (hold.position === 2 && connection !== undefined && /command/i.test(key));
+  const isBehind = isNext && ahead !== undefined && ahead !== wait.task;
   const meaning: WaitMeaning = {
     kind:
       type === 'listener'
@@ -136,7 +137,7 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
     (isBehind
       ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead, owner)}, which has not finished.` }
       : undefined);
-  const isLibrary = typeof owner.package === 'string';
+  const isLibrary = typeof makerOf(hold)?.package === 'string';
   // Of a bare list in the user's code, the path to the resolver says as much.
   const isOwned = isLibrary || counts.length + flags.length > 0 || (owner.package === null && owner.type === 'object');
   const isTelling = isQuery || cause !== undefined || (type === 'queue' ? isOwned : isLibrary && type === 'listener');
@@ -146,7 +147,11 @@ function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): Own
 /** `2nd in the queue of`, to go before the owner's title. */
 function placeIn({ position, key, owner }: Held): string {
   const isVariable = owner.type === 'scope' && owner.package === null && owner.name === undefined;
-  const queue = isVariable ? 'the queue' : key === '…' || /queue/i.test(key) ? 'the queue of' : `the queue ${key} of`;
+  const queue = isVariable
+    ? 'the queue'
+    : key === '…' || /queue/i.test(key)
+      ? 'the queue of'
+      : `the ${WAITING.test(key) ? 'queue' : 'list'} ${key} of`;
   return `${position === undefined ? '' : `${formatOrdinal(position)} `}in ${queue}`;
 }
 

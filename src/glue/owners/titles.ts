@@ -16,12 +16,16 @@ export function nameOf(placed: Placed): string {
 
 /** `db.client.pool (tarn 3.0.2 Pool: 3 used, max 3)`. */
 export function titleOf(placed: Placed, facts: readonly string[] = []): string {
-  const { owner, within } = outermost(placed);
+  const { owner } = outermost(placed);
   const isNamedClass = isNamed(owner) && owner.type === 'object' && owner.className !== 'Object';
-  const maker = [owner, ...within].find((each) => each.package !== undefined);
-  const kind = [releaseOf(maker), isNamedClass && owner.className].filter(Boolean).join(' ');
+  const kind = [releaseOf(makerOf(placed)), isNamedClass && owner.className].filter(Boolean).join(' ');
   const details = [kind, facts.join(', ')].filter(Boolean).join(': ');
   return nameOf(placed) + (details && ` (${details})`);
+}
+
+/** The owner, or for a plain object the nearest thing around it whose author is known. */
+export function makerOf({ owner, within }: Placed): Value | undefined {
+  return [owner, ...within].find((each) => each.package !== undefined);
 }
 
 /** A `Mutex` that is no more than a face for a `Semaphore` is the one that the user knows. */

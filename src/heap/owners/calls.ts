@@ -1,3 +1,4 @@
+import { pushTo } from '../../model/lists.js';
 import { NONE, type Heap } from '../heap.js';
 import { membersOf } from '../producers.js';
 import type { Scan } from '../scan.js';
@@ -17,6 +18,7 @@ export class Calls {
   readonly #scan: Scan;
   readonly #heap: Heap;
   readonly #promises = new Map<number, number>();
+  #byPackage: Map<unknown, number[]> | undefined;
 
   constructor(scan: Scan) {
     this.#scan = scan;
@@ -52,6 +54,21 @@ export class Calls {
   /** The function of a suspended call, or the callback itself. */
   functionOf(code: number): number {
     return this.#heap.type(code) === 'closure' ? code : this.#heap.follow(code, 'function');
+  }
+
+  /** The promises of the package's calls and callbacks. */
+  inPackage(name: string): readonly number[] {
+    if (!this.#byPackage) {
+      this.#byPackage = new Map();
+      for (const promise of this.#promises.values()) {
+        pushTo(
+          this.#byPackage,
+          authorOfNode(this.#heap, this.functionOf(this.stepOf(promise)!.code))?.package,
+          promise,
+        );
+      }
+    }
+    return this.#byPackage.get(name) ?? [];
   }
 
   /** Whether the call, or one that it waits for, is the user's. */

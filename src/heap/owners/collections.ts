@@ -72,10 +72,12 @@ export class Collections {
     const heap = this.#heap;
     if (contentsOf(heap, node)) return true;
     const isScope = heap.isContext(node);
-    if (isScope ? isTopScope(heap, node) : !isPlainObject(heap, node) && !CONTAINER_CLASS.test(heap.name(node)))
-      return false;
+    const fields = fieldsOf(heap, node);
+    const isNamedSo =
+      isPlainObject(heap, node) || CONTAINER_CLASS.test(heap.name(node)) || (fields.has('head') && fields.has('tail'));
+    if (isScope ? isTopScope(heap, node) : !isNamedSo) return false;
     const parts = new Set<string>();
-    for (const [key, field] of fieldsOf(heap, node)) {
+    for (const [key, field] of fields) {
       const word = plainKey(key);
       if (heap.type(field) === 'object') parts.add(END_OF_LIST.test(word) ? '' : word);
       else if (heap.type(field) !== 'closure' && !this.#isHole(field) && !BOOKKEEPING.test(word)) return false;
@@ -167,10 +169,12 @@ export class Collections {
     const heap = this.#heap;
     const next = NEXT.find((key) => ['object', 'hidden'].includes(heap.type(heap.follow(node, key, 'property'))));
     // The last node of a list may have no such field yet.
-    return (
-      next ??
-      linksTo(this.#scan, node).find(({ key, from }) => NEXT.includes(key) && heap.name(from) === heap.name(node))?.key
-    );
+    if (next) return next;
+    const links = linksTo(this.#scan, node);
+    const isOnlyNode = ['head', 'tail'].every((end) => links.some(({ key }) => plainKey(key) === end));
+    return isOnlyNode
+      ? 'next'
+      : links.find(({ key, from }) => NEXT.includes(key) && heap.name(from) === heap.name(node))?.key;
   }
 
   #isHole(node: number): boolean {

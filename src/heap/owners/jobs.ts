@@ -3,7 +3,7 @@ import { NONE } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { unbound } from '../shapes.js';
 import { authorOfNode } from '../values/authors.js';
-import { fieldsOf, isTrue } from '../values/contents.js';
+import { fieldsOf, isReference, isTrue } from '../values/contents.js';
 import { isTopScope } from '../values/names.js';
 import type { Calls } from './calls.js';
 import { scopeOfMethods } from './facades.js';
@@ -22,6 +22,7 @@ export interface Work {
 const RELEASER = /^(?:|release\w*|unlock|done|free|dispose|leave|\[Symbol\.\w*[dD]ispose\])$/;
 const SPENT = /^(?:is|was|has|already)?(?:called|released|done|disposed|unlocked)$/;
 const MAX_STEPS = 50;
+const MAX_NEAR = 200;
 
 /** `isQueued` tells the promises that wait on this owner. */
 export function workOf(scan: Scan, calls: Calls, owner: number, isQueued: (promise: number) => boolean): Work {
@@ -50,8 +51,8 @@ export function workOf(scan: Scan, calls: Calls, owner: number, isQueued: (promi
 }
 
 /**
- * What all the calls of the owner's package wait for outside it. A library may run each job in an object of its own.
- * If there are just as many as the owner has slots in use, they are its jobs.
+ * What the calls and callbacks of the owner's package wait for in the user's code, if they can get at the owner.
+ * A library may run each job in an object or a helper of its own.
  */
 export function jobsOfPackage(
   scan: Scan,
@@ -59,12 +60,34 @@ export function jobsOfPackage(
   owner: number,
   isQueued: (promise: number) => boolean,
 ): number[] {
-  const packageOf = (node: number): string | null | undefined => authorOfNode(scan.heap, node)?.package;
+  const { heap } = scan;
+  const packageOf = (node: number): string | null | undefined => authorOfNode(heap, node)?.package;
   const own = packageOf(owner);
   const isOwn = (code: number): boolean => packageOf(calls.functionOf(code)) === own;
-  const starts = own ? [...scan.awaits].filter(([, { generator }]) => isOwn(generator)) : [];
-  const beyond = starts.map(([promise]) => lastOwnStep(scan, calls, promise, isOwn)[1]);
-  return [...new Set(beyond)].filter((promise) => !isQueued(promise) && calls.leadsToUser(promise));
+  const jobs = new Set<number>();
+  for (const promise of own ? calls.inPackage(own) : []) {
+    const [, beyond] = lastOwnStep(scan, calls, promise, isOwn);
+    if (!isQueued(beyond) && calls.leadsToUser(beyond) && canGetAt(scan, calls.stepOf(promise)!.code, owner))
+      jobs.add(beyond);
+  }
+  return [...jobs];
+}
+
+/** Whether a few references lead from the code to the owner, through no module's scope and none of the user's code. */
+function canGetAt({ heap }: Scan, code: number, owner: number): boolean {
+  const seen = new Set([code]);
+  for (const node of seen) {
+    if (node === owner) return true;
+    const isClosed = heap.isContext(node)
+      ? isTopScope(heap, node)
+      : heap.type(node) === 'closure' && authorOfNode(heap, node)?.package === null;
+    if (isClosed || seen.size > MAX_NEAR) continue;
+    for (const edge of heap.edges(node).slice(0, MAX_NEAR)) {
+      const [target, name] = [heap.target(edge), heap.edgeName(edge)];
+      if (isReference(heap, target) ? name !== '__proto__' : name === 'parameters_and_registers') seen.add(target);
+    }
+  }
+  return false;
 }
 
 /** Follows a chain through the owner's code. It gives the last promise of that code, and the first that is not. */

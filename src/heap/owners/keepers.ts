@@ -35,6 +35,8 @@ interface Visit {
 const MAX_VISITS = 5000;
 const MAX_PARTS = 1000;
 const PART_DEPTH = 5;
+/** A connection has its requests in a field, or in a list in a field. */
+const REQUEST_DEPTH = 3;
 const IGNORED = new Set(['code', 'other', 'string', 'number']);
 
 /** Searches from a lease up to what can use it. Its owner, and its own sockets and listeners, do not count. */
@@ -99,7 +101,7 @@ export class Keepers {
     const listener = this.#listenerOfUser(lease);
     if (listener) return { keeper: 'running', tasks: [], place: `its own listener for "${listener}"` };
     // A thread or a child may be at work for a callback that is in no place that we know.
-    isUnsure ||= [...parts].some((part) => /^(?:Worker|ChildProcess)$/.test(heap.name(part)));
+    isUnsure ||= [...parts.keys()].some((part) => /^(?:Worker|ChildProcess)$/.test(heap.name(part)));
     return { keeper: isUnsure ? 'unknown' : 'nobody', tasks: [] };
   }
 
@@ -116,11 +118,14 @@ export class Keepers {
   }
 
   /** What the reference is, when it is from something that may run at any time. */
-  #placeAt(edge: number, from: number, parts: ReadonlySet<number>): string | undefined {
+  #placeAt(edge: number, from: number, parts: ReadonlyMap<number, number>): string | undefined {
     const heap = this.#heap;
     if (!this.#isReachable(from)) return undefined;
     if (parts.has(from)) {
-      const isAwaiting = heap.edgeType(edge) === 'property' && CALLBACK.test(plainKey(heap.edgeName(edge)));
+      const isAwaiting =
+        parts.get(from)! <= REQUEST_DEPTH &&
+        heap.edgeType(edge) === 'property' &&
+        CALLBACK.test(plainKey(heap.edgeName(edge)));
       return isAwaiting ? 'a callback that waits for its answer' : undefined;
     }
     if (heap.follow(from, '_onTimeout', 'property') !== NONE)
@@ -147,21 +152,26 @@ export class Keepers {
     );
   }
 
-  /** The objects that the lease is made of, down to its sockets and timers. */
-  #partsOf(lease: readonly number[], outside: ReadonlySet<number>): Set<number> {
+  /** The objects that the lease is made of, down to its sockets and timers, each with its depth. One in a scope is deep. */
+  #partsOf(lease: readonly number[], outside: ReadonlySet<number>): Map<number, number> {
     const heap = this.#heap;
-    const parts = new Set(lease);
+    const parts = new Map(lease.map((node) => [node, 0]));
     let level = [...lease];
     for (let depth = 0; depth < PART_DEPTH && parts.size < MAX_PARTS; depth++) {
       // A timer leads to all the others of its delay.
       const fields = level.flatMap((node) =>
         [...fieldsOf(heap, node)].filter(([key]) => !key.startsWith('_idle')).slice(0, MAX_PARTS),
       );
+      const direct = new Set(
+        level
+          .filter((node) => parts.get(node) === depth && !heap.isContext(node))
+          .flatMap((node) => [...fieldsOf(heap, node).values()]),
+      );
       const inner = fields.map(([, part]) => (heap.type(part) === 'closure' ? this.#stateOf(part) : part));
       level = [...new Set(inner)].filter(
         (part) => heap.type(part) === 'object' && !outside.has(part) && !parts.has(part),
       );
-      for (const part of level) parts.add(part);
+      for (const part of level) parts.set(part, direct.has(part) ? depth + 1 : PART_DEPTH);
     }
     return parts;
   }

@@ -57,8 +57,9 @@ export class Places {
   within(node: number): number[] {
     const passed = new Set([node]);
     for (const each of passed) {
-      const link = this.#parentOf(this.#heap.isContext(each) ? this.#facadeOf(each) : each);
-      if (link && passed.size <= MAX_WITHIN + MAX_SHELLS && !this.#names().isVariable(each)) passed.add(link.from);
+      const object = this.#heap.isContext(each) ? this.#facadeOf(each) : each;
+      const link = this.#isTop(each) || this.#names().isVariable(object) ? undefined : this.#parentOf(object);
+      if (link && passed.size <= MAX_WITHIN + MAX_SHELLS) passed.add(link.from);
     }
     const isWhole = (each: number): boolean =>
       each !== node && !this.#collections.isContainer(each) && !this.#isTop(each);
@@ -96,15 +97,19 @@ export class Places {
     const edges = isOfOneWait
       ? this.#search.holdingOf([wrapper]).places
       : [...this.#heap.retainers(wrapper).subarray(0, 40)];
-    places = this.at(edges, depth).flatMap((place) => {
-      const word = plainKey(place.key);
-      const isLent =
-        place.type === 'queue' &&
-        !QUEUE.test(word) &&
-        (USED.test(word) || ALL.test(word) || this.#reachesEndpoint(wrapper));
-      // A request in its queue may point back to an owner, which is no wrapper then.
-      return isLent || place.owner === wrapper || (place.type === 'listener' && !isDeferred) ? [] : [place];
+    const found = this.at(edges, depth);
+    // What is in a list of the lent or the running waits in no queue.
+    const isLent = found.some(({ type, key }) => {
+      const word = plainKey(key);
+      return (
+        type === 'queue' &&
+        (USED.test(word) || (!QUEUE.test(word) && (ALL.test(word) || this.#reachesEndpoint(wrapper))))
+      );
     });
+    // A request in its queue may point back to an owner, which is no wrapper then.
+    places = found.filter(
+      ({ type, owner }) => owner !== wrapper && (type === 'field' || (type === 'queue' ? !isLent : isDeferred)),
+    );
     this.#above.set(wrapper, places);
     return places;
   }

@@ -1,22 +1,22 @@
 // What pools, locks and queues call their fields. Each pattern is for a key as `plainKey` gives it.
 
 const THING =
-  '(?:connections?|conns?|clients?|resources?|objects?|sockets?|workers?|threads?|items?|jobs?|tasks?|slots?|permits?|tokens?|leases?|pages?|requests?)';
+  '(?:connections?|conns?|clients?|resources?|objects?|sockets?|workers?|threads?|items?|jobs?|tasks?|slots?|permits?|tokens?|leases?|pages?|requests?|promises?)';
 const counted = (words: string): RegExp =>
   new RegExp(`^(?:n|nr|num|current|currently|total)?(?:${words})(?:${THING})?(?:count|list|set|size)?$`);
 
 export const LIMIT = new RegExp(
-  `^(?:max(?:imum)?(?:size|poolsize|active|concurrent|concurrency|parallel|running|${THING})?|(?:connection|concurrency)?limit|concurrency|concurrent|parallelism|poolsize|capacity|nrtokens)$`,
+  `^(?:max(?:imum)?(?:size|poolsize|active|concurrent|concurrency|parallel|running|(?:pending|active|running|concurrent)?${THING})?|(?:connection|concurrency)?limit|concurrency|concurrent|parallelism|poolsize|capacity|nrtokens)$`,
 );
 export const USED = counted(
-  'used|inuse|active|running|busy|borrowed|leased|lent|loans|resourceloans|leases|reserved|checkedout|acquired|taken|held|holders|executing|inprogress|full',
+  'used|inuse|active|running|busy|borrowed|leased|lent|loans|resourceloans|leases|reserved|checkedout|acquired|taken|held|holders|executing|inprogress|full|workerslist',
 );
 export const FREE = counted('free|idle|available|unused|spare|remaining|permits|tokens|slots');
 export const ALL = new RegExp(`^(?:all(?:${THING})?|connections|conns|clients|resources|pool|workers)$`);
 /** A collection with such a name has records of work, which nothing but the owner need refer to. */
-export const RECORDS = /job|task|request|running|executing|inprogress|holders/;
+export const RECORDS = /job|task|request|running|executing|inprogress|holders|workerslist/;
 /** Under a limit, a number with one of these names counts what runs. A collection with one is what waits. */
-export const USED_NUMBER = /^(?:pending|inflight|count|current)(?:count)?$/;
+export const USED_NUMBER = new RegExp(`^(?:pending|inflight|count|current)(?:count|${THING})?$`);
 export const QUEUE =
   /queue|pending|wait|backlog|request|callback|resolver|defer|outgoing|inflight|sent|commands|queries|jobs|tasks/;
 /** A flag that says that an owner's one slot is taken. */
