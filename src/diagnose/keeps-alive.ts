@@ -26,9 +26,12 @@ export function keepsAlive({ tasks, reason }: Liveness, folder: string | null): 
 function placeOf(stack: StackData, folder: string | null): string {
   if (significantFrames(stack.frames).length > 0) return `, for ${routeOf([stack], folder)}`;
   const frame = leafFrame(stack);
-  if (frame && isUserFrame(frame)) return ` (${placeLabel(frame, folder)})`;
-  // The tree names the package of the same frame. It names none where glue has hidden them all.
   const { origin } = stack.leaf!;
+  if (frame && isUserFrame(frame)) {
+    const opener = origin.slice(origin.lastIndexOf(frame)).map(releaseOf).findLast(Boolean);
+    return ` (${placeLabel(frame, folder)}${opener ? `, through ${opener}` : ''})`;
+  }
+  // The tree names the package of the same frame. It names none where glue has hidden them all.
   const maker = frame ? releaseOf(frame) : origin.map(releaseOf).find(Boolean);
   return maker ? ` (made by ${maker})` : '';
 }

@@ -2,6 +2,7 @@ import { now } from '../host/timers.js';
 import { inSameFunction, UNKNOWN_SITE, type Site } from '../model/site.js';
 import type { EndNode, Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { factsOf, isCombinator } from './facts.js';
+import { originWithLead } from './link/leads.js';
 import { Relations } from './relations.js';
 import { isReferenced } from './resources.js';
 import { isFollowing, isWaiting, nearestPending, objectOf, UNSEEN, type Trace } from './trace.js';
@@ -171,7 +172,7 @@ class GraphBuilder {
       id: trace.id,
       type,
       object,
-      origin: factsOf(trace).sites,
+      origin: originWithLead(trace),
       referenced: object !== undefined && isReferenced(type, object),
       waitingMs: this.#now - trace.madeAt,
       task: trace.task ?? null,

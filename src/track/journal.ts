@@ -5,6 +5,7 @@ import { Allowance } from './allowance.js';
 import { factsOf } from './facts.js';
 import { linkAwaits } from './link/awaits.js';
 import { linkCombinators } from './link/combinators.js';
+import { leadOf } from './link/leads.js';
 import { linkScopes } from './link/scopes.js';
 import { LiveTraces, isStillOpen } from './live.js';
 import { internOrigin } from './origins.js';
@@ -97,6 +98,7 @@ export class Journal implements Iterable<Trace> {
       if (trace.run === run && (isOpen || isNeededForLinks(trace))) kept.push(trace);
       else if (isOpen) this.live.add(trace);
     }
+    for (const trace of traces) if (trace.facts?.weak) leadOf(trace);
     // Only now, because a resource reads the traces that led to it.
     let next = 0;
     for (const trace of traces) {

@@ -92,6 +92,8 @@ export class Facts {
   closedAt = 0;
   /** For a call: the origins of what it awaited before, latest first. */
   earlier: readonly (readonly Site[])[] | undefined = undefined;
+  /** The user's calls that set off the work, once they were looked for. Empty when they are unknown. */
+  lead: readonly Site[] | undefined = undefined;
   /** For a combinator: how many members it was given. */
   total = 0;
   /** For a resource that glue noted. */

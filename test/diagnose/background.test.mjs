@@ -107,7 +107,7 @@ test("an installed tool's own listener is not reported", async () => {
   expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });
 
-test('the finding and the tree name the same package as the maker of a timer', async () => {
+test('a timer's finding names the package that set it, and the user's line that led there', async () => {
   const running = startRun(['app.cjs'], {
     'node_modules/driver/index.js': `exports.poll = () => setInterval(() => {}, 600_000);`,
     'node_modules/orm/index.js': `setImmediate(() => { require('driver').poll(); console.log('ready'); });`,
@@ -115,5 +115,5 @@ test('the finding and the tree name the same package as the maker of a timer', a
   });
   await running.printed(/ready/);
   running.child.kill('SIGINT');
-  expect((await running.ended).stderr.match(/made by \w+/g)).toEqual(['made by driver', 'made by driver']);
+  expect((await running.ended).stderr).toMatch(/keeps alive: interval .*\(app\.cjs:1, through driver\)/);
 });

@@ -102,7 +102,7 @@ test('a request that a middleware dropped is named, though no task is left of it
     const server = express().use('/admin', () => ready()).listen(0, '127.0.0.1', () => {
       get({ host: '127.0.0.1', port: server.address().port, path: '/admin/users?token=secret' });
     });`);
-  expect(screen).toContain('1 connection open, GET /admin/users not yet answered in full (app.mjs:4)');
+  expect(screen).toContain('1 connection open, GET /admin/users not yet answered in full (app.mjs:4, through express');
 });
 
 test("a request in a full undici pool points to the body that holds the pool's connection", async () => {
@@ -124,5 +124,5 @@ test('a handle that a package opened in its own time is put down to that package
     import Fastify from 'fastify';
     await Fastify().listen({ port: 0, host: '127.0.0.1' });
     ready();`);
-  expect(screen).toMatch(/keeps alive: HTTP server listening on \S+ \(made by fastify \d+\.\d+\.\d+\)/);
+  expect(screen).toMatch(/keeps alive: HTTP server listening on \S+ \(app\.mjs:3, through fastify \d+\.\d+\.\d+\)/);
 });
