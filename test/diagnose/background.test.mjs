@@ -107,7 +107,7 @@ test("an installed tool's own listener is not reported", async () => {
   expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });
 
-test('a timer's finding names the package that set it, and the user's line that led there', async () => {
+test("a timer's finding names the package that set it, and the user's line that led there", async () => {
   const running = startRun(['app.cjs'], {
     'node_modules/driver/index.js': `exports.poll = () => setInterval(() => {}, 600_000);`,
     'node_modules/orm/index.js': `setImmediate(() => { require('driver').poll(); console.log('ready'); });`,
