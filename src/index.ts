@@ -14,6 +14,7 @@ export type {
   FrameChange,
   Glue,
   ResourceView,
+  TakeView,
   TaskView,
   Wait,
   WaitMeaning,

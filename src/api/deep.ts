@@ -10,7 +10,7 @@ export function deepGraph(tracked: WaitGraph | undefined, options: SnapshotOptio
   let graph: WaitGraph;
   try {
     if (!hasRoomForDump({ deep: true })) throw new Error('It is too nearly full; raise --max-old-space-size.');
-    graph = readOwnGraph(options, tracked && [...tracked.nodes, ...tracked.resources]);
+    graph = readOwnGraph(options, tracked && [...tracked.nodes, ...tracked.resources], tracked?.handouts);
   } catch (error) {
     const { nodes = [], resources = [], notes = [] } = tracked ?? {};
     return { ...tracked, nodes, resources, notes: [...notes, `The heap was not read. ${(error as Error).message}`] };

@@ -70,6 +70,13 @@ export interface Wait {
   readonly isLost: boolean;
   /** The view of one of this thread's objects, such as `promise`. */
   readonly view: (object: object) => Value;
+  /**
+   * The live instances of a class. It collects garbage and walks the heap, so ask once for each extraction.
+   * Empty where the heap is too large for that, or is another process's.
+   */
+  readonly instancesOf: (type: object) => readonly Value[];
+  /** For each object that a promise of this package has handed out: the last time that one did. Oldest first. */
+  readonly takesFrom: (packageName: string) => readonly TakeView[];
   /** Whether the user asked for values. Without it, a description must hold none. */
   readonly locals: boolean;
   /** Every task of the thread, oldest first. It is the same array for every wait of one extraction. */
@@ -90,6 +97,21 @@ export interface TaskView {
   originOf(frameIndex: number): readonly FrameData[];
   /** The origins of the first and the last few promises that the frame at this index awaited before, latest first. */
   earlier(frameIndex: number): readonly (readonly FrameData[])[];
+}
+
+/** A call got an object from a promise, as it does a connection from a pool. The tracker does not see it given back. */
+export interface TakeView {
+  /** The object. Undefined for a function that has been collected. */
+  readonly value: Value | undefined;
+  /** The user's calls that asked for it, outermost first. Empty when they are unknown. */
+  readonly origin: readonly FrameData[];
+  /** The task of the call that got it, and where that call is now. Undefined once the call has finished. */
+  readonly task: TaskView | undefined;
+  readonly frame: FrameData | undefined;
+  /** Whether work that was not captured may have taken it since. */
+  readonly mayBeStale: boolean;
+  /** The tasks that the call has started since and does not wait for, and what the user's code in it has opened. */
+  startedSince(): { readonly tasks: readonly TaskView[]; readonly resources: readonly ResourceView[] };
 }
 
 /** An open timer, socket or request, as glue sees it. */

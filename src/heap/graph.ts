@@ -1,4 +1,5 @@
 import { holdsWith } from '../model/hold.js';
+import type { Take } from '../model/take.js';
 import type { CombinatorNode, EndNode, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { Ends, type End } from './ends.js';
 import { frameOfCall, frameOfCallback } from './frames.js';
@@ -19,6 +20,8 @@ export interface GraphOptions {
   readonly locals?: boolean;
   /** The program's objects by node, when the heap is this thread's. */
   readonly objects?: ReadonlyMap<number, object>;
+  /** What the tracker saw of each object, by its id. It is asked only when there are leases. */
+  readonly takes?: (() => ReadonlyMap<number, readonly Take[]>) | undefined;
 }
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -74,12 +77,19 @@ class GraphBuilder {
     const pinned = new Map(Array.from(this.#options.objects ?? [], ([node, object]) => [object, node]));
     const values = this.#values;
     const viewOf: WaitGraph['viewOf'] = (object) => (pinned.has(object) ? values.of(pinned.get(object)!) : undefined);
+    const nodes = [...this.#nodes.values()];
+    const hasLeases = nodes.some(
+      (node) => node.type === 'end' && node.holds?.some(({ slots }) => slots?.leases.at(-1)?.values[0]),
+    );
+    const takes = hasLeases ? this.#options.takes?.() : undefined;
+    const takesOf: WaitGraph['takesOf'] = (lease) => takes?.get(heap.id(values.nodeOf(lease)));
     return {
-      nodes: [...this.#nodes.values()],
+      nodes,
       resources: this.#resources.list,
       host: this.#resources.host,
       notes: [],
       viewOf,
+      takesOf,
       ...running,
     };
   }

@@ -53,6 +53,7 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
     host: heap.host,
     notes: [...tracked.notes, ...heap.notes],
     viewOf: heap.viewOf,
+    takesOf: heap.takesOf,
   };
 }
 

@@ -1,6 +1,8 @@
-import { withInspector } from '../engine/inspector.js';
+import { withInspector, type Inspector } from '../engine/inspector.js';
 import { objectsWith } from '../engine/query-objects.js';
+import { entriesOf } from '../engine/weak-entries.js';
 import type { SnapshotOptions } from '../model/options.js';
+import type { Handouts, Take } from '../model/take.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import { graphOfHeap } from './graph.js';
 import { heapIdsOf } from './live/objects.js';
@@ -17,6 +19,7 @@ import { questionsOf, scanHeap } from './scan.js';
 export function readOwnGraph(
   options: SnapshotOptions,
   known: readonly { readonly object: object | undefined }[] = [],
+  handouts?: WaitGraph['handouts'],
 ): WaitGraph {
   return withInspector((inspector) => {
     // The program may have put another class in the global's place.
@@ -31,6 +34,18 @@ export function readOwnGraph(
     const scan = scanHeap(heap, ourNodesIn(heap, list));
     const questions = questionsOf(scan, options);
     const answers = survey(inspector, questions);
-    return { ...graphOfHeap(scan, { answers, objects, locals: options.locals }), notes: notesOn(questions, answers) };
+    const takes = handouts && (() => takesById(inspector, handouts(entriesOf)));
+    const graph = graphOfHeap(scan, { answers, objects, takes, locals: options.locals });
+    return { ...graph, notes: notesOn(questions, answers) };
   });
+}
+
+/** Only after the snapshot, in which our list of the objects would seem to keep them. */
+function takesById(inspector: Inspector, all: readonly Handouts[]): Map<number, readonly Take[]> {
+  const alive = all.filter(({ object }) => object);
+  const ids = heapIdsOf(
+    inspector,
+    alive.map(({ object }) => object!),
+  );
+  return new Map(alive.map(({ takes }, index) => [ids[index]!, takes]));
 }

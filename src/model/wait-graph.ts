@@ -2,6 +2,7 @@ import type { ContextData, FrameKind, Leaf } from './dump.js';
 import type { Hold } from './hold.js';
 import type { Host } from './host.js';
 import type { Site } from './site.js';
+import type { EntriesOf, Handouts, Take } from './take.js';
 import type { Value } from './value.js';
 
 /**
@@ -20,6 +21,10 @@ export interface WaitGraph {
   readonly host?: Host | undefined;
   /** When this thread's heap was read: the snapshot's view of a promise or a resource's object. */
   readonly viewOf?: (object: object) => Value | undefined;
+  /** From the tracker: what promises have handed out. It is listed anew at each call, so that the graph keeps none of it alive. */
+  readonly handouts?: (entriesOf: EntriesOf) => readonly Handouts[];
+  /** When the tracker's thread had its heap read: the same for the snapshot's view of a lease. */
+  readonly takesOf?: (lease: Value) => readonly Take[] | undefined;
 }
 
 /** One pending promise or suspended generator, and the reason that it has not finished. */

@@ -7,9 +7,10 @@ import { Facts, type Trace } from './trace.js';
 export function factsOf(trace: Trace): Facts {
   if (trace.facts) return trace.facts;
   const callSites = trace.capture ? callSitesOf(trace.capture) : undefined;
-  trace.capture = undefined;
   if (trace.type !== undefined) trace.facts = new Facts('resource', callSites ? readSites(callSites).sites : []);
   else trace.facts = callSites ? classify(callSites, trace.parent !== undefined) : new Facts('uncaptured', []);
+  trace.facts.isWhole = callSites !== undefined && (callSites.length < trace.frameLimit || endsInLoop(callSites));
+  trace.capture = undefined;
   return trace.facts;
 }
 
@@ -19,6 +20,11 @@ export function isCombinator(name: string | null | undefined): name is Combinato
 
 export function isGeneratorMethod(name: string | null | undefined): boolean {
   return name === 'next' || name === 'return' || name === 'throw';
+}
+
+function endsInLoop(callSites: readonly NodeJS.CallSite[]): boolean {
+  const last = callSites.at(-1);
+  return last !== undefined && (last.isAsync() || last.getFunctionName() === 'processTicksAndRejections');
 }
 
 const MODULE_JOB = 'node:internal/modules/esm/module_job';

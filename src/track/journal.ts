@@ -9,6 +9,8 @@ import { leadOf } from './link/leads.js';
 import { linkScopes } from './link/scopes.js';
 import { LiveTraces, isStillOpen } from './live.js';
 import { internOrigin } from './origins.js';
+import { keepAsker } from './takes/askers.js';
+import { Ledger } from './takes/ledger.js';
 import type { Trace } from './trace.js';
 
 // Under load, waiting this long lets most work finish before anything is read.
@@ -22,6 +24,7 @@ const MAX_RELAYS = 8;
  */
 export class Journal implements Iterable<Trace> {
   readonly live = new LiveTraces();
+  readonly ledger = new Ledger();
   /** How many traces may gather before they are read, when the event loop does not turn. */
   batchSize = 8192;
   #traces: Trace[] = [];
@@ -92,9 +95,11 @@ export class Journal implements Iterable<Trace> {
   #flush(running?: Trace, run?: number): void {
     const traces = this.#traces;
     link(traces, running);
+    this.ledger.retire(now());
     const kept: Trace[] = [];
     for (const trace of traces) {
       const isOpen = isStillOpen(trace);
+      if (isOpen && !trace.facts?.asker) keepAsker(trace);
       if (trace.run === run && (isOpen || isNeededForLinks(trace))) kept.push(trace);
       else if (isOpen) this.live.add(trace);
     }
@@ -169,7 +174,7 @@ function isNeededForLinks({ facts, parent, jobs }: Trace): boolean {
 
 function retire(trace: Trace): void {
   trace.isRetired = true;
-  trace.object = trace.capture = trace.trigger = trace.successor = undefined;
+  trace.object = trace.awaited = trace.capture = trace.trigger = trace.previous = trace.successor = undefined;
   // A queue of the form `tail = tail.then(…)` would otherwise be remembered for ever.
   if (trace.isSettled) trace.parent = trace.serves = undefined;
   else if (trace.parent?.isSettled) trace.parent.parent = undefined;

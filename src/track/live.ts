@@ -35,7 +35,7 @@ export class LiveTraces implements Iterable<Trace> {
   remove(trace: Trace): void {
     this.#traces.delete(trace);
     if (trace.parent) trace.parent.parent = undefined;
-    if (trace.facts) trace.facts.awaiting = trace.facts.earlier = trace.facts.weak = undefined;
+    if (trace.facts) trace.facts.awaiting = trace.facts.earlier = undefined;
   }
 
   /** For when the set is at its limit, and so does not grow to the size that starts a sweep. */

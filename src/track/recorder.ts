@@ -9,7 +9,7 @@ import { familyOf, isHandle, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
 import { Tasks } from './tasks.js';
-import { Facts, Trace, UNSEEN } from './trace.js';
+import { Facts, objectOf, Trace, UNSEEN } from './trace.js';
 
 // Room for Node's dispatch of the hook and for built-ins such as `then`, above the frames that an origin keeps.
 const PROMISE_EXTRA_FRAMES = 3;
@@ -164,6 +164,10 @@ export class Recorder {
       this.capturedCount++;
     }
     const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, this.#time);
+    if (captured) {
+      trace.frameLimit = this.originDepth + PROMISE_EXTRA_FRAMES;
+      if (!parent?.isRetired || parent.isSettled) trace.awaited = parentPromise;
+    }
     new Stamp(promise, trace);
     this.journal.add(trace);
   }
@@ -183,6 +187,7 @@ export class Recorder {
     }
     if (isCaptured) this.capturedCount++;
     const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, this.#time);
+    trace.frameLimit = this.originDepth + RESOURCE_EXTRA_FRAMES;
     if (familyOf(type)) {
       // A timer that is refreshed after it has fired is announced again.
       const earlier = this.traceOf(resource);
@@ -227,12 +232,33 @@ export class Recorder {
     this.#isInJob = true;
     this.run++;
     if (trace) {
-      trace.jobs++;
+      if (trace.jobs++ === 0 && trace.parent?.isSettled) this.#receive(trace, trace.parent);
       trace.lastJobRun = this.run;
     }
     const { sampler } = this;
     if (sampler && this.journal.isResting) sampler.refill((this.#time = now()));
     this.#isCapturing = !sampler || (trace?.isCaptured ? sampler.hasOverdraft : sampler.isIdle);
+  }
+
+  /** An await or a callback is about to get the result of the promise that it waited for. */
+  #receive(receiver: Trace, promise: Trace): void {
+    const { ledger } = this.journal;
+    if (!receiver.isCaptured) {
+      ledger.missedAt = nextId;
+      return;
+    }
+    // Not `untracked`, which would cost a closure at each await.
+    const wasPaused = this.#isPaused;
+    this.#isPaused = true;
+    try {
+      const start = this.sampler ? now() : 0;
+      ledger.note(receiver.awaited ?? objectOf(promise), promise, receiver, nextId, this.#time);
+      this.sampler?.charge(now() - start);
+    } catch (error) {
+      this.fault = error;
+    }
+    receiver.awaited = undefined;
+    this.#isPaused = wasPaused;
   }
 
   #endJob(): void {
@@ -246,7 +272,7 @@ export class Recorder {
     const trace = Stamp.readPromise(promise);
     if (!trace) return;
     trace.isSettled = true;
-    trace.object = undefined;
+    trace.object = trace.awaited = undefined;
     if (trace.isRetired) this.journal.live.remove(trace);
   }
 

@@ -18,11 +18,19 @@ export class Trace {
   readonly madeAt: number;
   /** The promise or resource whose callback was running. Dropped when the trace leaves the journal. */
   trigger: Trace | undefined;
+  /** The trace before it in the same run. Dropped with `trigger`. */
+  previous: Trace | undefined = undefined;
   /** The promise that this one was derived from, by `await` or `then`. */
   parent: Trace | undefined;
   /** Held until it settles or the trace leaves the journal. From then on `facts.weak` has it. */
   object: object | undefined;
   capture: Capture | undefined;
+  /** How many frames `capture` had room for. */
+  frameLimit = 0;
+  /** The object of `parent`. Held until this one's job runs or the trace leaves the journal. */
+  awaited: object | undefined = undefined;
+  /** The id that the next trace had when a waiter first got this promise's result. */
+  receivedAt = 0;
   isSettled = false;
   /** Whether it has left the journal, and so its links are final. */
   isRetired = false;
@@ -96,6 +104,10 @@ export class Facts {
   lead: readonly Site[] | undefined = undefined;
   /** For a combinator: how many members it was given. */
   total = 0;
+  /** Whether `sites` go all the way down to the event loop. */
+  isWhole = false;
+  /** For what a library made in its own time: the user's calls that led to it. */
+  asker: Asker | undefined = undefined;
   /** For a resource that glue noted. */
   isOpen: ((object: object) => boolean) | undefined = undefined;
 
@@ -105,6 +117,13 @@ export class Facts {
     this.builtin = builtin;
     this.constructedBy = constructedBy;
   }
+}
+
+export interface Asker {
+  /** Innermost first. They may begin in the library. */
+  readonly sites: readonly Site[];
+  /** The library's stacks on the way from there. */
+  readonly passed: readonly (readonly Site[])[];
 }
 
 /** The `run` of a promise that was made while nothing was recorded, and is known only because something waits on it. */

@@ -46,7 +46,8 @@ export class ThreadTracker implements ActiveTracker {
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
     const hasGaps = recorder.droppedCount > 0 || recorder.fault !== undefined;
     const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth, hasGaps };
-    return graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
+    const graph = graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
+    return { ...graph, handouts: (entriesOf) => recorder.journal.ledger.handouts(entriesOf) };
   }
 
   mayHaveLostPromises(): boolean {

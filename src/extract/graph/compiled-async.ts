@@ -1,3 +1,4 @@
+import { holdsWith } from '../../model/hold.js';
 import type { EndNode, StepNode, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import { callerSitesOf, compiledFrame, isDriver, isHelperByName } from './compiled-sites.js';
 
@@ -61,9 +62,12 @@ function rewired(graph: WaitGraph, replacements: ReadonlyMap<WaitNode, WaitNode 
   const resources = new Map(
     graph.resources.map((resource) => [resource, { ...resource, startedBy: copies.get(resource.startedBy) ?? null }]),
   );
+  const withCopies = holdsWith((node: WaitNode): WaitNode | undefined => copies.get(node));
   for (const copy of copies.values()) {
-    if (copy.type === 'end') copy.resources = copy.resources.map((resource) => resources.get(resource) ?? resource);
+    if (copy.type !== 'end') continue;
+    copy.resources = copy.resources.map((resource) => resources.get(resource) ?? resource);
+    copy.holds &&= copy.holds.map(withCopies);
   }
   const running = copies.get(graph.running);
-  return { nodes: [...copies.values()], resources: [...resources.values()], notes: graph.notes, running };
+  return { ...graph, nodes: [...copies.values()], resources: [...resources.values()], running };
 }

@@ -9,6 +9,7 @@ import type { Draft, DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
 import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
+import { Takes } from './takes.js';
 import { withTimer } from './time-limits.js';
 
 const NONE: readonly never[] = [];
@@ -27,6 +28,7 @@ export class Leaves {
   readonly #drafts: Drafts;
   readonly #views: ResourceViews;
   readonly #extraction: Extraction;
+  readonly #takes: Takes;
   readonly #folder: string | null;
   readonly #places = new Map<readonly FrameData[], string>();
   readonly #withDrafts = holdsWith((node: WaitNode) => this.#drafts.nearest(node));
@@ -34,6 +36,7 @@ export class Leaves {
   /** Paths below `folder` are written relative to it. */
   constructor(drafts: Drafts, views: ResourceViews, extraction: Extraction, folder: string | null) {
     this.#views = views;
+    this.#takes = new Takes(drafts, views, extraction);
     this.#drafts = drafts;
     this.#extraction = extraction;
     this.#folder = folder;
@@ -136,11 +139,14 @@ export class Leaves {
       startedBy: end ? end.startedBy : draft.startedBy,
       calls: end?.type === 'end' ? end.settlers : NONE,
       holders: end?.type === 'end' ? end.holders : NONE,
-      holds: (end?.type === 'end' && end.holds?.map(this.#withDrafts)) || NONE,
+      holds:
+        (end?.type === 'end' && end.holds?.map((hold) => this.#takes.fill(this.#withDrafts(hold), end.origin))) || NONE,
       isLost: Boolean(end?.proof),
       heldBy: end?.type === 'end' && end.heldBy ? this.#views.of([end.heldBy])[0] : undefined,
       host: this.#views.host,
       view: this.#views.view,
+      instancesOf: this.#views.instancesOf,
+      takesFrom: this.#takes.from,
       locals: this.#extraction.options.locals ?? false,
       tasks: this.#drafts.list,
     };

@@ -1,38 +1,25 @@
-import type { FrameData } from '../../model/dump.js';
 import { isShown } from '../../model/user-code.js';
-import { calledOnLine, namesAround } from '../../source/syntax.js';
-import type { Glue, Wait, WaitMeaning } from '../types.js';
+import type { Value } from '../../model/value.js';
+import { isFunctionNode } from '../../source/names.js';
+import { lastNameOf, nodesIn } from '../../source/nodes.js';
+import { namesAround, syntaxAt } from '../../source/syntax.js';
+import type { Glue, TakeView, Wait, WaitMeaning } from '../types.js';
+import { mayBeSame, nameAt } from './call-names.js';
 import { contention } from './contention.js';
-import { exportedPrototype, instancesOf, read, readNumber, scriptsOf } from './instances.js';
-import { jobLeases, acquiredLeases } from './leases.js';
+import { instancesIn, scriptsOf } from './instances.js';
+import { takenLease, type Lease } from './leases.js';
 import { inPackages, isThrough, packageGlue, waitersOf, type LibraryCall } from './packages.js';
-import { receiverAt } from './receivers.js';
-import { slotLibrary, type Usage } from './slots.js';
+import { slotLibrary, type SlotLibrary, type Usage } from './slots.js';
+
+// Each is asked through the inspector whether it was called.
+const MAX_RELEASERS = 1000;
 
 const isOwn = inPackages('async-mutex');
 
-const isAcquiring = (frame: FrameData): boolean | undefined => calledOnLine(frame)?.includes('acquire');
-
-const locks = slotLibrary({
-  isOwn,
-  leases: (wait) => [
-    ...jobLeases(
-      wait.tasks,
-      isOwn,
-      (frame) => frame.functionName === 'runExclusive' && isAcquiring(frame) === false,
-      (task, index) => receiverAt(task.originOf(index).findLast(isShown)),
-    ),
-    ...acquiredLeases(wait, isOwn, ({ inner }) => inner[0]?.functionName === 'acquire'),
-  ],
-  usages: usagesOf,
-});
+const locks: SlotLibrary = slotLibrary({ isOwn, leases: leasesOf, usages: usagesOf });
 const waitFor = contention(locks);
 
-export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, {
-  tracked: describe,
-  inHeap: (_, frame) =>
-    isOwn(frame) && isAcquiring(frame!) && { kind: 'lock', description: 'waiting for an async-mutex lock' },
-});
+export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, { tracked: describe });
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   if (isThrough(libraryCall, 'waitForUnlock')) {
@@ -45,26 +32,48 @@ function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined
     : meaning;
 }
 
-function usagesOf(wait: Wait): Usage[] {
-  const waiters = waitersOf(wait, isOwn);
-  const scripts = scriptsOf(waiters.map(({ inner }) => inner.at(-1)));
-  // The CommonJS build has a file for each class.
-  const instances = (name: string): object[] =>
-    instancesOf(scripts.map((script) => exportedPrototype(script.replace(/\w+\.js$/, `${name}.js`), name)));
-  const ofMutexes = new Set(instances('Mutex').map((mutex) => read(mutex, '_semaphore')));
-  const written = writtenCapacity(waiters);
-  return instances('Semaphore').flatMap((semaphore): Usage[] => {
-    const free = readNumber(semaphore, '_value');
-    const isContended = readNumber(semaphore, '_queue', 'length') > 0;
-    if (ofMutexes.has(semaphore)) return [{ leased: 1 - free, isContended }];
-    if (!isContended) return [];
-    return [{ leased: (written ?? 0) - free, capacity: written, isContended, hasOtherWayOut: written === undefined }];
-  });
+/** Each lease has a release function of its own, which knows whether it was called. */
+function leasesOf(wait: Wait): Lease[] {
+  // First, for that collects the release functions that the program has dropped.
+  const usages = locks.usages(wait);
+  const takes = wait.takesFrom('async-mutex').filter(({ value }) => value?.type !== 'object');
+  const uncalled = takes.slice(-MAX_RELEASERS).filter(({ value }) => value?.boolean('called') === false);
+  const kept = usages.length > 0 ? uncalled : uncalled.filter(isScoped);
+  // A mutex can be released without that function, and then belongs to whoever took it last.
+  const missing = usages.reduce((sum, { leased = 0 }) => sum + leased, 0) - kept.length;
+  const wanted = [...new Set(waitersOf(wait, isOwn).map(({ caller }) => nameAt(caller)))];
+  const isWanted = ({ origin }: TakeView): boolean =>
+    wanted.some((name) => mayBeSame(name, nameAt(origin.findLast(isShown))));
+  const dropped = missing > 0 ? takes.filter((take) => !take.value && isWanted(take)).slice(-missing) : [];
+  return [...kept, ...dropped.filter(isScoped)].map((take) => takenLease(wait, take, isOwn));
 }
 
-/** A semaphore does not keep its capacity, but each `new Semaphore(n)` that a task waits on may say the same. */
-function writtenCapacity(waiters: readonly LibraryCall[]): number | undefined {
-  const makers = new Set(waiters.map(({ caller }) => receiverAt(caller)?.maker ?? ''));
-  const [only = '', ...others] = [...makers].filter((maker) => !/Mutex\(/.test(maker));
-  return (others.length === 0 && Number(/Semaphore\((\d+)\)$/.exec(only)?.[1])) || undefined;
+/** Whether the taker is a job's runner, or mentions a release. Any other leaves that to someone else, as with a signal. */
+function isScoped({ frame }: TakeView): boolean {
+  const taker =
+    frame && !isOwn(frame) && syntaxAt(frame)?.path.findLast((node, at) => at === 0 || isFunctionNode(node));
+  return taker ? [...nodesIn(taker)].some((node) => /release|unlock/i.test(lastNameOf(node))) : isOwn(frame);
+}
+
+function usagesOf(wait: Wait): Usage[] {
+  const scripts = scriptsOf(waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1)));
+  // The CommonJS build has a file for each class.
+  const instances = (name: string): Value[] =>
+    instancesIn(
+      wait,
+      scripts.map((script) => script.replace(/\w+\.js$/, `${name}.js`)),
+      name,
+    );
+  const ofMutexes = new Set(instances('Mutex').map((mutex) => mutex.object('_semaphore')));
+  return instances('Semaphore').flatMap((semaphore): Usage[] => {
+    const free = semaphore.number('_value');
+    if (free === undefined) return [];
+    // A semaphore does not keep its capacity.
+    return [
+      {
+        leased: ofMutexes.has(semaphore) ? 1 - free : undefined,
+        isContended: Boolean(semaphore.object('_queue')?.size),
+      },
+    ];
+  });
 }

@@ -1,9 +1,9 @@
 import { isAbsolute, relative } from 'node:path';
 import type { FrameData } from '../../model/dump.js';
 import type { TaskView, Wait, WaitMeaning } from '../types.js';
+import { isSame, mayBeSame, nameAt, type CallName } from './call-names.js';
 import type { Lease } from './leases.js';
 import { libraryCallOfLeaf, perExtraction, waitersOf } from './packages.js';
-import { isOther, isSame, receiverAt, type Receiver } from './receivers.js';
 import type { SlotLibrary, Usage } from './slots.js';
 
 // A dump lists, for every waiter, each task that has a lease.
@@ -13,7 +13,7 @@ const MAX_PLACES = 2;
 /** The leases that a wait may be for. */
 interface Candidates {
   readonly leases: readonly Lease[];
-  /** Whether the library's own counters add up to them, which allows a `deadlock` finding. */
+  /** Whether no lease is missing, which allows a likely `deadlock`. */
   readonly isComplete: boolean;
   /** Set when some of them are leases of other instances. */
   readonly hasOthers?: true;
@@ -25,25 +25,24 @@ type Describe = (wait: Wait, call: FrameData | undefined, kind: string, subject:
 export function contention(library: SlotLibrary): Describe {
   const knownOf = perExtraction(() => new Map<FrameData | undefined, WaitMeaning & Candidates>());
   const maxTasks = perExtraction((wait) => Math.ceil(MAX_EDGES / waitersOf(wait, library.isOwn).length));
-  const find = (wait: Wait, receiver: Receiver | undefined): WaitMeaning & Candidates => {
+  const find = (wait: Wait, name: CallName | undefined): WaitMeaning & Candidates => {
     const contended = library.usages(wait).filter(({ isContended }) => isContended);
-    const candidates = candidatesOf(receiver, wait, library);
+    const candidates = candidatesOf(name, wait, library);
     const tasks = tasksOf(candidates.leases);
-    const hasNoLease = library.leases(wait).length === 0 && contended.length > 0;
-    const isCut = tasks.length > maxTasks(wait);
+    const isHeld = candidates.isComplete && candidates.leases.every((lease) => lease.isHeld);
     return {
       ...candidates,
-      description: detailsOf(receiver, contended) + (hasNoLease ? '; no known task holds one' : placesOf(candidates)),
+      description: detailsOf(name, contended) + placesOf(candidates),
       waitsOn: tasks.slice(0, maxTasks(wait)),
-      mayEndAnyway: !candidates.isComplete || isCut || contended.some(({ hasOtherWayOut }) => hasOtherWayOut),
+      mayEndAnyway: !isHeld || tasks.length > maxTasks(wait) || contended.some(({ hasOtherWayOut }) => hasOtherWayOut),
     };
   };
   return (wait, call, kind, subject) => {
     const known = knownOf(wait);
-    const receiver = receiverAt(call);
-    const found = known.get(call) ?? known.set(call, find(wait, receiver)).get(call)!;
+    const name = nameAt(call);
+    const found = known.get(call) ?? known.set(call, find(wait, name)).get(call)!;
     // A task that has `from.lock` and wants `to.lock` waits for the others.
-    const isOwnOther = (lease: Lease): boolean => lease.task === wait.task && lease.receiver?.text !== receiver?.text;
+    const isOwnOther = (lease: Lease): boolean => lease.task === wait.task && lease.name?.text !== name?.text;
     const rest = found.hasOthers && !found.mayEndAnyway ? found.leases.filter((lease) => !isOwnOther(lease)) : [];
     const waitsOn = rest.length > 0 ? tasksOf(rest) : found.waitsOn;
     return {
@@ -55,36 +54,44 @@ export function contention(library: SlotLibrary): Describe {
   };
 }
 
-/** Nothing leads from a promise to its limiter, so the leases are told by the syntax of their calls. */
-function candidatesOf(receiver: Receiver | undefined, wait: Wait, library: SlotLibrary): Candidates {
+/** With one instance in use, the counters settle it. With several, they have to agree with the names in the calls. */
+function candidatesOf(name: CallName | undefined, wait: Wait, library: SlotLibrary): Candidates {
   const [leases, usages] = [library.leases(wait), library.usages(wait)];
-  const counts = usages.filter(({ isContended }) => isContended).map(({ leased }) => leased);
-  const most = counts.reduce((a, b) => Math.max(a, b), 0);
-  const same = leases.filter((lease) => isSame(lease.receiver, receiver));
-  if (most > 0 && same.length === most) return { leases: same, isComplete: same.every(({ isSure }) => isSure) };
+  const same = leases.filter((lease) => isSame(lease.name, name));
+  const possible = leases.filter((lease) => mayBeSame(lease.name, name));
+  if (usages.length === 0) return { leases: same, isComplete: same.length === possible.length && isAllCaptured(wait) };
 
-  const possible = leases.filter((lease) => !isOther(lease.receiver, receiver));
-  const isAllFound = leases.length === usages.reduce((sum, { leased }) => sum + leased, 0);
-  const isComplete =
-    isAllFound && counts.some((leased) => leased <= possible.length) && possible.every(({ isSure }) => isSure);
+  const active = usages.filter(({ leased }) => leased !== 0);
+  const counted = usages.reduce((sum, { leased = 0 }) => sum + leased, 0);
+  const isAllFound = active.some(({ leased }) => leased === undefined)
+    ? leases.length > counted
+    : leases.length === counted;
+  if (active.length === 1 && (isAllFound || leases.length < counted)) return { leases, isComplete: isAllFound };
+
+  const counts = active.filter(({ isContended }) => isContended).map(({ leased }) => leased ?? (same.length || 1));
+  const most = counts.reduce((a, b) => Math.max(a, b), 0);
+  if (most > 0 && same.length === most) return { leases: same, isComplete: true };
+  const isComplete = isAllFound && counts.some((leased) => leased <= possible.length);
   if (isAllFound && possible.length <= most) return { leases: possible, isComplete };
   // Some of these are on another instance. That is worth saying only when every one of them is blocked in the same way.
-  if (isComplete && possible.every(({ task }) => libraryCallOfLeaf(task, library.isOwn))) {
+  if (isComplete && possible.every(({ task, isHeld }) => task && isHeld && libraryCallOfLeaf(task, library.isOwn))) {
     return { leases: possible, isComplete, hasOthers: true };
   }
-  if (usages.filter(({ leased }) => leased > 0).length === 1) return { leases: possible, isComplete: false };
-  const alike = possible.filter((lease) => receiver?.maker && lease.receiver?.text === receiver.text);
-  return { leases: usages.length === 0 && same.length === 0 ? alike : same, isComplete: false };
+  return { leases: same.length <= most ? same : [], isComplete: false };
 }
 
+const isAllCaptured = perExtraction(({ tasks }) =>
+  tasks.every(({ frames }) => frames.every(({ file, hidden }) => hidden || file !== null)),
+);
+
 function tasksOf(leases: readonly Lease[]): TaskView[] {
-  return [...new Set(leases.map(({ task }) => task))];
+  return [...new Set(leases.flatMap(({ task }) => task ?? []))];
 }
 
 /** ` (pool: 2 of 2 in use)`, as far as that is known. */
-function detailsOf(receiver: Receiver | undefined, contended: readonly Usage[]): string {
+function detailsOf(name: CallName | undefined, contended: readonly Usage[]): string {
   const uses = new Set(contended.map(({ leased, capacity }) => (capacity ? `${leased} of ${capacity} in use` : '')));
-  const details = [receiver?.text, uses.size === 1 && [...uses][0]].filter(Boolean);
+  const details = [name?.text, uses.size === 1 && [...uses][0]].filter(Boolean);
   return details.length > 0 ? ` (${details.join(': ')})` : '';
 }
 
@@ -94,7 +101,8 @@ function placesOf({ leases, hasOthers }: Candidates): string {
     ...new Set(leases.flatMap(({ place }) => (place?.file ? `${shortPath(place.file)}:${place.line}` : []))),
   ];
   if (places.length === 0) return '';
-  return `, held since ${places.slice(0, MAX_PLACES).join(' and ')}${places.length > MAX_PLACES ? ' and others' : ''}`;
+  const verb = leases.every(({ isHeld }) => isHeld) ? 'held since' : 'last taken at';
+  return `, ${verb} ${places.slice(0, MAX_PLACES).join(' and ')}${places.length > MAX_PLACES ? ' and others' : ''}`;
 }
 
 function shortPath(file: string): string {

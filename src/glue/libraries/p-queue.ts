@@ -1,10 +1,19 @@
+import type { Value } from '../../model/value.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
+import { isSame, mayBeSame, nameAt } from './call-names.js';
 import { contention } from './contention.js';
-import { exportedInstances, read, readNumber } from './instances.js';
-import { jobLeases, type Lease } from './leases.js';
+import { exportedInstances, MAX_CLOSED_INSTANCES, objectsIn } from './instances.js';
+import { jobLeases } from './leases.js';
 import { inPackages, isThrough, packageGlue, perExtraction, waitersOf, type LibraryCall } from './packages.js';
-import { isOther, receiverAt, type Receiver } from './receivers.js';
 import { slotLibrary, type Usage } from './slots.js';
+
+interface QueueUsage extends Usage {
+  readonly queue: Value;
+  readonly leased: number;
+  readonly queued: number | undefined;
+  /** Why it starts no job though it has a slot, or whatever slots it has. */
+  readonly pause: string | undefined;
+}
 
 const isOwn = inPackages('p-queue');
 
@@ -17,17 +26,25 @@ const EVENTS = new Map([
 
 const queues = slotLibrary({
   isOwn,
-  leases: ({ tasks }) => jobLeases(tasks, isOwn, ({ functionName }) => functionName === 'run'),
-  usages: (wait) => exportedInstances(waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1))).flatMap(usageOf),
+  leases: ({ tasks }) => jobLeases(tasks, isOwn, (frame) => frame!.functionName === 'run'),
+  usages(wait) {
+    const all = exportedInstances(
+      wait,
+      waitersOf(wait, isOwn).map(({ inner }) => inner.at(-1)),
+    );
+    return all.length > MAX_CLOSED_INSTANCES ? [] : all.flatMap(usageOf);
+  },
 });
 const waitFor = contention(queues);
 const runningJobs = perExtraction(matchJobs);
+/** With no counters to read, only its timer tells. */
+const mayBeRateLimited = perExtraction(
+  (wait) =>
+    queues.usages(wait).length === 0 &&
+    wait.openResources.some(({ origin }) => isOwn(origin.findLast(({ file }) => !file?.startsWith('node:')))),
+);
 
-export const pQueue: Glue = packageGlue('p-queue', isOwn, {
-  tracked: describe,
-  inHeap: (holder) =>
-    /\.#queue\.#queue\[\d+\]\.run$/.test(holder) && { kind: 'queue', description: 'waiting for a p-queue slot' },
-});
+export const pQueue: Glue = packageGlue('p-queue', isOwn, { tracked: describe });
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   const { caller } = libraryCall;
@@ -39,78 +56,86 @@ function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined
   if (libraryCall.inner.at(-1)?.functionName !== 'add')
     return { kind: 'event', description: "waiting for a p-queue job's abort signal", event: 'abort' };
 
-  const { jobs, isKnown } = runningJobs(wait);
+  const jobs = runningJobs(wait);
   const job = jobs.get(wait.task.leafOrder);
-  if (job && isKnown) return { kind: 'queue', description: 'waiting for a running p-queue job', waitsOn: [job.task] };
-  const meaning = waitFor(wait, caller, 'queue', isKnown ? 'a p-queue slot' : 'a p-queue job, queued or running');
+  if (job) return { kind: 'queue', description: 'waiting for a running p-queue job', waitsOn: [job] };
+  const isQueued = job === null;
   const [only, ...others] = queues.usages(wait).filter(({ isContended }) => isContended);
-  if (isKnown && only?.pause && others.length === 0)
+  if (isQueued && only?.pause && others.length === 0)
     return { kind: 'queue', description: `waiting for a p-queue that ${only.pause}` };
-  return mayHaveOption(receiverAt(caller), 'signal') ? { ...meaning, mayEndAnyway: true } : meaning;
+  const meaning = waitFor(wait, caller, 'queue', isQueued ? 'a p-queue slot' : 'a p-queue job, queued or running');
+  return mayBeRateLimited(wait) ? { ...meaning, mayEndAnyway: true } : meaning;
 }
 
 function waitForEvent(wait: Wait, { caller }: LibraryCall, method: string): WaitMeaning {
-  const receiver = receiverAt(caller);
-  const running = queues.leases(wait).filter((lease) => !isOther(lease.receiver, receiver));
+  const name = nameAt(caller);
+  const running = queues.leases(wait);
   const active = queues.usages(wait).filter(({ leased, isContended }) => leased > 0 || isContended);
   const isOnlyQueue = active.length === 1 && active[0]?.leased === running.length;
   return {
     kind: 'queue',
-    description: `waiting for a p-queue${receiver?.text ? ` (${receiver.text})` : ''} ${EVENTS.get(method)}`,
-    waitsOn: running.filter((lease) => isOnlyQueue || lease.receiver?.text === receiver?.text).map(({ task }) => task),
+    description: `waiting for a p-queue${name?.text ? ` (${name.text})` : ''} ${EVENTS.get(method)}`,
+    waitsOn: running.flatMap((lease) => (isOnlyQueue || isSame(lease.name, name) ? lease.task! : [])),
     mayEndAnyway: !isOnlyQueue || !/Idle|Zero/.test(method),
   };
 }
 
 /**
- * The running job of each `add()` that has one, by the order of its promise. Nothing links the two, but the jobs that
- * one call submits start in order. So do all the jobs of a queue, unless they are given a priority.
- *
- *     const queue = new PQueue({ concurrency: 1 });
- *     for (const id of [1, 2]) queue.add(() => load(id));
- *     // One job runs and two promises are pending, so the job is the older promise's.
+ * By the order of an `add()`'s promise: the task of its job, or null while that is queued. Nothing links the two. But a
+ * queue numbers its jobs as they are added, and lists the running ones as they start.
  */
-function matchJobs(wait: Wait): { jobs: Map<TaskView['leafOrder'], Lease>; isKnown: boolean } {
+function matchJobs(wait: Wait): Map<TaskView['leafOrder'], TaskView | null> {
   const waiters = waitersOf(wait, isOwn).filter(({ inner }) => inner.at(-1)?.functionName === 'add');
-  const adds = new Map(waiters.map(({ task, caller }) => [task.leafOrder, receiverAt(caller)]));
-  const isOneQueue = (): boolean => queues.usages(wait).filter(({ leased }) => leased > 0).length === 1;
-  const jobs = new Map<number, Lease>();
-  let isKnown = true;
-  for (const lease of queues.leases(wait).toSorted((a, b) => Number(!a.receiver) - Number(!b.receiver))) {
-    const written = [...adds].filter(([, receiver]) => receiver && receiver.call === lease.receiver?.call);
-    const candidates =
-      written.length > 0 ? written : [...adds].filter(([order, each]) => mayHaveAdded(lease, order, each));
-    const [order, first] = candidates[0] ?? [];
-    if (order === undefined) continue;
-    adds.delete(order);
-    jobs.set(order, lease);
-    const isInOrder = candidates.every(([, each]) => each?.text === first?.text && !mayHaveOption(each, 'priority'));
-    isKnown &&= candidates.length === 1 || (isInOrder && (first?.scope !== undefined || isOneQueue()));
+  const adds = [...new Map(waiters.map(({ task, caller }) => [task.leafOrder, nameAt(caller)]))];
+  const active = queues.usages(wait).filter(({ leased, queued }) => leased > 0 || queued !== 0);
+  const leases = queues.leases(wait);
+  // With several queues, each name has to pick out just as many adds and jobs as one of them has.
+  const names =
+    active.length === 1 ? [undefined] : [...new Set(adds.map(([, name]) => name))].filter((name) => name?.word);
+  const jobs = new Map<number, TaskView | null>();
+  for (const name of names) {
+    const orders = adds.filter(([, each]) => mayBeSame(each, name)).map(([order]) => order);
+    const running = leases.filter((lease) => mayBeSame(lease.name, name));
+    const fitting = active.filter(
+      ({ leased, queued }) => leased === running.length && queued === orders.length - leased,
+    );
+    const [places, ...others] = fitting.map(placesOfRunning);
+    if (!places || others.some((each) => each?.join() !== places.join())) continue;
+    for (const order of orders) jobs.set(order, null);
+    for (const [index, place] of places.entries()) jobs.set(orders[place]!, running[index]!.task!);
   }
-  return { jobs, isKnown };
+  return jobs;
 }
 
-/** The `add()` of a job may be missing, as when it was not captured. It is never one that the job itself waits for. */
-function mayHaveAdded({ task, receiver }: Lease, order: number, adder: Receiver | undefined): boolean {
-  return task.leafOrder !== order && (receiver === undefined || receiver.text !== adder?.text);
+/** For each running job, how many of the queue's unfinished jobs were added before it. */
+function placesOfRunning({ queue, leased }: QueueUsage): number[] | undefined {
+  const [running, queued] = [objectsIn(queue, '#runningTasks'), queuedIn(queue) ?? []];
+  const all = [...running, ...queued];
+  if (all.every((job) => job.number('priority') === 0)) return Array.from({ length: leased }, (_, index) => index);
+  const ids = all.map((job) => Number(job.string('id')));
+  if (running.length !== leased || ids.some(Number.isNaN)) return undefined;
+  const sorted = ids.toSorted((a, b) => a - b);
+  return ids.slice(0, leased).map((id) => sorted.indexOf(id));
 }
 
-function mayHaveOption(receiver: Receiver | undefined, name: string): boolean {
-  const options = receiver?.call.arguments[1];
-  if (!options) return receiver === undefined;
-  if (options.type !== 'ObjectExpression') return true;
-  return options.properties.some(
-    (each) => !('key' in each) || each.key.type !== 'Identifier' || each.key.name === name,
-  );
+/** Undefined for a `queueClass` of the program's own. */
+function queuedIn(queue: Value): Value[] | undefined {
+  const list = queue.object('#queue') ?? queue.object('_queue');
+  const key = ['#queue', '_queue'].find((each) => list?.object(each));
+  return key === undefined ? undefined : objectsIn(list!, key).slice(list!.number('#head') ?? 0);
 }
 
-function usageOf(queue: object): (Usage & { readonly pause?: string })[] {
-  const leased = readNumber(queue, 'pending');
-  const capacity = readNumber(queue, 'concurrency');
-  if (Number.isNaN(leased + capacity)) return [];
-  if (read(queue, 'isPaused') === true)
-    return [{ leased, isContended: true, hasOtherWayOut: true, pause: 'is paused' }];
-  if (leased >= capacity) return [{ leased, capacity, isContended: true }];
-  const isLimited = read(queue, 'isRateLimited') === true;
-  return [{ leased, isContended: isLimited, hasOtherWayOut: true, pause: 'has reached its rate limit' }];
+function usageOf(queue: Value): QueueUsage[] {
+  const leased = queue.number('#pending') ?? queue.number('#pendingCount') ?? queue.number('_pendingCount');
+  const capacity = queue.number('#concurrency') ?? queue.number('_concurrency');
+  if (leased === undefined || capacity === undefined) return [];
+  const queued = queuedIn(queue)?.length;
+  const isPaused = queue.boolean('#isPaused') ?? queue.boolean('_isPaused');
+  const isFull = leased >= capacity;
+  const isLimited = !isFull && queue.boolean('#rateLimitedInInterval');
+  const pause = isPaused ? 'is paused' : isLimited ? 'has reached its rate limit' : undefined;
+  const hasSignal = Boolean(queue.object('#queueAbortListenerCleanupFunctions')?.size);
+  const isContended = queued === undefined ? isFull || pause !== undefined : queued > 0;
+  const hasOtherWayOut = !isFull || pause !== undefined || hasSignal;
+  return [{ queue, leased, queued, pause, isContended, hasOtherWayOut, capacity: isFull ? capacity : undefined }];
 }

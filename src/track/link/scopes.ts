@@ -18,6 +18,7 @@ export function linkScopes(journal: readonly Trace[]): void {
     if (trace.run !== previous?.run && calls.length + ends.length > 0) calls.length = ends.length = 0;
     const caller = calls.length > 0 ? openCall(calls, trace) : undefined;
     if (ends.length > 0) ends = ends.filter((end) => end.firstWaiterId === 0 || trace.id < end.firstWaiterId);
+    if (trace.run === previous?.run) trace.previous = previous;
     trace.startedBy = caller ?? inheritedCall(trace.trigger);
     trace.serves = findEnd(ends, trace) ?? inheritedEnd(trace);
     // What an async call does is done for the call, even when the call was made for a promise.

@@ -85,7 +85,7 @@ test.each([
   const dump = await dumpOf(`${ESM}
     export const semaphore = new Semaphore(${capacity});
     for (const _ of [1, 2]) semaphore.runExclusive(async () => { await semaphore.runExclusive(forever); });`);
-  expect(dump.text).toContain(`${capacity} of ${capacity} in use`);
+  expect(dump.text).toContain('waiting for an async-mutex lock (semaphore), held since');
   expect(dump.deadlocks).toHaveLength(count);
 });
 
@@ -114,4 +114,41 @@ test.each(['es2016', 'esnext'])('a lock is traced to the middle of a long functi
   const files = { 'lib.mjs': transformSync(source, { target }).code };
   const dump = await dumpOf(`import { main } from './lib.mjs'; main();`, { files });
   expect(dump.deadlocks).toMatchObject([{ message: expect.stringContaining('held since lib.mjs') }]);
+});
+
+test('a lock that the task has given back, handed on or left to others makes no ring, and one that it kept does', async () => {
+  const dump = await dumpOf(`${ESM}
+    export const [given, timed, spawned, plain] = [new Mutex(), new Mutex(), new Mutex(), new Mutex()];
+    export const signal = new Semaphore(1);
+    const send = async (onAck) => void setTimeout(onAck, 600_000);
+    (async () => {
+      const release = await given.acquire();
+      release();
+      given.runExclusive(async () => {
+        await forever(); // holder
+      });
+      await given.acquire(); // given
+    })();
+    (async () => {
+      await send(await timed.acquire());
+      await timed.acquire();
+    })();
+    (async () => {
+      const release = await spawned.acquire();
+      forever().then(release);
+      await spawned.acquire();
+    })();
+    (async () => {
+      for (;;) await signal.acquire();
+    })();
+    (async () => {
+      await plain.acquire(); // taken
+      setInterval(() => {}, 600_000);
+      (async () => void (await plain.acquire()))();
+      await plain.acquire(); // again
+      plain.release();
+    })();`);
+  expect(dump.at('given').leaf.waitsOn).toEqual([dump.at('holder').id]);
+  expect(dump.deadlocks).toMatchObject([{ proved: false, stackIds: [dump.at('again').id, expect.any(Number)] }]);
+  expect(dump.deadlocks[0].message).toContain(`held since app.mjs:${dump.line('taken')}`);
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { evaluate } from '../../support/program.mjs';
 import { dumpOf, shownFiles } from './dump.mjs';
 
 const poolOf = (options, create = 'async () => ({})') =>
@@ -20,7 +21,7 @@ test('asking a pool of one for a second resource is a deadlock that names both l
   expect(dump.at('second').leaf.description).toBe(
     `waiting for a generic-pool resource (pool: 1 of 1 in use), held since app.mjs:${dump.line('first')}`,
   );
-  expect(dump.deadlocks).toHaveLength(1);
+  expect(dump.deadlocks).toMatchObject([{ proved: false }]);
   expect(shownFiles(dump)).toEqual(['app.mjs']);
 });
 
@@ -46,11 +47,11 @@ test('a factory that hangs is named as the cause', async () => {
   expect(dump.at('first').leaf.description).toMatch(/factory to create/);
 });
 
-test('a resource that was never released has no holder, and drain() waits for it', async () => {
+test('a resource that was never released has its last taker and no holder, and drain() waits for it', async () => {
   const dump = await dumpOf(`${poolOf('{ max: 1 }')}
     export const drained = createPool({ create: async () => ({}), destroy() {} });
     async function leak() {
-      await pool.acquire();
+      await pool.acquire(); // leak
       await drained.acquire();
     }
     async function stop() {
@@ -60,7 +61,7 @@ test('a resource that was never released has no holder, and drain() waits for it
     stop();
     ${NESTED}`);
   expect(dump.at('first').leaf).toMatchObject({
-    description: expect.stringMatching(/no known task holds/),
+    description: expect.stringContaining(`last taken at app.mjs:${dump.line('leak')}`),
     waitsOn: [],
   });
   expect(dump.text).toContain('waiting for a generic-pool resource to be released');
@@ -116,4 +117,16 @@ test('a resource that is handed to a timer is no deadlock', async () => {
     main();`);
   expect(dump.at('second').leaf.kind).toBe('pool');
   expect(dump.findings).toEqual([]);
+});
+
+test("a module's top level holds what it took, through any number of turns and in sampled mode", async () => {
+  const { findings } = await evaluate(`${poolOf('{ max: 1 }')}
+    import { snapshot, track } from 'taskscope';
+    track({ mode: 'sampled' });
+    const report = () => (pool.pending ? process.stdout.write(JSON.stringify(snapshot()), () => process.exit()) : setTimeout(report, 5));
+    setTimeout(report, 5);
+    const first = await pool.acquire();
+    for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate);
+    await pool.acquire();`);
+  expect(findings).toMatchObject([{ kind: 'deadlock', message: expect.stringContaining('held since app.mjs:6') }]);
 });

@@ -24,7 +24,7 @@ test('with no tracker, the heap alone tells which library a task waits for', asy
     await new Promise(setImmediate);
     process.stdout.write(JSON.stringify(snapshot({ deep: true })), () => process.exit());`);
   const waiting = stacks.filter(({ frames }) => frames[0]?.functionName === 'wait');
-  expect(waiting.map(({ leaf }) => leaf.description).sort()).toEqual([
+  expect(waiting.map(({ leaf }) => leaf.description.replace(/(?:,| on) .*/, '')).sort()).toEqual([
     'waiting for a p-limit slot',
     'waiting for a p-queue slot',
     'waiting for a pg pool client',

@@ -121,7 +121,7 @@ test("the program's glue of the same name replaces ours", async () => {
   expect(dump.at('waiter').leaf.kind).toBe('promise');
 });
 
-test('in a large heap, the limiters are counted only when a holder may be blocked in turn', async () => {
+test('in a large heap, the limiters are not counted, and a ring of jobs is still likely', async () => {
   const dumpWith = (job) =>
     dumpOf(`${IMPORT}
       export const ballast = Array.from({ length: 80 }, () => Array(2 ** 17).fill(0.5));

@@ -40,7 +40,7 @@ test('a job that started later is found too', async () => {
   expect(dump.at('main').leaf.waitsOn).toEqual([dump.at('job').id]);
 });
 
-test('with priorities, it does not guess which job is running', async () => {
+test("with priorities, the queue's own list tells which job is running", async () => {
   const dump = await dumpOf(`${queueOf('{ concurrency: 1, autoStart: false }')}
     async function job() {
       await forever();
@@ -51,8 +51,7 @@ test('with priorities, it does not guess which job is running', async () => {
     submit(1);
     submit(2);
     queue.start();`);
-  for (const { leaf } of dump.allAt('submit')) expect(leaf.description).toMatch(/queued or running/);
-  expect(dump.allAt('submit')).toHaveLength(2);
+  expect(dump.allAt('submit').map(({ leaf }) => /slot|running/.exec(leaf.description)[0])).toEqual(['slot', 'running']);
 });
 
 test.each([

@@ -98,12 +98,28 @@ test.each([
     const [{ kind, proved, message }] = findings;
     expect(proved, context).toBe(false);
 
-    const named = message.split('\n')[1]?.match(/(?<=only by |held by | and )take\w+/g) ?? [];
+    const TAKEN = /last taken at .*?\)(?=\.)/g;
+    const takers =
+      message
+        .match(TAKEN)
+        ?.join()
+        .match(/\w+(?= \(app)/g) ?? [];
+    expect(
+      parts.map((_, slot) => `take${index}x${slot}`),
+      context,
+    ).toEqual(expect.arrayContaining(takers));
+    const named =
+      message
+        .replace(TAKEN, '')
+        .split('\n')[1]
+        ?.match(/(?<=only by |held by | and )take\w+/g) ?? [];
     const holders = parts.flatMap(({ holder }) => holder ?? []);
     expect(holders, context).toEqual(expect.arrayContaining(named));
     // A release function that was dropped is garbage, and leaves no trace of its slot.
     const isLeakSeen = story.fates.includes('leaked') && story.maker !== 'Semaphore';
     if (!story.fates.includes('leaked') || isLeakSeen) expect(named.toSorted(), context).toEqual(holders.toSorted());
+    const leakers = story.fates.flatMap((fate, slot) => (fate === 'leaked' ? `take${index}x${slot}` : []));
+    if (start && isLeakSeen) expect(takers, context).toEqual(expect.arrayContaining(leakers));
     const expected = isStuck && story.fates.includes('ring') ? 'deadlock' : isLeakSeen ? 'leak' : 'bottleneck';
     expect(kind, context).toBe(expected);
   }
