@@ -22,6 +22,8 @@ const LEAVES = {
   fetch: `http: ${request('GET /a-path-that-is/a-slice', UNANSWERED)}`,
   fetchBody: `http: ${request('GET /slow/json', UNFINISHED)}`,
   fetchChunk: `http: the next chunk of ${request('GET /slow/chunks', UNFINISHED)}`,
+  download: 'stream: pipeline GET http://127.0.0.1:N/slow/download → file',
+  handshake: 'http: GET https://127.0.0.1:N/secure, in the TLS handshake',
   undici: `http: ${request('PUT /undici', UNANSWERED)}`,
   undiciBody: `http: ${request('GET /slow/undici', UNFINISHED)}`,
   get: `http: ${request('GET /another/long/path', UNANSWERED)}`,
@@ -54,13 +56,13 @@ test('run and attach give the same leaf for each kind of wait', async () => {
   expect(handlesOf(attach)).toEqual(handlesOf(run));
 }, 120_000);
 
-test('those are all the kinds in the manual that last long enough to be read twice', () => {
+test('that covers the kinds in the manual', () => {
   const manual = readFileSync(join(ROOT, 'docs/leaves.md'), 'utf8');
   const documented = new Set(
     Array.from(/## Kinds(.*?)\n## /s.exec(manual)[1].matchAll(/^\| `(\w+)`/gm), ([, kind]) => kind),
   );
   const covered = new Set(Object.values(LEAVES).map((leaf) => leaf.split(':')[0]));
-  // A plain promise is known by its origin.
+  // A job of crypto's would take a core for the whole test, and a plain promise is known by its origin.
   expect([...documented].filter((kind) => !covered.has(kind))).toEqual(['crypto', 'promise']);
 });
 

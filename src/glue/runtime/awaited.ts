@@ -26,7 +26,8 @@ const END_OF_STREAM = /^on(?:close|closed|finish|end|legacyfinish|request)$/;
 
 /** Undefined unless the heap was read, and shows the resolver with an emitter or a web stream. */
 export const awaitedBy = memo(({ holds }: Wait): Awaited | undefined => {
-  const [first] = holds;
+  // `promisify` keeps its callback among the arguments that it passes on.
+  const first = holds.find(({ owner, key }) => key !== 'args' || owner.package !== 'node');
   if (!first) return undefined;
   if (first.type === 'listener') return ofListeners(holds.filter(({ type }) => type === 'listener'));
   const { owner, key } = first;
@@ -35,7 +36,7 @@ export const awaitedBy = memo(({ holds }: Wait): Awaited | undefined => {
   if (stream) return { what: holds.some(({ key }) => key === 'errorSteps') ? 'result' : 'chunk', object: stream };
   // The iterator of `events.on` keeps its emitter in a variable.
   const emitter = key === 'unconsumedPromises' && owner.package === 'node' ? owner.object('emitter') : undefined;
-  if (emitter) return ofEvent(emitter, eventFeeding(owner.object(key), emitter));
+  if (emitter) return ofEvent(emitter, eventsByQueue(emitter).get(owner.object(key)));
   return /questionCallback$/i.test(key) && owner.package === 'node' ? ofEvent(owner, 'line') : undefined;
 });
 
@@ -69,16 +70,17 @@ function ofListeners(all: readonly Held[]): Awaited {
   return ofEvent(owner, key === '…' ? undefined : key);
 }
 
-/** The first event whose listener is of the same call of `events.on` as the queue. */
-function eventFeeding(queue: Value | undefined, emitter: Value): string | undefined {
-  const feeds = (listener: Value): boolean =>
-    listener.package === 'node' && listener.object('unconsumedPromises') === queue;
-  const isMain = (event: string): boolean =>
-    listenersOf(emitter, event).some(
-      (listener) => feeds(listener) && !/^(?:error|close)Handler$/.test(listener.functionName ?? ''),
-    );
-  return emitter.object('_events')?.keys().find(isMain);
-}
+/** Each call of `events.on` has a queue, which its listeners have in a variable. */
+const eventsByQueue = memo((emitter: Value) => {
+  const events = new Map<Value | undefined, string>();
+  for (const event of emitter.object('_events')?.keys() ?? []) {
+    for (const listener of listenersOf(emitter, event)) {
+      const isMain = listener.package === 'node' && !/^(?:error|close)Handler$/.test(listener.functionName ?? '');
+      if (isMain) events.set(listener.object('unconsumedPromises'), event);
+    }
+  }
+  return events;
+});
 
 function ofEvent(emitter: Value, event: string | undefined): Awaited {
   const isLines = (event === 'line' || event === 'close') && emitter.number('crlfDelay') !== undefined;

@@ -6,7 +6,7 @@ import type { CallView, Glue, ResourceView, Wait, WaitMeaning } from '../types.j
 import { awaitedBy } from './awaited.js';
 import { commonEndpoint } from './choice.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
-import { endpointsOf, type Endpoints } from './endpoints/index.js';
+import { endpointOf, endpointsOf, type Endpoints } from './endpoints/index.js';
 import { UNDICI } from './endpoints/undici.js';
 import { Nearby, startersOf } from './nearby.js';
 import { argumentsOf } from './syntax/code.js';
@@ -30,11 +30,11 @@ export const fetchGlue: Glue = {
 
 /** The response whose body the subject is, or is made from. */
 export function bodyBehind(subject: Subject, wait: Wait): Endpoint | undefined {
+  if (!isBody(subject)) return undefined;
   const awaited = awaitedBy(wait);
-  // Had the heap shown the body itself, this would not be asked. A stream of Node's may be made from it.
-  return isBody(subject) && (!awaited || awaited.object.object('_readableState') || awaited.others)
-    ? bodyNear(wait)
-    : undefined;
+  if (!awaited) return bodyNear(wait);
+  const held = [awaited.object, ...(awaited.others ?? [])].map((each) => endpointOf(each, wait));
+  return held.find((target) => target?.role === 'body');
 }
 
 /** Whether a function of undici with such a name made the promise, with none of the program's code in between. */

@@ -4,7 +4,7 @@ import { lastNameOf } from '../../source/nodes.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { awaitedBy, isFailure, type Awaited } from './awaited.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
-import { endpointsOf } from './endpoints/index.js';
+import { endpointOf, endpointsOf } from './endpoints/index.js';
 import { UNDICI } from './endpoints/undici.js';
 import { holdersAround } from './endpoints/undici-parts.js';
 import { eventPhrase } from './event.js';
@@ -39,15 +39,20 @@ export const requestGlue: Glue = {
 export const lastHeldGlue: Glue = {
   name: 'held:last',
   describeLeaf(wait) {
-    const { heldBy, holds, origin, resources, calls } = wait;
-    const isOnlyFailures = holds.every(isFailure);
+    const { heldBy, holds, holders, origin, resources, calls } = wait;
+    const isOnlyFailures = holds.length > 0 && holds.every(isFailure);
     // Beside a listener for an abort, a timer is no time limit.
     const timer = heldBy ?? (origin.length + calls.length === 0 && isOnlyFailures ? resources[0] : undefined);
     if (timer && isTimer(timer)) return waitOnTimer(timer, wait);
     const awaited = awaitedBy(wait);
     if (awaited && !isOnlyFailures) return waitOnObject(awaited, wait);
     const target = heldBy && endpointsOf(wait).byResource.get(heldBy);
-    if (target && !(awaited && target.kind === 'socket')) return waitOn(target);
+    if (target && !awaited) {
+      const { description, ...rest } = waitOn(target);
+      const where =
+        holds.some(isProgramsOwn) && holders.length > 0 ? `; its resolver is held by ${holders.join(' and ')}` : '';
+      return { ...rest, description: description + where };
+    }
     return awaited && calls.length === 0 ? waitOnObject(awaited, wait) : undefined;
   },
 };
@@ -74,11 +79,6 @@ export function waitOnHeld(target: Endpoint, wait: Wait): WaitMeaning {
   const meaning = waitOn(target, (name) => phraseOf(awaited, name));
   if (awaited.what !== 'event') return { ...meaning, kind: target.kind === 'http' ? 'http' : 'stream' };
   return { ...meaning, event: awaited.event, ...(awaited.event === 'drain' && { kind: 'stream' }) };
-}
-
-function endpointOf(object: Value, wait: Wait): Endpoint | undefined {
-  const { byValue } = endpointsOf(wait);
-  return byValue.get(object) ?? byValue.get(object.object('@kState'));
 }
 
 function waitOnObject(awaited: Awaited, wait: Wait): WaitMeaning {
@@ -117,6 +117,10 @@ function writtenSubject({ what }: Awaited, wait: Wait): Subject | undefined {
   const call = /^(?:once|finished)$/.test(lastNameOf(code.node)) ? code : source && madeBy(source, /^on$/);
   const [first] = argumentsOf(call);
   return first && !first.node.type.endsWith('Literal') ? subjectOf(first) : undefined;
+}
+
+function isProgramsOwn({ owner, within }: Wait['holds'][number]): boolean {
+  return ([owner, ...within].find((each) => each.package !== undefined) ?? owner).package !== 'node';
 }
 
 function labelOf({ name, className }: Value): string {

@@ -150,7 +150,7 @@ describe('node:http', () =>
             `const agent = new http.Agent({ maxSockets: 1 });
              await Promise.all(['/a', '/b'].map((path) => new Promise((r) => http.get(url + path, { agent }, r))));`,
             unanswered('GET /a'),
-            request('GET /b', 'waiting for a free socket of its agent'),
+            request('GET /b', 'waiting for a free socket of its agent \\(maxSockets: 1\\)'),
           ],
         ]
       : []),

@@ -58,6 +58,15 @@ const find = memo((_extraction: readonly ResourceView[], wait: Wait): Endpoints 
   };
 });
 
+/** The endpoint that an emitter or a stream belongs to. */
+export function endpointOf(object: Value, wait: Wait): Endpoint | undefined {
+  const { byValue } = endpointsOf(wait);
+  // A web stream is known by its state. `Readable.fromWeb` keeps its reader in a variable.
+  const read = object.object('_read');
+  const web = (read?.package === 'node' && read.object('reader', '@kState', 'stream')) || object;
+  return byValue.get(object) ?? byValue.get(web.object('@kState'));
+}
+
 function indexByValue(list: readonly Endpoint[]): Endpoints['byValue'] {
   const byValue = new Map<Value | undefined, Endpoint>();
   for (const endpoint of list) {

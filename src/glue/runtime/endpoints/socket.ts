@@ -59,13 +59,14 @@ export function stateOf(socket: Value | undefined, { host }: Inventory): string 
   const handle = nativeHandleOf(socket);
   if (!socket || !handle) return undefined;
   const facts = host.factsOf(handle);
+  if (!facts && socket.boolean('connecting')) return 'not yet connected';
   // Node says `connecting` during a look-up too, and under a mock. A real attempt over TCP has a local port.
   if (socket.boolean('connecting'))
     return facts?.local?.port || handle.className === 'Pipe' ? 'connecting' : 'not connected';
   if (socket.boolean('encrypted') && socket.boolean('_secureEstablished') === false) return 'in the TLS handshake';
   // The stream counts the write in progress whole, and only the handle knows how much of that is left.
   const [all = 0, inProgress = 0] = ['length', 'writelen'].map((key) => socket.number('_writableState', key));
-  const unsent = all > 0 ? all - inProgress + (facts?.unsentBytes ?? 0) : 0;
+  const unsent = all > 0 && facts ? all - inProgress + (facts.unsentBytes ?? 0) : 0;
   return unsent > 0 ? `${formatCount(unsent, 'byte')} not yet taken by the other end` : undefined;
 }
 
@@ -85,7 +86,9 @@ function nameOf(noun: string, resource: ResourceView, inventory: Inventory): str
     return `${noun} accepted on ${place}${peer ? ` from ${peer.address}` : ''}`;
   }
   const attempts = resourcesOf(socket, inventory).slice(1);
-  const attempt = attempts.length === 1 ? attempts[0]?.value : undefined;
+  // Where any of several may be its own, they must agree.
+  const places = new Set(attempts.map(({ value }) => `${value?.string('address')} ${value?.number('port')}`));
+  const attempt = places.size === 1 ? attempts[0]?.value : undefined;
   const host = socket?.string('_host') ?? peer?.address ?? attempt?.string('address');
   if (resource.type === 'PIPEWRAP')
     return `${noun === 'socket' ? 'pipe or Unix socket' : noun}${host ? ` to ${host}` : ''}`;

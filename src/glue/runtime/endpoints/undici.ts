@@ -1,11 +1,9 @@
 import { requestLabel } from '../../../format/request-label.js';
-import { pushTo } from '../../../model/lists.js';
 import { memo } from '../../../model/memo.js';
 import { UNDICI_POOL, UNDICI_REQUEST } from '../../../model/resource-types.js';
 import type { Value } from '../../../model/value.js';
-import type { CallView, ResourceView } from '../../types.js';
-import { objectsIn, ownerOf } from '../internals.js';
-import { startersOf } from '../nearby.js';
+import type { ResourceView } from '../../types.js';
+import { listenersOf, objectsIn, ownerOf } from '../internals.js';
 import { shortfallOf } from './content-length.js';
 import { endpoint, type Endpoint, type Queue, type Inventory } from './endpoint.js';
 import { AWAITING_RESPONSE, bodyState } from './http.js';
@@ -19,7 +17,7 @@ const MAX_QUEUED = 1_000_000;
 export function undiciRequests(inventory: Inventory): Endpoint[] {
   const requests = inventory.ofType(UNDICI_REQUEST);
   if (requests.length === 0) return [];
-  const [opening, clients] = [openingSockets(inventory, requests), clientsIn(inventory)];
+  const connections = connectionsIn(inventory);
   const made = new Map<Value, Endpoint>();
   const usersOf = (clients: readonly Value[]): Endpoint[] =>
     clients
@@ -33,17 +31,14 @@ export function undiciRequests(inventory: Inventory): Endpoint[] {
   }));
   for (const resource of requests) {
     const request = resource.value!;
-    const client = clients.get(request);
+    const { client, socket } = connections.get(request) ?? {};
     // A connection that takes a request leaves on it the way to abort it.
     const progress = request.object('abort') ? progressOf(request, client, inventory) : undefined;
-    // A pool opens a socket for a request that finds none free, within the same call.
-    const socket =
-      client?.object('@socket') ?? (progress ? undefined : ownerOf(opening.get(resource.startedBy)?.shift()?.value));
     // A version that does not have the field can't be asked.
     const isUntaken = !progress && request.read('abort').state === 'present';
     const waiting = {
       state: stateOf(socket, inventory) ?? (isUntaken ? QUEUED : undefined),
-      queue: isUntaken && client ? queueOf(client) : undefined,
+      queue: isUntaken && client && client.object('@socket') ? queueOf(client) : undefined,
     };
     const facts = { ...factsOf(request, request.object('@handler'), inventory), socket, ...(progress ?? waiting) };
     made.set(request, endpoint(resource, facts, [], waiting.queue ? [] : resourcesOf(socket, inventory)));
@@ -72,8 +67,10 @@ function progressOf(request: Value, client: Value | undefined, inventory: Invent
     const state = bodyState(status, shortfallOf(parser?.number('bytesRead'), length));
     return { state, role: 'body', stage: parser?.boolean('paused') ? 'unread' : 'body' };
   }
-  // Over HTTP/2 only the tracker sees a response come.
-  const isKnown = socket?.object('@parser') ?? inventory.of(request)?.object;
+  // Over HTTP/2 only the tracker sees a response come, and a saved snapshot may have no numbers.
+  const isKnown = socket?.object('@parser')
+    ? socket.read('@parser', 'statusCode').state === 'present'
+    : inventory.of(request)?.object;
   return { state: stateOf(socket, inventory) ?? (isKnown ? AWAITING_RESPONSE : 'sent'), stage: 'sent' };
 }
 
@@ -110,25 +107,22 @@ function originOf(request: Value, fallback: Value | undefined): string {
   return request.string('origin') ?? (href && URL.canParse(href) ? new URL(href).origin : '');
 }
 
-/** A connected socket has its client, which lists the requests that it was given. */
-function clientsIn(inventory: Inventory): Map<Value, Value> {
-  const clients = inventory
-    .ofType('TCPWRAP', 'PIPEWRAP')
-    .flatMap(({ value }) => ownerOf(value)?.object('@client') ?? []);
-  return new Map(clients.flatMap((client) => objectsIn(client.object('@queue')).map((request) => [request, client])));
+/** For each request, the client that was given it, and that client's socket. */
+function connectionsIn(inventory: Inventory): Map<Value, { client: Value; socket: Value }> {
+  const connections = new Map<Value, { client: Value; socket: Value }>();
+  for (const socket of inventory.ofType('TCPWRAP', 'PIPEWRAP').flatMap(({ value }) => ownerOf(value) ?? [])) {
+    const client = socket.object('@client') ?? openerOf(socket);
+    if (!client) continue;
+    for (const request of objectsIn(client.object('@queue'))) connections.set(request, { client, socket });
+  }
+  return connections;
 }
 
-/** By the call that started a request, and through it the socket. */
-function openingSockets(inventory: Inventory, requests: readonly ResourceView[]): Map<CallView | null, ResourceView[]> {
-  const starters = new Set(requests.map(({ startedBy }) => startedBy));
-  const sockets = new Map<CallView | null, ResourceView[]>();
-  for (const resource of inventory.ofType('TCPWRAP', 'PIPEWRAP')) {
-    const socket = ownerOf(resource.value);
-    if (!socket?.boolean('connecting') && socket?.boolean('_secureEstablished') !== false) continue;
-    if (!resource.origin.some(({ file }) => UNDICI.test(file ?? ''))) continue;
-    pushTo(sockets, startersOf(resource).find((call) => starters.has(call)) ?? null, resource);
-  }
-  return sockets;
+/** Until a socket is ready, only the callback that will hand it over has its client. */
+function openerOf(socket: Value): Value | undefined {
+  if (!socket.boolean('connecting') && socket.boolean('_secureEstablished') !== false) return undefined;
+  const listeners = ['connect', 'secureConnect'].flatMap((event) => listenersOf(socket, event));
+  return listeners.map((listener) => listener.object('callback', 'client')).find((client) => client?.object('@queue'));
 }
 
 /** Matches the files of the package, and of Node's own copy. */
