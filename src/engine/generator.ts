@@ -51,7 +51,9 @@ export function readGenerator(generator: object): GeneratorView {
     const parameters = offsetIn(script, code.location);
     let state = properties.get('[[GeneratorState]]')?.value as GeneratorState;
     const rest = script.text.slice(parameters, start + code.text.length);
-    if (state === 'suspended' && offset <= parameters + bodyStartIn(rest)) state = 'created';
+    // An async function, which the heap reader may ask about, starts at once. It may be an arrow, too.
+    const mayBeNew = state === 'suspended' && types.isGeneratorFunction(generatorFunction);
+    if (mayBeNew && offset <= parameters + bodyStartIn(rest)) state = 'created';
 
     const functionPlace = placeIn(script, start);
     const site: Site = {
