@@ -108,6 +108,7 @@ class LiveValue extends PartialValue implements Value {
   }
 
   protected field(key: string): Reading {
+    if (key.startsWith('[[')) return UNKNOWN;
     if (key.startsWith('#')) return this.#private() ? this.#values.readingOf(this.#private()!.get(key)) : UNKNOWN;
     const getter = /^get (.+)/.exec(key)?.[1];
     for (let owner: object | null = this.#object; owner; owner = Reflect.getPrototypeOf(owner)) {

@@ -8,6 +8,7 @@ import { lastOwnerGlue, ownerGlue } from './owners/index.js';
 import { connectionGlue } from './runtime/connection-causes.js';
 import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
 import { runtimeGlue } from './runtime/index.js';
+import { streamStateGlue } from './streams/index.js';
 import type { Glue } from './types.js';
 
 /** What a function in the queue `globalThis[Symbol.for('taskscope.glue')]` is given. */
@@ -53,6 +54,7 @@ function builtIn(): Glue[] {
   return [
     connectionGlue,
     requestGlue,
+    streamStateGlue([...libraryGlue, heldGlue, ...runtimeGlue, lastHeldGlue]),
     ownerGlue,
     ...libraryGlue,
     heldGlue,

@@ -13,6 +13,10 @@ export interface Hold<Task> {
   readonly entry: Value;
   /** The objects that the owner is a part of, nearest first. */
   readonly within: readonly Value[];
+  /** Every object and scope around the resolver, nearest first, up to an emitter or a scope. Holds of one wait share it. */
+  readonly containers: readonly Value[];
+  /** Whether work that has begun has the resolver too: a suspended call, a `then` callback, a timer or a request. */
+  readonly isAtWork: boolean;
   /** How many members the collection has. */
   readonly length?: number | undefined;
   /** The entry's place, from 1, in a collection that has an order. */

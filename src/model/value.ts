@@ -11,6 +11,7 @@ export type Reading =
  *
  * A path is a list of keys. A key is a property, an index, `#name` for a private field, `@name` for a symbol with that
  * description, or `get name` for a getter itself. On a function or a scope it may also be a variable that it can see.
+ * `[[Scope]]` is the scope around a function or a scope, and `[[BoundThis]]` a bound function's `this`. Only a heap has them.
  * A getter is never run. Where Node has put one in the place of a field, `path` reads the symbol `kPath` behind it.
  *
  * @example

@@ -8,6 +8,7 @@ import { isPlainObject } from '../values/names.js';
 import type { HeapValues } from '../values/values.js';
 import { Calls } from './calls.js';
 import { Collections } from './collections.js';
+import { containersAt } from './containers.js';
 import { Keepers } from './keepers.js';
 import { Places, type Place } from './places.js';
 import { relayedBy } from './relays.js';
@@ -25,6 +26,8 @@ export interface Given {
   readonly showsValues: boolean;
 }
 
+type Shared = Pick<Hold<number>, 'containers' | 'isAtWork'>;
+
 const MAX_HOLDS = 8;
 const IN_PROGRESS = /^(?:active|current|running)|^(?:command|query|job|task)$/;
 const LAST_EVENT = /^(?:end|close|finish|exit|disconnect)$/;
@@ -38,9 +41,15 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
     [...holdings].map(([promise, { places: edges }]) => [promise, ranked(scan.heap, places.at(edges))]),
   );
   const calls = new Calls(scan);
+  const relayed = new Map<number, number>();
   for (const [promise, holding] of holdings) {
-    const inner = found.get(relayedBy(scan, calls, holding) ?? NONE);
-    if (inner?.[0]?.type === 'queue' && found.get(promise)![0]?.type !== 'queue') found.set(promise, inner);
+    const source = relayedBy(scan, calls, holding) ?? NONE;
+    const [own, inner] = [found.get(promise)![0], found.get(source)?.[0]];
+    // Since Node 26, a stream's iterator relays the promise that its listener settles.
+    const isNodes = inner?.type === 'listener' && own?.type !== 'listener' && values.of(inner.entry).package === 'node';
+    if (own?.type === 'queue' || (inner?.type !== 'queue' && !isNodes)) continue;
+    found.set(promise, found.get(source)!);
+    relayed.set(promise, source);
   }
   const waits = new Map<number, [number, Place][]>();
   const waiters = new Map<number, number>();
@@ -65,7 +74,7 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
   const surroundings = new Surroundings(sources);
   const inProgress = (owner: number): number | undefined =>
     waits.get(owner)?.find(([, { type, key }]) => type === 'field' && IN_PROGRESS.test(plainKey(key)))?.[0];
-  const holdAt = ({ type, owner, key, entry, collection }: Place): Hold<number> => {
+  const holdAt = ({ type, owner, key, entry, collection }: Place, shared: Shared): Hold<number> => {
     const position = collection?.positions.get(entry);
     const ahead = position === 1 ? inProgress(owner) : waiters.get(collection?.members[position! - 2] ?? NONE);
     return {
@@ -74,12 +83,20 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
       key,
       entry: values.of(entry),
       ...surroundings.of(owner, key),
+      ...shared,
       length: collection?.members.length,
       position,
       ahead,
     };
   };
-  return new Map([...found].map(([promise, list]) => [promise, list.map(holdAt)]));
+  const holdsAt = (list: readonly Place[], { places: edges, calls, reactions }: Holding): Hold<number>[] => {
+    const containers = containersAt(scan, edges).map((node) => values.of(node));
+    const isAtWork = calls.size + reactions.size > 0 || edges.some((edge) => scan.handles.has(scan.heap.source(edge)));
+    return list.map((place) => holdAt(place, { containers, isAtWork }));
+  };
+  return new Map(
+    [...found].map(([promise, list]) => [promise, holdsAt(list, holdings.get(relayed.get(promise) ?? promise)!)]),
+  );
 }
 
 /** The one that the owner's normal work would call comes first, and a listener for a failure last. */

@@ -113,6 +113,7 @@ class HeapValue extends PartialValue implements Value {
   }
 
   protected field(key: string): Reading {
+    if (key.startsWith('[[')) return this.#slot(key);
     const node = this.#find(key);
     const reading = node === undefined ? this.#missing(key) : this.#values.readingOf(node);
     const twin = this.#values.twins.get(this.#node);
@@ -120,6 +121,13 @@ class HeapValue extends PartialValue implements Value {
     const live = key.startsWith('@') ? symbolProperty(twin, key.slice(1)) : dataProperty(twin, key);
     if (node !== undefined && isObject(live)) this.#values.twins.set(node, live);
     return typeof live === 'string' || typeof live === 'number' ? present(live) : reading;
+  }
+
+  #slot(key: string): Reading {
+    const isScope = key === '[[Scope]]' && this.type !== 'object';
+    const bound = key === '[[BoundThis]]' ? this.#heap.follow(this.#node, 'bound_this') : NONE;
+    const node = isScope ? outerOf(this.#heap, this.#node) : bound;
+    return node === NONE ? ABSENT : this.#values.readingOf(node);
   }
 
   /** Its own field, an inherited one, or a variable of a scope around it. */
