@@ -41,7 +41,10 @@ function ofStream(stream: Stream, event: string): Past | undefined {
     const isComplete =
       !stream.error && output?.phase !== 'open' && output?.phase !== 'ending' && input?.phase !== 'open';
     if (event === 'close' || isComplete) return came('closed', 'close', event);
-    return { state: 'destroyed', why: `It ${destruction(stream)}, and so emits no "${event}".` };
+    return {
+      state: stream.value.object('outputData') ? 'has closed' : 'destroyed',
+      why: `It ${destruction(stream)}, and so emits no "${event}".`,
+    };
   }
   if (event !== 'drain' || !input || input.pending) return undefined;
   const why = 'It is not full, and emits "drain" only after a write() has returned false.';

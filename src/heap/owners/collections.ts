@@ -29,6 +29,7 @@ const MAX_NESTING = 4;
 export class Collections {
   readonly #scan: Scan;
   readonly #heap: Heap;
+  readonly #shells = new Map<number, boolean>();
   readonly #known = new Map<number, Collection | undefined>();
 
   constructor(scan: Scan) {
@@ -69,6 +70,12 @@ export class Collections {
 
   /** Whether the object or scope has nothing but one collection and its bookkeeping, as a `Deque` has. */
   isShell(node: number): boolean {
+    // Each of an array's members may be an owner, and ask about the array in turn.
+    if (!this.#shells.has(node)) this.#shells.set(node, this.#hasShellShape(node));
+    return this.#shells.get(node)!;
+  }
+
+  #hasShellShape(node: number): boolean {
     const heap = this.#heap;
     if (contentsOf(heap, node)) return true;
     const isScope = heap.isContext(node);
