@@ -5,6 +5,9 @@ import { dirname, join, posix } from 'node:path';
 /** Each may import only from those before it. docs/architecture.md says what each is for. */
 const FOLDERS = `model engine source format diagnose host track heap glue extract inspect api output threads handler
   watchdog run register testing attach cli`.split(/\s+/);
+/** Built-in glue sees a program as a library's author does, so it may not reach for these. */
+const BUILT_IN_GLUE = /^glue\/[^/]+\//;
+const BELOW_GLUE = /^(?:engine|heap|track)\//;
 /** `from './a.js'`, `import './a.js'`, `import('./a.js')` and any other call with a relative path, such as `require`. */
 const RELATIVE = /(?:from |import |\()'(\.\.?\/[^']+\.[cm]?js)'/g;
 /** A call that names one of the built files, as `loadOwn('api/snapshot.js')` does. */
@@ -22,6 +25,8 @@ for (const [file, targets] of imports) {
     if (!imports.has(target)) fail(`${file} names ${target}, which does not exist`);
     else if (file.includes('/') && rankOf(target) > rankOf(file))
       fail(`${file} imports ${target}, from a later folder`);
+    else if (BUILT_IN_GLUE.test(file) && BELOW_GLUE.test(target))
+      fail(`${file} imports ${target}, but built-in glue may use only what a \`Wait\` gives`);
   }
 }
 const done = new Set();

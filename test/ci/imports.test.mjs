@@ -18,3 +18,18 @@ test('an import is allowed from an earlier folder, and refused from a later one'
   const up = await check({ 'model/a.ts': `import '../cli/b.js';`, 'cli/b.ts': '' });
   expect([down.code, up.code, up.stderr]).toEqual([0, 1, 'model/a.ts imports cli/b.ts, from a later folder\n']);
 });
+
+test.each(['engine', 'heap', 'track'])(
+  'built-in glue may not import from %s, though the registry may',
+  async (folder) => {
+    const { code, stderr } = await check({
+      [`${folder}/a.ts`]: '',
+      'glue/registry.ts': `import '../${folder}/a.js';`,
+      'glue/runtime/b.ts': `import type { A } from '../../${folder}/a.js';`,
+    });
+    expect(code).toBe(1);
+    expect(stderr).toBe(
+      `glue/runtime/b.ts imports ${folder}/a.ts, but built-in glue may use only what a \`Wait\` gives\n`,
+    );
+  },
+);

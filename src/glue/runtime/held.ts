@@ -61,13 +61,12 @@ export const lastHeldGlue: Glue = {
 export const heldEndpoint = memo((wait: Wait): Endpoint | undefined => {
   if (wait.holds.length === 0) return undefined;
   const { byValue } = endpointsOf(wait);
-  const { what, object, event } = awaitedBy(wait) ?? {};
+  const { what, object } = awaitedBy(wait) ?? {};
   if (what === 'pipeline') return undefined;
   const own = object && !wait.holds.every(isFailure) ? endpointOf(object, wait) : undefined;
-  // A library's request may stand in for Node's, as one does that follows redirects.
-  const parts =
-    event === 'response' ? object!.keys().map((key) => object!.object(key)) : wait.holds.flatMap(holdersAround);
-  return own ?? parts.map((part) => byValue.get(part)).find((target) => target?.kind === 'http');
+  const around = wait.holds.flatMap(holdersAround).map((part) => byValue.get(part));
+  const standIns = wait.holds.filter(({ owner, key }) => key === 'response' || isLibrarysRequest(owner));
+  return own ?? around.find((target) => target?.kind === 'http') ?? standIns.map(({ owner }) => requestIn(owner, wait)).find(Boolean);
 });
 
 /** The wait on that endpoint, in the words that its origin would give. */
@@ -117,6 +116,17 @@ function writtenSubject({ what }: Awaited, wait: Wait): Subject | undefined {
   const call = /^(?:once|finished)$/.test(lastNameOf(code.node)) ? code : source && madeBy(source, /^on$/);
   const [first] = argumentsOf(call);
   return first && !first.node.type.endsWith('Literal') ? subjectOf(first) : undefined;
+}
+
+function isLibrarysRequest({ package: name, className }: Value): boolean {
+  return className.endsWith('Request') && typeof name === 'string' && name !== 'node';
+}
+
+/** A client such as axios, got or superagent has a request of its own, with Node's present one in a field. */
+function requestIn(standIn: Value, wait: Wait): Endpoint | undefined {
+  const parts = standIn.keys().map((key) => endpointsOf(wait).byValue.get(standIn.object(key)));
+  const [only, ...others] = new Set(parts.filter((part) => part?.kind === 'http' && (part.stage ?? part.queue)));
+  return others.length === 0 ? only : undefined;
 }
 
 function isProgramsOwn({ owner, within }: Wait['holds'][number]): boolean {

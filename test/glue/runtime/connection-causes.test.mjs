@@ -7,6 +7,7 @@ import net from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as undici from 'undici';
+import { ApiRequest } from 'client';
 const listen = async (server) => (await once(server.listen(0, '127.0.0.1'), 'listening'), keep(server).address().port);
 const start = (wait) => void wait();
 const get = (path, options) => new Promise((resolve) => http.get(url + path, options, resolve));
@@ -94,9 +95,21 @@ start(async () => {
 start(async () => {
   await fetch(url + '/proxy'); // proxied
 });
-while (seen < 10 || !refused.closed || !dropped.closed) await sleep(10);
+start(async () => {
+  await new ApiRequest(url + '/wrapped').send(); // wrapped
+});
+while (seen < 11 || !refused.closed || !dropped.closed) await sleep(10);
 for (let turn = 0; turn < 20; turn++) await sleep(5);
 `;
+
+const files = {
+  'node_modules/client/package.json': '{ "name": "client", "version": "1.0.0", "type": "module", "main": "index.js" }',
+  'node_modules/client/index.js': `import http from 'node:http';
+    export class ApiRequest {
+      constructor(url) { this.raw = http.get(url, () => this.callback()); }
+      send() { return new Promise((resolve) => { this.callback = resolve; }); }
+    }`,
+};
 
 const ENDED = (has, length) => `ended after ${has} of the ${length} bytes of its Content-Length`;
 /** By label: a sentence, the end of the leaf, and the finding if there is to be one. */
@@ -119,6 +132,7 @@ const WAITS = {
     /^stall: .*not been sent: .*\(maxSockets: 2\)\. GET \S+\/small1 and 1 more request have responses whose bodies are unread/s,
   ],
   sent: ['a request that was sent is no fault', /\/silent, waiting for the response$/],
+  wrapped: ["a library's request is the request of Node's that it has", /^GET \S+\/wrapped, waiting for the response$/],
   busy: [
     'a request behind one that is not answered names it',
     /\(maxTotalSockets: 1\)$/,
@@ -160,7 +174,7 @@ const WAITS = {
 };
 
 const dumps = {};
-const dumpOf = (mode) => (dumps[mode] ??= deepDump((mode === 'tracked' ? 'track();' : '') + PROGRAM));
+const dumpOf = (mode) => (dumps[mode] ??= deepDump((mode === 'tracked' ? 'track();' : '') + PROGRAM, { files }));
 const cases = ['tracked', 'untracked'].flatMap((mode) =>
   Object.entries(WAITS).map(([label, [name]]) => [mode, name, label]),
 );

@@ -14,7 +14,7 @@ import { resourcesOf, sessionOf, stateOf } from './socket.js';
 export const AWAITING_RESPONSE = 'waiting for the response';
 
 export function bodyState(status: number | undefined, received: Shortfall | undefined): string {
-  return `status ${status ?? '?'}, the body has not ended${received ? `: it has ${formatShortfall(received)}` : ''}`;
+  return `${statusPrefix(status)}the body has not ended${received ? `: it has ${formatShortfall(received)}` : ''}`;
 }
 
 /** The requests that `node:http` and `node:https` are sending. */
@@ -94,7 +94,7 @@ function progressOf(request: Value, queue: Queue | undefined, inventory: Invento
     };
   }
   if (response && streamFlag(response, '_readableState', 'endEmitted') === false)
-    return { state: `status ${status ?? '?'}, the body has not been read`, stage: 'unread' };
+    return { state: `${statusPrefix(status)}the body has not been read`, stage: 'unread' };
   if (queue) return { state: `waiting for a free socket of its agent${queue.limit ? ` (${queue.limit})` : ''}`, queue };
   // An agent may take its time to make a socket, as one does that asks a proxy for a tunnel.
   if (!socket) return { state: 'not yet given a socket' };
@@ -102,13 +102,18 @@ function progressOf(request: Value, queue: Queue | undefined, inventory: Invento
   const state = socket.object('_handle') ? stateOf(socket, inventory) : 'its socket has no connection of its own';
   if (state) return { state, stage: 'sent' };
   if (!request.boolean('finished')) return { state: 'end() has not been called on the request', stage: 'sent' };
-  if (response) return { state: `status ${status ?? '?'}`, stage: 'body' };
+  if (response) return { state: status ? `status ${status}` : 'answered', stage: 'body' };
   const shortfall = sentOf(request, inventory.host);
   return {
     state: shortfall ? `ended after ${formatShortfall(shortfall)}` : AWAITING_RESPONSE,
     stage: 'sent',
     shortfall,
   };
+}
+
+/** A saved snapshot may have no numbers. */
+function statusPrefix(status: number | undefined): string {
+  return status === undefined ? '' : `status ${status}, `;
 }
 
 /** Bytes that stay in the buffer of a stream with no listener for them are unread. */

@@ -5,11 +5,9 @@ import { objectsIn } from '../internals.js';
 import { endpoint, type Endpoint, type Inventory } from './endpoint.js';
 import { originOfSession } from './http-origin.js';
 
-const CLIENT_SESSION = 1;
-
 /** The open streams of the session that a socket carries, in either direction. */
 export function http2Streams(session: Value, socket: ResourceView, inventory: Inventory): Endpoint[] {
-  const origin = session.number('@type') === CLIENT_SESSION ? originOfSession(session, inventory) : undefined;
+  const origin = session.className === 'ClientHttp2Session' ? originOfSession(session, inventory) : undefined;
   return objectsIn(session.object('@state', 'streams')).map((stream) => {
     const name = origin
       ? requestLabel(sentHeader(stream, ':method'), origin, sentHeader(stream, ':path') ?? '', inventory.locals)
