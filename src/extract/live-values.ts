@@ -10,6 +10,7 @@ import { authorOf, type Author } from '../source/authors.js';
 /** The views of this thread's own objects, for one extraction. */
 export class LiveValues {
   readonly #values = new Map<object, Value>();
+  readonly #symbols = new Map<string, symbol>();
   readonly #authors = new Map<object, Author | undefined>();
 
   of(object: object): Value {
@@ -28,6 +29,16 @@ export class LiveValues {
     return typeof value === 'symbol' || typeof value === 'bigint' ? UNKNOWN : present(value as Member);
   }
 
+  /** An object's own symbol for a key such as `@kHandle`. As a rule it is the one that the last object had. */
+  symbolOn(object: object, key: string): symbol | undefined {
+    const last = this.#symbols.get(key);
+    if (last && Object.hasOwn(object, last)) return last;
+    const wanted = key.slice(1);
+    const found = Object.getOwnPropertySymbols(object).find(({ description }) => description === wanted);
+    if (found) this.#symbols.set(key, found);
+    return found;
+  }
+
   authorOf(fn: object): Author | undefined {
     if (!this.#authors.has(fn)) this.#authors.set(fn, authorOf(orElse(() => scriptOfFunction(fn), undefined)));
     return this.#authors.get(fn);
@@ -39,6 +50,7 @@ class LiveValue extends PartialValue implements Value {
   readonly name = undefined;
   readonly #object: object;
   readonly #values: LiveValues;
+  readonly #fields = new Map<string, Reading>();
   #privateFields: ReadonlyMap<string, unknown> | null | undefined;
   #scopes: readonly object[] | null | undefined;
 
@@ -107,15 +119,20 @@ class LiveValue extends PartialValue implements Value {
     return isPlain ? own : [...own, ...(this.#private()?.keys() ?? [])];
   }
 
+  /** The program does not run during an extraction, so each field is read once. */
   protected field(key: string): Reading {
+    let reading = this.#fields.get(key);
+    if (!reading) this.#fields.set(key, (reading = this.#lookUp(key)));
+    return reading;
+  }
+
+  #lookUp(key: string): Reading {
     if (key.startsWith('[[')) return UNKNOWN;
     if (key.startsWith('#')) return this.#private() ? this.#values.readingOf(this.#private()!.get(key)) : UNKNOWN;
-    const getter = /^get (.+)/.exec(key)?.[1];
+    const getter = key.startsWith('get ') ? key.slice('get '.length) : undefined;
     for (let owner: object | null = this.#object; owner; owner = Reflect.getPrototypeOf(owner)) {
       if (this.#isOpaque(owner)) return UNKNOWN;
-      const own = key.startsWith('@')
-        ? Object.getOwnPropertySymbols(owner).find(({ description }) => description === key.slice(1))
-        : (getter ?? key);
+      const own = key.startsWith('@') ? this.#values.symbolOn(owner, key) : (getter ?? key);
       const found: { value?: unknown; get?: unknown } | undefined =
         own === undefined ? undefined : Reflect.getOwnPropertyDescriptor(owner, own);
       if (found && getter) return this.#values.readingOf(found.get);

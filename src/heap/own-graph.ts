@@ -32,7 +32,9 @@ export function readOwnGraph(
     const list = heap.columns.nodeIds.indexOf(heapIdsOf(inspector, [pinned])[0]!);
     const objects = new Map([...heap.slots(list)].map(([index, node]) => [node, pinned[index]!]));
     const scan = scanHeap(heap, ourNodesIn(heap, list));
-    const questions = questionsOf(scan, options);
+    const atHand = new Set(Array.from(objects.keys(), (node) => heap.id(node)));
+    const all = questionsOf(scan, options);
+    const questions = { ...all, texts: all.texts.filter(([id]) => !atHand.has(id)) };
     const answers = survey(inspector, questions);
     const takes = handouts && (() => takesById(inspector, handouts(entriesOf)));
     const graph = graphOfHeap(scan, { answers, objects, takes, locals: options.locals });

@@ -62,7 +62,12 @@ export abstract class PartialValue {
   #fieldOrSymbol(key: string): Reading {
     const reading = this.field(key);
     if (reading.state !== 'unknown' || !/^\w/.test(key)) return reading;
-    const behind = this.field(key.replace(/^_?(.)/, (_, first: string) => `@k${first.toUpperCase()}`));
+    const behind = this.field(symbolBehind(key));
     return behind.state === 'present' ? behind : reading;
   }
+}
+
+function symbolBehind(key: string): string {
+  const name = key.startsWith('_') ? key.slice(1) : key;
+  return `@k${name.charAt(0).toUpperCase()}${name.slice(1)}`;
 }

@@ -28,7 +28,10 @@ test('a saved snapshot is described by the same glue, which leaves out what the 
   await runNode(['app.mjs'], { cwd });
   const leavesIn = async (name) => {
     const { stdout } = await runNode([CLI, 'show', `${name}.heapsnapshot`, '--format', 'json'], { cwd });
-    const leaves = JSON.parse(stdout).stacks.map(({ frames, leaf }) => [frames[0]?.functionName, leaf?.description.replace(/:\d+/, ':N')]);
+    const leaves = JSON.parse(stdout).stacks.map(({ frames, leaf }) => [
+      frames[0]?.functionName,
+      leaf?.description.replace(/:\d+/, ':N'),
+    ]);
     return Object.fromEntries(leaves);
   };
   const [plain, numbers] = await Promise.all(['plain', 'numbers'].map(leavesIn));
@@ -38,5 +41,9 @@ test('a saved snapshot is described by the same glue, which leaves out what the 
   };
   const body = (state) => `'end' event of GET http://127.0.0.1:N/body, ${state}`;
   expect(plain).toMatchObject({ ...either, timer: 'timer', body: body('the body has not ended') });
-  expect(numbers).toMatchObject({ ...either, timer: 'timer, fires after 10 min', body: body('status 200, the body has not ended') });
+  expect(numbers).toMatchObject({
+    ...either,
+    timer: 'timer, fires after 10 min',
+    body: body('status 200, the body has not ended'),
+  });
 });

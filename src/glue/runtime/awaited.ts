@@ -83,7 +83,8 @@ const eventsByQueue = memo((emitter: Value) => {
 });
 
 function ofEvent(emitter: Value, event: string | undefined): Awaited {
-  const isLines = (event === 'line' || event === 'close') && emitter.package === 'node' && emitter.className === 'Interface';
+  const isLines =
+    (event === 'line' || event === 'close') && emitter.package === 'node' && emitter.className === 'Interface';
   const input = isLines ? emitter.object('input') : undefined;
   return input ? { what: 'line', object: input, event } : { what: 'event', object: emitter, event };
 }

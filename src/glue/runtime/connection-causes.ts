@@ -33,8 +33,8 @@ export const connectionGlue: Glue = {
         ? reasonOfQueue(target.queue)
         : shortBody(target, wait);
     if (!reason) return target.kind === 'socket' ? deadSocket(wait) : undefined;
-    const subject = waitOnHeld(target, wait).subject!;
-    return { ...reason, waitsFor: isClosing ? `the ${subject}` : subject };
+    const { subject, event } = waitOnHeld(target, wait);
+    return { ...reason, waitsFor: `${event ? 'the ' : ''}${subject}` };
   },
 };
 
@@ -50,7 +50,7 @@ function deadSocket(wait: Wait): Cause | undefined {
     socket.package === 'node' && socket.object('_read')?.package === 'node' && !socket.boolean('_isStdio');
   const isOfChild = listenersOf(socket, 'close').some((each) => each.package === 'node' && each.object('maybeClose'));
   if (!isPlain || isOfChild || what === 'pipeline' || wait.holds.every(isFailure)) return undefined;
-  const name = socket.name ? `socket ${socket.name}` : 'a socket';
+  const name = /sock/i.test(socket.name ?? '') ? socket.name! : socket.name ? `socket ${socket.name}` : 'a socket';
   const waitsFor = what === 'event' ? `${event ? 'the ' : ''}${eventPhrase(event, name)}` : `data from ${name}`;
   const why = troubleOf(socket);
   return why === undefined ? undefined : { kind: 'connection-fault', waitsFor, why };

@@ -66,7 +66,11 @@ export const heldEndpoint = memo((wait: Wait): Endpoint | undefined => {
   const own = object && !wait.holds.every(isFailure) ? endpointOf(object, wait) : undefined;
   const around = wait.holds.flatMap(holdersAround).map((part) => byValue.get(part));
   const standIns = wait.holds.filter(({ owner, key }) => key === 'response' || isLibrarysRequest(owner));
-  return own ?? around.find((target) => target?.kind === 'http') ?? standIns.map(({ owner }) => requestIn(owner, wait)).find(Boolean);
+  return (
+    own ??
+    around.find((target) => target?.kind === 'http') ??
+    standIns.map(({ owner }) => requestIn(owner, wait)).find(Boolean)
+  );
 });
 
 /** The wait on that endpoint, in the words that its origin would give. */

@@ -72,7 +72,8 @@ export function stateOf(socket: Value | undefined, { host }: Inventory): string 
 
 /** The handle that has the connection. That of a TLS socket is one below its own. */
 export function nativeHandleOf(socket: Value | undefined): Value | undefined {
-  return socket?.object('_handle', '_parent') ?? socket?.object('_handle');
+  const handle = socket?.object('_handle');
+  return socket?.boolean('encrypted') ? (handle?.object('_parent') ?? handle) : handle;
 }
 
 function nameOf(noun: string, resource: ResourceView, inventory: Inventory): string {
