@@ -55,7 +55,7 @@ function missed({ holds }: Wait, targets: readonly Target[]): StreamReading | un
   };
 }
 
-function stalled({ isLost, origin }: Wait, targets: readonly Target[]): StreamReading | undefined {
+function stalled({ isLost }: Wait, targets: readonly Target[]): StreamReading | undefined {
   const stalls = targets.flatMap((target) => {
     const stall = stallOf(target, isLost);
     return stall ? { ...stall, target } : [];
@@ -73,8 +73,8 @@ function stalled({ isLost, origin }: Wait, targets: readonly Target[]): StreamRe
     isOfTarget
       ? phraseOf(target, titleOf(target.value, stateOf(stall, hasCounts)))
       : (target.isStage ? 'the end of a pipeline' : phraseOf(target, titleOf(target.value))) + state(hasCounts);
-  // Only its origin tells a pipeline's stages, and nothing else knows the callback of a write.
-  const isKnown = target.isStage ? origin.length > 0 : target.events.length > 0 || target.need !== 'take';
+  // Nothing else knows the callback of a write.
+  const isKnown = target.isStage || target.events.length > 0 || target.need !== 'take';
   return {
     cause: { kind: 'stall', waitsFor: phraseOf(target, titleOf(target.value)), why: explain(stall) },
     describe,
