@@ -30,6 +30,7 @@ export { task, type TaskOptions } from './api/task.js';
 export { track } from './api/track.js';
 export type { Cause } from './model/cause.js';
 export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
+export type { Home } from './model/home.js';
 export type { Hold, Lease, Slots } from './model/hold.js';
 export type { Address, HandleFacts, Host } from './model/host.js';
 export type { Member, Reading, Value } from './model/value.js';

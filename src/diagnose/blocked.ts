@@ -3,11 +3,15 @@ import type { Waiting } from '../model/waiting.js';
 import type { Liveness } from './liveness.js';
 import { routeOf, significantFrames } from './words.js';
 
-type Blocking = NonNullable<Waiting['blocking']>;
+type Blocking = NonNullable<Waiting['blocking']> | 'parked';
 
 /** One finding for each thread whose event loop is held by synchronous code. `threadId` is the dump's own. */
 export function blocked({ tasks }: Liveness, folder: string | null, threadId: number): Finding[] {
-  return tasks.flatMap(({ stack, blocking }) => (blocking ? blockedFinding(stack, blocking, folder, threadId) : []));
+  return tasks.flatMap(({ stack, blocking, parked, cause }) => {
+    if (!blocking) return [];
+    const finding = blockedFinding(stack, parked ? 'parked' : blocking, folder, threadId);
+    return cause ? { ...finding, message: `${finding.message} ${cause.why}` } : finding;
+  });
 }
 
 export function blockedFinding(stack: StackData, how: Blocking, folder: string | null, threadId: number): Finding {
@@ -23,6 +27,7 @@ function explain(how: Blocking, threadId: number): string {
     threadId === 0 ? 'no other task' : `no other task of ${how === 'running' ? 'that thread' : `thread ${threadId}`}`;
   return {
     running: `Synchronous code holds ${loop}, so ${others} can go on.`,
+    parked: `It is parked in Atomics.wait, so ${others} can go on.`,
     child: `It waits for a child process with a synchronous call, so ${others} can go on.`,
     'earlier-child':
       'It was held in native code, such as spawnSync. This is where it went on once its children were ended.',

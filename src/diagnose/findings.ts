@@ -9,11 +9,12 @@ import { deadlock } from './deadlock.js';
 import { keepsAlive } from './keeps-alive.js';
 import { Liveness } from './liveness.js';
 import { neverSettles } from './never-settles.js';
+import { withThreadPool } from './thread-pool.js';
 import { withTimeLimits } from './time-limits.js';
 
 /** Every cause of a hang that the tasks show. Paths below `folder` are written relative to it. `threadId` is the dump's own. */
 export function findingsOf(tasks: readonly Waiting[], reason: Reason, folder: string | null, threadId = 0): Finding[] {
-  const liveness = new Liveness(tasks, reason);
+  const liveness = new Liveness(withThreadPool(tasks, folder), reason);
   const grave = [blocked, deadlock, neverSettles].flatMap((find) => find(liveness, folder, threadId));
   const explained = new Set(grave.flatMap(({ stackIds }) => stackIds));
   // A program that ran to its end had no need of the rest, so no hint speaks of them.

@@ -6,11 +6,13 @@ import type { Waiting } from '../model/waiting.js';
 import type { Liveness } from './liveness.js';
 import { andMore, causeKey, routeOf, significantFrames } from './words.js';
 
+const MAX_NAMED = 2;
+
 /** One finding for each place that made promises which are proved never to settle, and which a task needs. */
-export function neverSettles(liveness: Liveness, folder: string | null): Finding[] {
+export function neverSettles(liveness: Liveness, folder: string | null, threadId: number): Finding[] {
   // A program may well wait for ever on purpose, and end with `process.exit()`.
   if (liveness.reason === 'exit') return [];
-  return lostCauses(liveness, folder).map(({ route, cause, stackIds }) => ({
+  return lostCauses(liveness, folder, threadId).map(({ route, cause, stackIds }) => ({
     kind: 'never-settles',
     message: `${route}\n${cause}`,
     stackIds,
@@ -26,7 +28,7 @@ export interface LostCause {
   readonly stackIds: readonly number[];
 }
 
-export function lostCauses(liveness: Liveness, folder: string | null): LostCause[] {
+export function lostCauses(liveness: Liveness, folder: string | null, threadId = 0): LostCause[] {
   if (liveness.stuck.size === 0) return [];
   const needers = findNeeded(liveness);
   const groups = new Map<string, Waiting[]>();
@@ -46,7 +48,7 @@ export function lostCauses(liveness: Liveness, folder: string | null): LostCause
     const others = all.length - new Set(route).size;
     return {
       route: routeOf(stacks, folder) + andMore(others, 'task'),
-      cause: explain(causes[0]!, folder),
+      cause: cutShort(causes[0]!, threadId) ?? explain(causes[0]!, folder),
       stackIds: all.map(({ stack }) => stack.id),
     };
   });
@@ -75,6 +77,18 @@ function findNeeded(liveness: Liveness): Map<Waiting, Waiting | undefined> {
 
 function keyOf(task: Waiting, folder: string | null): string {
   return causeKey(task) + (task.isPlain ? factoryCallOf(task.stack, folder) : '');
+}
+
+/** Something could have ended the wait, had the event loop been kept running for it. */
+function cutShort({ unreferenced, subject }: Waiting, threadId: number): string | undefined {
+  if (!unreferenced) return undefined;
+  const ended = threadId === 0 ? 'The process ended' : `Thread ${threadId} ended`;
+  if (unreferenced.length === 0)
+    return `${ended} first, because its wait does not keep the event loop running: ${subject}.`;
+  const which =
+    unreferenced.slice(0, MAX_NAMED).join(' or the ') + (unreferenced.length > MAX_NAMED ? ' or another' : '');
+  const subjects = unreferenced.length > 1 ? 'They are unreferenced, so they do' : 'That is unreferenced, so it does';
+  return `${ended} before the ${which} could end this wait. ${subjects} not keep the event loop running.`;
 }
 
 function explain({ stack, isPlain, summary, cause }: Waiting, folder: string | null): string {

@@ -1,6 +1,7 @@
 // What only the live thread can say. A live dump and the survey of `attach` both ask here.
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Address, HandleFacts } from '../model/host.js';
+import { stateOfPort } from './port-state.js';
 import { dataProperty } from './preview.js';
 import { findShared } from './shared.js';
 
@@ -11,8 +12,16 @@ export function timersClock(): number | undefined {
   return numberOr(dataProperty(timer, '_idleStart'));
 }
 
+/** libuv reads the variable as C's `atoi` does, and keeps the size within these bounds. */
+export function threadPoolSize(): number {
+  const given = dataProperty(dataProperty(process, 'env'), 'UV_THREADPOOL_SIZE');
+  return typeof given === 'string' ? Math.min(Math.max(Number.parseInt(given, 10) || 1, 1), 1024) : 4;
+}
+
 /** Calls nothing but the methods and accessors of Node's native handles. */
 export function factsOfHandle(handle: object): HandleFacts {
+  const port = stateOfPort(handle);
+  if (port) return port;
   if (!isNative(dataProperty(handle, 'getAsyncId') ?? dataProperty(handle, 'hasRef'))) {
     return { status: findShared<WeakMap<object, { status?: number }>>('undici progress')?.get(handle)?.status };
   }
@@ -23,6 +32,7 @@ export function factsOfHandle(handle: object): HandleFacts {
   const isStream = isNative(dataProperty(handle, 'readStart'));
   return {
     isOpen: id === undefined ? undefined : true,
+    asyncId: id,
     isReferenced: typeof hasRef === 'boolean' ? hasRef : undefined,
     local: addressOf(handle, 'getsockname'),
     peer: addressOf(handle, 'getpeername'),

@@ -1,4 +1,5 @@
-import { factsOfHandle, timersClock } from '../engine/host.js';
+import { parentPort } from 'node:worker_threads';
+import { factsOfHandle, threadPoolSize, timersClock } from '../engine/host.js';
 import type { Host } from '../model/host.js';
 import { memo } from '../model/memo.js';
 import type { LiveValues } from './live-values.js';
@@ -12,6 +13,8 @@ export function liveHost(values: LiveValues): Host {
       return (now ??= timersClock());
     },
     process: values.of(process),
+    parentPort: parentPort ? values.of(parentPort) : undefined,
+    poolSize: threadPoolSize(),
     factsOf(handle) {
       const object = handle && values.objectOf(handle);
       return object && factsOf(object);

@@ -9,6 +9,7 @@ import { connectionGlue } from './runtime/connection-causes.js';
 import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
 import { runtimeGlue } from './runtime/index.js';
 import { streamStateGlue } from './streams/index.js';
+import { threadGlue } from './threads/index.js';
 import type { Glue } from './types.js';
 
 /** What a function in the queue `globalThis[Symbol.for('taskscope.glue')]` is given. */
@@ -52,6 +53,7 @@ export function activeGlue(): readonly Glue[] {
 /** What the heap shows goes first, then what origins and the source tell, and last what only says where a resolver is. */
 function builtIn(): Glue[] {
   return [
+    ...threadGlue,
     connectionGlue,
     requestGlue,
     streamStateGlue([...libraryGlue, heldGlue, ...runtimeGlue, lastHeldGlue]),

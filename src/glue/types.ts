@@ -1,6 +1,7 @@
 import type { Cause } from '../model/cause.js';
 import type { ContextData, FrameData } from '../model/dump.js';
 import type { Hold } from '../model/hold.js';
+import type { Home } from '../model/home.js';
 import type { Host } from '../model/host.js';
 import type { Value } from '../model/value.js';
 
@@ -122,6 +123,8 @@ export interface ResourceView {
   readonly object: object | undefined;
   /** The view of that object, which a heap gives for another process too. */
   readonly value: Value | undefined;
+  /** Where a library keeps it. Known only when the heap was read, and it holds the process open. */
+  readonly home?: Home | undefined;
   /** Outermost first. */
   readonly origin: readonly FrameData[];
   /** Whether it holds the process open. */

@@ -1,4 +1,6 @@
 import type { Hold } from '../model/hold.js';
+import type { Home } from '../model/home.js';
+import type { Value } from '../model/value.js';
 import type { EndNode } from '../model/wait-graph.js';
 import { isTimer } from './handles.js';
 import { NONE, type Heap } from './heap.js';
@@ -6,7 +8,10 @@ import type { NativeHolder } from './holders/native.js';
 import type { Path } from './holders/paths.js';
 import { HolderSearch, type Holding } from './holders/search.js';
 import { tell } from './holders/words.js';
+import { Collections } from './owners/collections.js';
 import { holdsOf } from './owners/holds.js';
+import { homesOf } from './owners/homes.js';
+import { Places } from './owners/places.js';
 import { reachableIn } from './reachable.js';
 import type { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
@@ -72,6 +77,14 @@ export class Ends {
     const isReachable = (node: number): boolean => this.#isReachable(node);
     const given = { scan: this.#scan, values: this.#values, search: this.#search, showsValues: this.#showsValues };
     return holdsOf(this.#holdings, { ...given, isReachable });
+  }
+
+  /** Where a library keeps each of the handles that hold the thread open. */
+  homes(): ReadonlyMap<Value, Home> {
+    const [scan, values] = [this.#scan, this.#values];
+    const open = this.#resources.list.filter(({ referenced }) => referenced).map(({ value }) => values.nodeOf(value));
+    const places = new Places(scan, this.#search, new Collections(scan), () => values.names, this.#showsValues);
+    return homesOf(new Set(open), scan, values, places);
   }
 
   /** For a promise that has none. */

@@ -87,6 +87,7 @@ class GraphBuilder {
       nodes,
       resources: this.#resources.list,
       host: this.#resources.host,
+      homes: this.#ends.homes(),
       notes: [],
       viewOf,
       takesOf,

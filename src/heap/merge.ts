@@ -51,6 +51,7 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
     nodes,
     resources,
     host: heap.host,
+    homes: heap.homes,
     notes: [...tracked.notes, ...heap.notes],
     viewOf: heap.viewOf,
     takesOf: heap.takesOf,

@@ -1,4 +1,5 @@
 import type { Host } from '../model/host.js';
+import type { Value } from '../model/value.js';
 import type { Resource } from '../model/wait-graph.js';
 import { isReferenced } from '../track/resources.js';
 import type { Answers } from './live/survey.js';
@@ -19,10 +20,15 @@ export class HeapResources {
     for (const [node, standIn] of standInsFor(heap, answers?.texts ?? {})) {
       if (!values.twins.has(node)) values.twins.set(node, standIn);
     }
-    const process = answers ? heap.columns.nodeIds.indexOf(answers.process) : -1;
+    const valueOf = (id: number | undefined): Value | undefined => {
+      const node = id === undefined ? -1 : heap.columns.nodeIds.indexOf(id);
+      return node < 0 ? undefined : values.of(node);
+    };
     this.host = {
       now: answers?.now,
-      process: process < 0 ? undefined : values.of(process),
+      process: valueOf(answers?.process),
+      parentPort: valueOf(answers?.parentPort),
+      poolSize: answers?.poolSize,
       factsOf: (handle) => answers?.handles[heap.id(values.nodeOf(handle))],
     };
     const open = [...noted].flatMap(([node, { type, isOpen }]) => (isOpen(values.of(node)) ? { node, type } : []));

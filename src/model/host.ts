@@ -6,6 +6,10 @@ export interface Host {
   readonly now: number | undefined;
   /** The thread's `process`. */
   readonly process: Value | undefined;
+  /** In a worker: its `parentPort`. */
+  readonly parentPort: Value | undefined;
+  /** How many threads libuv's pool has. */
+  readonly poolSize: number | undefined;
   /** What the runtime says of one of its handles or requests, such as a resource's `value` or a socket's `_handle`. */
   factsOf(handle: Value | undefined): HandleFacts | undefined;
 }
@@ -14,6 +18,8 @@ export interface Host {
 export interface HandleFacts {
   /** Whether its native half is still there. */
   readonly isOpen?: boolean | undefined;
+  /** Its id in `async_hooks`. What the thread opened later has a higher one. */
+  readonly asyncId?: number | undefined;
   /** Whether `unref()` has not been called on it. */
   readonly isReferenced?: boolean | undefined;
   readonly local?: Address | undefined;

@@ -1,5 +1,6 @@
 import type { ContextData, FrameKind, Leaf } from './dump.js';
 import type { Hold } from './hold.js';
+import type { Home } from './home.js';
 import type { Host } from './host.js';
 import type { Site } from './site.js';
 import type { EntriesOf, Handouts, Take } from './take.js';
@@ -19,6 +20,8 @@ export interface WaitGraph {
   readonly running?: WaitNode;
   /** From a heap: what its thread said. A graph without it is of this thread, which can be asked. */
   readonly host?: Host | undefined;
+  /** When the heap was read: where libraries keep the resources, by the view of each. */
+  readonly homes?: ReadonlyMap<Value, Home> | undefined;
   /** When this thread's heap was read: the snapshot's view of a promise or a resource's object. */
   readonly viewOf?: (object: object) => Value | undefined;
   /** From the tracker: what promises have handed out. It is listed anew at each call, so that the graph keeps none of it alive. */

@@ -1,9 +1,10 @@
 import type { Cause } from './cause.js';
 import type { StackData } from './dump.js';
+import type { ThreadFacts } from './thread-facts.js';
 import type { WaitNode } from './wait-graph.js';
 
 /** A stack, and what the findings need to know about it that a dump does not hold. */
-export interface Waiting {
+export interface Waiting extends ThreadFacts {
   readonly stack: StackData;
   /**
    * What the stacks in `needs` have to do with the wait.

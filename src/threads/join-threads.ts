@@ -4,10 +4,14 @@ import type { DumpRequest } from '../model/options.js';
 import type { ThreadDump } from '../model/thread-dump.js';
 import { hasUserCode } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
+import { linkThreads } from './link-threads.js';
 import { nestThreads } from './nest-threads.js';
 
+const PARKED = { kind: 'atomics', description: 'parked in Atomics.wait', waitsOn: [], origin: [] };
+
 /** One dump of a process, from the facts of its threads. Its findings are made here, once all of them are known. */
-export function joinThreads(dumps: readonly ThreadDump[], { reason, all }: DumpRequest): Dump {
+export function joinThreads(answers: readonly ThreadDump[], { reason, all }: DumpRequest): Dump {
+  const dumps = linkThreads(answers);
   const awaited = new Set(dumps.flatMap(({ stacks }) => stacks.map(({ leaf }) => leaf?.threadId)));
   const threads = dumps
     .flatMap((dump) => (all ? dump : inContext(dump, awaited.has(dump.process.threadId))))
@@ -41,6 +45,9 @@ function inContext(dump: ThreadDump, isAwaited: boolean): ThreadDump | [] {
     keepsAlive: each.keepsAlive && isAwaited && !isIdle,
     blocking: isIdle ? null : each.blocking,
   }));
+  const stacks = dump.stacks.map((stack, index) =>
+    isIdle && dump.facts?.[index]?.parked ? { ...stack, leaf: PARKED } : stack,
+  );
   // A tracker of 0.1.0 has made its findings already.
-  return { ...dump, facts, findings: dump.findings.filter(({ kind }) => isUsers || kind !== 'blocked') };
+  return { ...dump, stacks, facts, findings: dump.findings.filter(({ kind }) => isUsers || kind !== 'blocked') };
 }

@@ -1,3 +1,5 @@
+import { stateOfPort } from '../engine/port-state.js';
+
 /** The members of Node's timers, handles and requests that tell their state. None is in its documentation. */
 interface Internals {
   readonly _destroyed?: boolean;
@@ -58,8 +60,10 @@ export function isOpen(type: string, resource: Internals): boolean {
     case 'handle':
     case 'stream':
     case 'request':
-      // The id turns to -1 when the native half is gone. A message port has none, so it counts while it is referenced.
-      return resource.getAsyncId ? resource.getAsyncId() >= 0 : resource.hasRef?.() === true;
+      // The id turns to -1 when the native half is gone.
+      return resource.getAsyncId
+        ? resource.getAsyncId() >= 0
+        : (stateOfPort(resource)?.isOpen ?? resource.hasRef?.() === true);
     default:
       return false;
   }

@@ -82,7 +82,7 @@ test('a process whose immediates are fake is not blocked', async () => {
   const target = await startTarget(
     `import timers from 'node:timers'; timers.setImmediate = () => {}; setInterval(() => {}, 5); ready();`,
   );
-  expect((await target.dump()).findings).toEqual([]);
+  expect((await target.dump()).findings.filter(({ kind }) => kind !== 'keeps-alive')).toEqual([]);
   expect(await target.inspector()).toBe('closed');
 });
 

@@ -1,5 +1,6 @@
 import type { TaskView } from '../../glue/types.js';
 import type { FrameData, Leaf } from '../../model/dump.js';
+import type { ThreadFacts } from '../../model/thread-facts.js';
 import type { Resource, StepNode, TaskIdentity, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { contextsOf } from '../contexts/index.js';
@@ -15,6 +16,7 @@ export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' |
   readonly hasSettler?: boolean;
   /** For a timer that fires once. */
   readonly firesInMs?: number | undefined;
+  readonly threadFacts?: ThreadFacts | undefined;
   readonly needs: readonly Draft[];
   /** The handles and requests that it stands for. */
   readonly resources: readonly Resource[];

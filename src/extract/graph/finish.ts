@@ -36,6 +36,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
     summary: leaf?.summary ?? leaf?.description ?? '',
     subject: leaf?.subject ?? leaf?.summary ?? leaf?.description ?? '',
     ...(leaf?.cause && { cause: leaf.cause }),
+    ...leaf?.threadFacts,
     keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
   };
 }

@@ -2,7 +2,9 @@ import { functionLabel, madeLabel, originFrame } from '../../format/positions.js
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
 import { holdsWith } from '../../model/hold.js';
+import type { Reason } from '../../model/options.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
+import type { Parked } from '../../model/thread-facts.js';
 import type { CombinatorNode, EndNode, Resource, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import type { Draft, DraftLeaf } from './draft.js';
@@ -10,6 +12,7 @@ import type { Drafts } from './drafts.js';
 import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
 import { Takes } from './takes.js';
+import { parkedIn, threadFactsOf, withPeer } from './threads.js';
 import { withTimer } from './time-limits.js';
 
 const NONE: readonly never[] = [];
@@ -23,6 +26,12 @@ const BARE: Omit<DraftLeaf, 'kind' | 'description'> = {
   resources: NONE,
 };
 
+interface Occasion {
+  /** Paths below it are written relative to it. */
+  readonly folder: string | null;
+  readonly reason?: Reason | undefined;
+}
+
 /** Says what each draft waits on. */
 export class Leaves {
   readonly #drafts: Drafts;
@@ -30,16 +39,17 @@ export class Leaves {
   readonly #extraction: Extraction;
   readonly #takes: Takes;
   readonly #folder: string | null;
+  readonly #isDrained: boolean;
   readonly #places = new Map<readonly FrameData[], string>();
   readonly #withDrafts = holdsWith((node: WaitNode) => this.#drafts.nearest(node));
 
-  /** Paths below `folder` are written relative to it. */
-  constructor(drafts: Drafts, views: ResourceViews, extraction: Extraction, folder: string | null) {
+  constructor(drafts: Drafts, views: ResourceViews, extraction: Extraction, { folder, reason }: Occasion) {
     this.#views = views;
     this.#takes = new Takes(drafts, views, extraction);
     this.#drafts = drafts;
     this.#extraction = extraction;
     this.#folder = folder;
+    this.#isDrained = reason === 'drained';
   }
 
   ofTask(draft: Draft): DraftLeaf | null {
@@ -52,10 +62,26 @@ export class Leaves {
   }
 
   ofHandle(draft: Draft, handle: Resource): DraftLeaf {
-    const meaning = meaningOf(this.#waitOf(draft, undefined, [handle]), this.#extraction);
+    const wait = this.#waitOf(draft, undefined, [handle]);
+    const meaning = meaningOf(wait, this.#extraction);
     const { kind = 'handle', description = `an open ${handle.type} handle`, subject, threadId } = meaning ?? {};
     const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
-    return { ...BARE, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
+    const leaf = { ...BARE, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
+    return this.#withThreads(leaf, wait);
+  }
+
+  /** For the draft that holds the event loop. */
+  parkedIn(draft: Draft): Parked | undefined {
+    return this.#extraction.guard('threads', () => parkedIn(this.#waitOf(draft, undefined, NONE), this.#folder));
+  }
+
+  #withThreads(described: DraftLeaf, wait: Wait): DraftLeaf {
+    const linked = this.#extraction.guard('threads', () => {
+      const leaf = withPeer(described, wait, this.#views);
+      const resources = this.#views.of([...new Set(leaf.resources)]);
+      return { ...leaf, threadFacts: threadFactsOf(leaf, { ...wait, resources }, this.#isDrained, this.#folder) };
+    });
+    return linked ?? described;
   }
 
   #ofCombinator(draft: Draft, node: CombinatorNode): DraftLeaf {
@@ -84,7 +110,7 @@ export class Leaves {
   #ofEnd(draft: Draft, end: EndNode): DraftLeaf {
     const resources = resourcesOf(end);
     const wait = this.#waitOf(draft, end, resources);
-    const leaf = this.#described(draft, end, wait, resources);
+    const leaf = this.#withThreads(this.#described(draft, end, wait, resources), wait);
     return this.#extraction.guard('time-limit', () => withTimer(leaf, wait, this.#views)) ?? leaf;
   }
 

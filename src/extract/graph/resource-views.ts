@@ -33,10 +33,12 @@ export class ResourceViews {
     this.host = graph.host ?? liveHost(live);
     for (const resource of resources) {
       const { type, object, referenced, startedBy } = resource;
+      const value = resource.value ?? (object && this.view(object));
       const view: ResourceView = {
         type,
         object,
-        value: resource.value ?? (object && this.view(object)),
+        value,
+        home: value && graph.homes?.get(value),
         referenced,
         startedBy,
         // Locating an origin reads source files, and most resources are never shown.

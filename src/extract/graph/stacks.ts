@@ -41,7 +41,7 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   // `process.exit()` is the end that its callers wanted, and it closes every handle.
   const isExit = request.reason === 'exit';
   const drafts = new Drafts(graph, extraction, { start, withoutRunning: isExit });
-  const leaves = new Leaves(drafts, new ResourceViews(graph, extraction), extraction, request.folder);
+  const leaves = new Leaves(drafts, new ResourceViews(graph, extraction), extraction, request);
   for (const draft of drafts.list) nameRoot(draft);
   const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
   reach(listed, (draft) => {
@@ -77,6 +77,7 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
       ...finish(draft, hasLostRace && !isGivenUp),
       hasLostRace,
       blocking: draft === blocking ? blockingOf(request) : null,
+      ...(draft === blocking && !request.wasReleased && { parked: leaves.parkedIn(draft) }),
       isBackground: background.has(draft) || (isGivenUp && request.reason === 'drained'),
     };
   });

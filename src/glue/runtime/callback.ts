@@ -34,7 +34,7 @@ export function startedAt({ code }: Handover, wait: Wait): ResourceView[] {
 function liveListener(step: Handover, wait: Wait): WaitMeaning | undefined {
   const listener = listenerAt(step);
   const target = listener?.search.endpointFor(wait);
-  return listener && target && waitOnEvent(listener.event, listener.search.subject, target);
+  return listener && target && waitOnEvent(listener.event, listener.search.subject, target, wait);
 }
 
 function startedWork(step: Handover, wait: Wait): WaitMeaning | undefined {
@@ -56,7 +56,7 @@ function writtenWait(step: Handover, wait: Wait): WaitMeaning | undefined {
     return waitOnLine(receiver, wait);
   if (receiver && isReadline(receiver) && listener?.event === 'close')
     return waitOnLine(receiver, wait, 'the last line');
-  if (listener?.isWritten) return waitOnEvent(listener.event, listener.search.subject, undefined);
+  if (listener?.isWritten) return waitOnEvent(listener.event, listener.search.subject, undefined, wait);
   if (!receiver || !/^(?:write|end)$/.test(name) || !looksLikeStream(receiver)) return undefined;
   return { kind: 'stream', description: `${name}() on ${receiver.label} to be flushed` };
 }

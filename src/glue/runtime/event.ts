@@ -1,6 +1,7 @@
 import { memo } from '../../model/memo.js';
 import type { Value } from '../../model/value.js';
-import type { Glue, WaitMeaning } from '../types.js';
+import { endedBehind } from './ended.js';
+import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
 import { callInto, runtimeCallOf, type RuntimeCall } from './runtime-call.js';
 import { Search } from './search.js';
@@ -18,16 +19,23 @@ export const eventGlue: Glue = {
     if (!callInto(runtimeCall, EVENTS, /^(?:once|next)$/)) return undefined;
     const awaited = awaitedAt(runtimeCall);
     if (!awaited) return { kind: 'event', description: 'an event' };
-    return waitOnEvent(awaited.event, awaited.search.subject, awaited.search.endpointFor(wait));
+    return waitOnEvent(awaited.event, awaited.search.subject, awaited.search.endpointFor(wait), wait);
   },
 };
 
 /** `'exit' event of child process cat (pid 12)`, or without an endpoint, `'ready' event of database`. */
-export function waitOnEvent(event: string | undefined, subject: Subject, target: Endpoint | undefined): WaitMeaning {
+export function waitOnEvent(
+  event: string | undefined,
+  subject: Subject,
+  target: Endpoint | undefined,
+  wait: Wait,
+): WaitMeaning {
   const phrase = (name: string): string => eventPhrase(event, name);
   const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && looksLikeStream(subject));
   if (target) return { ...waitOn(target, phrase), event, ...(event === 'drain' && { kind: 'stream' }) };
-  return { kind: isStream ? 'stream' : 'event', description: phrase(subject.label), event, resources: [] };
+  const ended = endedBehind(subject, wait);
+  const description = phrase(subject.label) + (ended ? `; the ${ended} has exited` : '');
+  return { kind: isStream ? 'stream' : 'event', description, event, resources: [] };
 }
 
 export function eventPhrase(event: string | undefined, emitter: string): string {
@@ -42,7 +50,9 @@ const awaitedAt = memo((runtimeCall: RuntimeCall): { event: string | undefined; 
   const listener = isOnce ? 'resolver' : 'listener';
   const mayListenToo = (other: RuntimeCall): boolean =>
     callInto(other, EVENTS) !== undefined && (event === undefined || (awaitedAt(other)?.event ?? event) === event);
-  const fits = (fn: Value): boolean => [listener, 'eventHandler'].includes(fn.functionName ?? '');
+  // The wrapper that Node puts around an `onmessage` has the same name as the listener of an older `on`.
+  const fits = (fn: Value): boolean =>
+    [listener, 'eventHandler'].includes(fn.functionName ?? '') && !fn.keys().includes('handler');
   return { event, search: new Search(subjectOf(emitter), { event, fits, mayListenToo }) };
 });
 

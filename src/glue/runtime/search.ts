@@ -42,6 +42,8 @@ export class Search {
   endpointFor(wait: Wait): Endpoint | undefined {
     const awaited = awaitedBy(wait);
     if (awaited) return this.#amongHeld([awaited.object, ...(awaited.others ?? [])], wait);
+    // An open endpoint keeps its listeners alive, so a wait that is lost is on none.
+    if (wait.isLost) return undefined;
     return (this.#choice ??= this.#find(wait)).endpointFor(wait);
   }
 

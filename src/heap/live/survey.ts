@@ -1,7 +1,8 @@
 import type { Debugger } from 'node:inspector';
 import { performance } from 'node:perf_hooks';
+import { parentPort } from 'node:worker_threads';
 import { readGenerator, scopesOf } from '../../engine/generator.js';
-import { factsOfHandle, timersClock } from '../../engine/host.js';
+import { factsOfHandle, threadPoolSize, timersClock } from '../../engine/host.js';
 import { withInspector, type Inspector } from '../../engine/inspector.js';
 import { dataProperty, preview, symbolProperty } from '../../engine/preview.js';
 import type { HandleFacts } from '../../model/host.js';
@@ -35,6 +36,8 @@ export interface Answers {
   /** The timers' clock. */
   readonly now: number | undefined;
   readonly process: number;
+  readonly parentPort: number | undefined;
+  readonly poolSize: number;
   readonly locals: Record<number, Record<string, string>>;
 }
 
@@ -75,6 +78,8 @@ export function survey(inspector: Inspector, questions: Questions): Answers {
     locals: {},
     now: timersClock(),
     process: own,
+    parentPort: parentPort ? heapIdsOf(inspector, [parentPort])[0] : undefined,
+    poolSize: threadPoolSize(),
   };
 
   const handlers = fetch(

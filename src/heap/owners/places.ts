@@ -53,6 +53,15 @@ export class Places {
     return links.flatMap((link) => this.#climb(link, depth));
   }
 
+  /** The fields, variables and collections that have the object itself. */
+  fieldsWith(node: number): Pick<Place, 'owner' | 'key'>[] {
+    return linksTo(this.#scan, node).flatMap((link) => {
+      const collection = link.type === 'member' ? this.#collections.around(link) : undefined;
+      const stored = link.type === 'member' ? collection && this.#ownerOf(collection) : link;
+      return stored ? { owner: stored.from, key: this.#keyOf(stored) } : [];
+    });
+  }
+
   /** The objects that the node is a part of, nearest first. */
   within(node: number): number[] {
     const passed = new Set([node]);

@@ -2,6 +2,7 @@ import { dataProperty, isObject, symbolProperty } from '../../engine/preview.js'
 import { ABSENT, PartialValue, present, UNKNOWN } from '../../model/partial-value.js';
 import type { Member, Reading, Value } from '../../model/value.js';
 import { NONE, type Heap } from '../heap.js';
+import { Mentions } from '../holders/mentions.js';
 import { unbound } from '../shapes.js';
 import { authorOfFunction, authorOfNode, classOf } from './authors.js';
 import { contentsOf, fieldsOf, isReference, primitiveOf, type Contents } from './contents.js';
@@ -16,11 +17,13 @@ export class HeapValues {
   readonly hasNumbers: boolean;
   /** When the heap is this thread's: the live objects that are known, by node. They have what a snapshot lacks. */
   readonly twins: Map<number, object>;
+  readonly mentions: Mentions;
   readonly #values = new Map<number, HeapValue>();
   #names: Names | undefined;
 
   constructor(heap: Heap, twins: ReadonlyMap<number, object> = new Map()) {
     this.heap = heap;
+    this.mentions = new Mentions(heap);
     this.hasNumbers = heap.nodesNamed('smi number').some((node) => heap.type(node) === 'number');
     this.twins = new Map(twins);
   }
@@ -77,6 +80,11 @@ class HeapValue extends PartialValue implements Value {
 
   get functionName(): string | undefined {
     return this.type === 'function' ? this.#heap.name(unbound(this.#heap, this.#node)) : undefined;
+  }
+
+  override mayUse(variable: string): boolean {
+    const isMentioned = this.#values.mentions.has(this.#node, variable.split('.').at(-1)!);
+    return super.mayUse(variable) && (isMentioned ?? true);
   }
 
   get package(): string | null | undefined {

@@ -1,9 +1,9 @@
 import { isOwnSite } from '../../engine/own-code.js';
 import { memo } from '../../model/memo.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
-import { packageInPath } from '../../model/user-code.js';
 import { factsOf } from '../facts.js';
 import { internOrigin } from '../origins.js';
+import { isUserSite } from '../takes/askers.js';
 import type { Trace } from '../trace.js';
 
 /** Each step may have to read a stack. */
@@ -13,7 +13,7 @@ const UNKNOWN: readonly Site[] = [];
 /**
  * The user's calls that set off the work which made the trace, innermost first, however many of a library's awaits,
  * timers and sockets lie between. Ask before a pending trace leaves the journal, for it then loses the way back.
- * A lead says only how the work began, and not whom it is done for.
+ * Unlike an asker, a lead says only how the work began, and not whom it is done for.
  */
 export function leadOf(start: Trace): readonly Site[] {
   const passed: Trace[] = [];
@@ -44,6 +44,6 @@ export function originWithLead(resource: Trace): readonly Site[] {
 const usersIn = (sites: readonly Site[]): readonly Site[] | undefined => fromUser(sites) || undefined;
 
 const fromUser = memo((sites: readonly Site[]): readonly Site[] | false => {
-  const index = sites.findIndex((site) => !isRuntimeSite(site) && !packageInPath(site.script!) && !isOwnSite(site));
+  const index = sites.findIndex((site) => isUserSite(site) && !isOwnSite(site));
   return index >= 0 && internOrigin(sites.slice(index));
 });

@@ -27,6 +27,20 @@ export function childProcesses(inventory: Inventory): Endpoint[] {
   });
 }
 
+/** `child process cat (pid 12)`, also for one that has closed. */
+export function childTitle(child: Value, locals: boolean): string {
+  const pid = child.number('pid');
+  return `child process ${commandOf(child, locals)}${pid === undefined ? '' : ` (pid ${pid})`}`;
+}
+
+/** `stdout` or `stderr`, if Node has stopped reading that pipe because the program takes nothing out of it. */
+export function fullOutputOf(child: Value): string | undefined {
+  return STDIO.slice(1).find((role) => {
+    const buffer = child.object(role, '_readableState');
+    return (buffer?.number('length') ?? 0) >= (buffer?.number('highWaterMark') ?? Infinity);
+  });
+}
+
 function commandOf(child: Value, locals: boolean): string {
   const words = (child.object('spawnargs')?.members() ?? []).filter((word) => typeof word === 'string');
   if (locals) return words.join(' ');
@@ -43,12 +57,11 @@ function baseName(path: string): string {
 
 /** The usual reasons for a child that never ends. */
 function stateOf(child: Value): string | undefined {
-  const full = STDIO.slice(1).find((role) => {
-    const buffer = child.object(role, '_readableState');
-    return (buffer?.number('length') ?? 0) >= (buffer?.number('highWaterMark') ?? Infinity);
-  });
+  const full = fullOutputOf(child);
   if (full) return `its ${full} is full and is not being read`;
   if (!child.object('_handle')) return stateAfterExit(child);
+  // A child with a channel gets its work from there.
+  if (child.boolean('connected')) return undefined;
   const isInputOpen =
     child.object('stdin', '_handle') && streamFlag(child.object('stdin'), '_writableState', 'ending') === false;
   return isInputOpen ? 'its stdin is still open' : undefined;

@@ -12,8 +12,10 @@ export function workers(inventory: Inventory): Endpoint[] {
     const facts = { kind: 'worker', name: 'worker', identity: `thread ${threadId}`, threadId };
     return endpoint(resource, facts, [worker], [own, ...ports]);
   });
-  const ports = inventory
-    .ofType('MESSAGEPORT')
-    .map((resource) => endpoint(resource, { kind: 'worker', name: 'message port' }, [resource.value]));
+  const ports = inventory.ofType('MESSAGEPORT').map((resource) => {
+    const isParent = resource.value === inventory.host.parentPort;
+    const name = isParent ? 'port to the parent thread' : 'message port';
+    return endpoint(resource, { kind: 'worker', name }, [resource.value]);
+  });
   return [...threads, ...ports];
 }
