@@ -36,6 +36,7 @@ const LEAVES = {
   dns: 'dns: DNS look-up of db.internal (A record)',
   child: 'process: child process cat (pid N), its stdin is still open',
   fullChild: "process: 'close' event of child process head (pid N), its stdout is full and is not being read",
+  atomics: 'atomics: Atomics.waitAsync, for a call of Atomics.notify',
   worker: "worker: 'message' event of worker (thread N)",
 };
 

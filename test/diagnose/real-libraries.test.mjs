@@ -30,9 +30,13 @@ test('an undici request to a silent server leads, before the server itself', asy
 });
 
 test.each([
-  ['const out = new PassThrough();', 'out', 'out, which stalls unless something reads out'],
-  ['', 'new PassThrough()', 'new PassThrough(), which stalls unless something reads new PassThrough()'],
-  ['const out = new PassThrough(); out.pipe(new Writable({ write() {} }));', 'out', 'out'],
+  ['const out = new PassThrough();', 'out', 'It is full, and nothing reads it'],
+  ['', 'new PassThrough()', 'It is full, and nothing reads it'],
+  [
+    'const out = new PassThrough(); out.pipe(new Writable({ write() {} }));',
+    'out',
+    'That is in its write(), which has not called back',
+  ],
 ])('a pipeline after "%s" into %s says whether it lacks a reader', async (setup, last, said) => {
   const screen = await firstScreen(`
     import { PassThrough, Readable, Writable } from 'stream';
@@ -40,9 +44,11 @@ test.each([
     const rows = new Readable({ read() { this.push('row'.repeat(1000)); } });
     async function archive() { ${setup} await pipeline(rows, ${last}); }
     archive();`);
-  expect(screen).toContain(
-    `archive (app.mjs:5)\n  Nothing is left that could end its wait: pipeline rows → ${said}.\n`,
-  );
+  expect(screen.split('\n').slice(0, 2)).toEqual([
+    expect.stringContaining('archive (app.mjs:5)'),
+    expect.stringContaining(said),
+  ]);
+  expect(screen).toContain(`pipeline rows → ${last}, held up by`);
 });
 
 test('an execa child that waits on its input is said to have it open', async () => {
@@ -116,7 +122,7 @@ test("a request in a full undici pool points to the body that holds the pool's c
     await pool.request({ path: '/unread', method: 'GET' });
     ready();
     await pool.request({ path: '/next', method: 'GET' });`);
-  expect(screen).toMatch(/it may be queued behind GET http:\S+\/unread, whose body has not ended/);
+  expect(screen).toMatch(/\(connections: 1\)\. GET http:\S+\/unread has a response whose body is unread/);
 });
 
 test('a handle that a package opened in its own time is put down to that package', async () => {

@@ -37,7 +37,7 @@ test('a resolver is found by a path that starts at a name in the source', async 
     },
   );
   expect(said).toEqual({
-    field: '1st in the queue of lock (Lock)',
+    field: 'waiting for the lock, 1st in the queue of lock (Lock: 0 free)',
     map: heldBy('pending.get(…)'),
     closure: heldBy('jobs[…]'),
     bound: heldBy('state.next'),
@@ -174,7 +174,7 @@ test('a promise that V8 or Node settles without a resolver is never said to be s
     { ending: ';' },
   );
   expect(leaves.file.kind).toBe('file');
-  expect(leaves.atomics.description).toBe(heldBy('native code'));
+  expect(leaves.atomics.kind).toBe('atomics');
   expect(stuck).toEqual([]);
 });
 

@@ -38,7 +38,9 @@ export function waitOnPipeline(call: Code | undefined, wait: Wait, hasCallback =
   const names = stages.map(({ subject }, index) => (targets[index] ? titleOf(targets[index]) : subject.label));
   const resources = [...wait.resources, ...targets.flatMap((target) => target?.resources ?? [])];
   const last = stages.at(-1)?.subject;
-  const warning = last && lacksReader(last) ? `, which stalls unless something reads ${last.label}` : '';
+  // Where the heap was read, the stream's own state says so.
+  const warning =
+    last && wait.holds.length === 0 && lacksReader(last) ? `, which stalls unless something reads ${last.label}` : '';
   return { kind: 'stream', description: `pipeline ${names.join(' → ') || 'of streams'}${warning}`, resources };
 }
 

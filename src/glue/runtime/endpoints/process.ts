@@ -12,9 +12,16 @@ const FIRST_COMMAND =
 export function childProcesses(inventory: Inventory): Endpoint[] {
   return inventory.ofType(CHILD).flatMap((resource) => {
     const child = resource.value;
-    if (child?.number('pid') === undefined) return [];
+    // One that could not be started has no pid. A saved snapshot may have no numbers.
+    if (!child || child.read('pid').state === 'absent') return [];
+    const pid = child.number('pid');
     const name = `child process ${commandOf(child, inventory.locals)}`;
-    const facts = { kind: 'process', name, identity: `pid ${child.number('pid')}`, state: stateOf(child) };
+    const facts = {
+      kind: 'process',
+      name,
+      identity: pid === undefined ? undefined : `pid ${pid}`,
+      state: stateOf(child),
+    };
     const handles = [child, ...objectsIn(child.object('stdio'))].map((owner) => owner.object('_handle'));
     const parts = [...handles, child.object('@kChannelHandle')].map((handle) => inventory.of(handle));
     return [

@@ -9,7 +9,12 @@ export function workers(inventory: Inventory): Endpoint[] {
     const worker = own?.value;
     const threadId = resource.value?.number('threadId');
     const ports = ['@kPort', '@kPublicPort'].map((port) => inventory.of(worker?.object(port)));
-    const facts = { kind: 'worker', name: 'worker', identity: `thread ${threadId}`, threadId };
+    const facts = {
+      kind: 'worker',
+      name: 'worker',
+      identity: threadId === undefined ? undefined : `thread ${threadId}`,
+      threadId,
+    };
     return endpoint(resource, facts, [worker], [own, ...ports]);
   });
   const ports = inventory.ofType('MESSAGEPORT').map((resource) => {
