@@ -25,7 +25,11 @@ export function causes(liveness: Liveness, folder: string | null, explained: Rea
     const all = [...reach(new Set(group), (task) => liveness.likelyWaitersOf(task))];
     const inRing = ringMemberOf(group, new Set(all), liveness);
     const callers = inRing ? [...reach(new Set([inRing]), (task) => liveness.likelyWaitersOf(task))] : all;
-    const waiter = callers.find(hasUserFrame) ?? callers.find(({ stack }) => stack.name !== null);
+    // A library that waits to stop the user's generator holds up the user's code too.
+    const isOfUser = (task: Waiting): boolean =>
+      task.stack.leaf?.kind === 'generator' && liveness.needsOf(task).some(hasUserFrame);
+    const waiter =
+      callers.find(hasUserFrame) ?? callers.find(({ stack }) => stack.name !== null) ?? group.find(isOfUser);
     if (!waiter) return [];
     const { kind, waitsFor, why } = group[0]!.cause!;
     const others = andMore(group.length - 1, 'task');

@@ -8,6 +8,7 @@ import { lastOwnerGlue, ownerGlue } from './owners/index.js';
 import { connectionGlue } from './runtime/connection-causes.js';
 import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
 import { runtimeGlue } from './runtime/index.js';
+import { generatorGlue } from './streams/generators.js';
 import { streamStateGlue } from './streams/index.js';
 import { threadGlue } from './threads/index.js';
 import type { Glue } from './types.js';
@@ -53,6 +54,7 @@ export function activeGlue(): readonly Glue[] {
 /** What the heap shows goes first, then what origins and the source tell, and last what only says where a resolver is. */
 function builtIn(): Glue[] {
   return [
+    generatorGlue,
     ...threadGlue,
     connectionGlue,
     requestGlue,

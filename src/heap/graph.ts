@@ -6,11 +6,11 @@ import { frameOfCall, frameOfCallback } from './frames.js';
 import { NONE } from './heap.js';
 import { isOnStack, nativeHolderOf } from './holders/native.js';
 import type { Answers } from './live/survey.js';
+import { requestHold } from './owners/requests.js';
 import { isLostRace, membersOf } from './producers.js';
 import { delegateOf, iteratorsOf } from './registers.js';
 import { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
-import { promisesOf } from './shapes.js';
 import { HeapValues } from './values/values.js';
 
 export interface GraphOptions {
@@ -28,7 +28,10 @@ type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 type Shape =
   | Pick<StepNode, 'type' | 'frame' | 'target'>
   | Pick<CombinatorNode, 'type' | 'combinator' | 'members' | 'total'>
-  | Pick<EndNode, 'type' | 'resources' | 'heldBy' | 'settlers' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'>;
+  | Pick<
+      EndNode,
+      'type' | 'resources' | 'heldBy' | 'settlers' | 'holders' | 'holds' | 'meaning' | 'proof' | 'needsSettlers'
+    >;
 
 const NO_HISTORY = { origin: [], waitingMs: null, task: null, startedBy: null, proof: null } as const;
 
@@ -133,8 +136,12 @@ class GraphBuilder {
   /** For the promise of a call that is running or about to, or of a request in an async generator's queue. */
   #unsuspended(promise: number, owner: number, node: WaitNode): Shape {
     const { heap, awaits } = this.#scan;
-    const [served = NONE] = promisesOf(heap, owner);
-    if (served !== promise && awaits.has(served)) return this.#step(null, served);
+    const hold = requestHold(this.#values, owner, promise);
+    const served = hold.ahead ?? NONE;
+    if (served !== promise && awaits.has(served)) {
+      const end = { resources: [], holders: [], meaning: null, proof: null, settlers: [served], needsSettlers: true };
+      return { ...this.#end(end), holds: [{ ...hold, slots: undefined, ahead: this.#nodeOf(served) }] };
+    }
     if (isOnStack(heap, owner)) this.#running = node;
     return this.#step(frameOfCall(heap, owner, 'call', undefined), NONE);
   }
@@ -143,7 +150,7 @@ class GraphBuilder {
     return { type: 'step', frame, target: target === NONE ? null : this.#nodeOf(target) };
   }
 
-  #end({ settlers, ...end }: End): Shape {
+  #end({ settlers, ...end }: End): Shape & { type: 'end' } {
     return { type: 'end', ...end, settlers: settlers.map((settler) => this.#nodeOf(settler)) };
   }
 

@@ -1,6 +1,9 @@
 import type { FrameData } from './dump.js';
 import type { Value } from './value.js';
 
+/** The key of a hold in an async generator's queue of requests. */
+export const GENERATOR_QUEUE = '[[AsyncGeneratorQueue]]';
+
 /** A place where a promise's resolver is kept, or a function that can call it. `Task` stands for one task. */
 export interface Hold<Task> {
   /** As a listener for an event, in a collection, or in a plain field or variable. */

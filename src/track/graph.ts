@@ -67,14 +67,16 @@ class GraphBuilder {
   #nodeOf(trace: Trace): Mutable<WaitNode> {
     let node = this.#nodes.get(trace);
     if (node) return node;
-    const { role, sites, awaiting } = factsOf(trace);
+    const { role, sites, awaiting, builtin } = factsOf(trace);
+    // Nothing else tells a generator's `return()` from its `next()`.
+    const made = role === 'request' ? [{ ...UNKNOWN_SITE, functionName: builtin ?? null }, ...sites] : sites;
     const object = objectOf(trace);
     node = {
       type: 'step',
       frame: null,
       target: null,
       id: trace.id,
-      origin: role === 'call' ? this.#relations.callersOf(sites) : role === 'await' ? NONE : sites,
+      origin: role === 'call' ? this.#relations.callersOf(sites) : role === 'await' ? NONE : made,
       waitingMs: trace.run === UNSEEN ? null : this.#now - (awaiting ?? trace).madeAt,
       task: trace.task ?? null,
       startedBy: null,

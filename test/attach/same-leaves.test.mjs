@@ -64,7 +64,8 @@ test('that covers the kinds in the manual', () => {
   );
   const covered = new Set(Object.values(LEAVES).map((leaf) => leaf.split(':')[0]));
   // A job of crypto's would take a core for the whole test, and a plain promise is known by its origin.
-  expect([...documented].filter((kind) => !covered.has(kind))).toEqual(['crypto', 'promise']);
+  // Only the tracker knows which method of a generator was called.
+  expect([...documented].filter((kind) => !covered.has(kind))).toEqual(['crypto', 'generator', 'promise']);
 });
 
 function leavesOf({ stacks }) {

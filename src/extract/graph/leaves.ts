@@ -1,7 +1,7 @@
 import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
 import type { Wait } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
-import { holdsWith } from '../../model/hold.js';
+import { GENERATOR_QUEUE, holdsWith } from '../../model/hold.js';
 import type { Reason } from '../../model/options.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { Parked } from '../../model/thread-facts.js';
@@ -151,7 +151,8 @@ export class Leaves {
       resources: meaning.resources ? this.#views.behind(meaning.resources) : resources,
       waitsOn: [...new Set([...known, ...likely])],
       needs: meaning.mayEndAnyway || known.length < holders.length ? NONE : [...new Set(known)],
-      rule: 'holder',
+      // A generator's queue is no guess at who holds a wait up: V8 serves it in order, and nothing can cancel a request.
+      rule: end.holds?.[0]?.key === GENERATOR_QUEUE ? 'each' : 'holder',
     };
   }
 
