@@ -11,8 +11,8 @@ const FLAGS = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ').replaceA
 /** The largest heap that is read without being asked to. The pause is then a few seconds at most. */
 export const SMALL_HEAP_BYTES = 64 * MIB;
 
-export function heapIsSmall(limit = SMALL_HEAP_BYTES): boolean {
-  return usedHeapBytes() <= limit;
+export function heapIsSmall(): boolean {
+  return usedHeapBytes() <= SMALL_HEAP_BYTES;
 }
 
 export function usedHeapBytes(): number {

@@ -19,7 +19,7 @@ const isOwn = inPackages('async-mutex');
 const locks: SlotLibrary = slotLibrary({ isOwn, leases: leasesOf, usages: usagesOf });
 const waitFor = contention(locks);
 
-export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, { tracked: describe });
+export const asyncMutex: Glue = packageGlue('async-mutex', isOwn, describe);
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   if (isThrough(libraryCall, 'waitForUnlock')) {

@@ -10,9 +10,7 @@ const WAITS = new Map<string | null | undefined, string>([
 const isOwn = inPackages('fastify', 'avvio', 'find-my-way');
 
 /** Its requests are named in `track/observers/requests.ts`. */
-export const fastify: Glue = packageGlue('fastify', isOwn, {
-  tracked: describe,
-});
+export const fastify: Glue = packageGlue('fastify', isOwn, describe);
 
 function describe(wait: Wait, { inner }: LibraryCall): WaitMeaning | undefined {
   const description = [...wait.task.frames.filter(isOwn), ...inner]

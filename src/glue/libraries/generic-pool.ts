@@ -21,9 +21,7 @@ const pools: SlotLibrary<PoolUsage> = slotLibrary({
 });
 const waitFor = contention(pools);
 
-export const genericPool: Glue = packageGlue('generic-pool', isOwn, {
-  tracked: describe,
-});
+export const genericPool: Glue = packageGlue('generic-pool', isOwn, describe);
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   if (isThrough(libraryCall, 'ResourceLoan')) {

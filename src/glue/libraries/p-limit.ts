@@ -20,7 +20,7 @@ const limiters = slotLibrary({
 });
 const waitFor = contention(limiters);
 
-export const pLimit: Glue = packageGlue('p-limit', isOwn, { tracked: describe });
+export const pLimit: Glue = packageGlue('p-limit', isOwn, describe);
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   // Once its job has begun, the promise follows the job's, and is no leaf.

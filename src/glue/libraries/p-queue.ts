@@ -44,7 +44,7 @@ const mayBeRateLimited = perExtraction(
     wait.openResources.some(({ origin }) => isOwn(origin.findLast(({ file }) => !file?.startsWith('node:')))),
 );
 
-export const pQueue: Glue = packageGlue('p-queue', isOwn, { tracked: describe });
+export const pQueue: Glue = packageGlue('p-queue', isOwn, describe);
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   const { caller } = libraryCall;

@@ -4,25 +4,19 @@ import { isShown, packageNameOf } from '../../model/user-code.js';
 import { namesAround } from '../../source/syntax.js';
 import type { Glue, TaskView, Wait, WaitMeaning } from '../types.js';
 
-/** What a library's glue says about the waits that the library made. */
-export interface Describers {
-  /** For a wait that the tracker saw being made. */
-  readonly tracked?: (wait: Wait, libraryCall: LibraryCall) => WaitMeaning | undefined;
-  /** The heap has no origins. `holder` is the path to the promise's resolver, and `frame` is the task's innermost. */
-  readonly inHeap?: (holder: string, frame: FrameData | undefined, wait: Wait) => WaitMeaning | false | undefined;
-}
+/** What a library's glue says of a wait that the tracker saw it make. The heap has no origins, and goes by its objects. */
+type Describe = (wait: Wait, libraryCall: LibraryCall) => WaitMeaning | undefined;
 
 /** Glue that hides the frames of some packages, and describes the waits that they made. */
-export function packageGlue(name: string, isOwn: FrameTest, { tracked, inHeap }: Describers = {}): Glue {
+export function packageGlue(name: string, isOwn: FrameTest, describe?: Describe): Glue {
   return {
     name,
     elaborateFrame: (frame) => (isOwn(frame) ? { hide: true } : undefined),
     describeLeaf(wait) {
-      const { task, holders, origin, promise, resources } = wait;
-      if (origin.length === 0) return inHeap?.(holders[0] ?? '', task.frames.at(-1), wait) || undefined;
+      const { task, promise, resources } = wait;
       const isBareHandle = !promise && task.frames.length === 0 && resources.length > 0;
       const libraryCall = isBareHandle ? undefined : libraryCallOfLeaf(task, isOwn);
-      return libraryCall && tracked?.(wait, libraryCall);
+      return libraryCall && describe?.(wait, libraryCall);
     },
   };
 }

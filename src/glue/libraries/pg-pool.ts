@@ -19,7 +19,7 @@ const pools: SlotLibrary<PoolUsage> = slotLibrary({
 const waitFor = contention(pools);
 const firstQueued = perExtraction(findFirstQueued);
 
-export const pgPool: Glue = packageGlue('pg-pool', isOwn, { tracked: describe });
+export const pgPool: Glue = packageGlue('pg-pool', isOwn, describe);
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   const method = methodOf(libraryCall);

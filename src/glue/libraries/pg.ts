@@ -1,5 +1,5 @@
 import type { Glue, Wait, WaitMeaning } from '../types.js';
-import { inPackages, isCallbackIn, packageGlue, type LibraryCall } from './packages.js';
+import { inPackages, packageGlue, type LibraryCall } from './packages.js';
 
 const isOwn = inPackages('pg', 'pg-protocol');
 
@@ -15,11 +15,7 @@ const MEANINGS = new Map<string | null | undefined, WaitMeaning>([
   ['end', { kind: 'database', description: 'waiting for a pg client to disconnect' }],
 ]);
 
-export const pg: Glue = packageGlue('pg', isOwn, {
-  tracked: describe,
-  // Only `query` leaves a callback on its promise.
-  inHeap: (_, frame) => isOwn(frame) && isCallbackIn('query', 'then', frame!) && QUERY,
-});
+export const pg: Glue = packageGlue('pg', isOwn, describe);
 
 function describe(_: Wait, { inner }: LibraryCall): WaitMeaning | undefined {
   return MEANINGS.get(inner.at(-1)?.functionName);

@@ -2,9 +2,7 @@ import { PISCINA_TASK } from '../../model/resource-types.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { inPackages, isThrough, packageGlue, type LibraryCall } from './packages.js';
 
-export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), {
-  tracked: describe,
-});
+export const piscina: Glue = packageGlue('piscina', inPackages('piscina'), describe);
 
 function describe(wait: Wait, libraryCall: LibraryCall): WaitMeaning | undefined {
   if (!isThrough(libraryCall, 'runTask')) return undefined;

@@ -1,3 +1,4 @@
+import { hostAndPort } from '../../format/address.js';
 import { plainKey } from '../../model/keys.js';
 import { memo } from '../../model/memo.js';
 import type { Value } from '../../model/value.js';
@@ -12,13 +13,15 @@ export interface Connection {
 
 const SOCKET_KEY = /^(?:socket|sock|stream|conn|connection|transport|ws|net|client|tcp)$/;
 const DOWN = /^(?:not connected|connecting|reconnecting|disconnected|wait)$/;
+const SETTINGS = /^(?:options|opts|config)$/;
 const MAX_DEPTH = 3;
 
 /** Undefined for an owner that has no socket, and does not say that it is without one. */
 export const connectionOf = memo((owner: Value): Connection | undefined => {
   const socket = socketOf(owner, MAX_DEPTH);
-  const flags = flagsOf(owner).filter((flag) => DOWN.test(flag));
-  if (!socket && flags.length === 0) return undefined;
+  // A wrapper for the socket has none while it is between two attempts, and says so.
+  const isDown = flagsOf(owner).some((flag) => DOWN.test(flag)) || partsOf(owner).some((part) => flagsOf(part).some((flag) => DOWN.test(flag) || flag === 'not ready'));
+  if (!socket && !isDown) return undefined;
   return { socket, trouble: troubleOf(socket, owner) };
 });
 
@@ -42,10 +45,12 @@ export function troubleOf(socket: Value | undefined, owner = socket!): string | 
 function socketOf(value: Value, depth: number): Value | undefined {
   if (depth < MAX_DEPTH && value.boolean('connecting') !== undefined && value.object('_readableState')) return value;
   if (depth === 0) return undefined;
-  const parts = value.keys().filter((key) => SOCKET_KEY.test(plainKey(key)));
-  return parts
-    .map((key) => value.object(key))
-    .reduce<Value | undefined>((found, part) => found ?? (part && socketOf(part, depth - 1)), undefined);
+  return partsOf(value).reduce<Value | undefined>((found, part) => found ?? socketOf(part, depth - 1), undefined);
+}
+
+/** The fields that may be a socket, or lead to one. */
+function partsOf(value: Value): Value[] {
+  return value.keys().flatMap((key) => (SOCKET_KEY.test(plainKey(key)) && value.object(key)) || []);
 }
 
 /** A socket notes its counts when it lets go of its handle. One that has never had a handle has asked for no host. */
@@ -64,13 +69,13 @@ function errorOf(socket: Value | undefined): Value | undefined {
 
 /** From the error, or else from the owner's own settings. */
 function addressOf(owner: Value, socket: Value | undefined): string | undefined {
-  const settings = owner.keys().filter((key) => /^(?:options|opts|config)$/.test(plainKey(key)));
-  for (const source of [errorOf(socket), owner, ...settings.map((key) => owner.object(key))]) {
+  const withSettings = (value: Value): Value[] => [value, ...value.keys().flatMap((key) => (SETTINGS.test(plainKey(key)) && value.object(key)) || [])];
+  for (const source of [errorOf(socket), ...[owner, ...partsOf(owner)].flatMap(withSettings)]) {
     const host = ['address', 'hostname', 'host']
       .map((key) => source?.string(key))
       .find((each) => /^[\w.:-]{1,253}$/.test(each ?? ''));
     const port = source?.number('port') ?? Number(source?.string('port'));
-    if (host && port) return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+    if (host && port) return hostAndPort(host, port);
   }
   return undefined;
 }

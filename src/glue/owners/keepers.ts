@@ -37,7 +37,7 @@ function sentenceOn(group: Leases, total: number, owner: Value): string {
   const [{ keeper }] = group as [Lease<TaskView>];
   const isAll = group.length === total;
   const subject =
-    total === 1 ? 'It is' : `${isAll ? 'All ' : ''}${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
+    isAll ? (['It is', 'Both are'][total - 1] ?? `All ${formatNumber(total)} are`) : `${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
   const tasks = formatSome(new Set(group.flatMap((lease) => lease.tasks.map((task) => labelOf(task, owner)))), ' and ');
   if (keeper === 'work') return `${subject} held by ${tasks}.`;
   const taken = takenAt(group);

@@ -1,27 +1,22 @@
-import { formatOrdinal } from '../../format/quantities.js';
 import type { Cause } from '../../model/cause.js';
 import type { Hold, Slots } from '../../model/hold.js';
 import { plainKey } from '../../model/keys.js';
 import { memo } from '../../model/memo.js';
 import { isShown } from '../../model/user-code.js';
 import type { TaskView, Wait, WaitMeaning } from '../types.js';
-import { connectionOf } from './connection.js';
 import { readDropped } from './dropped.js';
-import { keepersOf, labelOf } from './keepers.js';
-import { isPgClient, wordsFor } from './known.js';
+import { keepersOf } from './keepers.js';
+import { wordsFor } from './known.js';
 import type { OwnerReading } from './owner-reading.js';
+import { served } from './served.js';
 import { countsOf, flagsOf, isFull, useOf } from './state.js';
-import { makerOf, nameOf, titleOf } from './titles.js';
-import { idleTransaction } from './transaction.js';
+import { makerOf, nameOf, placeIn, titleOf } from './titles.js';
 
 type Held = Hold<TaskView>;
 
 /** The keys and events of a wait for all work to end. */
 const DRAIN =
   /drain|idle|empty|settled|shutdown|flush|stop|clos(?:e|ing)|finish|^(?:on)?end(?:ed|ing)?(?:callback|cb|resolve\w*)?$/;
-const WAITING = /wait|pending|backlog|jobs|tasks|request|queries|resolver/i;
-const HALTED =
-  /^(?:paused|suspended|stopped|not started|not initialized|not ready|ended|closed|destroyed|disposed|terminated)$/;
 /** A dump lists, for every waiter, each task that has a lease. */
 const MAX_EDGES = 250_000;
 
@@ -74,7 +69,7 @@ function draining(wait: Wait, hold: Held, slots: Slots<TaskView>): OwnerReading 
   const isOwn = slots.used !== undefined || wait.task.frames.findLast(isShown)?.className === owner.className;
   if (!isOwn || slots.leases.length === 0) return served(wait, hold, slots);
   const waitsFor = what(titleOf(hold)) + (useOf(slots) ? `, with ${useOf(slots)}` : '');
-  if (slots.leases.some(({ keeper, tasks }) => keeper === 'work' && tasks.includes(wait.task))) {
+  if (slots.leases.some(({ keeper, tasks }) => keeper === 'work' && tasks.some(wait.isPartOf))) {
     const why = 'That work is this very task.';
     return {
       meaning: { ...meaning, waitsOn: [wait.task] },
@@ -83,76 +78,6 @@ function draining(wait: Wait, hold: Held, slots: Slots<TaskView>): OwnerReading 
     };
   }
   return { meaning: { ...meaning, ...edgesTo(slots, 1) }, cause: heldUp(waitsFor, slots), isTelling: true };
-}
-
-/** A wait for the owner to do something: to send a request, to answer it, or to emit an event. */
-function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): OwnerReading {
-  const { owner, type, key, ahead } = hold;
-  const flags = flagsOf(owner);
-  const counts = type === 'queue' ? countsOf(slots) : [];
-  const connection = connectionOf(owner);
-  const isQuery = isPgClient(owner) && /query/i.test(key);
-  const what = (title: string): string => {
-    if (type === 'listener') return `the "${key}" event of ${title}`;
-    if (isQuery) return `the result of a pg query on ${title}`;
-    return connection
-      ? `an answer through ${title}`
-      : type === 'queue'
-        ? `its turn in ${title}`
-        : `${title} to call back`;
-  };
-  const title = titleOf(hold, [...counts, ...flags]);
-  const isQueued = type === 'queue' && !isQuery && !connection;
-  const place =
-    type === 'queue' && hold.position !== undefined ? `, ${formatOrdinal(hold.position)} in its ${key}` : '';
-  const subject = `waiting for ${what(titleOf(hold))}`;
-  const description = isQueued ? `${placeIn(hold)} ${title}` : `waiting for ${what(title)}${place}`;
-  // One connection answers in order, so the first request holds up the second.
-  const isNext = hold.position === 1 || (hold.position === 2 && connection !== undefined && /command/i.test(key));
-  const isBehind = isNext && ahead !== undefined && ahead !== wait.task;
-  const meaning: WaitMeaning = {
-    kind:
-      type === 'listener'
-        ? 'event'
-        : isQuery
-          ? 'database'
-          : isQueued
-            ? wordsFor(hold).kind
-            : connection
-              ? 'socket'
-              : 'promise',
-    description,
-    subject,
-    ...(type === 'listener' && { event: key }),
-    ...(isBehind && { waitsOn: [ahead], mayEndAnyway: true }),
-  };
-  const halted = flags.filter((flag) => HALTED.test(flag));
-  const waitsFor = what(titleOf(hold));
-  const cause =
-    idleTransaction(hold, wait.task) ??
-    (connection?.trouble === undefined ? undefined : { kind: 'connection-fault', waitsFor, why: connection.trouble }) ??
-    (halted.length > 0
-      ? { kind: 'stall', waitsFor, why: `Nothing moves there, since ${nameOf(hold)} is ${halted.join(' and ')}.` }
-      : undefined) ??
-    (isBehind
-      ? { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead, owner)}, which has not finished.` }
-      : undefined);
-  const isLibrary = typeof makerOf(hold)?.package === 'string';
-  // Of a bare list in the user's code, the path to the resolver says as much.
-  const isOwned = isLibrary || counts.length + flags.length > 0 || (owner.package === null && owner.type === 'object');
-  const isTelling = isQuery || cause !== undefined || (type === 'queue' ? isOwned : isLibrary && type === 'listener');
-  return { meaning, cause, isTelling };
-}
-
-/** `2nd in the queue of`, to go before the owner's title. */
-function placeIn({ position, key, owner }: Held): string {
-  const isVariable = owner.type === 'scope' && owner.package === null && owner.name === undefined;
-  const queue = isVariable
-    ? 'the queue'
-    : key === '…' || /queue/i.test(key)
-      ? 'the queue of'
-      : `the ${WAITING.test(key) ? 'queue' : 'list'} ${key} of`;
-  return `${position === undefined ? '' : `${formatOrdinal(position)} `}in ${queue}`;
 }
 
 /** A lease that running code refers to may come back at any time. One that nothing refers to never will. */

@@ -1,5 +1,8 @@
+import { formatOrdinal } from '../../format/quantities.js';
 import type { Hold } from '../../model/hold.js';
 import type { Value } from '../../model/value.js';
+
+const WAITING = /wait|pending|backlog|jobs|tasks|request|queries|resolver/i;
 
 type Placed = Pick<Hold<unknown>, 'owner' | 'key' | 'within'>;
 
@@ -39,9 +42,20 @@ function outermost(placed: Placed): Placed {
   return isFace ? { owner: outer, key: placed.key, within: rest } : placed;
 }
 
-/** A way through a collection, such as `pool._clients[…]`, is no name that the user would know. */
+/** A way through a collection, such as `pool._clients[…]`, is no name that the user would know, and nor is `this`. */
 function isNamed({ name }: Value): boolean {
-  return name !== undefined && !name.includes('[…]');
+  return name !== undefined && !name.includes('[…]') && !/^(?:_?this\d*|self|that)$/.test(name);
+}
+
+/** `2nd in the queue of`, to go before the owner's title. */
+export function placeIn({ position, key, owner }: Hold<unknown>): string {
+  const isVariable = owner.type === 'scope' && owner.package === null && owner.name === undefined;
+  const queue = isVariable
+    ? 'the queue'
+    : key === '…' || /queue/i.test(key)
+      ? 'the queue of'
+      : `the ${WAITING.test(key) ? 'queue' : 'list'} ${key} of`;
+  return `${position === undefined ? '' : `${formatOrdinal(position)} `}in ${queue}`;
 }
 
 /** `tarn 3.0.2`. Undefined for the user's code and for Node's. */

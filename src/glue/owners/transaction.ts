@@ -2,7 +2,7 @@ import type { Cause } from '../../model/cause.js';
 import type { Hold, Lease } from '../../model/hold.js';
 import { plainKey } from '../../model/keys.js';
 import type { Value } from '../../model/value.js';
-import type { TaskView } from '../types.js';
+import type { TaskView, Wait } from '../types.js';
 import { frameLabel } from './keepers.js';
 import { isUserFrame } from '../../model/user-code.js';
 import { useOf } from './state.js';
@@ -12,10 +12,10 @@ const IS_IN = /^(?:is)?(?:intransaction|transactionactive|transacting)$/;
 const IS_OVER = /^(?:is)?(?:finished|completed|committed|done)$/;
 
 /** A task whose query runs on one connection of a pool, while it has another that is idle in a transaction. */
-export function idleTransaction({ owner, slots }: Hold<TaskView>, task: TaskView): Cause | undefined {
+export function idleTransaction({ owner, slots }: Hold<TaskView>, { isPartOf }: Wait): Cause | undefined {
   if (!slots || slots.owner === owner) return undefined;
   const idle = slots.leases.find(
-    (lease) => lease.keeper === 'task' && lease.tasks.includes(task) && isInTransaction(lease),
+    (lease) => lease.keeper === 'task' && lease.tasks.some(isPartOf) && isInTransaction(lease),
   );
   if (!idle) return undefined;
   const pool = titleOf({ owner: slots.owner, key: '', within: [] }, [useOf(slots) ?? []].flat());

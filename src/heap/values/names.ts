@@ -2,6 +2,8 @@ import { NONE, type Heap } from '../heap.js';
 import { authorOfFunction } from './authors.js';
 import { isField, isReference, keyOf, outOfCell } from './contents.js';
 
+type Variable = readonly [name: string, node: number, isTopLevel: boolean];
+
 const MAX_STEPS = 5;
 /** Any other key may be data, such as a token or an address. */
 export const WORD = /^[#$_a-z][$_a-z]{0,31}$/i;
@@ -16,11 +18,13 @@ export class Names {
   /** For each node that has a name, one more than the edge that it was reached by. */
   readonly #edges: Uint32Array;
   readonly #variables = new Map<number, string>();
+  readonly #topLevel = new Set<number>();
 
   constructor(heap: Heap) {
     this.#heap = heap;
     this.#edges = new Uint32Array(heap.nodeCount);
-    for (const [name, node] of variablesOfUser(heap)) {
+    for (const [name, node, isTopLevel] of variablesOfUser(heap)) {
+      if (isTopLevel) this.#topLevel.add(node);
       if (isReference(heap, node) && !NO_NAME.test(name) && !this.#variables.has(node)) this.#variables.set(node, name);
     }
     let level = [...this.#variables.keys()];
@@ -44,9 +48,9 @@ export class Names {
     return this.nameOf(parent) + (isFieldName(heap, parent, key) ? `.${key}` : '[…]');
   }
 
-  /** Whether one of the user's variables has the object itself. */
+  /** Whether a variable at the top of one of the user's modules has the object itself. */
   isVariable(node: number): boolean {
-    return this.#variables.has(node);
+    return this.#topLevel.has(node);
   }
 
   /** What comes before the node in its name. */
@@ -108,7 +112,7 @@ export function isTopScope(heap: Heap, scope: number): boolean {
 }
 
 /** The variables that the user's functions capture or export, those of outer scopes first. */
-function variablesOfUser(heap: Heap): [name: string, node: number][] {
+function variablesOfUser(heap: Heap): Variable[] {
   const scopes = new Set<number>();
   const { lines } = heap.columns;
   for (let node = 0; node < lines.length; node++) {
@@ -116,13 +120,13 @@ function variablesOfUser(heap: Heap): [name: string, node: number][] {
     let scope = heap.follow(node, 'context');
     for (; heap.isContext(scope) && !scopes.has(scope); scope = heap.follow(scope, 'previous')) scopes.add(scope);
   }
-  const [outer, inner] = [true, false].map((isTop) => [...scopes].filter((scope) => isTopScope(heap, scope) === isTop));
-  const variables = [
-    ...outer!.flatMap((scope) => exportsOf(heap, scope)),
-    ...[...outer!, ...inner!].flatMap((scope) => variablesOf(heap, scope)),
-  ];
-  const isVague = ([name]: [string, number]): number => Number(/^(?:_?this\d*|self|that)$/.test(name));
-  return variables.sort((a, b) => isVague(a) - isVague(b));
+  const variables = [...scopes].flatMap((scope) => {
+    const isTop = isTopScope(heap, scope);
+    const own = [...(isTop ? exportsOf(heap, scope) : []), ...variablesOf(heap, scope)];
+    return own.map(([name, node]): Variable => [name, node, isTop]);
+  });
+  const rank = ([name, , isTop]: Variable): number => (/^(?:_?this\d*|self|that)$/.test(name) ? 2 : Number(!isTop));
+  return variables.sort((a, b) => rank(a) - rank(b));
 }
 
 function variablesOf(heap: Heap, scope: number): [string, number][] {
