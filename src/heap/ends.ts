@@ -35,7 +35,6 @@ export class Ends {
   readonly #values: HeapValues;
   readonly #showsValues: boolean;
   readonly #holdings = new Map<number, Holding>();
-  #reachable: Uint8Array | undefined;
 
   constructor(scan: Scan, values: HeapValues, resources: HeapResources, showsValues: boolean) {
     this.#resources = resources;
@@ -123,7 +122,7 @@ export class Ends {
   }
 
   #isReachable(node: number): boolean {
-    return (this.#reachable ??= reachableIn(this.#scan))[node] === 1;
+    return reachableIn(this.#scan)[node] === 1;
   }
 
   #topLevelAwaits(entry: number): number[] {

@@ -9,6 +9,7 @@ import { heapIdsOf } from './live/objects.js';
 import { survey } from './live/survey.js';
 import { notesOn } from './notes.js';
 import { ourNodesIn } from './ours.js';
+import { reachableIn } from './reachable.js';
 import { readOwnHeap } from './read-file.js';
 import { questionsOf, scanHeap } from './scan.js';
 
@@ -38,7 +39,8 @@ export function readOwnGraph(
     const answers = survey(inspector, questions);
     const takes = handouts && (() => takesById(inspector, handouts(entriesOf)));
     const graph = graphOfHeap(scan, { answers, objects, takes, locals: options.locals });
-    return { ...graph, notes: notesOn(questions, answers) };
+    const garbage = new Set([...objects].flatMap(([node, object]) => (reachableIn(scan)[node] ? [] : [object])));
+    return { ...graph, garbage, notes: notesOn(questions, answers) };
   });
 }
 

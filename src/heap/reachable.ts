@@ -1,3 +1,4 @@
+import { memo } from '../model/memo.js';
 import { EDGE_TYPES, NONE, type Heap } from './heap.js';
 import { isNative } from './handles.js';
 import type { Scan } from './scan.js';
@@ -12,7 +13,7 @@ const STORES = /^system \/ (?:PropertyArray|PropertyCell|Cell|ContextCell)$/;
  * It differs from the collector's marking in two ways. It leaves out our own references, which keep a stuck task in the
  * snapshot. And it goes on from a pending promise to its waiters only once it has met a way to settle that promise.
  */
-export function reachableIn(scan: Scan): Uint8Array {
+export const reachableIn = memo((scan: Scan): Uint8Array => {
   const { heap } = scan;
   const explained = mark(heap, [0], () => true);
   // What survived the collection with no way to it in the snapshot is held by something that we can't see.
@@ -32,7 +33,7 @@ export function reachableIn(scan: Scan): Uint8Array {
     if (waiting[target] && maySettle(heap, source, edge)) visit(heads.get(target)!);
     return true;
   });
-}
+});
 
 type Filter = (source: number, edge: number, target: number, visit: (node: number) => void) => boolean;
 

@@ -27,6 +27,12 @@ async function byOwnObject() {
 }
 byWeakMap(), byWeakRef(), byLiveTask(), byStuckTask(), byOwnObject();`;
 
+test('a synchronous job that has not been collected yet is not listed as open', async () => {
+  const { stacks } = await deepDump(`import { pbkdf2Sync } from 'node:crypto';
+    track();`, { ending: "setImmediate(() => (pbkdf2Sync('a', 'b', 1, 8, 'sha1'), process.nextTick(finish)));" });
+  expect(stacks.map(({ leaf }) => leaf?.kind)).not.toContain('crypto');
+});
+
 test('a wait is proved lost only when no code that can still run is able to reach its resolver', async () => {
   const { at, findings } = await deepDump(PROGRAM, { ending: 'queueMicrotask(finish);' });
   const lost = new Set(findings.filter(({ proved }) => proved).flatMap(({ stackIds }) => stackIds));
