@@ -67,6 +67,8 @@ export interface Wait {
   readonly heldBy: ResourceView | undefined;
   /** What lies outside the heap: the clock, and the addresses of sockets. */
   readonly host: Host;
+  /** Whether that task is this one, or waits for it through any others. */
+  readonly isPartOf: (task: TaskView) => boolean;
   /** Whether it is proved that nothing can settle the promise. */
   readonly isLost: boolean;
   /** The view of one of this thread's objects, such as `promise`. */

@@ -74,7 +74,12 @@ class GraphBuilder {
     // The map grows while it is read, so a chain of any length takes no recursion.
     for (const [key, node] of this.#nodes) Object.assign(node, this.#shapeOf(key, node));
     const withNodes = holdsWith((promise: number) => this.#nodes.get(promise));
-    for (const [key, holds] of this.#ends.holds()) Object.assign(this.#nodeOf(key), { holds: holds.map(withNodes) });
+    for (const [key, holds] of this.#ends.holds()) {
+      const node = this.#nodeOf(key);
+      // A promise that only relays one in a queue has that one's place, and so needs no task below it.
+      const isRelay = node.type === 'end' && node.needsSettlers && holds[0]?.type === 'queue';
+      Object.assign(node, { holds: holds.map(withNodes) }, isRelay && { settlers: [] });
+    }
     this.#nestLoops();
     const running = this.#running && { running: this.#running };
     const pinned = new Map(Array.from(this.#options.objects ?? [], ([node, object]) => [object, node]));

@@ -16,7 +16,7 @@ async function leavesOf(setup, waits, settings) {
 const heldBy = (holder) => `a promise; its resolver is held by ${holder}`;
 
 test('a resolver is found by a path that starts at a name in the source', async () => {
-  const { said, stuck } = await leavesOf(
+  const { said, dump } = await leavesOf(
     `import { EventEmitter, once } from 'node:events';
     class Lock { #queue = []; take() { return new Promise((resolve, reject) => this.#queue.push({ resolve, reject })); } }
     const [lock, pending, jobs, bus] = [new Lock(), new Map(), new Set(), new EventEmitter()];
@@ -46,7 +46,7 @@ test('a resolver is found by a path that starts at a name in the source', async 
     global: heldBy('the variable proceed'),
     event: "'ready' event of bus",
   });
-  expect(stuck).toEqual([]);
+  expect(dump.findings.filter(({ proved }) => proved)).toEqual([]);
 });
 
 test('a resolver that optimised code has made is found like any other', async () => {

@@ -28,8 +28,11 @@ async function byOwnObject() {
 byWeakMap(), byWeakRef(), byLiveTask(), byStuckTask(), byOwnObject();`;
 
 test('a synchronous job that has not been collected yet is not listed as open', async () => {
-  const { stacks } = await deepDump(`import { pbkdf2Sync } from 'node:crypto';
-    track();`, { ending: "setImmediate(() => (pbkdf2Sync('a', 'b', 1, 8, 'sha1'), process.nextTick(finish)));" });
+  const { stacks } = await deepDump(
+    `import { pbkdf2Sync } from 'node:crypto';
+    track();`,
+    { ending: "setImmediate(() => (pbkdf2Sync('a', 'b', 1, 8, 'sha1'), process.nextTick(finish)));" },
+  );
   expect(stacks.map(({ leaf }) => leaf?.kind)).not.toContain('crypto');
 });
 

@@ -168,6 +168,7 @@ export class Leaves {
       holders: end?.type === 'end' ? end.holders : NONE,
       holds:
         (end?.type === 'end' && end.holds?.map((hold) => this.#takes.fill(this.#withDrafts(hold), end.origin))) || NONE,
+      isPartOf: (task) => this.#drafts.waitsFor(task as Draft, draft),
       isLost: Boolean(end?.proof),
       heldBy: end?.type === 'end' && end.heldBy ? this.#views.of([end.heldBy])[0] : undefined,
       host: this.#views.host,
@@ -200,8 +201,9 @@ function resourcesOf({ resources, settlers, origin }: EndNode): readonly Resourc
   });
 }
 
-function settlingOf({ proof, holders, meaning }: EndNode, settlers: readonly Draft[]): string {
-  if (holders.length > 0 && !proof) return `; its resolver is held by ${holders.join(' and ')}`;
+function settlingOf({ proof, holders, meaning, needsSettlers }: EndNode, settlers: readonly Draft[]): string {
+  if (holders.length > 0 && !proof && !(needsSettlers && settlers.length > 0))
+    return `; its resolver is held by ${holders.join(' and ')}`;
   if (meaning?.kind === 'module') return '';
   if (settlers.length > 0) return `; likely to be settled by the task${settlers.length > 1 ? 's' : ''} below`;
   return proof ? '; nothing can resolve it' : '';

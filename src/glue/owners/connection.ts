@@ -20,7 +20,9 @@ const MAX_DEPTH = 3;
 export const connectionOf = memo((owner: Value): Connection | undefined => {
   const socket = socketOf(owner, MAX_DEPTH);
   // A wrapper for the socket has none while it is between two attempts, and says so.
-  const isDown = flagsOf(owner).some((flag) => DOWN.test(flag)) || partsOf(owner).some((part) => flagsOf(part).some((flag) => DOWN.test(flag) || flag === 'not ready'));
+  const isDown =
+    flagsOf(owner).some((flag) => DOWN.test(flag)) ||
+    partsOf(owner).some((part) => flagsOf(part).some((flag) => DOWN.test(flag) || flag === 'not ready'));
   if (!socket && !isDown) return undefined;
   return { socket, trouble: troubleOf(socket, owner) };
 });
@@ -69,7 +71,10 @@ function errorOf(socket: Value | undefined): Value | undefined {
 
 /** From the error, or else from the owner's own settings. */
 function addressOf(owner: Value, socket: Value | undefined): string | undefined {
-  const withSettings = (value: Value): Value[] => [value, ...value.keys().flatMap((key) => (SETTINGS.test(plainKey(key)) && value.object(key)) || [])];
+  const withSettings = (value: Value): Value[] => [
+    value,
+    ...value.keys().flatMap((key) => (SETTINGS.test(plainKey(key)) && value.object(key)) || []),
+  ];
   for (const source of [errorOf(socket), ...[owner, ...partsOf(owner)].flatMap(withSettings)]) {
     const host = ['address', 'hostname', 'host']
       .map((key) => source?.string(key))

@@ -36,8 +36,9 @@ export function frameLabel(frame: FrameData): string {
 function sentenceOn(group: Leases, total: number, owner: Value): string {
   const [{ keeper }] = group as [Lease<TaskView>];
   const isAll = group.length === total;
-  const subject =
-    isAll ? (['It is', 'Both are'][total - 1] ?? `All ${formatNumber(total)} are`) : `${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
+  const subject = isAll
+    ? (['It is', 'Both are'][total - 1] ?? `All ${formatNumber(total)} are`)
+    : `${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
   const tasks = formatSome(new Set(group.flatMap((lease) => lease.tasks.map((task) => labelOf(task, owner)))), ' and ');
   if (keeper === 'work') return `${subject} held by ${tasks}.`;
   const taken = takenAt(group);

@@ -49,7 +49,8 @@ export function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefine
 function purposeOf(hold: Held): { readonly kind: string; readonly phrase: (title: string) => string } {
   const { owner, type, key } = hold;
   if (type === 'listener') return { kind: 'event', phrase: (title) => `the "${key}" event of ${title}` };
-  if (isPgClient(owner) && /query/i.test(key)) return { kind: 'database', phrase: (title) => `the result of a pg query on ${title}` };
+  if (isPgClient(owner) && /query/i.test(key))
+    return { kind: 'database', phrase: (title) => `the result of a pg query on ${title}` };
   if (connectionOf(owner)) return { kind: 'socket', phrase: (title) => `an answer through ${title}` };
   if (type === 'queue') return { kind: wordsFor(hold).kind, phrase: (title) => `its turn in ${title}` };
   return { kind: 'promise', phrase: (title) => `${title} to call back` };
@@ -64,7 +65,16 @@ function aheadOf({ owner, key, position, ahead }: Held, { task }: Wait): TaskVie
 function causeOf(hold: Held, waitsFor: string, ahead: TaskView | undefined): Cause | undefined {
   const trouble = connectionOf(hold.owner)?.trouble;
   if (trouble) return { kind: 'connection-fault', waitsFor, why: trouble };
-  const halted = flagsOf(hold.owner).filter((flag) => HALTED.test(flag) || (hold.type === 'queue' && NOT_BEGUN.test(flag)));
-  if (halted.length > 0) return { kind: 'stall', waitsFor, why: `Nothing moves there, since ${nameOf(hold)} is ${halted.join(' and ')}.` };
-  return ahead && { kind: 'bottleneck', waitsFor, why: `It is next after ${labelOf(ahead, hold.owner)}, which has not finished.` };
+  const halted = flagsOf(hold.owner).filter(
+    (flag) => HALTED.test(flag) || (hold.type === 'queue' && NOT_BEGUN.test(flag)),
+  );
+  if (halted.length > 0)
+    return { kind: 'stall', waitsFor, why: `Nothing moves there, since ${nameOf(hold)} is ${halted.join(' and ')}.` };
+  return (
+    ahead && {
+      kind: 'bottleneck',
+      waitsFor,
+      why: `It is next after ${labelOf(ahead, hold.owner)}, which has not finished.`,
+    }
+  );
 }

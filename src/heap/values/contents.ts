@@ -129,7 +129,7 @@ function tableContents(heap: Heap, table: number, kind: 'Map' | 'Set'): Contents
 
 const objectArrayMapsOf = memo((heap: Heap): ReadonlySet<number> => {
   const edges = ['packed', 'holey'].flatMap((kind) =>
-    heap.edgesNamed(`js_array_${kind}_elements_map_index`, 'internal'),
+    heap.edgesNamed(`js_array_${kind}_elements_map`, 'internal'),
   );
   return new Set(edges.map((edge) => heap.target(edge)));
 });
