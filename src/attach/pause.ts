@@ -108,8 +108,10 @@ async function interrupt(channel: Channel, pauses: Pauses, scripts: Paused['scri
 }
 
 function siteOf({ location, functionLocation, functionName }: Debugger.CallFrame, scripts: Paused['scripts']): Site {
+  // Since Node 22 the debugger is not told of the scripts that Node runs in each context, such as that for a port's messages.
+  const { url = 'node:internal/per_context' } = scripts.get(location.scriptId) ?? {};
   return {
-    script: scripts.get(location.scriptId)?.url || '<anonymous>',
+    script: url || '<anonymous>',
     line: location.lineNumber + 1,
     column: (location.columnNumber ?? 0) + 1,
     functionName: functionName || null,

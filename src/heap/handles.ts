@@ -19,6 +19,9 @@ const TYPES: Readonly<Record<string, string>> = {
   FSEvent: 'FSEVENTWRAP',
   StatWatcher: 'STATWATCHER',
   FSReqCallback: 'FSREQCALLBACK',
+  // Node 26 reads or writes a whole file in one request.
+  ReadFileJob: 'FSREQCALLBACK',
+  WriteFileJob: 'FSREQCALLBACK',
   FSReqPromise: 'FSREQPROMISE',
   GetAddrInfoReqWrap: 'GETADDRINFOREQWRAP',
   GetNameInfoReqWrap: 'GETNAMEINFOREQWRAP',

@@ -19,7 +19,7 @@ export interface Scan extends Links {
 /** The handlers at which V8's async stack traces stop to name a frame. */
 const LOCATABLE = /^Async(FunctionAwait|GeneratorAwait|GeneratorYield(WithAwait)?)ResolveClosure$/;
 /** Any other handle has no address, and is among the thread's active ones if it is referenced. */
-const WORTH_A_WALK = /^(?:TCP|UDP|PIPEWRAP|WORKER|MESSAGEPORT|PROCESSWRAP)|REQUEST$/;
+const WORTH_A_WALK = /^(?:TCP|UDP|PIPEWRAP|WORKER|MESSAGEPORT|PROCESSWRAP|FSREQ)|REQUEST$/;
 
 /** Throws an `UnknownShapeError` for a V8 that it can't read. */
 export function scanHeap(heap: Heap, ours: ReadonlySet<number> = new Set()): Scan {

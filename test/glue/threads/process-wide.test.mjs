@@ -28,7 +28,7 @@ const CROWDED = `
   execFileSync('mkfifo', ['lane']);
   const lane = fs.openSync('lane', 'r+');
   async function listen() { await promisify(fs.read)(lane, Buffer.alloc(1), 0, 1, null); } // listen
-  async function load() { await fs.promises.stat('.'); }
+  async function load() { await fs.promises.readFile('serve.cjs'); }
   ping(), listen(), listen(), load();
   // A pool counts as stuck only when its requests are not new.
   setTimeout(() => console.log('ready'), 500);`;
