@@ -34,6 +34,7 @@ export interface HandleFacts {
   readonly status?: number | undefined;
 }
 
+/** One end of a socket. */
 export interface Address {
   readonly address: string;
   readonly port: number;

@@ -130,5 +130,7 @@ test('a handle that a package opened in its own time is put down to that package
     import Fastify from 'fastify';
     await Fastify().listen({ port: 0, host: '127.0.0.1' });
     ready();`);
-  expect(screen).toMatch(/keeps alive: HTTP server listening on \S+ \(app\.mjs:3, through fastify \d+\.\d+\.\d+\)/);
+  expect(screen).toMatch(
+    /keeps alive: HTTP server listening on \S+, in the field server of .*fastify \d[\d.]+\) \(app\.mjs:3\)/,
+  );
 });
