@@ -1,6 +1,7 @@
 import type { Hold } from '../model/hold.js';
 import type { Home } from '../model/home.js';
 import type { Value } from '../model/value.js';
+import { reach } from '../model/reach.js';
 import type { EndNode } from '../model/wait-graph.js';
 import { isTimer } from './handles.js';
 import { NONE, type Heap } from './heap.js';
@@ -65,7 +66,7 @@ export class Ends {
       holders: onlyTimer ? ['a timer'] : holders,
       heldBy: main,
       meaning: null,
-      settlers: withoutCatches(reactions).map(({ node, derived, source }) =>
+      settlers: withoutCatches(reactions, this.#scan).map(({ node, derived, source }) =>
         this.#scan.derivations.get(derived)?.node === node ? derived : source,
       ),
     };
@@ -135,9 +136,13 @@ export class Ends {
 }
 
 /** In `work.then(resolve).catch(reject)`, the second callback is no other way to an end. */
-function withoutCatches(reactions: readonly Reaction[]): Reaction[] {
+function withoutCatches(reactions: readonly Reaction[], { derivations }: Scan): Reaction[] {
   const derived = new Set(reactions.map((reaction) => reaction.derived));
-  return reactions.filter(({ source, onFulfilled }) => onFulfilled !== NONE || !derived.has(source));
+  const follows = ({ source }: Reaction): boolean =>
+    [...reach(new Set([source]), (promise) => [derivations.get(promise)?.source ?? promise])].some((each) =>
+      derived.has(each),
+    );
+  return reactions.filter((reaction) => reaction.onFulfilled !== NONE || !follows(reaction));
 }
 
 /** Whether nothing but reactions and time limits has the resolvers. */

@@ -21,7 +21,7 @@ export function idleTransaction({ owner, slots }: Hold<TaskView>, { isPartOf }: 
   const pool = titleOf({ owner: slots.owner, key: '', within: [] }, [useOf(slots) ?? []].flat());
   const begun = idle.takenAt?.findLast(isUserFrame);
   return {
-    kind: 'deadlock',
+    kind: 'lock-wait',
     waitsFor: `a query on one connection of ${pool}`,
     why: `It also has another connection, which is idle in a transaction${begun ? ` since ${frameLabel(begun)}` : ''}. The query is outside that transaction, and may be waiting for its locks.`,
   };
