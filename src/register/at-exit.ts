@@ -35,6 +35,8 @@ export function dumpAtExit(contents: SnapshotOptions, onExit: (dump: Dump | unde
 
 function lastDump(request: DumpRequest): Dump | undefined {
   if (!activeTracker()?.mayHaveTasks()) return undefined;
+  // A stuck task is garbage, and loading our code may set off a collection that takes the objects which tell why.
+  if (request.reason === 'drained') activeTracker()?.keepPending?.();
   const dump = load().takeDump(request);
   return dump.findings.length > 0 || dump.stacks.some(({ frames }) => frames.length > 0) ? dump : undefined;
 }

@@ -9,6 +9,8 @@ export interface ActiveTracker {
   graph(options?: { readonly collectFirst?: boolean }): WaitGraph;
   /** Whether a collection might prove that nothing can settle a promise. A tracker of 0.1.0 can't tell. */
   mayHaveLostPromises?(): boolean;
+  /** Keeps what is pending from the collector until the present job ends. Not in 0.1.0. */
+  keepPending?(): void;
   /** How many records a graph would be made from. Not in 0.1.0. */
   recordCount?(): number;
   /** What can be had where there is no memory for a graph. Not in 0.1.0. */

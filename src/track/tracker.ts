@@ -13,7 +13,7 @@ import { factsOf } from './facts.js';
 import { graphOf } from './graph.js';
 import { Recorder } from './recorder.js';
 import { Sampler } from './sampler.js';
-import type { Trace } from './trace.js';
+import { objectOf, type Trace } from './trace.js';
 
 const MAX_RUNNING_FRAMES = 200;
 
@@ -52,6 +52,11 @@ export class ThreadTracker implements ActiveTracker {
 
   mayHaveLostPromises(): boolean {
     return mayBeLost(this.recorder.journal.linked(this.recorder.running));
+  }
+
+  keepPending(): void {
+    // V8 keeps the target of a WeakRef that was read, for the rest of the job.
+    for (const trace of this.recorder.journal) objectOf(trace);
   }
 
   recordCount(): number {

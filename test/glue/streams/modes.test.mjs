@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dumpOfHeapSnapshot } from '../../../dist/api/heap-file.js';
 import { startTarget } from '../../attach/target.mjs';
+import { CLI, runNode, writeFiles } from '../../support/program.mjs';
 import { programOf, summaryOf } from './waits.mjs';
 
 const WAITS = {
@@ -31,4 +32,18 @@ test('attach and a saved heap give the same causes, and a heap with no numbers g
   expect(causesIn(await target.dump())).toEqual(CAUSES);
   expect(causesIn(dumpOfHeapSnapshot(join(target.cwd, 'numbers')))).toEqual(CAUSES);
   expect(causesIn(dumpOfHeapSnapshot(join(target.cwd, 'plain')))).toEqual([]);
+});
+
+test('a question whose input has ended is explained when the loop runs dry, though its task is garbage', async () => {
+  const cwd = writeFiles({
+    'app.mjs': `import { createInterface } from 'node:readline/promises';
+      async function confirm() {
+        const prompt = createInterface({ input: process.stdin });
+        await prompt.question('Sure?');
+        prompt.close();
+      }
+      await confirm();`,
+  });
+  const { stderr } = await runNode([CLI, 'run', 'app.mjs'], { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
+  expect(stderr).toMatch(/never settles: .*confirm.*\n.*Its input, stdin, has ended, and so it has closed already/);
 });
