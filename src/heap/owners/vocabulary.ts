@@ -25,7 +25,7 @@ export const TAKEN = /^(?:is)?(?:locked|busy|processing|held|acquired)$/;
 export const FAILURE = /^(?:on)?(?:error|abort(?:ed)?|timeout|messageerror|reject)$|^on(?:close|end|exit)$/;
 /** Where a request has the function to call with its answer. */
 export const CALLBACK = /^(?:callback|cb|onresult|oncomplete|done)$/;
-export const OPTIONS = /(?:options|opts|config|settings)$/;
+export const OPTIONS = /(?:options|opts|config|settings|^factory)$/;
 /** A part in which an owner may keep its counts. */
 export const STORE = /^(?:store|state|counts|counters)$/;
 /** Nothing waits in the queue of such a class unless it is taken. */
