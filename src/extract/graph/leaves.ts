@@ -1,8 +1,10 @@
 import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
-import type { Wait } from '../../glue/types.js';
+import { onlyChildIn } from '../../glue/threads/peers.js';
+import type { Wait, WaitMeaning } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
 import { GENERATOR_QUEUE, holdsWith } from '../../model/hold.js';
 import type { Reason } from '../../model/options.js';
+import { reach } from '../../model/reach.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { Parked } from '../../model/thread-facts.js';
 import type { CombinatorNode, EndNode, Resource, WaitNode } from '../../model/wait-graph.js';
@@ -87,7 +89,9 @@ export class Leaves {
   #ofCombinator(draft: Draft, node: CombinatorNode): DraftLeaf {
     // Glue that hides a library's frames may also say what its combinator comes to.
     const isHidden = draft.leafOrigin.findLast(({ file }) => file !== null)?.hidden;
-    const meaning = isHidden ? meaningOf(this.#waitOf(draft, node, NONE), this.#extraction) : undefined;
+    const meaning = isHidden
+      ? meaningOf(this.#waitOf(draft, node, NONE), this.#extraction)
+      : this.#childBehind(draft, node);
     if (meaning?.resources?.length) {
       const { kind, description, resources } = meaning;
       return { ...BARE, kind: kind!, description, origin: draft.leafOrigin, resources: this.#views.behind(resources) };
@@ -105,6 +109,20 @@ export class Leaves {
       rule: combinator === 'race' || combinator === 'any' ? 'one' : 'each',
       proof: members.length === 0 ? node.proof : null,
     };
+  }
+
+  /** With no origin to go by: the one child that all the hidden work below a hidden call's combinator waits for. */
+  #childBehind(draft: Draft, node: CombinatorNode): WaitMeaning | undefined {
+    const waiter = draft.frames.at(-1);
+    if (draft.leafOrigin.length > 0 || !waiter?.hidden || !waiter.package) return undefined;
+    const inner = [
+      ...reach(new Set(this.#drafts.below(node)), ({ chain }) => (chain?.end ? this.#drafts.below(chain.end) : NONE)),
+    ];
+    if (inner.some(({ isVisible }) => isVisible)) return undefined;
+    const resources = inner.flatMap(
+      (each) => (each.chain?.end?.type === 'end' && this.ofTask(each)?.resources) || NONE,
+    );
+    return onlyChildIn(this.#waitOf(draft, node, resources));
   }
 
   #ofEnd(draft: Draft, end: EndNode): DraftLeaf {

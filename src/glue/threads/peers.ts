@@ -35,6 +35,13 @@ export function waitOnPeer(wait: Wait): WaitMeaning | undefined {
   return waitOn(peer.endpoint, (name) => answerFrom(name, peer.hold));
 }
 
+/** The wait on the one child that the wait's resources are parts of. */
+export function onlyChildIn(wait: Wait): WaitMeaning | undefined {
+  const { byResource } = endpointsOf(wait);
+  const [child, ...others] = new Set(wait.resources.flatMap((resource) => byResource.get(resource) ?? []));
+  return child?.kind === 'process' && others.length === 0 ? waitOn(child) : undefined;
+}
+
 const peerOf = memo((wait: Wait): Peer | undefined => {
   const [hold] = wait.holds;
   const groups = hold ? partsBeside(hold).map((parts) => parts.filter((each) => isWorker(each) || isChild(each))) : [];

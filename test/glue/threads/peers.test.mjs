@@ -28,6 +28,7 @@ const PEERS = `
   import { once } from 'node:events';
   import { setTimeout as sleep } from 'node:timers/promises';
   import { Worker } from 'node:worker_threads';
+  import { execa } from 'execa';
   import { Remote } from 'remote';
   import { Ticker } from 'ticker';
   const IDLE = "require('node:worker_threads').parentPort.on('message', () => {})";
@@ -48,13 +49,14 @@ const PEERS = `
   async function askAlive() { await alive.call(1); }
   async function stopLate() { await once(quick, 'exit'); }
   async function finishLoud() { await once(loud, 'close'); }
+  async function count() { await execa('wc'); }
   async function askSilent() {
     const silent = new Worker('', { eval: true });
     ends.push(once(silent, 'exit'));
     await once(silent, 'message');
   }
   const ends = [once(gone.link.peer, 'exit'), once(died.link.peer, 'close'), once(quick, 'close')];
-  askOther(), askGone(), askDied(), askAlive(), finishLoud(), askSilent();
+  count(), askOther(), askGone(), askDied(), askAlive(), finishLoud(), askSilent();
   await ticker.start(); // start
   await Promise.all([...ends, once(alive.link.peer, 'online')]);
   stopLate();
@@ -71,6 +73,8 @@ describe.each(['run', 'attach'])('under %s', (way) => {
     expect(dump.findingOf('finishLoud').message).toContain('Its stdout is full and is not being read');
 
     expect(dump.findingOf('askOther')).toBeUndefined();
+
+    expect(dump.stackOf('count').leaf.description).toMatch(/^child process wc \(pid \d+\), its stdin is still open$/);
 
     const { leaf } = dump.stackOf('askAlive');
     expect(dump.findingOf('askAlive')).toBeUndefined();
