@@ -1,60 +1,48 @@
 import { heapIsSmall } from '../engine/heap-size.js';
 import type { DumpRequest, Reason } from '../model/options.js';
-import { isRuntimeSite, type Site } from '../model/site.js';
-import type { StepFrame, WaitGraph, WaitNode } from '../model/wait-graph.js';
-import { authorOf } from '../source/authors.js';
+import type { WaitGraph } from '../model/wait-graph.js';
 import { activeTracker, type ActiveTracker } from '../track/active.js';
 import { deepGraph } from './deep.js';
+import { heapNeedOf, type Focus, type HeapNeed } from './heap-need.js';
 
 /** The program or the test has failed, and the pause of a collection is worth the proofs that it gives. */
 const HAS_FAILED = new Set<Reason>(['timeout', 'interrupt', 'test-timeout']);
 /** Someone waits for an answer, but the program goes on. */
 const IS_ASKED = new Set<Reason>(['signal', 'attach']);
-/** The program is over or a test has failed, so the pause of a heap snapshot can harm nothing. */
-const FINAL = new Set<Reason>([...HAS_FAILED, 'drained']);
+/** The program is over, so the pause of a heap snapshot can harm nothing. */
+const FINAL = new Set<Reason>(['timeout', 'interrupt', 'drained']);
+/** One cause often fails a whole file of tests, and each snapshot takes seconds. */
+const MAX_READS_FOR_TESTS = 2;
 
 const NOT_TRACKING = 'No tracker is running. Call track() before the work starts, or ask for deep, which needs none.';
 
-/** What this thread waits for now. */
-export function readGraph(request: DumpRequest): WaitGraph {
+let readsForTests = 0;
+
+/** What this thread waits for now. For a test's timeout, `focus` tells that test's work. */
+export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   const tracker = activeTracker();
-  const mayReadHeap = request.deep || (FINAL.has(request.reason) && !request.blockedAt && heapIsSmall());
+  if (request.deep) return deepGraph(tracker?.graph(), request);
+  if (!tracker) return { nodes: [], resources: [], notes: [NOT_TRACKING] };
+  const mayReadHeap = !request.blockedAt && heapIsSmall();
+  if (mayReadHeap && focus && readsForTests < MAX_READS_FOR_TESTS) return graphOfTest(tracker, request, focus);
+  if (!mayReadHeap || !FINAL.has(request.reason))
+    return tracker.graph({ collectFirst: isWorthACollection(tracker, request) });
   // A collection would take the objects that tell why a task is stuck. The snapshot proves all that it would.
-  const tracked = tracker?.graph({ collectFirst: !mayReadHeap && isWorthACollection(tracker, request) });
-  if (request.deep || (mayReadHeap && tracked && isWorthAPause(tracked, request.reason)))
-    return deepGraph(tracked, request);
-  return tracked ?? { nodes: [], resources: [], notes: [NOT_TRACKING] };
+  const tracked = tracker.graph();
+  return heapNeedOf(tracked, request.reason) === 'none' ? tracked : deepGraph(tracked, request);
+}
+
+/** Other tests are still to run. So where a collection may prove all that there is to say, that is tried first. */
+function graphOfTest(tracker: ActiveTracker, request: DumpRequest, focus: Focus): WaitGraph {
+  const needOf = (graph: WaitGraph): HeapNeed => heapNeedOf(graph, request.reason, focus);
+  const tracked = tracker.graph({ collectFirst: needOf(tracker.graph()) !== 'state' });
+  if (needOf(tracked) === 'none') return tracked;
+  readsForTests++;
+  return deepGraph(tracked, request);
 }
 
 function isWorthACollection(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): boolean {
   if (HAS_FAILED.has(reason)) return true;
   const isWanted = IS_ASKED.has(reason) || (reason === 'exit' && heapIsSmall());
   return isWanted && !blockedAt && (tracker.mayHaveLostPromises?.() ?? true);
-}
-
-/** Whether the program's code waits on anything but a plain timer, or a package's handle holds the process open. */
-function isWorthAPause({ nodes, resources }: WaitGraph, reason: Reason): boolean {
-  const awaited = new Set<WaitNode>(
-    nodes.filter((node) => node.type === 'step' && node.frame && isWanted(node.frame, reason)),
-  );
-  for (const node of awaited) {
-    if (node.type === 'combinator') for (const member of node.members) awaited.add(member);
-    else if (node.type === 'step') awaited.add(node.target ?? node);
-    else if (node.object && !node.origin[0]?.script?.startsWith('node:timers')) return true;
-  }
-  return (
-    reason !== 'drained' &&
-    resources.some(({ referenced, origin }) => referenced && isInPackage(origin.find((site) => !isRuntimeSite(site))))
-  );
-}
-
-/** A healthy program that ends leaves its packages' idle loops behind, and must not be held up for them. */
-function isWanted({ site }: StepFrame, reason: Reason): boolean {
-  return site.script === null
-    ? reason !== 'drained'
-    : !isRuntimeSite(site) && (reason !== 'drained' || !isInPackage(site));
-}
-
-function isInPackage(site: Site | undefined): boolean {
-  return Boolean(authorOf(site?.script)?.package);
 }

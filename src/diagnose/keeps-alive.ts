@@ -11,8 +11,9 @@ const ASKS_WHY_NOT_ENDED = new Set<Reason>(['timeout', 'interrupt', 'test-end'])
 
 /** One finding for each place that made handles which hold the process open. */
 export function keepsAlive({ tasks, reason }: Liveness, folder: string | null): Finding[] {
-  // Someone who attaches to a program with no task of its own left wants to know the same.
-  const isDone = reason === 'attach' && !tasks.some(({ stack }) => stack.frames.some(isUserFrame));
+  // Someone who attaches to a program that has no task of its own left, and is no server, wants to know the same.
+  const isAtWork = ({ stack }: Waiting): boolean => stack.frames.some(isUserFrame) || stack.leaf?.kind === 'server';
+  const isDone = reason === 'attach' && !tasks.some(isAtWork);
   if (!ASKS_WHY_NOT_ENDED.has(reason) && !isDone) return [];
   // A blocked thread would not end even if it had no handle.
   const blocked = new Set(tasks.filter(({ blocking }) => blocking).map(({ stack }) => stack.threadId));

@@ -41,9 +41,7 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
   const nodes = [...tracked.nodes, ...added];
   const known = new Map(tracked.resources.map((each) => [each.object && heap.viewOf?.(each.object), each]));
   const unseen = heap.resources.filter(({ type, value }) => UNOBSERVED.has(type) && !known.has(value));
-  // A request that was served at once, as for `pbkdf2Sync`, seems open until it is collected.
-  const open = tracked.resources.filter(({ object, referenced }) => !referenced || !heap.garbage?.has(object));
-  const resources = [...open, ...unseen.map((each): Resource => ({ ...each, id: ++lastId }))];
+  const resources = [...tracked.resources, ...unseen.map((each): Resource => ({ ...each, id: ++lastId }))];
   for (const node of nodes) {
     if (node.type !== 'end') continue;
     Object.assign(node, { holds: node.holds?.map(withTwins), heldBy: node.heldBy && known.get(node.heldBy.value) });

@@ -9,7 +9,6 @@ import { heapIdsOf } from './live/objects.js';
 import { survey } from './live/survey.js';
 import { notesOn } from './notes.js';
 import { ourNodesIn } from './ours.js';
-import { reachableIn } from './reachable.js';
 import { readOwnHeap } from './read-file.js';
 import { questionsOf, scanHeap } from './scan.js';
 
@@ -39,8 +38,7 @@ export function readOwnGraph(
     const answers = survey(inspector, questions);
     const takes = handouts && (() => takesById(inspector, handouts(entriesOf)));
     const graph = graphOfHeap(scan, { answers, objects, takes, locals: options.locals });
-    const garbage = new Set([...objects].flatMap(([node, object]) => (reachableIn(scan)[node] ? [] : [object])));
-    return { ...graph, garbage, notes: notesOn(questions, answers) };
+    return { ...graph, notes: notesOn(questions, answers) };
   });
 }
 

@@ -1,4 +1,5 @@
 import { isRuntimeSite } from '../model/site.js';
+import { nameBlockVariables } from './block-scopes.js';
 import { handlesOf, type Handle } from './handles.js';
 import { NONE, type Heap } from './heap.js';
 import { linksOf, type Await, type Links } from './links.js';
@@ -23,6 +24,7 @@ const WORTH_A_WALK = /^(?:TCP|UDP|PIPEWRAP|WORKER|MESSAGEPORT|PROCESSWRAP|FSREQ)
 
 /** Throws an `UnknownShapeError` for a V8 that it can't read. */
 export function scanHeap(heap: Heap, ours: ReadonlySet<number> = new Set()): Scan {
+  nameBlockVariables(heap);
   return { heap, ours, ...linksOf(heap), handles: handlesOf(heap), noted: notedIn(heap) };
 }
 

@@ -18,8 +18,6 @@ export interface WaitGraph {
   readonly notes: readonly string[];
   /** The outermost of the async calls or callbacks that are on the stack right now. It leads on to the others. */
   readonly running?: WaitNode;
-  /** When this thread's heap was read: the promises and resources that no code can reach any more. */
-  readonly garbage?: ReadonlySet<object | undefined>;
   /** From a heap: what its thread said. A graph without it is of this thread, which can be asked. */
   readonly host?: Host | undefined;
   /** When the heap was read: where libraries keep the resources, by the view of each. */

@@ -51,6 +51,7 @@ class GraphBuilder {
 
   build(): Omit<WaitGraph, 'notes'> {
     for (const trace of this.#traces) {
+      if (trace.type !== undefined && wasServedAtOnce(trace)) continue;
       if (trace.type !== undefined) this.#resources.set(trace, this.#resourceOf(trace, trace.type));
       else if (this.#relations.standsAlone(trace)) this.#nodeOf(trace);
     }
@@ -220,4 +221,11 @@ function meaningOf(trace: Trace, { hasGaps }: Present): EndNode['meaning'] {
   if (role === 'uncaptured') return { kind: 'unknown', description: 'a promise that was not captured' };
   if (role === 'request') return { kind: 'unknown', description: 'the next value of an iterator; deep can tell more' };
   return role === 'module' ? { kind: 'module', description: 'a module that has not finished loading' } : null;
+}
+
+/** A job of `node:crypto` that ran synchronously, as for `pbkdf2Sync`, seems open until it is collected. */
+function wasServedAtOnce(trace: Trace): boolean {
+  const isSync = ({ script, functionName }: Site): boolean =>
+    Boolean(script?.startsWith('node:internal/crypto/') && functionName?.endsWith('Sync'));
+  return trace.type!.endsWith('REQUEST') && factsOf(trace).sites.some(isSync);
 }

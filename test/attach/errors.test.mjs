@@ -126,7 +126,7 @@ test('a snapshot that may not fit in free memory takes --force', async () => {
   const target = await startTarget('process.availableMemory = () => 2 ** 20; ready();');
   expectRefusal(await target.attach(), /may need \d+ MiB of memory, and only 1 MiB is free\. Give --force/);
   expect(await target.inspector()).toBe('closed');
-  expect((await target.dump('--force')).stacks).toMatchObject([{ leaf: { description: 'standard input' } }]);
+  expect((await target.dump('--force')).stacks).toMatchObject([{ leaf: { description: 'stdin (a pipe)' } }]);
 });
 
 test('a pause of over 30 s is refused, and a shorter one is not', () => {

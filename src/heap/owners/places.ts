@@ -134,11 +134,17 @@ export class Places {
         this.#heap.follow(shell, 'table') === NONE &&
         this.#heap.name(shell) !== 'Array';
       const outer = isNamed ? undefined : this.#parentOf(shell, collection);
-      if (!outer) break;
+      // A module loader has the user's exports in its lists, and is no owner of theirs.
+      if (!outer || this.#leavesUser(link, outer)) break;
       link = outer;
     }
     this.#owners.set(collection, link);
     return link;
+  }
+
+  #leavesUser(inner: Link, outer: Link): boolean {
+    const [from, to] = [inner, outer].map((link) => authorOfNode(this.#heap, link.from)?.package);
+    return from === null && to !== null;
   }
 
   /** A library's own queue class is a part of the client or the limiter that has it, unless it has the limit itself. */
@@ -196,7 +202,8 @@ export class Places {
   }
 
   #keyOf({ type, from, key }: Link): string {
-    return type === 'variable' || (type === 'field' && (this.#showsValues || isFieldName(this.#heap, from, key)))
+    return (type === 'variable' && key !== '') ||
+      (type === 'field' && (this.#showsValues || isFieldName(this.#heap, from, key)))
       ? key
       : '…';
   }

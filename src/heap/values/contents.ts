@@ -128,8 +128,6 @@ function tableContents(heap: Heap, table: number, kind: 'Map' | 'Set'): Contents
 }
 
 const objectArrayMapsOf = memo((heap: Heap): ReadonlySet<number> => {
-  const edges = ['packed', 'holey'].flatMap((kind) =>
-    heap.edgesNamed(`js_array_${kind}_elements_map`, 'internal'),
-  );
+  const edges = ['packed', 'holey'].flatMap((kind) => heap.edgesNamed(`js_array_${kind}_elements_map`, 'internal'));
   return new Set(edges.map((edge) => heap.target(edge)));
 });

@@ -7,7 +7,7 @@ type Variable = readonly [name: string, node: number, isTopLevel: boolean];
 const MAX_STEPS = 5;
 /** Any other key may be data, such as a token or an address. */
 export const WORD = /^[#$_a-z][$_a-z]{0,31}$/i;
-const NO_NAME = /^(?:require|module|exports|__proto__|prototype|constructor|_events|\..*|@.*|[gs]et .*)$/;
+const NO_NAME = /^(?:|__vi\w+|require|module|exports|__proto__|prototype|constructor|_events|\..*|@.*|[gs]et .*)$/;
 
 /**
  * The names that the user's own code has for objects: the shortest way from one of its variables.

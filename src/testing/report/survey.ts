@@ -1,4 +1,5 @@
 import { readGraph } from '../../api/graph.js';
+import type { Focus } from '../../api/heap-need.js';
 import { findingsOf } from '../../diagnose/findings.js';
 import { Extraction } from '../../extract/extraction.js';
 import { waitingIn } from '../../extract/graph/stacks.js';
@@ -9,6 +10,8 @@ import { reach } from '../../model/reach.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { sourceNotes } from '../../source/notes.js';
+import { isRunnersOrigin } from '../runner-code.js';
+import { stepIdOf, type Step } from '../step.js';
 
 /** The thread's tasks at one moment, from which a report picks its own. */
 export class Survey {
@@ -16,9 +19,14 @@ export class Survey {
   readonly #reason: Reason;
   readonly #folder = clickableFolder(undefined);
 
-  constructor(reason: 'test-timeout' | 'test-end') {
+  /** `steps` are those that have timed out. */
+  constructor(reason: 'test-timeout' | 'test-end', steps: readonly Step[] = []) {
     this.#reason = reason;
-    this.graph = readGraph({ reason });
+    const focus: Focus = {
+      has: ({ task }) => steps.some(({ id }) => id === stepIdOf(task)),
+      ignores: ({ origin }) => isRunnersOrigin(origin.map(({ script }) => script)),
+    };
+    this.graph = readGraph({ reason }, steps.length > 0 ? focus : undefined);
   }
 
   /** Every task; or the one at `start`, even if it has none of the program's frames, and those below it. */

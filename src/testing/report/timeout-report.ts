@@ -8,7 +8,7 @@ import { Survey, withAwaited } from './survey.js';
 
 /** What the steps are waiting for now, as text for a failure message. `global` is the tests' global object. */
 export function timeoutReport(steps: readonly Step[], global: object): string {
-  const survey = new Survey('test-timeout');
+  const survey = new Survey('test-timeout', steps);
   const all = survey.tasks();
   const tasks = new Map(steps.flatMap((step) => tasksOf(step, all, survey)).map((task) => [task.stack.id, task]));
   const { stacks, findings, notes } = survey.printable([...tasks.values()]);

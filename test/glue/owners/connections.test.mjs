@@ -42,5 +42,7 @@ test("a wait in a client's queue says what has become of its socket", async () =
     'Its connection to 127.0.0.1:PORT was refused (ECONNREFUSED), and it keeps trying to reconnect.',
   );
   expect(why('silent')).toBeUndefined();
-  expect(leaf('silent').description).toMatch(/^waiting for an answer through silent \(Client\)/);
+  expect(leaf('silent').description).toMatch(
+    /^waiting for an answer through silent \(Client: connected to 127\.0\.0\.1:\d+\)/,
+  );
 });

@@ -66,6 +66,12 @@ async function neverDone() {
   locks.run('mail', () => {});
   await locks.run('mail', (done) => done()); // never-done
 }
+{
+  const inBlock = new Lanes({ paused: true });
+  keep(async () => {
+    await inBlock.add(); // block
+  })();
+}
 async function lastMessage() {
   await consumer.stop(); // stop
 }
@@ -109,6 +115,10 @@ describe.each([
   test('a lock that only a dropped callback could release is a likely leak', async () => {
     const { finding } = await program();
     expect(finding('never-done')).toMatchObject({ kind: 'leak', proved: false });
+  });
+
+  test('a variable of a block is a name too, as all are under Vitest', async () => {
+    expect((await program()).leaf('block').description).toMatch(/^1st in the queue backlog of inBlock /);
   });
 
   test('a stop() that is awaited inside the work that it waits for is a likely deadlock', async () => {
