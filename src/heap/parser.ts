@@ -3,7 +3,7 @@ import { StringTable } from './string-table.js';
 import { damaged, HeapSnapshotError, Tables, type Section } from './tables.js';
 
 const MAX_HEADER_BYTES = 1 << 20;
-const [QUOTE, COMMA, COLON, BACKSLASH, SPACE, ZERO] = [34, 44, 58, 92, 32, 48];
+const [QUOTE, COMMA, COLON, BACKSLASH, SPACE, MINUS, ZERO] = [34, 44, 58, 92, 32, 45, 48];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 
 /** Reads on from an offset of a chunk, and returns the offset that it reached. */
@@ -105,17 +105,18 @@ export class HeapParser {
 
   #numbers(section: Section): State {
     const row = new Float64Array(section.width);
-    const carried = { field: 0, value: -1 };
+    const carried = { field: 0, value: -1, isNegative: false };
     return (chunk, at) => {
-      let { field, value } = carried;
+      let { field, value, isNegative } = carried;
       while (at < chunk.length) {
         const byte = chunk[at++]!;
         const digit = byte - ZERO;
         if (digit >= 0 && digit <= 9) value = value < 0 ? digit : value * 10 + digit;
         else if (byte === COMMA || byte === CLOSE_LIST) {
-          if (value >= 0) row[field++] = value;
+          if (value >= 0) row[field++] = isNegative ? 0 : value;
           else if (byte === COMMA) throw unexpected(byte);
           value = -1;
+          isNegative = false;
           if (field === row.length) {
             section.add(row);
             field = 0;
@@ -124,9 +125,10 @@ export class HeapParser {
           if (field !== 0) throw damaged('a list ends in the middle of a row');
           this.#state = this.#member();
           break;
-        } else if (byte > SPACE) throw unexpected(byte);
+        } else if (byte === MINUS && section.isSigned && value < 0) isNegative = true;
+        else if (byte > SPACE) throw unexpected(byte);
       }
-      Object.assign(carried, { field, value });
+      Object.assign(carried, { field, value, isNegative });
       return at;
     };
   }

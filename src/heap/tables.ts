@@ -11,6 +11,8 @@ export class HeapSnapshotError extends Error {}
 /** Takes the numbers of one section, a row at a time. */
 export interface Section {
   readonly width: number;
+  /** Whether a number may be negative. It then counts as zero. */
+  readonly isSigned?: boolean;
   add(row: Float64Array): void;
 }
 
@@ -100,7 +102,8 @@ export class Tables {
       this.#columns.lines[node] = row[line]! + 1;
       this.#columns.columns[node] = row[column]! + 1;
     };
-    return { width, add };
+    // A loader such as Vitest's puts its wrapper before the start of the script.
+    return { width, add, isSigned: true };
   }
 }
 

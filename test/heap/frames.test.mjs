@@ -204,3 +204,10 @@ test('reading the heap resumes nothing and rejects nothing, and the work finishe
     console.log(JSON.stringify(events));`);
   expect(events).toEqual([6, 1, 'opening', 1, 2, 3, 4, 5, 6]);
 });
+
+test('a function that a loader has put before the start of its script does not stop the read', async () => {
+  const dump = await deepDump(`import { runInThisContext } from 'node:vm';
+    keep(runInThisContext('() => {}', { filename: 'wrapped.js', lineOffset: -1, columnOffset: -40 }));
+    (async () => await gate())(); // waits`);
+  expect(dump.at('waits')).toBeDefined();
+});
