@@ -5,7 +5,7 @@ import { Allowance } from './allowance.js';
 import { factsOf } from './facts.js';
 import { installHooks, type Hooks } from './hooks.js';
 import { Journal } from './journal.js';
-import { familyOf, isHandle, isRoutineResource } from './resources.js';
+import { resourceKindOf, isHandle, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
 import { Tasks } from './tasks.js';
@@ -69,7 +69,7 @@ export class Recorder {
     const resource: Hooks['resource'] = (_id, type, _triggerId, object) => {
       if (type === 'PROMISE' || this.#isPaused) return;
       try {
-        if (familyOf(type)) this.#addResource(type, object, resource);
+        if (resourceKindOf(type)) this.#addResource(type, object, resource);
         else if (this.notedTypes.has(type)) this.noteResource(type, object, this.notedTypes.get(type)!, resource);
         else this.tasks.passOnTo(object);
       } catch (error) {
@@ -177,7 +177,7 @@ export class Recorder {
     const task = this.#tasks.current;
     const isCaptured = this.#isCapturing || task?.isEntered === false;
     const isRoutine = isRoutineResource(type, resource);
-    if (!isCaptured && (isRoutine || !familyOf(type))) return undefined;
+    if (!isCaptured && (isRoutine || !resourceKindOf(type))) return undefined;
     if (this.journal.isFull && !this.#makeRoom()) return undefined;
     let captured: Capture | undefined;
     if (isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time))) {
@@ -188,7 +188,7 @@ export class Recorder {
     if (isCaptured) this.capturedCount++;
     const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, this.#time);
     trace.frameLimit = this.originDepth + RESOURCE_EXTRA_FRAMES;
-    if (familyOf(type)) {
+    if (resourceKindOf(type)) {
       // A timer that is refreshed after it has fired is announced again.
       const earlier = this.traceOf(resource);
       if (earlier) earlier.isSettled = true;

@@ -18,9 +18,9 @@ interface Internals {
  * - `request`: holds the process open until it is done.
  * - `client`: an HTTP request. Its socket is what holds the process open.
  */
-type Family = 'relay' | 'timer' | 'handle' | 'stream' | 'request' | 'client';
+type ResourceKind = 'relay' | 'timer' | 'handle' | 'stream' | 'request' | 'client';
 
-const FAMILIES = new Map(
+const KINDS = new Map(
   Object.entries({
     relay: 'TickObject Microtask',
     timer: 'Timeout Immediate',
@@ -30,12 +30,12 @@ const FAMILIES = new Map(
       'FSREQCALLBACK FSREQPROMISE FILEHANDLECLOSEREQ GETADDRINFOREQWRAP GETNAMEINFOREQWRAP QUERYWRAP TCPCONNECTWRAP ' +
       'PIPECONNECTWRAP UDPSENDWRAP PBKDF2REQUEST SCRYPTREQUEST KEYPAIRGENREQUEST RANDOMPRIMEREQUEST CHECKPRIMEREQUEST',
     client: 'HTTPCLIENTREQUEST',
-  }).flatMap(([family, types]) => types.split(' ').map((type) => [type, family as Family] as const)),
+  }).flatMap(([kind, types]) => types.split(' ').map((type) => [type, kind as ResourceKind] as const)),
 );
 
 /** Undefined for an `async_hooks` type that is not recorded. */
-export function familyOf(type: string): Family | undefined {
-  return FAMILIES.get(type);
+export function resourceKindOf(type: string): ResourceKind | undefined {
+  return KINDS.get(type);
 }
 
 /** Whether a new resource is a tick, an immediate, or one of the timers that Node sets on each idle socket. */
@@ -46,13 +46,13 @@ export function isRoutineResource(type: string, resource: Internals): boolean {
 
 /** Whether the resource calls back again and again, for whoever listens at the time. */
 export function isHandle(type: string): boolean {
-  const family = FAMILIES.get(type);
-  return family === 'handle' || family === 'stream';
+  const kind = KINDS.get(type);
+  return kind === 'handle' || kind === 'stream';
 }
 
 /** Asking here is far cheaper than a `destroy` hook, which would track the collection of every promise. */
 export function isOpen(type: string, resource: Internals): boolean {
-  switch (FAMILIES.get(type)) {
+  switch (KINDS.get(type)) {
     case 'timer':
       return !resource._destroyed;
     case 'client':
@@ -71,7 +71,7 @@ export function isOpen(type: string, resource: Internals): boolean {
 
 /** Whether an open resource holds the process open. */
 export function isReferenced(type: string, resource: Internals): boolean {
-  switch (FAMILIES.get(type)) {
+  switch (KINDS.get(type)) {
     case 'request':
       return true;
     case 'stream':

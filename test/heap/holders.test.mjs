@@ -98,7 +98,7 @@ test('a wait with a time limit leads to the work, and names the timer beside it'
     }`,
     { limited: 'new Promise((resolve, reject) => { setTimeout(reject, 1e6); work().then(resolve); })' },
   );
-  expect(said.limited).toMatch(/held by a timer; time limit in 16 min/);
+  expect(said.limited).toMatch(/settled by the task below; time limit in 16 min/);
   expect(dump.below(dump.at('limited'))).toEqual([dump.at('work')]);
 });
 

@@ -70,7 +70,7 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   const awaited = new Set(list.flatMap(({ leaf }) => leaf?.waitsOn ?? []));
   const isAsker = (draft: Draft): boolean =>
     draft === running && !blocking && !awaited.has(draft) && isIdle(draft, list);
-  return (drafts.start ? familyOf(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) => {
+  return (drafts.start ? withTasksBelow(drafts.start, list) : list.filter((draft) => !isAsker(draft))).map((draft) => {
     const hasLostRace = !awaited.has(draft) && isLoser(draft, drafts);
     const isGivenUp = hasLostRace && isCalledByPackage(draft);
     return {
@@ -132,7 +132,7 @@ function isLoaderWork({ type, origin }: Resource): boolean {
   return type === 'FILEHANDLECLOSEREQ' && origin.every(isRuntimeSite);
 }
 
-function familyOf(start: Draft, list: readonly Draft[]): Draft[] {
+function withTasksBelow(start: Draft, list: readonly Draft[]): Draft[] {
   const spawned = new Map<Draft | undefined, Draft[]>();
   for (const draft of list) pushTo(spawned, draft.spawnedBy, draft);
   return [...reach(new Set([start]), (draft) => [...(draft.leaf?.waitsOn ?? []), ...(spawned.get(draft) ?? [])])];

@@ -85,7 +85,10 @@ export class HolderSearch {
     if (heap.isSystem(owner, 'PromiseCapability') || heap.edgeName(edge).startsWith('bound_')) return [owner];
     // The wrapper that `once` puts around a listener.
     if (heap.type(owner) === 'closure' && heap.edgeName(edge) === 'listener') return [owner];
-    if (heap.isSystem(owner, 'PromiseReaction')) holding.reactions.add(owner);
+    if (heap.isSystem(owner, 'PromiseReaction')) {
+      holding.reactions.add(owner);
+      return [];
+    }
     const registers = heap.type(owner) === 'array' ? heap.retainers(owner)[0] : undefined;
     if (heap.edgeName(registers ?? NONE) === 'parameters_and_registers') holding.calls.add(heap.source(registers!));
     if (!variable && this.#paths.isStep(edge)) holding.places.push(edge);

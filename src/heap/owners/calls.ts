@@ -71,12 +71,13 @@ export class Calls {
     return this.#byPackage.get(name) ?? [];
   }
 
-  /** Whether the call, or one that it waits for, is the user's. */
-  leadsToUser(promise: number): boolean {
-    let step = this.stepOf(promise);
-    for (let count = 0; step && count < MAX_STEPS; count++, step = this.stepOf(step.target)) {
-      if (step.code !== NONE && authorOfNode(this.#heap, this.functionOf(step.code))?.package === null) return true;
+  /** The first of the user's calls and callbacks among this one and those that it waits for. */
+  firstOfUser(start: number): number | undefined {
+    let promise = start;
+    for (let count = 0, step = this.stepOf(promise); step && count < MAX_STEPS; count++, step = this.stepOf(promise)) {
+      if (step.code !== NONE && authorOfNode(this.#heap, this.functionOf(step.code))?.package === null) return promise;
+      promise = step.target;
     }
-    return false;
+    return undefined;
   }
 }

@@ -67,7 +67,11 @@ export function jobsOfPackage(
   const jobs = new Set<number>();
   for (const promise of own ? calls.inPackage(own) : []) {
     const [, beyond] = lastOwnStep(scan, calls, promise, isOwn);
-    if (!isQueued(beyond) && calls.leadsToUser(beyond) && canGetAt(scan, calls.stepOf(promise)!.code, owner))
+    if (
+      !isQueued(beyond) &&
+      calls.firstOfUser(beyond) !== undefined &&
+      canGetAt(scan, calls.stepOf(promise)!.code, owner)
+    )
       jobs.add(beyond);
   }
   return [...jobs];

@@ -95,7 +95,7 @@ export class Keepers {
       }
     }
     // A library has calls of its own that last as long as a lease does, and one that nothing can wake keeps nothing.
-    const users = [...tasks].filter((task) => this.#calls.leadsToUser(task));
+    const users = [...tasks].flatMap((task) => this.#calls.firstOfUser(task) ?? []);
     const kept = users.length > 0 ? users : [...tasks].filter((task) => this.#isReachable(this.#calls.holderOf(task)));
     if (kept.length > 0 && !isUnsure) return { keeper: 'task', tasks: kept };
     const listener = this.#listenerOfUser(lease);

@@ -1,6 +1,6 @@
 import { inSameFunction, isRuntimeSite, type Site } from '../../model/site.js';
 import { factsOf } from '../facts.js';
-import { familyOf } from '../resources.js';
+import { resourceKindOf } from '../resources.js';
 import type { Asker, Trace } from '../trace.js';
 
 const MAX_STEPS = 24;
@@ -47,7 +47,7 @@ const UNKNOWN: Step = [undefined, []];
 
 function triggerOf({ trigger }: Trace, passed: Asker['passed']): Step {
   // A socket's events, or a shared timer's, are not the work of whoever happened to start it.
-  if (!trigger || (trigger.type !== undefined && familyOf(trigger.type) !== 'relay')) return UNKNOWN;
+  if (!trigger || (trigger.type !== undefined && resourceKindOf(trigger.type) !== 'relay')) return UNKNOWN;
   const { role, sites } = factsOf(trigger);
   // Nor is the next job of a queue the work of the job before it, whose runner has been called anew.
   const isRerun = (stack: readonly Site[]): boolean =>
