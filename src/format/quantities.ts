@@ -56,3 +56,8 @@ export function formatOrdinal(position: number): string {
 export function formatWhen(msLeft: number): string {
   return msLeft > 0 ? `in ${formatDuration(msLeft)}` : 'due now';
 }
+
+/** `a Pool`, `an Agent` or `an RTTPinger`. */
+export function withArticle(noun: string): string {
+  return `${/^(?:[AEIOaeio]|[FHLMNRSX][A-Z]|Un(?!i)|Up)/.test(noun) ? 'an' : 'a'} ${noun}`;
+}

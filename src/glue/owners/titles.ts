@@ -1,4 +1,4 @@
-import { formatOrdinal } from '../../format/quantities.js';
+import { formatOrdinal, withArticle } from '../../format/quantities.js';
 import type { Hold } from '../../model/hold.js';
 import type { Value } from '../../model/value.js';
 
@@ -14,7 +14,7 @@ export function nameOf(placed: Placed): string {
   if (owner.type === 'scope' && owner.package === null) return key;
   const noun = owner.type === 'object' && owner.className !== 'Object' ? owner.className : 'object';
   const outer = within.find(isNamed)?.name;
-  return `${/^[AEIO]/i.test(noun) ? 'an' : 'a'} ${noun}${outer === undefined ? '' : ` of ${outer}`}`;
+  return `${withArticle(noun)}${outer === undefined ? '' : ` of ${outer}`}`;
 }
 
 /** `db.client.pool (tarn 3.0.2 Pool: 3 used, max 3)`. */

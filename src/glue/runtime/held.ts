@@ -1,3 +1,4 @@
+import { withArticle } from '../../format/quantities.js';
 import { memo } from '../../model/memo.js';
 import type { Value } from '../../model/value.js';
 import { lastNameOf } from '../../source/nodes.js';
@@ -138,7 +139,7 @@ function isProgramsOwn({ owner, within }: Wait['holds'][number]): boolean {
 }
 
 function labelOf({ name, className }: Value): string {
-  return name ?? `${/^[AEIOU]/.test(className) ? 'an' : 'a'} ${className}`;
+  return name ?? withArticle(className);
 }
 
 /** `response.json()` reads chunks, but the program wants the whole. */

@@ -1,4 +1,4 @@
-import { formatCount } from '../../format/quantities.js';
+import { formatCount, withArticle } from '../../format/quantities.js';
 import type { Value } from '../../model/value.js';
 import { releaseOf } from '../owners/titles.js';
 import { STDIO } from '../runtime/endpoints/stdio.js';
@@ -25,7 +25,7 @@ export function titleOf(value: Value, state = ''): string {
 export function nameOf(value: Value): string {
   const noun = classOf(value);
   const stdio = value.package === 'node' ? STDIO[value.number('fd') ?? -1] : undefined;
-  return stdio ?? userNameOf(value) ?? `${/^[AEIO]/i.test(noun) ? 'an' : 'a'} ${noun}`;
+  return stdio ?? userNameOf(value) ?? withArticle(noun);
 }
 
 /** `busboy 1.6.0 Multipart`. */

@@ -1,3 +1,4 @@
+import { withArticle } from '../../format/quantities.js';
 import { isTimer, type Handle } from '../handles.js';
 import type { Heap } from '../heap.js';
 import type { Path } from './paths.js';
@@ -59,6 +60,6 @@ function eventOf({ steps }: Path): string | undefined {
 function join(root: string, steps: readonly string[]): string {
   const className = /^<(.*)>$/.exec(root)?.[1];
   if (className === undefined) return root + steps.join('');
-  const owner = `${/^[AEIO]/.test(className) ? 'an' : 'a'} ${className}`;
+  const owner = withArticle(className);
   return steps.length === 0 ? owner : `${steps.join('').replace(/^\./, '')} of ${owner}`;
 }

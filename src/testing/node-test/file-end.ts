@@ -3,7 +3,7 @@ import { setTimeout } from '../../host/timers.js';
 import { isTopLevel } from '../../model/site.js';
 import { activeTracker } from '../../track/active.js';
 import { untracked } from '../../track/own-work.js';
-import { familyOf } from '../../track/resources.js';
+import { resourceKindOf } from '../../track/resources.js';
 import type { TestFile } from '../test-file.js';
 import type { Test } from './internals.js';
 import type { NodeTestSteps } from './steps.js';
@@ -69,7 +69,7 @@ export class FileEnd {
 function mayDeclareMore(): boolean {
   const { nodes = [], resources = [] } = activeTracker()?.graph() ?? {};
   return (
-    resources.some(({ type }) => familyOf(type) === 'request') ||
+    resources.some(({ type }) => resourceKindOf(type) === 'request') ||
     nodes.some((node) => node.type === 'step' && node.frame?.kind === 'await' && isTopLevel(node.frame.site))
   );
 }
