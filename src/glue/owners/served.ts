@@ -22,11 +22,16 @@ const NOT_BEGUN = /^not (?:started|initialized|ready)$/;
 /** A wait for the owner to do something: to send a request, to answer it, or to emit an event. */
 export function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefined): OwnerReading {
   const { owner, type, key, position } = hold;
-  const facts = [...(type === 'queue' ? countsOf(slots) : []), ...flagsOf(owner)];
   const { kind, phrase } = purposeOf(hold);
   const { socket } = connectionOf(owner) ?? {};
   const peer = wait.host.factsOf(nativeHandleOf(socket))?.peer;
-  const title = titleOf(hold, [...facts, ...(peer ? [`connected to ${hostAndPort(peer.address, peer.port)}`] : [])]);
+  const address = peer && hostAndPort(peer.address, peer.port);
+  // A client counts as connected only once the server has greeted it.
+  const isGreeting = address !== undefined && flagsOf(owner).includes('connecting');
+  const flags = flagsOf(owner).filter((flag) => !address || !/^(?:connecting|not connected)$/.test(flag));
+  const facts = [...(type === 'queue' ? countsOf(slots) : []), ...flags];
+  const link = address ? [`${isGreeting ? 'in the handshake with' : 'socket to'} ${address}`] : [];
+  const title = titleOf(hold, [...facts, ...link]);
   const isRequest = kind === 'database' || kind === 'socket';
   const place = position === undefined ? '' : `, ${formatOrdinal(position)} in its ${key}`;
   const ahead = aheadOf(hold, wait);
@@ -38,7 +43,13 @@ export function served(wait: Wait, hold: Held, slots: Slots<TaskView> | undefine
     ...(ahead && { waitsOn: [ahead], mayEndAnyway: true }),
     ...(socket && isRequest && { resources: [...wait.resources, ...(endpointOf(socket, wait)?.resources ?? [])] }),
   };
-  const cause = idleTransaction(hold, wait) ?? causeOf(hold, phrase(titleOf(hold)), ahead);
+  const waitsFor = phrase(titleOf(hold));
+  const ungreeted = {
+    kind: 'connection-fault',
+    waitsFor,
+    why: `Its socket to ${address} is open, but the handshake has not ended.`,
+  };
+  const cause = isGreeting ? ungreeted : (idleTransaction(hold, wait) ?? causeOf(hold, waitsFor, ahead));
   const isLibrary = typeof makerOf(hold)?.package === 'string';
   // Of a bare list in the user's code, the path to the resolver says as much.
   const isOwned = isLibrary || facts.length > 0 || (owner.package === null && owner.type === 'object');

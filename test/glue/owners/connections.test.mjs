@@ -11,7 +11,8 @@ class Client {
 const server = net.createServer().listen(0, '127.0.0.1');
 await once(server, 'listening');
 const { port } = server.address();
-const [fresh, dropped, silent] = [new Client(port), new Client(port), new Client(port)];
+const [fresh, dropped, silent, greeting] = Array.from({ length: 4 }, () => new Client(port));
+await Object.assign(greeting, { connecting: true }).connect();
 await dropped.connect();
 await silent.connect();
 await once(dropped.socket.destroy(), 'close');
@@ -19,7 +20,10 @@ await once(dropped.socket.destroy(), 'close');
 const refused = new Client(silent.socket.localPort);
 await refused.connect();
 refused.retryTimer = setTimeout(() => refused.connect(), 1e6);
-keep(() => [fresh, dropped, silent, refused]);
+keep(() => [fresh, dropped, silent, refused, greeting]);
+(async () => {
+  await greeting.send(); // greeting
+})();
 (async () => {
   await fresh.send(); // fresh
 })();
@@ -41,8 +45,9 @@ test("a wait in a client's queue says what has become of its socket", async () =
   expect(why('refused')).toBe(
     'Its connection to 127.0.0.1:PORT was refused (ECONNREFUSED), and it keeps trying to reconnect.',
   );
+  expect(why('greeting')).toBe('Its socket to 127.0.0.1:PORT is open, but the handshake has not ended.');
   expect(why('silent')).toBeUndefined();
   expect(leaf('silent').description).toMatch(
-    /^waiting for an answer through silent \(Client: connected to 127\.0\.0\.1:\d+\)/,
+    /^waiting for an answer through silent \(Client: socket to 127\.0\.0\.1:\d+\)/,
   );
 });
