@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import type { FrameData } from '../../model/dump.js';
 import { orElse } from '../../model/or-else.js';
@@ -35,7 +34,8 @@ export function objectsIn(owner: Value, ...path: readonly string[]): Value[] {
 /** Only a module that has run is asked, so this loads nothing. */
 function exportOf(script: string, name: string): unknown {
   const file = fileOfScript(script);
-  const load = createRequire(file);
+  // A bundler would try to follow an imported `createRequire`.
+  const load = process.getBuiltinModule('node:module').createRequire(file);
   const isLoadedModule = /^file:[^?#]*$/.test(script) && canRequireQuietly();
   const exported: unknown = load.cache[file]?.exports ?? (isLoadedModule ? load(file) : undefined);
   const field = (key: string): unknown =>
