@@ -21,7 +21,11 @@ const DRAIN =
 const MAX_EDGES = 250_000;
 
 /** Undefined when no object of a library's or of the user's has the resolver. Node's own have glue of their own. */
-export const readOwner = memo((wait: Wait): OwnerReading | undefined => {
+export function readOwner(wait: Wait): OwnerReading | undefined {
+  return wait.holds.length > 0 || wait.isLost ? read(wait) : undefined;
+}
+
+const read = memo((wait: Wait): OwnerReading | undefined => {
   const hold = wait.holds.find((each) => makerOf(each)?.package !== 'node');
   const dropped = readDropped(wait);
   if (dropped) return dropped;

@@ -24,7 +24,11 @@ type Words = (hasCounts: boolean) => string;
 const LAST = /^(?:end|finish|close)$/;
 
 /** Undefined when the heap was not read, and for a wait that no stream and no past event holds up. */
-export const readStreams = memo((wait: Wait): StreamReading | undefined => {
+export function readStreams(wait: Wait): StreamReading | undefined {
+  return wait.holds.length > 0 ? read(wait) : undefined;
+}
+
+const read = memo((wait: Wait): StreamReading | undefined => {
   const branch = otherBranchOf(wait);
   if (branch) return cancelling(branch);
   const targets = targetsOf(wait);
