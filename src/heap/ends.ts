@@ -42,7 +42,7 @@ export class Ends {
     this.#scan = scan;
     this.#values = values;
     this.#showsValues = showsValues;
-    this.#search = new HolderSearch(scan, showsValues);
+    this.#search = new HolderSearch(scan, values.mentions, showsValues);
     this.#reactions = new Map([...scan.reactions.values()].flat().map((reaction) => [reaction.node, reaction]));
   }
 

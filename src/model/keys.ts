@@ -8,3 +8,6 @@ export function plainKey(key: string): string {
     .replace(/[_ -]/g, '')
     .toLowerCase();
 }
+
+/** The names under which a closure, or a compiler, keeps `this`. */
+export const THIS = /^(?:_?this\d*|self|that)$/;

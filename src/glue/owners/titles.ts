@@ -1,5 +1,6 @@
 import { formatOrdinal, withArticle } from '../../format/quantities.js';
 import type { Hold } from '../../model/hold.js';
+import { THIS } from '../../model/keys.js';
 import type { Value } from '../../model/value.js';
 
 const WAITING = /wait|pending|backlog|jobs|tasks|request|queries|resolver/i;
@@ -44,7 +45,7 @@ function outermost(placed: Placed): Placed {
 
 /** A way through a collection, such as `pool._clients[…]`, is no name that the user would know, and nor is `this`. */
 function isNamed({ name }: Value): boolean {
-  return name !== undefined && !name.includes('[…]') && !/^(?:_?this\d*|self|that)$/.test(name);
+  return name !== undefined && !name.includes('[…]') && !THIS.test(name);
 }
 
 /** `2nd in the queue of`, to go before the owner's title. */

@@ -1,7 +1,7 @@
 import { NONE, type Heap, type NodeType } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { isResolver } from '../shapes.js';
-import { Mentions } from './mentions.js';
+import type { Mentions } from './mentions.js';
 import { Paths, variableNameOf, type Path } from './paths.js';
 
 /** Where a promise's resolvers are kept, or the callbacks that can call them. */
@@ -35,11 +35,11 @@ export class HolderSearch {
   readonly #heap: Heap;
   readonly #paths: Paths;
 
-  constructor(scan: Scan, showsValues: boolean) {
+  constructor(scan: Scan, mentions: Mentions, showsValues: boolean) {
     const { heap } = scan;
     this.#heap = heap;
     this.#paths = new Paths(scan, showsValues);
-    this.mentions = new Mentions(heap);
+    this.mentions = mentions;
   }
 
   holdingOf(resolvers: readonly number[]): Holding {

@@ -1,4 +1,4 @@
-import { plainKey } from '../../model/keys.js';
+import { plainKey, THIS } from '../../model/keys.js';
 import { NONE } from '../heap.js';
 import type { Scan } from '../scan.js';
 import { unbound } from '../shapes.js';
@@ -110,9 +110,7 @@ function lastOwnStep({ heap }: Scan, calls: Calls, start: number, isOwn: (code: 
 function codeOf(scan: Scan, owner: number): Set<number> {
   const { heap } = scan;
   const author = authorOfNode(heap, owner)?.package;
-  const captures = linksTo(scan, owner, Infinity).filter(
-    ({ type, key }) => type === 'variable' && /^(?:_?this\d*|self|that)$/.test(key),
-  );
+  const captures = linksTo(scan, owner, Infinity).filter(({ type, key }) => type === 'variable' && THIS.test(key));
   const scopes = new Set(
     heap.isContext(owner) ? [owner] : [...captures.map(({ from }) => from), scopeOfMethods(heap, owner)],
   );

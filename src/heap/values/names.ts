@@ -1,3 +1,4 @@
+import { THIS } from '../../model/keys.js';
 import { NONE, type Heap } from '../heap.js';
 import { authorOfFunction } from './authors.js';
 import { isField, isReference, keyOf, outOfCell } from './contents.js';
@@ -125,7 +126,7 @@ function variablesOfUser(heap: Heap): Variable[] {
     const own = [...(isTop ? exportsOf(heap, scope) : []), ...variablesOf(heap, scope)];
     return own.map(([name, node]): Variable => [name, node, isTop]);
   });
-  const rank = ([name, , isTop]: Variable): number => (/^(?:_?this\d*|self|that)$/.test(name) ? 2 : Number(!isTop));
+  const rank = ([name, , isTop]: Variable): number => (THIS.test(name) ? 2 : Number(!isTop));
   return variables.sort((a, b) => rank(a) - rank(b));
 }
 
