@@ -35,8 +35,10 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     return { to: numbers.get(to)!, relation, text: relation === 'spawned' ? `spawned ${text}` : text };
   };
   const view = (group: Group): GroupView => {
-    const children = group.children.map((child) =>
-      atEdge.has(child) ? linkView(group, child, child.relation, child.stacks.length) : view(child),
+    const children = group.children.map((child): GroupView | LinkView =>
+      atEdge.has(child)
+        ? { ...linkView(group, child, child.relation, child.stacks.length), continues: true }
+        : view(child),
     );
     const links = [...group.links].map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size));
     const afterAwaited = children.findLastIndex(({ relation }) => relation !== 'spawned') + 1;
@@ -45,6 +47,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
       number: numbers.get(group)!,
       linked: linked.has(group) || (atEdge.has(group) && group.parent !== null),
       children: [...children.slice(0, afterAwaited), ...links, ...children.slice(afterAwaited)],
+      stackIds: group.stacks.map(({ id }) => id),
       keywords: options.keywords ? keywordsOf(group.stacks) : undefined,
     };
   };
@@ -59,7 +62,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
       lines: each.lines.map(punctuate),
       taskNumber: causes.get(each.stackId),
     })),
-    mainWait: main ? { text: main.text, taskNumber: causes.get(main.stack.id) } : null,
+    mainWait: main ? { text: main.text, stackId: main.stack.id, taskNumber: causes.get(main.stack.id) } : null,
     tasks: sections.map(view),
     explaining,
     isPartial: dump.unreadThreads !== undefined,

@@ -1,17 +1,20 @@
 import type { FrameData, StackData } from '../model/dump.js';
 import { isShown, isUserFrame } from '../model/user-code.js';
+import { escapeText } from './escape.js';
 import { functionLabel, placeLabel, releaseOf } from './positions.js';
 import { formatCount } from './quantities.js';
 
 const NAMES_AT_START = 2;
 const NAMES_AT_END = 3;
+/** A longer name would push the line that waits out of sight. */
+const LONGEST_NAME = 120;
 
 /** `main → save (app.cjs:12)` for stacks that wait on each other, outermost first. The user's own frames stand for all. */
 export function routeOf(stacks: readonly StackData[], folder: string | null): string {
   const frames = significantFrames(stacks.flatMap((stack) => stack.frames));
   const last = frames.at(-1);
   const name = stacks.find((stack) => stack.name !== null)?.name ?? null;
-  const task = name === null ? [] : [`task "${name}"`];
+  const task = name === null ? [] : [`task "${escapeText(name, LONGEST_NAME)}"`];
   if (!last) return task[0] ?? 'a task';
   const names = frames.map(functionLabel).filter((each, index, all) => each !== all[index - 1]);
   const isLong = names.length > NAMES_AT_START + NAMES_AT_END + 1;

@@ -4,7 +4,11 @@
 export interface Outline {
   readonly findings: readonly (FindingView & { readonly taskNumber: number | undefined })[];
   /** Where no finding explains the hang: the wait of the program's own code that matters most. */
-  readonly mainWait: { readonly text: string; readonly taskNumber: number | undefined } | null;
+  readonly mainWait: {
+    readonly text: string;
+    readonly stackId: number;
+    readonly taskNumber: number | undefined;
+  } | null;
   readonly tasks: readonly GroupView[];
   /** How many of the first `tasks` tell why the program has not ended. What keeps it alive is said after those. */
   readonly explaining: number;
@@ -59,6 +63,8 @@ export interface GroupView {
   readonly leafSource: string | null;
   readonly errors: readonly string[];
   readonly children: readonly (GroupView | LinkView)[];
+  /** The ids of the stacks that it stands for. */
+  readonly stackIds?: readonly number[];
   /** Every name, label and description in the group, for a search. Only the page asks for them. */
   readonly keywords?: readonly string[];
 }
@@ -69,6 +75,8 @@ export interface LinkView {
   readonly to: number;
   readonly relation: Relation;
   readonly text: string;
+  /** Set when that view belongs just here, and starts a section only because it is nested so deep. */
+  readonly continues?: true;
 }
 
 export type FrameView = CallFrameView | GapView;
