@@ -44,16 +44,27 @@ export const inspectorSettingsOf = memo((launch: Launch): InspectorSettings => {
   };
 });
 
-/** Node's own flags, which end where the script is named. It reads `_` in a name as `-`. */
+/** The script that the process was given. Its other arguments are values, and may be secret. */
+export function scriptOf({ args }: Launch): string | undefined {
+  const { flags, next } = splitFlags(args);
+  return flags.some(([name]) => /^(-e|-p|-pe|--eval|--print)$/.test(name)) ? undefined : next || undefined;
+}
+
 function flagsIn(words: readonly string[]): Flag[] {
+  return splitFlags(words).flags;
+}
+
+/** Node's own flags, which end where the script is named. It reads `_` in a name as `-`. */
+function splitFlags(words: readonly string[]): { flags: Flag[]; next: string | undefined } {
   const flags: Flag[] = [];
-  for (let at = 0; at < words.length && /^--?[^-]/.test(words[at]!); at++) {
+  let at = 0;
+  for (; at < words.length && /^--?[^-]/.test(words[at]!); at++) {
     const [, spelled = '', value] = /^([^=]*)(?:=(.*))?$/s.exec(words[at]!) ?? [];
     const name = spelled.replaceAll('_', '-');
     const takesNext = value === undefined && TAKES_VALUE.test(name) && !words[at + 1]?.startsWith('-');
     flags.push([name, takesNext ? words[++at] : value]);
   }
-  return flags;
+  return { flags, next: words[words[at] === '--' ? at + 1 : at] };
 }
 
 /** Splits `NODE_OPTIONS` as Node does: at spaces outside double quotes, inside which a backslash escapes. */

@@ -1,10 +1,12 @@
 import { constants } from 'node:os';
-import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
+import { notesOnChildren } from '../attach/children.js';
 import { MAX_PAUSE_MS } from '../attach/cost.js';
 import { dumpProcess } from '../attach/dump-process.js';
+import { NotNodeError } from '../attach/os/target.js';
 import { formatDuration } from '../format/quantities.js';
 import { CommandError, UsageError } from '../host/command-error.js';
+import { parseArguments } from './arguments.js';
 import { showHelp } from './command.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, printDumps } from './output-options.js';
 
@@ -30,7 +32,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const MAX_PID = 2 ** 31 - 1;
 
 export async function main(args: readonly string[]): Promise<number> {
-  const { values, positionals } = parseArgs({ args: [...args], options: OPTIONS, allowPositionals: true });
+  const { values, positionals } = parseArguments('attach', args, OPTIONS);
   if (values.help) return showHelp(HELP);
   const pid = pidIn(positionals);
   const output = checkOutput(values);
@@ -52,10 +54,12 @@ export async function main(args: readonly string[]): Promise<number> {
   const report = (text: string): void => status.show(text);
   try {
     const dump = await dumpProcess(pid, { deep, locals, all, force, signal, report }).finally(() => status.show(''));
-    printDumps([dump], output);
+    const notes = [...(dump.notes ?? []), ...notesOnChildren(pid)];
+    printDumps([notes.length > 0 ? { ...dump, notes } : dump], output);
     return 0;
   } catch (error) {
     if (signal.aborted) return 128 + constants.signals[signal.reason as NodeJS.Signals];
+    if (error instanceof NotNodeError) error.message = [error.message, ...notesOnChildren(pid)].join('\n');
     if (error instanceof CommandError) throw error;
     throw new CommandError(`could not dump process ${pid}: ${(error as Error).message}`);
   } finally {

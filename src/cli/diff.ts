@@ -17,7 +17,7 @@ Options:
 `;
 
 export async function main(args: readonly string[]): Promise<number> {
-  const { values, positionals } = parseFileArgs(args);
+  const { values, positionals } = parseFileArgs('diff', args);
   if (values.help) return showHelp(HELP);
   if (positionals.length !== 2) {
     throw new UsageError(`diff needs two files, BEFORE and AFTER, but got ${positionals.length}`);

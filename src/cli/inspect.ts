@@ -1,8 +1,8 @@
-import { parseArgs } from 'node:util';
 import { escapeText } from '../format/escape.js';
 import { CommandError, UsageError } from '../host/command-error.js';
 import { describeMember, describeModule, type Description } from '../inspect/describe.js';
 import { InspectError } from '../inspect/error.js';
+import { parseArguments } from './arguments.js';
 import { showHelp } from './command.js';
 import { loadModule } from './load-module.js';
 
@@ -21,10 +21,9 @@ What the module prints goes to standard error.
 
 /** Runs `taskscope inspect`. */
 export async function main(args: readonly string[]): Promise<number> {
-  const { values, positionals } = parseArgs({
-    args: [...args],
-    options: { details: { type: 'boolean', short: 'd' }, help: { type: 'boolean', short: 'h' } },
-    allowPositionals: true,
+  const { values, positionals } = parseArguments('inspect', args, {
+    details: { type: 'boolean', short: 'd' },
+    help: { type: 'boolean', short: 'h' },
   });
   if (values.help) return showHelp(HELP);
   const [target] = positionals;

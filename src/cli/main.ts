@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { CommandError, UsageError } from '../host/command-error.js';
+import { nearestOf } from './arguments.js';
 import { showHelp, type Command } from './command.js';
 
 const COMMANDS = ['run', 'attach', 'show', 'diff', 'inspect'];
@@ -44,7 +45,12 @@ async function dispatch([name, ...args]: readonly string[]): Promise<number> {
     return 0;
   }
   if (!COMMANDS.includes(name)) {
-    const hint = /\.[cm]?[jt]sx?$/.test(name) ? 'To run a program, put "run" before it.' : 'See taskscope --help.';
+    const nearest = nearestOf(name, COMMANDS);
+    const hint = /\.[cm]?[jt]sx?$/.test(name)
+      ? 'To run a program, put "run" before it.'
+      : nearest
+        ? `Did you mean ${nearest}?`
+        : 'See taskscope --help.';
     throw new UsageError(`expected a command (${COMMANDS.join(', ')}), got ${JSON.stringify(name)}. ${hint}`);
   }
   const command = (await import(`./${name}.js`)) as Command;
@@ -52,13 +58,12 @@ async function dispatch([name, ...args]: readonly string[]): Promise<number> {
 }
 
 function explain(error: unknown): number {
-  const isBadOption = String((error as NodeJS.ErrnoException | undefined)?.code).startsWith('ERR_PARSE_ARGS_');
-  if (!isBadOption && !(error instanceof CommandError)) throw error;
+  if (!(error instanceof CommandError)) throw error;
   // The message can quote a file's name or its contents, which must not drive the terminal.
-  const message = (error as Error).message.replace(
+  const message = error.message.replace(
     /[^\P{Cc}\n]/gu,
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
   process.stderr.write(`taskscope: ${message}\n`);
-  return error instanceof CommandError ? error.exitCode : 2;
+  return error.exitCode;
 }

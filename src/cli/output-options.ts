@@ -5,6 +5,7 @@ import { formatOfFile, FORMATS, type Format } from '../format/names.js';
 import { render } from '../format/render.js';
 import { CommandError, UsageError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
+import { announcementOf } from '../output/announce.js';
 import { wantsColor } from '../output/color.js';
 import type { Output } from '../output/output.js';
 import { OutputError } from '../output/output-error.js';
@@ -52,12 +53,14 @@ export function checkOutput(values: OutputValues, defaultFd = 1): Output {
 
 /** Prints the dumps as the options say. */
 export function printDumps(dumps: readonly Dump[], output: Output): void {
-  failingAs(CommandError, () => writeOutput(output.target, render(dumps, output.format, output.formatOptions)));
+  failingAs(CommandError, () => print(render(dumps, output.format, output.formatOptions), output.target));
 }
 
 /** Writes to stdout, or to another target. A failure becomes the command's one line of error. */
 export function print(contents: string | Uint8Array, target: Output['target'] = 1): void {
   failingAs(CommandError, () => writeOutput(target, contents));
+  const announcement = announcementOf(target);
+  if (announcement) process.stderr.write(announcement);
 }
 
 function formatOf({ format, output = '' }: OutputValues): Format {

@@ -1,10 +1,10 @@
 import { createReadStream, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { parseArgs } from 'node:util';
 import { checkSize, readDumps } from '../format/read-dump.js';
 import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
 import type { SnapshotOptions } from '../model/options.js';
+import { parseArguments } from './arguments.js';
 import { OUTPUT_OPTIONS, type OutputValues } from './output-options.js';
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -14,12 +14,15 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 /** The command line of a command that reads files and prints what is in them. */
-export function parseFileArgs(args: readonly string[]): {
+export function parseFileArgs(
+  command: string,
+  args: readonly string[],
+): {
   values: OutputValues & { help?: boolean };
   positionals: string[];
 } {
   const options = { ...OUTPUT_OPTIONS, help: { type: 'boolean', short: 'h' } } as const;
-  return parseArgs({ args: [...args], options, allowPositionals: true });
+  return parseArguments(command, args, options);
 }
 
 /** The dumps in a file that the user named, or on stdin for `-`. A failure is one line that names the file. */

@@ -8,6 +8,7 @@ import { parseDuration } from '../host/duration.js';
 import { parseMode, readSettings } from '../host/settings.js';
 import withPreload from '../register/node-options.cjs';
 import type { RunOptions } from '../run/supervisor/options.js';
+import { parseArguments } from './arguments.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS } from './output-options.js';
 
 export const HELP = `Runs a program, and dumps its tasks on stderr when it ends with tasks left, on --timeout,
@@ -40,8 +41,7 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
   // Our options end at the first word that is none, for the rest are the program's.
   const { tokens } = parseArgs({ args: [...args], options: OPTIONS, strict: false, tokens: true });
   const end = tokens.find(({ kind }) => kind !== 'option');
-  for (const token of tokens.slice(0, end && tokens.indexOf(end))) if (token.kind === 'option') checkOption(token);
-  const { values } = parseArgs({ args: args.slice(0, end?.index), options: OPTIONS });
+  const { values } = parseArguments('run', args.slice(0, end?.index), OPTIONS);
   if (values.help) return 'help';
   const isCommand = end?.kind === 'option-terminator';
   const [first, ...rest] = end ? args.slice(end.index + (isCommand ? 1 : 0)) : [];
@@ -71,27 +71,6 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
   } catch (error) {
     throw error instanceof RangeError ? new UsageError(error.message, { cause: error }) : error;
   }
-}
-
-/** `parseArgs` would suggest a use of `--` that means something else here. */
-function checkOption({
-  name,
-  rawName,
-  value,
-  inlineValue,
-}: {
-  name: string;
-  rawName: string;
-  value?: string;
-  inlineValue?: boolean;
-}): void {
-  if (!Object.hasOwn(OPTIONS, name)) {
-    const isNodes = process.allowedNodeEnvironmentFlags.has(rawName);
-    const hint = isNodes ? `To pass it to Node: taskscope run -- node ${rawName} ...` : 'See taskscope run --help.';
-    throw new UsageError(`unknown option ${JSON.stringify(rawName)}. ${hint}`);
-  }
-  if (inlineValue === false && /^-./.test(value!))
-    throw new UsageError(`${rawName} needs a value, not ${JSON.stringify(value)}`);
 }
 
 /** After `--`, a script is run by Node unless it can run by itself. */

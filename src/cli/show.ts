@@ -15,7 +15,7 @@ ${OUTPUT_HELP}
 `;
 
 export async function main(args: readonly string[]): Promise<number> {
-  const { values, positionals } = parseFileArgs(args);
+  const { values, positionals } = parseFileArgs('show', args);
   if (values.help) return showHelp(HELP);
   if (positionals.length === 0) throw new UsageError('show needs a file: taskscope show FILE...');
   const output = checkOutput(values);

@@ -30,14 +30,19 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
   const fromTo = (from: number, to: number): string => `from ${formatNumber(from)} to ${formatNumber(to)}`;
   const counts = (change: Change): string =>
     `${formatNumber(Math.abs(growth(change)))}, ${fromTo(change.before.length, change.after.length)}`;
-  const total = (side: 'before' | 'after'): number => changes.reduce((sum, change) => sum + change[side].length, 0);
+  const totals = (isCounted: (stack: StackData) => boolean): [number, number] => [
+    changes.flatMap((change) => change.before).filter(isCounted).length,
+    changes.flatMap((change) => change.after).filter(isCounted).length,
+  ];
+  const handles = totals(isHandle);
 
   // A listening server or an interval stands still in every healthy program.
   const stuck = unmoved.filter((change) => !isBare(change.after[0]!));
   const apart = elapsedMs === null ? '' : ` in ${formatDuration(elapsedMs)}`;
   const still = stuck.reduce((sum, change) => sum + change.unmoved.length, 0);
   const paragraphs = [
-    `Tasks went ${fromTo(total('before'), total('after'))}${apart}. ` +
+    `Tasks went ${fromTo(...totals((stack) => !isBare(stack)))}${apart}` +
+      (handles.some(Boolean) ? `, and handles ${fromTo(...handles)}. ` : '. ') +
       `${grew.length > 0 ? formatCount(grew.length, 'group') : 'No group'} grew.` +
       (still > 0 ? ` ${formatCount(still, 'task')} did not move.` : ''),
     ...grew.map((change) => {
@@ -57,6 +62,11 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
     notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** A bare promise or combinator is a part of the task that waits on it, and neither a task nor a handle. */
+function isHandle(stack: StackData): boolean {
+  return isBare(stack) && stack.leaf!.waitsOn.length === 0 && !['promise', 'unknown'].includes(stack.leaf!.kind);
 }
 
 function growth({ before, after }: Change): number {

@@ -8,6 +8,7 @@ type Target = string | number;
 interface Write {
   readonly target: Target;
   readonly contents: string | Uint8Array;
+  readonly onSuccess?: () => void;
   readonly onFailure: (error: OutputError) => void;
 }
 
@@ -21,11 +22,12 @@ export class WriteQueue {
   readonly #unwritten = new Set<Write>();
 
   send(item: Write): void {
-    const { target, contents, onFailure } = item;
+    const { target, contents, onSuccess, onFailure } = item;
     const write = async (): Promise<void> => {
       try {
         if (isPlainFile(target)) writeOutput(target, contents);
         else await writeStream(target, contents);
+        onSuccess?.();
       } catch (error) {
         if (!(error instanceof OutputError)) throw error;
         onFailure(error);

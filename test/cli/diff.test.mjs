@@ -31,7 +31,7 @@ function diff(before, after, ...options) {
 
 test('it shows what grew, what stood still and what shrank, and leaves out a loop and a listening server', async () => {
   expect((await diff(BEFORE, AFTER)).stdout).toBe(`\
-Tasks went from 6 to 15 in 30 s. 1 group grew. 3 tasks did not move.
+Tasks went from 5 to 14 in 30 s, and handles from 1 to 1. 1 group grew. 3 tasks did not move.
 
 + grew by 10, from 2 to 12; 2 did not move
 12 tasks, waiting 5.0 s to 31 s

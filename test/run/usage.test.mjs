@@ -18,13 +18,26 @@ test.each([
   [['--mode', 'fast', 'app.cjs'], '--mode must be one of full, sampled'],
   [['--output', 'no/folder.json', 'app.cjs'], 'its folder does not exist'],
   [['--output', 'app.cjs', 'app.cjs'], 'would overwrite the program'],
-  [['--timeot', '1s', 'app.cjs'], 'unknown option "--timeot"'],
+  [['--timeot', '1s', 'app.cjs'], 'unknown option "--timeot". Did you mean --timeout?'],
+  [['-timeout', '1s', 'app.cjs'], 'unknown option "-timeout". Did you mean --timeout?'],
+  [['--deep=yes', 'app.cjs'], '--deep takes no value'],
   [['--inspect', 'app.cjs'], 'taskscope run -- node --inspect'],
 ])('run %j gets one line, and the program does not start', async (args, message) => {
   const { code, stdout, stderr } = await startRun(args, STARTS).ended;
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
   expect(stderr).toMatch(/^taskscope: .*\n$/);
   expect(stderr).toContain(message);
+});
+
+test.each([
+  [['attach', '1', '--froce'], 'unknown option "--froce". Did you mean --force?'],
+  [['show', '--json', 'a'], 'unknown option "--json". Did you mean --format json?'],
+  [['diff', '--out=a'], 'unknown option "--out". Did you mean --output?'],
+  [['inspect', '--colour'], 'unknown option "--colour". See taskscope inspect --help.'],
+  [['atach'], 'Did you mean attach?'],
+])('%j gets our own message, with the nearest right word', async (args, message) => {
+  const { code, stderr } = await runNode([CLI, ...args]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
 });
 
 test('a temporary folder that is missing is named', async () => {

@@ -4,7 +4,7 @@ import { CommandError } from '../../host/command-error.js';
 import { orElse } from '../../model/or-else.js';
 import { inspectorIdsOf } from './linux-ids.js';
 import { listenersOf, listeningSockets } from './linux-sockets.js';
-import { noPermission, noSuchProcess, type Target } from './target.js';
+import { noPermission, noSuchProcess, NotNodeError, type Target } from './target.js';
 
 /** `node::Start`, which every build exports. It tells Node under any name from another program that is called node. */
 const NODE_SYMBOL = '_ZN4node5Start';
@@ -30,7 +30,7 @@ function describe(pid: number): Target {
   if (status('Tgid') !== String(pid)) throw new CommandError(`${pid} is a thread of process ${status('Tgid')}`);
   const program = readlinkSync(`/proc/${pid}/exe`);
   if (!/\/libnode\.so/.test(read('maps')) && !hasText(`/proc/${pid}/exe`, NODE_SYMBOL)) {
-    throw new CommandError(`process ${pid} is not Node but ${basename(program)}, so it was left alone`);
+    throw new NotNodeError(`process ${pid} is not Node but ${basename(program)}, so it was left alone`);
   }
   if (status('State').startsWith('t'))
     throw new CommandError(`process ${pid} is stopped by a tracer, and can't answer`);

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { CommandError } from '../../host/command-error.js';
 import { isAlive } from '../../host/processes.js';
 import { orElse } from '../../model/or-else.js';
-import type { Launch, Listener, Target } from './target.js';
+import { NotNodeError, type Launch, type Listener, type Target } from './target.js';
 
 /** Asks the system's own commands, where there is no `/proc`. Throws unless the program is called node. */
 export function portableTarget(pid: number): Target {
@@ -12,7 +12,7 @@ export function portableTarget(pid: number): Target {
     ? (/^"([^"]*)"/.exec(run('tasklist', '/FI', `PID eq ${pid}`, '/FO', 'CSV', '/NH'))?.[1] ?? '')
     : run('ps', '-o', 'ucomm=', '-p', String(pid)).trim();
   if (!/^node(js)?(\.exe)?$/i.test(program)) {
-    throw new CommandError(`process ${pid} is not called node${program && ` but ${program}`}, so it was left alone`);
+    throw new NotNodeError(`process ${pid} is not called node${program && ` but ${program}`}, so it was left alone`);
   }
   return {
     pid,

@@ -35,6 +35,8 @@ export interface Listener {
   readonly loop: 'main' | 'other' | 'unknown';
 }
 
+export class NotNodeError extends CommandError {}
+
 /** The address that reaches a socket which is bound to this one: loopback, if that does. */
 export function hostFor(address: string): string {
   return { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address;

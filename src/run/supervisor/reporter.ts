@@ -4,6 +4,7 @@ import { complaintOf } from '../../host/complain.js';
 import type { Dump } from '../../model/dump.js';
 import { isHint } from '../../model/finding.js';
 import { orElse } from '../../model/or-else.js';
+import { announcementOf } from '../../output/announce.js';
 import { wantsColor } from '../../output/color.js';
 import type { Output } from '../../output/output.js';
 import { OutputError } from '../../output/output-error.js';
@@ -78,7 +79,11 @@ export class Reporter {
       // The program may never hang this way again, so the dump is not given up.
       if (target !== STDERR) this.#printOnStderr(news);
     };
-    this.#queue.send({ target, contents, onFailure });
+    const onSuccess = (): void => {
+      const announcement = announcementOf(target);
+      if (announcement) this.#queue.send({ target: STDERR, contents: announcement, onFailure: () => {} });
+    };
+    this.#queue.send({ target, contents, onSuccess, onFailure });
   }
 
   #printOnStderr(dumps: readonly Dump[]): void {

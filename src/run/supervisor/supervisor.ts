@@ -17,6 +17,7 @@ const HINT_MS = 1000;
 /** How long the reader of the output may hold up what follows a dump. */
 const READER_MS = 1000;
 const TIMED_OUT = 124;
+const HOW_TO_ASK = `for a dump, press Ctrl-C${process.platform === 'win32' ? '' : `, or keep it running with: kill -USR2 ${process.pid}`}`;
 
 /** Decides when a running program is dumped, and how the run ends. */
 export class Supervisor {
@@ -52,6 +53,7 @@ export class Supervisor {
       SIGUSR2: () => this.#onDumpSignal(),
       SIGTERM: () => this.#onTerminate(),
     });
+    if (isatty(2)) this.#reporter.say(HOW_TO_ASK);
     const poller = setInterval(() => this.#collect(), POLL_MS);
     const timer = timeout && setTimeout(() => this.#enqueue(() => this.#timeOut(timeout.text)), timeout.ms);
     const ending = (this.#ending = await this.#program.ended);
