@@ -22,7 +22,10 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
   }
 
   const theme = themeOf(options);
-  const wording = wordingOf({ process: after, stacks: changes.flatMap((change) => change.after) }, options);
+  const wording = wordingOf(
+    { process: after, stacks: changes.flatMap((change) => change.after) },
+    { ...options, foldPackages: format === 'tree' },
+  );
   const draw = (stacks: StackData[]): string => {
     const view = describeGroup({ stacks, parent: null, relation: 'root', recursive: false, levels: 1 }, wording);
     return format === 'flat' ? flatTask(view, theme) : drawTask(view, theme);

@@ -4,7 +4,7 @@ import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
 import { escapeText } from './escape.js';
 import { formatCount } from './quantities.js';
-import type { FindingView, Severity } from './views.js';
+import type { FindingView, PlacedFinding, Severity } from './views.js';
 
 /** What a finding says of one stack. */
 export interface Verdict {
@@ -33,10 +33,17 @@ export function findingViews(findings: readonly Finding[], stacks: readonly Stac
     const label = labelOf(finding);
     const key = fold ? `${label}\0${message}` : index;
     const first = views.get(key);
-    if (first) views.set(key, { ...first, count: first.count + 1 });
+    if (first) views.set(key, { ...first, count: first.count + 1, stackCount: first.stackCount + stackIds.length });
     else {
       const lines = message.split(/\r?\n/).map((line) => escapeText(line));
-      views.set(key, { severity: severityOf(finding), label, lines, count: 1, stackId: stackIds[0] });
+      views.set(key, {
+        severity: severityOf(finding),
+        label,
+        lines,
+        count: 1,
+        stackId: stackIds[0],
+        stackCount: stackIds.length,
+      });
     }
   }
   return [...views.values()];
@@ -56,15 +63,15 @@ export function verdictsOf(findings: readonly Finding[]): Map<number, Verdict> {
 }
 
 /** The first few findings of each kind, and a last one that counts the rest, so that the tasks stay in sight. */
-export function capFindings(views: readonly FindingView[]): FindingView[] {
-  const kinds = new Map<string, FindingView[]>();
+export function capFindings(views: readonly PlacedFinding[]): PlacedFinding[] {
+  const kinds = new Map<string, PlacedFinding[]>();
   for (const view of views) pushTo(kinds, view.label, view);
   return [...kinds.values()].flatMap((all) => {
     const limit = all[0]!.severity === 'info' ? 3 : 8;
     if (all.length <= limit + 1) return all;
     const rest = all.slice(limit).reduce((sum, { count }) => sum + count, 0);
     const lines = [`and ${formatCount(rest, 'more finding')} like these; the json and html formats list all`];
-    return [...all.slice(0, limit), { ...all[limit]!, lines, count: 1 }];
+    return [...all.slice(0, limit), { ...all[limit]!, lines, count: 1, coversTask: false }];
   });
 }
 

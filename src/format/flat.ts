@@ -10,7 +10,7 @@ export function formatFlat(dump: Printable, options: FormatOptions = {}): string
   const theme = themeOf(options);
   const draw = (tasks: GroupView['children'], parent: GroupView | null = null): string[] =>
     tasks.flatMap((task) => ('to' in task ? [] : [flatTask(task, theme, parent), ...draw(task.children, task)]));
-  return textReport(outlineOf(dump, options), draw, theme, options);
+  return textReport(outlineOf(dump, { ...options, foldPackages: false }), draw, theme, options);
 }
 
 /** One entry, without those below it. */

@@ -1,9 +1,10 @@
 import type { ContextData, FrameData, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
+import { foldCalls, isPassage, type Stretch } from './call-folds.js';
 import { escapeText, LONGEST_SOURCE, sourceText } from './escape.js';
 import { errorLines, leafLines } from './leaf-lines.js';
-import { functionLabel, isUnknown, packageOf, placeLabel } from './positions.js';
+import { functionLabel, isUnknown, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
 import type { CallFrameView, ContextView, FrameView } from './views.js';
@@ -18,8 +19,8 @@ const REMARKS = new Map([
   ['yield', 'paused at yield'],
 ]);
 
-/** The frames of alike stacks, outermost first. */
-export function frameViews(stacks: readonly StackData[], wording: Wording, depth = 0): FrameView[] {
+/** The frames of alike stacks, outermost first. `leadsOn` says that the tasks below them explain their wait. */
+export function frameViews(stacks: readonly StackData[], wording: Wording, depth = 0, leadsOn = false): FrameView[] {
   const first = wording.shapes.layout(stacks[0]!, depth);
   if (first.frames.length === 0) {
     const counts = stacks.map(({ frames }) => frames.length);
@@ -31,19 +32,23 @@ export function frameViews(stacks: readonly StackData[], wording: Wording, depth
   // The stacks differ only in their values and in how deep they recurse, so as a rule the first speaks for all.
   const differ = first.runs.some(({ times }) => times > 1) || first.frames.some(mayDiffer);
   const layouts = differ ? stacks.map((stack) => wording.shapes.layout(stack, depth)) : [first];
-  const runViews = (index: number): FrameView[] => viewsOfRun(layouts, index, wording, depth);
+  const viewsOf = (indexes: readonly number[], isEnd: boolean): FrameView[] => {
+    const stretches = indexes.map((index) => stretchOf(layouts, index, wording, depth));
+    if (wording.foldsPackages) return foldCalls(stretches, wording.brief, leadsOn || !isEnd);
+    return stretches.flatMap(({ views }) => views);
+  };
 
   const indexes = [...first.runs.keys()];
   const middle = wording.options.group === false ? [] : irregularMiddle(first, wording, depth);
-  if (middle.length === 0) return indexes.flatMap(runViews);
+  if (middle.length === 0) return viewsOf(indexes, true);
   const count = formatRange(
     layouts.map((layout) => middleOf(layout).length),
     formatNumber,
   );
   return [
-    ...indexes.slice(0, KEPT_AT_EACH_END).flatMap(runViews),
+    ...viewsOf(indexes.slice(0, KEPT_AT_EACH_END), false),
     { gap: `${count} more frames of ${formatSome(middle.map(functionLabel), ', ', 6)}` },
-    ...indexes.slice(-KEPT_AT_EACH_END).flatMap(runViews),
+    ...viewsOf(indexes.slice(-KEPT_AT_EACH_END), true),
   ];
 }
 
@@ -52,8 +57,9 @@ function mayDiffer(frame: FrameData): boolean {
 }
 
 /** The frames between the two ends, if they are many and mostly repeats of each other. */
-function irregularMiddle(layout: Layout, { shapes }: Wording, depth: number): readonly FrameData[] {
-  if (layout.runs.length < KEPT_AT_EACH_END * 4) return [];
+function irregularMiddle(layout: Layout, { shapes, foldsPackages }: Wording, depth: number): readonly FrameData[] {
+  const shown = layout.runs.filter(({ start }) => !foldsPackages || !isPassage(layout.frames[start]!));
+  if (shown.length < KEPT_AT_EACH_END * 4) return [];
   const middle = middleOf(layout);
   const distinct = new Set(middle.map((frame) => shapes.ofFrame(frame, depth))).size;
   return distinct * 4 <= layout.runs.length ? middle : [];
@@ -63,34 +69,30 @@ function middleOf({ frames, runs }: Layout): readonly FrameData[] {
   return frames.slice(runs[KEPT_AT_EACH_END]!.start, runs.at(-KEPT_AT_EACH_END)!.start);
 }
 
-function viewsOfRun(layouts: readonly Layout[], index: number, wording: Wording, depth: number): FrameView[] {
+function stretchOf(layouts: readonly Layout[], index: number, wording: Wording, depth: number): Stretch {
   const { start, period, times } = layouts[0]!.runs[index]!;
-  const calls = Array.from({ length: period }, (_, offset) => {
+  const frames = layouts[0]!.frames.slice(start, start + period);
+  const calls = frames.map((_, offset) => {
     const alike: FrameData[] = [];
-    for (const { frames, runs } of layouts) {
-      const run = runs[index]!;
-      for (let turn = 0; turn < run.times; turn++) alike.push(frames[run.start + turn * period + offset]!);
+    for (const layout of layouts) {
+      const run = layout.runs[index]!;
+      for (let turn = 0; turn < run.times; turn++) alike.push(layout.frames[run.start + turn * period + offset]!);
     }
-    const view = callView(alike, wording, depth);
-    const isLast = index === layouts[0]!.runs.length - 1 && offset === period - 1;
-    return wording.brief && !isLast && isPassage(alike[0]!) ? { ...view, source: null, contexts: [] } : view;
+    return callView(alike, wording, depth);
   });
-  const unknown = isUnknown(layouts[0]!.frames[start]!);
-  if (times === 1 && !unknown) return calls;
-  const total = formatRange(
-    layouts.map(({ runs }) => runs[index]!.times),
-    formatNumber,
-  );
-  if (unknown) return total === '1' ? calls : [{ ...calls[0]!, remarks: [`${total} frames, not captured`] }];
-  const subject = period === 1 ? 'the frame' : `the ${formatCount(period, 'frame')}`;
-  return [...calls, { gap: `${subject} above, ${total} times in all`, repeats: { period, times: total } }];
-}
+  const turns = layouts.map(({ runs }) => runs[index]!.times);
+  const stretch = { frames, counts: turns.map((count) => count * period), views: calls };
+  const total = formatRange(turns, formatNumber);
+  if (isUnknown(frames[0]!) && total !== '1')
+    return { ...stretch, views: [{ ...calls[0]!, remarks: [`${total} frames, not captured`] }] };
+  if (times === 1) return stretch;
 
-/** Whether the frame is in a package, and holds nothing that could be what is stuck. */
-function isPassage(frame: FrameData): boolean {
-  return (
-    packageOf(frame) !== undefined && frame.contexts.every(({ innerStack, isExiting }) => !innerStack && !isExiting)
-  );
+  // The program's middleware may recurse through a package's calls.
+  const parts = frames.map((frame, offset) => ({ frames: [frame], counts: [1], views: [calls[offset]!] }));
+  const turn = wording.foldsPackages && !frames.every(isPassage) ? foldCalls(parts, wording.brief, true) : calls;
+  const subject = period === 1 ? 'the frame' : `the ${formatCount(period, 'frame')}`;
+  const repeats = { period: turn.length, times: total };
+  return { ...stretch, views: [...turn, { gap: `${subject} above, ${total} times in all`, repeats }] };
 }
 
 function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallFrameView {

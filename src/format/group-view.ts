@@ -5,6 +5,7 @@ import type { Verdict } from './findings.js';
 import { frameViews } from './frame-views.js';
 import type { Group, GroupHead } from './groups.js';
 import { endLines, errorLines, leafLines, makerOf, onSameLine } from './leaf-lines.js';
+import { isRelay } from './main-wait.js';
 import { packagesOf } from './package-folds.js';
 import { functionLabel, placeLabel } from './positions.js';
 import { formatCount, formatSome } from './quantities.js';
@@ -13,14 +14,16 @@ import type { GroupView } from './views.js';
 import type { Wording } from './wording.js';
 
 /** The view of a group by itself, with nothing below it. */
-export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verdict): GroupView {
-  const { stacks, relation, parent } = group;
+export function describeGroup(group: GroupHead & Partial<Group>, wording: Wording, verdict?: Verdict): GroupView {
+  const { stacks, relation, parent, children = [] } = group;
   const made = makerOf(stacks[0]!, wording);
   const isNews =
     made &&
     (isUserFrame(made) || !wording.brief) &&
     !parent?.stacks[0]!.frames.some((frame) => onSameLine(made, frame));
   const { leaf } = stacks[0]!;
+  const isProgram = (each: GroupHead): boolean => each.stacks[0]!.frames.some(isUserFrame);
+  const leadsOn = (leaf !== null && isRelay(leaf)) || (!isProgram(group) && children.some(isProgram));
   return {
     number: 0,
     linked: false,
@@ -29,7 +32,7 @@ export function describeGroup(group: GroupHead, wording: Wording, verdict?: Verd
     title: titleOf(group),
     facts: subtitleOf(group, wording),
     verdict: verdict && verdict.severity !== 'info' ? { severity: verdict.severity, label: verdict.label } : null,
-    frames: frameViews(stacks, wording),
+    frames: frameViews(stacks, wording, 0, wording.brief && leadsOn),
     leafKind: leaf && escapeText(leaf.kind, 60),
     leaves: leafLines(stacks, wording),
     leafSource: isNews ? sourceText(made.source) : null,

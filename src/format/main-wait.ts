@@ -1,4 +1,4 @@
-import type { StackData } from '../model/dump.js';
+import type { Leaf, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
 import type { Verdict } from './findings.js';
@@ -7,7 +7,6 @@ import { edgesOf, sourcesOf } from './roots.js';
 import { andMore, routeOf, timeLimitAlong } from './route.js';
 import type { Wording } from './wording.js';
 
-/** The leaves that only pass a wait on to other tasks. */
 const RELAYS = new Set(['task', 'all', 'allSettled', 'any', 'race']);
 
 /** The wait of the program's own code that matters most. */
@@ -38,7 +37,7 @@ export function mainWaitOf(
   const alike = new Map<string, Step[]>();
   for (const step of stepsOf(stacks)) {
     const { leaf } = step.stack;
-    if (!step.owner || !leaf || (RELAYS.has(leaf.kind) && leaf.waitsOn.length > 0)) continue;
+    if (!step.owner || !leaf || isRelay(leaf)) continue;
     // Where handles are listed, a timer that is none of them holds nothing up.
     if (leaf.kind === 'timer' && verdicts.size > 0 && !verdicts.has(step.stack.id)) continue;
     const { file, line } = step.owner.frames.findLast(isUserFrame)!;
@@ -57,6 +56,11 @@ export function mainWaitOf(
   const ms = timeLimitAlong(route);
   const limit = ms === undefined || ms === leaf.timeLimitMs ? '' : `; time limit ${formatWhen(ms)}`;
   return { stack: main.step.stack, text: sentence(`${subject} on: ${leaf.description}${limit}`) };
+}
+
+/** Whether the leaf only passes the wait on to other tasks. */
+export function isRelay({ kind, waitsOn }: Leaf): boolean {
+  return RELAYS.has(kind) && waitsOn.length > 0;
 }
 
 /** Each stack that the program needs, once. The tasks that a leaf only might be ended by are not among them. */

@@ -58,8 +58,9 @@ export function orderGroups(
 /** Lower comes first. A cause ranks below 1, in the order of the findings. */
 function rankOf(stack: StackData, verdict: Verdict | undefined): number {
   if (verdict && verdict.severity !== 'info') return verdict.isCause ? verdict.order / (verdict.order + 1) : 1;
-  if (stack.abandoned) return 5;
-  if (stack.frames.some(isUserFrame)) return verdict?.isCause ? 2 : 3;
-  if (stack.frames.length > 0) return 6;
-  return stack.leaf?.origin.some(isUserFrame) ? 4 : 7;
+  if (stack.abandoned) return 7;
+  // A timer ends by itself, so a task on any other wait is more likely to be stuck.
+  if (stack.frames.some(isUserFrame)) return stack.leaf?.kind === 'timer' ? 4 : verdict?.isCause ? 2 : 3;
+  if (stack.frames.length > 0) return stack.name === null ? 8 : 5;
+  return stack.leaf?.origin.some(isUserFrame) ? 6 : 9;
 }

@@ -6,7 +6,9 @@ import { groupStacks, type Group } from './groups.js';
 import { mainWaitOf } from './main-wait.js';
 import { orderGroups } from './order.js';
 import { foldPackages } from './package-folds.js';
+import { joinPassages } from './passages.js';
 import { formatNumber } from './quantities.js';
+import { withoutRepeat } from './repeats.js';
 import type { LinkView, Outline, Relation, GroupView } from './views.js';
 import { wordingOf, type OutlineOptions, type Printable, type Wording } from './wording.js';
 
@@ -17,12 +19,14 @@ const MOST_NAMES = 5;
 export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
   const wording = wordingOf(dump, options);
   const verdicts = verdictsOf(dump.findings ?? []);
-  const alike = groupStacks(dump.stacks, shapesOf(dump.stacks, verdicts, wording));
-  const groups = wording.brief ? foldPackages(alike, verdicts) : alike;
+  const folds = wording.brief && wording.foldsPackages;
+  const { stacks, idOf } = folds ? joinPassages(dump.stacks, verdicts) : { stacks: dump.stacks, idOf: Number };
+  const alike = groupStacks(stacks, shapesOf(stacks, verdicts, wording));
+  const groups = folds ? foldPackages(alike, verdicts) : alike;
   const findings = findingViews(dump.findings ?? [], dump.stacks, options.group !== false);
   const isExplained = findings.some(({ severity }) => severity !== 'info');
   const wantsMainWait = !isExplained && (options.mainWait ?? dump.findings !== undefined);
-  const main = wantsMainWait ? mainWaitOf(dump.stacks, verdicts, wording) : undefined;
+  const main = wantsMainWait ? mainWaitOf(stacks, verdicts, wording) : undefined;
   const { sections, numbers, explaining } = orderGroups(groups, verdicts, main?.stack);
   const atEdge = new Set(sections);
   const linked = new Set(groups.flatMap(({ links }) => [...links.keys()]));
@@ -40,7 +44,7 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
         ? { ...linkView(group, child, child.relation, child.stacks.length), continues: true }
         : view(child),
     );
-    const links = [...group.links].map(([to, { relation, stacks }]) => linkView(group, to, relation, stacks.size));
+    const links = [...group.links].map(([to, link]) => linkView(group, to, link.relation, link.stacks.size));
     const afterAwaited = children.findLastIndex(({ relation }) => relation !== 'spawned') + 1;
     return {
       ...(group.folded ? describeFold : describeGroup)(group, wording, verdicts.get(group.stacks[0]!.id)),
@@ -52,17 +56,21 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
     };
   };
 
-  const causes = new Map<number | undefined, number | undefined>(findings.map(({ stackId }) => [stackId, undefined]));
-  if (main) causes.set(main.stack.id, undefined);
-  for (const group of groups) for (const { id } of group.stacks) if (causes.has(id)) causes.set(id, numbers.get(group));
+  const homes = new Map(groups.flatMap((group) => group.stacks.map(({ id }) => [id, group])));
+  const homeOf = (id: number | undefined): Group | undefined => (id === undefined ? id : homes.get(idOf(id)));
+  const numberOf = (id: number | undefined): number | undefined => numbers.get(homeOf(id)!);
+  const firstBelow = numbers.get(sections[explaining]!) ?? Infinity;
   const punctuate = options.ascii ? asciiPunctuation : String;
   return {
-    findings: findings.map((each) => ({
-      ...each,
-      lines: each.lines.map(punctuate),
-      taskNumber: causes.get(each.stackId),
-    })),
-    mainWait: main ? { text: main.text, stackId: main.stack.id, taskNumber: causes.get(main.stack.id) } : null,
+    findings: findings.map((finding) => {
+      const [group, taskNumber] = [homeOf(finding.stackId), numberOf(finding.stackId)];
+      const said =
+        group && finding.severity === 'info' && !linked.has(group)
+          ? withoutRepeat(finding, group, taskNumber! < firstBelow, wording)
+          : finding;
+      return { ...said, lines: said.lines.map(punctuate), taskNumber };
+    }),
+    mainWait: main ? { text: main.text, stackId: main.stack.id, taskNumber: numberOf(main.stack.id) } : null,
     tasks: sections.map(view),
     explaining,
     isPartial: dump.unreadThreads !== undefined,

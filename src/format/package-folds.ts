@@ -3,28 +3,27 @@ import { isUserFrame } from '../model/user-code.js';
 import type { Verdict } from './findings.js';
 import type { Group } from './groups.js';
 import { packageOf } from './positions.js';
+import { isBare } from './titles.js';
 
 /** Fewer groups than this take little more room than their summary. */
 const FEWEST_GROUPS = 3;
 
 /**
- * Puts one group in the place of the many that packages keep below a task of the program. Those that have the
- * program's code or the cause of a hang in them or below them stay. Each group is listed before those below it.
+ * Puts one group in the place of the many that packages keep at the top, or below a task of the program. Those that
+ * matter, or have one that matters below them, stay. Each group is listed before those below it.
  */
 export function foldPackages(groups: readonly Group[], verdicts: ReadonlyMap<number, Verdict>): Group[] {
-  const matters = (stack: StackData): boolean => {
-    const verdict = verdicts.get(stack.id);
-    return isProgramsOwn(stack) || stack.error !== null || (verdict?.isCause === true && verdict.severity !== 'info');
-  };
   const kept = new Set<Group | null>();
   for (const group of groups.toReversed()) {
-    if (kept.has(group) || group.stacks.some(matters)) kept.add(group).add(group.parent);
+    if (kept.has(group) || group.stacks.some((stack) => matters(stack, verdicts))) kept.add(group).add(group.parent);
   }
 
   const folds = new Map<Group, Group>();
-  for (const parent of groups.filter((group) => kept.has(group))) {
-    for (const relation of ['awaited', 'spawned'] as const) {
-      const members = parent.children.filter((child) => child.relation === relation && !kept.has(child));
+  // A handle at the top is no task of a package's.
+  const tops = groups.filter(({ parent, stacks }) => !parent && !isBare(stacks[0]!));
+  for (const siblings of [tops, ...groups.filter((group) => kept.has(group)).map(({ children }) => children)]) {
+    for (const relation of ['root', 'awaited', 'spawned'] as const) {
+      const members = siblings.filter((group) => group.relation === relation && !kept.has(group));
       for (const member of members) for (const child of member.children) members.push(child);
       const stacks = members.flatMap((member) => member.stacks);
       if (members.length < FEWEST_GROUPS || packagesOf(stacks).length === 0) continue;
@@ -33,6 +32,13 @@ export function foldPackages(groups: readonly Group[], verdicts: ReadonlyMap<num
     }
   }
   return folds.size === 0 ? [...groups] : replace(groups, folds);
+}
+
+/** Whether the stack has the program's code, a name, a fault or the cause of a hang. */
+export function matters(stack: StackData, verdicts: ReadonlyMap<number, Verdict>): boolean {
+  const verdict = verdicts.get(stack.id);
+  const isCause = verdict?.isCause === true && verdict.severity !== 'info';
+  return isCause || stack.name !== null || stack.error !== null || isProgramsOwn(stack);
 }
 
 /** The package of each of the stacks' frames that is in one. */

@@ -2,7 +2,7 @@ import type { FormatOptions } from '../model/options.js';
 import { capFindings } from './findings.js';
 import { formatNumber } from './quantities.js';
 import type { Theme } from './theme.js';
-import type { FindingView, Outline, GroupView } from './views.js';
+import type { FindingView, Outline, GroupView, PlacedFinding } from './views.js';
 
 /**
  * What the tree and the flat form share: the cause, the tasks that it is about, what keeps the process alive, the other
@@ -18,12 +18,18 @@ export function textReport(
   const findings = options.group === false ? outline.findings : capFindings(outline.findings);
   const grave = findings.filter(({ severity }) => severity !== 'info');
   const mild = findings.filter(({ severity }) => severity === 'info');
+  const covered = new Set(mild.map(({ coversTask, taskNumber }) => coversTask && taskNumber));
+  const others = tasks.slice(explaining);
+  const sourceLines = ({ coversTask, taskNumber }: PlacedFinding): string[] => {
+    const source = coversTask && others.find(({ number }) => number === taskNumber)?.leafSource;
+    return source ? [theme.faint(`  ${theme.marks.lastDetail}`) + source] : [];
+  };
   const paragraphs = [
     ...grave.map((finding) => findingLines(finding, theme).join('\n')),
     mainWait?.text,
     ...draw(tasks.slice(0, explaining)),
-    mild.flatMap((finding) => findingLines(finding, theme)).join('\n'),
-    ...draw(tasks.slice(explaining)),
+    mild.flatMap((finding) => [...findingLines(finding, theme), ...sourceLines(finding)]).join('\n'),
+    ...draw(others.filter(({ number }) => !covered.has(number))),
     tasks.length + findings.length === 0 && withoutTasks(outline),
     notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];

@@ -2,7 +2,7 @@
 
 /** A dump as it is shown: folded, sorted, worded and escaped. The tree, the flat form and the page all draw it. */
 export interface Outline {
-  readonly findings: readonly (FindingView & { readonly taskNumber: number | undefined })[];
+  readonly findings: readonly PlacedFinding[];
   /** Where no finding explains the hang: the wait of the program's own code that matters most. */
   readonly mainWait: {
     readonly text: string;
@@ -37,6 +37,15 @@ export interface FindingView {
   readonly count: number;
   /** The stack at the cause. */
   readonly stackId: number | undefined;
+  /** How many stacks it is about. */
+  readonly stackCount: number;
+}
+
+/** A finding, and the entry that has its cause. */
+export interface PlacedFinding extends FindingView {
+  readonly taskNumber: number | undefined;
+  /** Whether it says all that the entry does, but for the line of source. */
+  readonly coversTask?: boolean;
 }
 
 /** How an entry hangs from the one above it. */
@@ -98,6 +107,8 @@ export interface CallFrameView {
 /** Stands for frames that are left out. */
 export interface GapView {
   readonly gap: string;
+  /** For a run of calls inside packages: those calls. */
+  readonly folded?: readonly FrameView[];
   /** For a recursion: how many of the frames before it repeat. */
   readonly repeats?: { readonly period: number; readonly times: string };
 }

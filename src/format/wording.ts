@@ -12,6 +12,8 @@ export type Printable = Pick<Dump, 'stacks'> & Partial<Dump>;
 export interface OutlineOptions extends FormatOptions {
   /** The folder that paths are relative to. Default: the working folder, if the dump was taken in it. */
   readonly folder?: string | null;
+  /** Whether to fold the calls and tasks inside packages. Default: true, unless `hidden` is set or `group` is off. */
+  readonly foldPackages?: boolean;
   /** Whether to list every name and label for a search. */
   readonly keywords?: boolean;
   /** Whether to name the wait that matters most, where no finding does. Default: for all but a lone stack. */
@@ -24,6 +26,7 @@ export interface Wording {
   readonly shapes: Shapes;
   /** Whether to say less of packages, so that the program's own code stands out. */
   readonly brief: boolean;
+  readonly foldsPackages: boolean;
   /** The folder that paths are relative to. */
   readonly folder: string | null;
   /** Makes a description fit to print. */
@@ -32,11 +35,13 @@ export interface Wording {
 
 export function wordingOf(dump: Printable, options: OutlineOptions): Wording {
   const punctuate = options.ascii ? asciiPunctuation : String;
+  const mayShorten = !options.hidden && options.group !== false;
   return {
     options,
     shapes: new Shapes(options),
     // A program that was itself installed as a package has nothing else to show.
-    brief: !options.hidden && options.group !== false && dump.stacks.some(({ frames }) => frames.some(isUserFrame)),
+    brief: mayShorten && dump.stacks.some(({ frames }) => frames.some(isUserFrame)),
+    foldsPackages: mayShorten && options.foldPackages !== false,
     folder: options.folder === undefined ? clickableFolder(dump.process) : options.folder,
     sentence: (text) => punctuate(escapeText(text, 1000)),
   };

@@ -146,7 +146,14 @@ test('in any dump, each task is counted once and each reference leads to a numbe
     fc.property(arbitraryDump, fc.boolean(), fc.boolean(), (any, group, hidden) => {
       const views = outlineOf(any, { group, hidden }).tasks.flatMap(below);
       const entries = views.filter((view) => !('to' in view));
-      expect(entries.reduce((sum, { count }) => sum + count, 0)).toBe(any.stacks.length);
+      // Tasks that only pass through a package are joined into one.
+      const whole = outlineOf(any, { group, hidden, foldPackages: false }).tasks.flatMap(below);
+      expect(whole.reduce((sum, { count = 0 }) => sum + count, 0)).toBe(any.stacks.length);
+      const ids = entries.flatMap(({ stackIds }) => stackIds);
+      expect(new Set(ids).size).toBe(ids.length);
+      const sources = (list) =>
+        new Set(list.flatMap(({ frames = [] }) => frames.filter(({ user }) => user).map(({ place }) => place)));
+      expect(sources(entries)).toEqual(sources(whole));
       const numbered = entries.filter(({ linked }) => linked).map(({ number }) => number);
       expect(numbered).toEqual(expect.arrayContaining(views.flatMap(({ to }) => to ?? [])));
       expect(formatTree(any, { group, hidden }) + formatFlat(any, { group, hidden })).not.toMatch(/undefined|null|NaN/);

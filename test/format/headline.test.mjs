@@ -38,7 +38,7 @@ test('a proved finding comes before a likely deadlock, and that before other lik
 test('what keeps the process alive follows the stuck task, and leads only when no task explains the hang', () => {
   const stuck = [server, waiting(1, 'main', leaf('promise'))];
   for (const findings of [[open], [open, finding('never-settles', 'why', 1)]]) {
-    expect(formatTree(dump(stuck, findings))).toMatch(/^[^●]*╚ promise\n\n● keeps alive: server\n\nserver$/);
+    expect(formatTree(dump(stuck, findings))).toMatch(/^[^●]*╚ promise\n\n● keeps alive: server$/);
   }
   const listener = stack(1, [frame('stop', 1, { kind: 'then' })], leaf('event'));
   const loser = { ...stuck[1], abandoned: true };
