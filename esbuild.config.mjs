@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 
 /** Code that runs somewhere else, and travels there as text. Each becomes a module that exports that text. */
 const PAYLOADS = {
-  'format/page-script.js': { entry: 'format/page/main.js', platform: 'browser', format: 'esm' },
+  'format/page-script.js': { entry: 'format/page/main.js', platform: 'browser', format: 'esm', minify: true },
   'watchdog/monitor-source.js': { entry: 'watchdog/monitor-thread.js', platform: 'node', format: 'cjs' },
   // The target of `attach` may have an older Node, and is handed a `require` for Node's own modules.
   'attach/survey-source.js': {
@@ -29,7 +29,9 @@ const REQUIRE = `const require = process.getBuiltinModule('node:module').createR
 
 for (const [file, { entry, ...options }] of Object.entries(PAYLOADS)) {
   const { outputFiles } = await build({ entryPoints: [`dist/${entry}`], bundle: true, write: false, ...options });
-  writeFileSync(`dist/${file}`, `export default ${JSON.stringify(outputFiles[0].text)};\n`);
+  // esbuild leaves the tab in a string as it is, and a page must have no control character.
+  const text = outputFiles[0].text.replaceAll('\t', '\\t');
+  writeFileSync(`dist/${file}`, `export default ${JSON.stringify(text)};\n`);
 }
 await bundle(CHECK_DUMP);
 if (!process.argv.includes('--no-bundles')) await Promise.all(BUNDLES.map(bundle));

@@ -20,6 +20,11 @@ export function safeJson(value: unknown): string {
   return JSON.stringify(value).replace(/[\x7f-\uffff]/g, unicodeEscape);
 }
 
+/** Text for the inside of an HTML element. */
+export function escapeMarkup(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
 const PLAIN: Readonly<Record<string, string>> = { '→': '->', '←': '<-', '…': '...', '×': 'x', '–': '-', '—': '-' };
 
 /** Spells the punctuation of our own sentences in ASCII. Letters are the user's, and stay. */

@@ -1,4 +1,3 @@
-import type { StackData } from '../model/dump.js';
 import { isUserFrame } from '../model/user-code.js';
 import { escapeText, sourceText } from './escape.js';
 import type { Verdict } from './findings.js';
@@ -28,6 +27,7 @@ export function describeGroup(group: GroupHead & Partial<Group>, wording: Wordin
     number: 0,
     linked: false,
     relation,
+    stacks,
     count: stacks.length,
     title: titleOf(group),
     facts: subtitleOf(group, wording),
@@ -48,6 +48,7 @@ export function describeFold({ stacks, relation }: GroupHead, wording: Wording):
     number: 0,
     linked: false,
     relation,
+    stacks,
     count: stacks.length,
     title: `${tasks} inside ${formatSome(packagesOf(stacks), ' + ')}`,
     facts: ['folded (--all shows each)'],
@@ -68,15 +69,4 @@ export function summaryOf({ stacks, folded }: Group, { options, folder, sentence
   const frame = frames.find(({ hidden }) => options.hidden || !hidden);
   if (!frame) return leaf ? sentence(stacks.length === 1 ? leaf.description : leaf.kind) : 'task';
   return functionLabel(frame) + (frame.file === null ? '' : ` at ${placeLabel(frame, folder)}`);
-}
-
-/** Every name, label and description of the stacks. */
-export function keywordsOf(stacks: readonly StackData[]): string[] {
-  const words = new Set<string>();
-  for (const { name, labels, leaf } of stacks) {
-    if (name !== null) words.add(name);
-    if (leaf) words.add(leaf.description);
-    for (const [key, value] of Object.entries(labels)) words.add(`${key}=${value}`);
-  }
-  return [...words].map((word) => escapeText(word, 1000));
 }

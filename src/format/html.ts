@@ -1,18 +1,17 @@
 import type { Dump } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
-import { escapeText, safeJson } from './escape.js';
+import { escapeMarkup, safeJson } from './escape.js';
 import { STYLE } from './html-style.js';
-import { outlineOf } from './outline.js';
+import { pack } from './packing.js';
 import script from './page-script.js';
-import { processLabel } from './process-label.js';
-import type { PageReport } from './views.js';
+import type { PageData } from './page-data.js';
 
 /**
- * One page that needs no network. The dumps are in it only as JSON, which its script turns into text nodes, and its
- * policy lets no other script run.
+ * One page that needs no network. The dumps are in it as JSON, which its script folds and turns into text nodes, and its
+ * policy lets no other script run. `text` is for a viewer that runs no script, as those of some CI servers don't.
  */
-export function formatHtml(dumps: readonly Dump[], options: FormatOptions = {}): string {
-  const data = safeJson(dumps.map((dump) => reportOf(dump, options))).replaceAll('<', '\\u003c');
+export function formatHtml(dumps: readonly Dump[], text: string, options: FormatOptions): string {
+  const data = safeJson(pack({ dumps, options } satisfies PageData)).replaceAll('<', '\\u003c');
   const policy = `default-src 'none'; img-src data:; style-src '${hashOf(STYLE)}'; script-src '${hashOf(script)}'`;
   return `<!doctype html>
 <html lang="en">
@@ -25,23 +24,12 @@ export function formatHtml(dumps: readonly Dump[], options: FormatOptions = {}):
 <style>${STYLE}</style>
 </head>
 <body>
-<noscript>This page needs JavaScript. The tree format has the same as text.</noscript>
-<script type="application/json" id="reports">${data}</script>
+<noscript><pre>${escapeMarkup(text)}</pre></noscript>
+<script type="application/json" id="data">${data}</script>
 <script type="module">${script}</script>
 </body>
 </html>
 `;
-}
-
-function reportOf(dump: Dump, options: FormatOptions): PageReport {
-  const { node, takenAt, reason, cwd: folder = null } = dump.process;
-  return {
-    ...outlineOf(dump, { ...options, folder, keywords: true }),
-    title: processLabel(dump.process, folder),
-    facts: [`Node ${node}`, takenAt, `reason: ${reason}`, ...(folder === null ? [] : [`in ${folder}`])].map((fact) =>
-      escapeText(fact, 200),
-    ),
-  };
 }
 
 function hashOf(text: string): string {

@@ -1,7 +1,7 @@
 import type { StackData } from '../model/dump.js';
 import { asciiPunctuation, escapeText } from './escape.js';
 import { findingViews, verdictsOf, type Verdict } from './findings.js';
-import { describeFold, describeGroup, keywordsOf, summaryOf } from './group-view.js';
+import { describeFold, describeGroup, summaryOf } from './group-view.js';
 import { groupStacks, type Group } from './groups.js';
 import { mainWaitOf } from './main-wait.js';
 import { orderGroups } from './order.js';
@@ -20,7 +20,9 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
   const wording = wordingOf(dump, options);
   const verdicts = verdictsOf(dump.findings ?? []);
   const folds = wording.brief && wording.foldsPackages;
-  const { stacks, idOf } = folds ? joinPassages(dump.stacks, verdicts) : { stacks: dump.stacks, idOf: Number };
+  const { stacks: joined, idOf } = folds ? joinPassages(dump.stacks, verdicts) : { stacks: dump.stacks, idOf: Number };
+  const { only } = options;
+  const stacks = only ? joined.filter(({ id }) => only.has(id)) : joined;
   const alike = groupStacks(stacks, shapesOf(stacks, verdicts, wording));
   const groups = folds ? foldPackages(alike, verdicts) : alike;
   const findings = findingViews(dump.findings ?? [], dump.stacks, options.group !== false);
@@ -51,26 +53,25 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
       number: numbers.get(group)!,
       linked: linked.has(group) || (atEdge.has(group) && group.parent !== null),
       children: [...children.slice(0, afterAwaited), ...links, ...children.slice(afterAwaited)],
-      stackIds: group.stacks.map(({ id }) => id),
-      keywords: options.keywords ? keywordsOf(group.stacks) : undefined,
     };
   };
 
   const homes = new Map(groups.flatMap((group) => group.stacks.map(({ id }) => [id, group])));
   const homeOf = (id: number | undefined): Group | undefined => (id === undefined ? id : homes.get(idOf(id)));
-  const numberOf = (id: number | undefined): number | undefined => numbers.get(homeOf(id)!);
   const firstBelow = numbers.get(sections[explaining]!) ?? Infinity;
   const punctuate = options.ascii ? asciiPunctuation : String;
   return {
     findings: findings.map((finding) => {
-      const [group, taskNumber] = [homeOf(finding.stackId), numberOf(finding.stackId)];
+      const group = homeOf(finding.stackId);
+      const taskNumber = group && numbers.get(group);
       const said =
         group && finding.severity === 'info' && !linked.has(group)
           ? withoutRepeat(finding, group, taskNumber! < firstBelow, wording)
           : finding;
-      return { ...said, lines: said.lines.map(punctuate), taskNumber };
+      return { ...said, lines: said.lines.map(punctuate), stackId: group && idOf(finding.stackId!), taskNumber };
     }),
-    mainWait: main ? { text: main.text, stackId: main.stack.id, taskNumber: numberOf(main.stack.id) } : null,
+    mainWait: main ? { text: main.text, stackId: main.stack.id } : null,
+    stacks,
     tasks: sections.map(view),
     explaining,
     isPartial: dump.unreadThreads !== undefined,

@@ -13,8 +13,12 @@ import { formatTree } from './tree.js';
 /** The contents of one file, or one printout, for the dumps of one or more processes. Text ends with a newline. */
 export function render(dumps: readonly Dump[], format: Format, options: FormatOptions = {}): string | Uint8Array {
   if (format === 'json') return formatJson(dumps);
-  if (format === 'html') return formatHtml(dumps, options);
+  if (format === 'html') return formatHtml(dumps, formatText(dumps, 'tree', { ...options, color: false }), options);
   if (format === 'pprof') return formatPprof(dumps, options);
+  return formatText(dumps, format, options);
+}
+
+function formatText(dumps: readonly Dump[], format: 'tree' | 'flat', options: FormatOptions): string {
   const { strong } = themeOf(options);
   const reports = dumps.map((dump) => {
     const heading = strong(`== ${processLabel(dump.process, clickableFolder(dump.process))} ==`);

@@ -1,28 +1,18 @@
-// The page's script is compiled with these types and without Node's, so this file imports nothing.
+import type { StackData } from '../model/dump.js';
 
 /** A dump as it is shown: folded, sorted, worded and escaped. The tree, the flat form and the page all draw it. */
 export interface Outline {
   readonly findings: readonly PlacedFinding[];
   /** Where no finding explains the hang: the wait of the program's own code that matters most. */
-  readonly mainWait: {
-    readonly text: string;
-    readonly stackId: number;
-    readonly taskNumber: number | undefined;
-  } | null;
+  readonly mainWait: { readonly text: string; readonly stackId: number } | null;
+  /** The tasks that are shown. A task that only passes through a package is one with the task that it waits on. */
+  readonly stacks: readonly StackData[];
   readonly tasks: readonly GroupView[];
   /** How many of the first `tasks` tell why the program has not ended. What keeps it alive is said after those. */
   readonly explaining: number;
   /** Whether some thread could not be read, so that there may be tasks beside these. */
   readonly isPartial: boolean;
   readonly notes: readonly string[];
-}
-
-/** What the HTML page has of one dump. */
-export interface PageReport extends Outline {
-  /** Which process it is. */
-  readonly title: string;
-  /** When and why it was taken. */
-  readonly facts: readonly string[];
 }
 
 /** `error`: proved to be stuck. `warning`: likely, or suspect. `info`: true of healthy programs too. */
@@ -58,6 +48,7 @@ export interface GroupView {
   /** Whether a link leads here, so that the number must be shown. */
   readonly linked: boolean;
   readonly relation: Relation;
+  readonly stacks: readonly StackData[];
   readonly count: number;
   /** `task "checkout"` or `3 tasks`. Null for a bare handle or promise, which its leaf describes. */
   readonly title: string | null;
@@ -72,10 +63,6 @@ export interface GroupView {
   readonly leafSource: string | null;
   readonly errors: readonly string[];
   readonly children: readonly (GroupView | LinkView)[];
-  /** The ids of the stacks that it stands for. */
-  readonly stackIds?: readonly number[];
-  /** Every name, label and description in the group, for a search. Only the page asks for them. */
-  readonly keywords?: readonly string[];
 }
 
 /** Stands for tasks that are shown elsewhere. */

@@ -14,8 +14,8 @@ export interface OutlineOptions extends FormatOptions {
   readonly folder?: string | null;
   /** Whether to fold the calls and tasks inside packages. Default: true, unless `hidden` is set or `group` is off. */
   readonly foldPackages?: boolean;
-  /** Whether to list every name and label for a search. */
-  readonly keywords?: boolean;
+  /** The ids of the tasks to show, out of those in the whole outline's `stacks`. Default: all. */
+  readonly only?: ReadonlySet<number>;
   /** Whether to name the wait that matters most, where no finding does. Default: for all but a lone stack. */
   readonly mainWait?: boolean;
 }

@@ -149,7 +149,7 @@ test('in any dump, each task is counted once and each reference leads to a numbe
       // Tasks that only pass through a package are joined into one.
       const whole = outlineOf(any, { group, hidden, foldPackages: false }).tasks.flatMap(below);
       expect(whole.reduce((sum, { count = 0 }) => sum + count, 0)).toBe(any.stacks.length);
-      const ids = entries.flatMap(({ stackIds }) => stackIds);
+      const ids = entries.flatMap(({ stacks }) => stacks.map(({ id }) => id));
       expect(new Set(ids).size).toBe(ids.length);
       const sources = (list) =>
         new Set(list.flatMap(({ frames = [] }) => frames.filter(({ user }) => user).map(({ place }) => place)));

@@ -1,86 +1,120 @@
-import type { GroupView } from '../views.js';
-import { button, counted, element } from './elements.js';
-import { entriesBelow } from './search.js';
-
-/** One box: a call or a leaf, at one place in the tree. */
-interface Flame {
-  readonly label: string;
-  readonly detail: string;
-  readonly tone: string;
-  readonly parent: Flame | null;
-  readonly children: Map<string, Flame>;
-  /** The tasks whose wait passes through it. */
-  count: number;
-  /** For a leaf: the first entry that ends there. */
-  taskNumber?: number;
-}
+import { formatCount, formatNumber } from '../quantities.js';
+import { button, element } from './elements.js';
+import { boxesOf, graver, type Box } from './flame-boxes.js';
+import type { Stop } from './stepper.js';
+import type { TaskTree } from './tasks.js';
 
 const MOST_ROWS = 24;
-/** A box with a smaller share of the width could not be seen. Zooming in brings it out. */
-const NARROWEST = 0.003;
+/** How many of the rows above a zoomed box are shown, beside the top one. */
+const ROWS_ABOVE = 4;
+/** A box with a smaller share of the graph's width could not be seen. Such boxes are joined into one. */
+const NARROWEST = 0.004;
+/** However few its tasks, a box that leads to a finding gets this share, and the box of the narrow ones a quarter of it. */
+const NOTICEABLE = 0.1;
+const MOST_WIDENED = 4;
 
-/** Where tasks wait, outermost call at the top. A call's box zooms in, and a leaf's box goes to its tasks. */
-export function flameGraph(tasks: readonly GroupView[], reveal: (taskNumber: number) => void): HTMLElement {
-  const root: Flame = { label: 'all tasks', detail: '', tone: 'library', parent: null, children: new Map(), count: 0 };
-  // Nothing waits for a spawned task, so it starts at the top.
-  const tops = [...tasks];
-  for (const task of tops) addFlames(task, root, (spawned) => tops.push(spawned));
-  for (const { count } of root.children.values()) root.count += count;
-  const graph = element('div', 'flame');
+/** Zooms to the box with this id, if there is one, and jumps to the stops, if there are any. */
+type Navigate = (zoom: string | undefined, stops: readonly Stop[]) => void;
 
-  const box = (flame: Flame): HTMLElement => {
-    const { label, detail, tone, count, taskNumber } = flame;
-    const act = (): void =>
-      taskNumber === undefined || flame.children.size > 0 ? zoom(flame, true) : reveal(taskNumber);
-    const made = button(`box ${tone}`, act, element('span', '', `${count.toLocaleString('en')} `), label);
-    made.title = `${label} ${detail}\n${counted(count, 'task')}, ${Math.round((100 * count) / root.count)}%`;
-    return made;
-  };
-  const column = (flame: Flame, whole: number, depth: number): HTMLElement => {
-    const below = depth < MOST_ROWS ? [...flame.children.values()] : [];
-    const row = element('div', 'row');
-    for (const child of below.filter(({ count }) => count / whole >= NARROWEST).sort((a, b) => b.count - a.count)) {
-      row.appendChild(column(child, whole, depth + 1)).style.width = `${(100 * child.count) / flame.count}%`;
+/** Where tasks wait, outermost call at the top. A box with something below it zooms in, and a wait goes to its tasks. */
+export class FlameGraph {
+  readonly element = element('div', 'flame');
+  readonly #boxes: readonly Box[];
+  readonly #navigate: Navigate;
+  #zoomed: Box | undefined;
+
+  constructor(trees: readonly TaskTree[], rootLabel: string, navigate: Navigate) {
+    this.#boxes = boxesOf(trees, rootLabel);
+    this.#navigate = navigate;
+  }
+
+  /** Draws the graph from the box with this id down, or all of it if it has no such box. */
+  zoom(id: string | undefined): void {
+    const hasFocus = this.element.contains(document.activeElement);
+    this.#zoomed = this.#boxes.find((box) => box.id === id) ?? this.#boxes[0]!;
+    const shown = this.#column(this.#zoomed, 1, 1);
+    this.element.replaceChildren(element('div', 'above', ...this.#rowsAbove(this.#zoomed)), shown);
+    if (hasFocus) shown.querySelector('button')!.focus();
+  }
+
+  #rowsAbove({ parent }: Box): HTMLElement[] {
+    const above: Box[] = [];
+    for (let box = parent; box; box = box.parent) above.push(box);
+    above.reverse();
+    // Up here a wait only zooms out.
+    const row = (box: Box): HTMLElement => this.#box(box, () => this.#navigate(box.id, []));
+    const leftOut = above.slice(1, -ROWS_ABOVE);
+    if (leftOut.length < 2) return above.map(row);
+    const zoomOut = (): void => this.#navigate((above.at(-MOST_ROWS + 1) ?? above[0]!).id, []);
+    const gap = button('box library', zoomOut, `… ${formatCount(leftOut.length, 'row')} above`);
+    return [row(above[0]!), gap, ...above.slice(-ROWS_ABOVE).map(row)];
+  }
+
+  /** `width` is the box's share of the graph's. */
+  #column(box: Box, width: number, rowNumber: number): HTMLElement {
+    const zoom = box.height > 0 && box !== this.#zoomed ? box.id : undefined;
+    const head = this.#box(box, () => (zoom || box.stops.length > 0) && this.#navigate(zoom, box.stops));
+    if (rowNumber < MOST_ROWS || box.height < 2)
+      return element('div', 'column', head, this.#row(box, width, rowNumber));
+    const label = `… ${formatCount(box.height, 'more row')}`;
+    const cut = button(`box cut ${box.trouble ?? 'library'}`, () => this.#navigate(box.id, []), label);
+    cut.title = label;
+    return element('div', 'column', head, cut);
+  }
+
+  #row(parent: Box, width: number, rowNumber: number): HTMLElement {
+    const children = [...parent.children.values()].filter(({ count }) => count > 0).sort(byImportance);
+    const widthOf = (count: number, least: number): number =>
+      Math.max((width * count) / parent.count, Math.min(least, width));
+    const parts: { width: number; draw: (width: number) => HTMLElement }[] = [];
+    const narrow: Box[] = [];
+    for (const [index, box] of children.entries()) {
+      const wanted = widthOf(box.count, box.trouble && index < MOST_WIDENED ? NOTICEABLE : 0);
+      if (wanted < NARROWEST && children.length > 1) narrow.push(box);
+      else parts.push({ width: wanted, draw: (given) => this.#column(box, given, rowNumber + 1) });
     }
-    return element('div', 'column', box(flame), row);
-  };
-  const zoom = (flame: Flame, focus: boolean): void => {
-    const above: HTMLElement[] = [];
-    for (let each = flame.parent; each; each = each.parent) above.unshift(box(each));
-    const shown = column(flame, flame.count, 0);
-    graph.replaceChildren(element('div', 'above', ...above), shown);
-    if (focus) shown.querySelector('button')!.focus();
-  };
-  zoom(root, false);
-  return graph;
+    if (narrow.length > 0) {
+      const count = narrow.reduce((sum, box) => sum + box.count, 0);
+      parts.push({ width: widthOf(count, Math.min(NOTICEABLE, width) / 4), draw: () => this.#joined(narrow, count) });
+    }
+    // What was widened takes its room from the rest.
+    const whole = Math.max(
+      width,
+      parts.reduce((sum, part) => sum + part.width, 0),
+    );
+    const row = element('div', 'row');
+    for (const part of parts) {
+      row.appendChild(part.draw((width * part.width) / whole)).style.width = `${(100 * part.width) / whole}%`;
+    }
+    return row;
+  }
+
+  /** One box for several that are too narrow. It leads to all their tasks. */
+  #joined(boxes: readonly Box[], count: number): HTMLElement {
+    const jump = (): void => {
+      const all = [...boxes];
+      for (const box of all) for (const child of box.children.values()) if (child.count > 0) all.push(child);
+      this.#navigate(
+        undefined,
+        all.flatMap(({ stops }) => stops),
+      );
+    };
+    const tone = boxes.map(({ trouble }) => trouble).reduce(graver) ?? 'library';
+    const label = `in ${formatCount(boxes.length, 'other place')}`;
+    const joined = this.#box({ label, detail: '(too narrow to draw)', tone, count }, jump);
+    joined.classList.add('cut');
+    return element('div', 'column', joined);
+  }
+
+  #box({ label, detail, tone, count }: Pick<Box, 'label' | 'detail' | 'tone' | 'count'>, act: () => void): HTMLElement {
+    const made = button(`box ${tone}`, act, element('span', '', `${formatNumber(count)} `), label);
+    const percent = (100 * count) / this.#boxes[0]!.count;
+    made.title = `${label} ${detail}\n${formatCount(count, 'task')}, ${percent < 1 ? 'under 1' : Math.round(percent)}%`;
+    return made;
+  }
 }
 
-/** Adds an entry and those that it waits on below `parent`, and returns how many tasks that puts there. */
-function addFlames(task: GroupView, parent: Flame, onSpawned: (task: GroupView) => void): number {
-  const path: Flame[] = [];
-  const step = (label: string, detail: string, tone: string): Flame => {
-    const above = path.at(-1) ?? parent;
-    const key = `${label}\n${detail}\n${tone}`;
-    if (!above.children.has(key)) {
-      above.children.set(key, { label, detail, tone, parent: above, children: new Map(), count: 0 });
-    }
-    path.push(above.children.get(key)!);
-    return path.at(-1)!;
-  };
-  for (const frame of task.frames) {
-    if (!('gap' in frame)) step(frame.name, frame.place ?? '', frame.user ? 'user' : 'library');
-  }
-  // A leaf that only says "another task" would be a row with no news in it.
-  if (task.leafKind !== 'task' || path.length === 0) {
-    const label = task.leaves.length === 1 ? task.leaves[0]! : (task.leafKind ?? 'task');
-    step(label, '', task.verdict?.severity === 'error' ? 'stuck' : 'wait').taskNumber ??= task.number;
-  }
-
-  let count = task.count;
-  for (const child of entriesBelow(task)) {
-    if (child.relation === 'spawned') onSpawned(child);
-    else count += addFlames(child, path.at(-1)!, onSpawned);
-  }
-  for (const flame of path) flame.count += count;
-  return count;
+function byImportance(a: Box, b: Box): number {
+  const rank = ({ trouble }: Box): number => (trouble === 'stuck' ? 2 : trouble === 'likely' ? 1 : 0);
+  return rank(b) - rank(a) || b.count - a.count;
 }

@@ -1,80 +1,57 @@
-import type { PageReport } from '../views.js';
-import { badge, button, element, LongList } from './elements.js';
-import { flameGraph } from './flame.js';
-import { select } from './search.js';
-import { TaskTree } from './tasks.js';
+import type { Dump, StackData } from '../../model/dump.js';
+import type { FormatOptions } from '../../model/options.js';
+import { outlineOf } from '../outline.js';
+import { formatCount } from '../quantities.js';
+import type { Outline } from '../views.js';
+import type { OutlineOptions } from '../wording.js';
+import { Listing } from './listing.js';
+import { search } from './search.js';
+import { surroundingsOf } from './surroundings.js';
+import { termsOf, type Terms } from './terms.js';
 
-const FINDINGS_AT_ONCE = 6;
+/** What a query selects of one dump. */
+export interface Selection {
+  readonly listings: readonly Listing[];
+  /** How many tasks match. */
+  readonly count: number;
+  /** How exactly the best of them do. Undefined where nothing was searched for. */
+  readonly closeness?: number;
+}
 
-/** The part of the page for one dump. */
-export class ReportSection {
-  readonly element: HTMLElement;
-  readonly #report: PageReport;
-  readonly #clearSearch: () => void;
-  readonly #results = element('div', '');
-  #tree: TaskTree | undefined;
+/** One dump, folded by the very code that folds the tree. */
+export class Report {
+  readonly dump: Dump;
+  readonly outline: Outline;
+  /** The folder that paths are relative to. */
+  readonly folder: string | null;
+  readonly #options: OutlineOptions;
+  #terms: ReadonlyMap<StackData, Terms> | undefined;
 
-  constructor(report: PageReport, clearSearch: () => void) {
-    this.#report = report;
-    this.#clearSearch = clearSearch;
-    this.element = element(
-      'section',
-      'report',
-      element('h1', '', report.title),
-      element('p', 'faint', report.facts.join(' · ')),
-      element('h2', '', 'Findings'),
-      report.mainWait && this.#mainWait(report.mainWait),
-      report.findings.length > 0
-        ? new LongList(report.findings, FINDINGS_AT_ONCE, (finding) => this.#finding(finding)).element
-        : element('p', 'faint', 'None: nothing is proved to be stuck.'),
-      ...report.notes.map((note) => element('p', 'faint', `Note: ${note}`)),
-      this.#results,
-    );
+  constructor(dump: Dump, options: FormatOptions) {
+    this.dump = dump;
+    this.folder = dump.process.cwd ?? null;
+    this.#options = { ...options, folder: this.folder };
+    this.outline = outlineOf(dump, this.#options);
   }
 
-  /** Shows the entries that match, and returns their number. With no query, that is the number of tasks. */
-  search(query: string): number {
-    const selection = select(this.#report.tasks, query);
-    const reveal = (taskNumber: number): void => this.#reveal(taskNumber);
-    const tree = (this.#tree = new TaskTree(selection, reveal));
-    if (selection.count === 0) {
-      const none = this.#report.isPartial ? 'The tasks are unknown' : 'No tasks were found';
-      this.#results.replaceChildren(element('h2', '', query ? 'No task matches' : none));
-      return 0;
-    }
-    this.#results.replaceChildren(
-      element('h2', '', 'Where tasks wait'),
-      flameGraph(selection.tasks, reveal),
-      element(
-        'div',
-        'heading',
-        element('h2', '', query ? 'Tasks that match' : 'Tasks'),
-        button('link', () => tree.setOpen(true), 'Expand all'),
-        button('link', () => tree.setOpen(false), 'Collapse all'),
-      ),
-      tree.element,
-    );
-    return query ? selection.matches.size : selection.count;
+  select(query: string): Selection {
+    const { stacks, tasks } = this.outline;
+    if (query.trim() === '') return { listings: [new Listing('Tasks', tasks)], count: stacks.length };
+    this.#terms ??= termsOf(stacks, this.dump.findings, this.folder);
+    const { best, others, closeness } = search(this.#terms, query);
+    // The best fold apart from the others. Alike as they are, they would else be lost in one entry with them.
+    const listings = [
+      ...this.#listing(best, others.length > 0 ? 'best result' : 'result'),
+      ...this.#listing(others, 'other result'),
+    ];
+    return { listings, count: best.length + others.length, closeness };
   }
 
-  #reveal(taskNumber: number): void {
-    if (this.#tree?.reveal(taskNumber)) return;
-    this.#clearSearch();
-    this.#tree?.reveal(taskNumber);
-  }
-
-  #mainWait({ text, taskNumber }: NonNullable<PageReport['mainWait']>): HTMLElement {
-    const link = taskNumber !== undefined && button('link', () => this.#reveal(taskNumber), 'Go to task');
-    return element('p', '', `${text} `, link);
-  }
-
-  #finding({ severity, label, count, lines, taskNumber }: PageReport['findings'][number]): HTMLElement {
-    return element(
-      'div',
-      `finding ${severity}`,
-      badge(severity, count > 1 ? `${label} × ${count.toLocaleString('en')}` : label),
-      element('div', '', ...lines.map((line, index) => element('div', index === 0 ? 'cause' : '', line))),
-      taskNumber !== undefined && button('link', () => this.#reveal(taskNumber), 'Go to task'),
-    );
+  #listing(found: readonly StackData[], noun: string): Listing[] {
+    if (found.length === 0) return [];
+    const only = surroundingsOf(found, this.outline.stacks);
+    const isAll = only.size === this.outline.stacks.length;
+    const { tasks } = isAll ? this.outline : outlineOf(this.dump, { ...this.#options, only, mainWait: false });
+    return [new Listing(formatCount(found.length, noun), tasks, found)];
   }
 }

@@ -1,68 +1,55 @@
-import type { ContextView, FrameView, GroupView } from '../views.js';
+import type { StackData } from '../../model/dump.js';
+import type { Terms } from './terms.js';
 
-/** The part of a tree that a query selects. */
-export interface Selection {
-  /** The entries that match, and those above them. */
-  readonly tasks: readonly GroupView[];
-  /** By number, the entries that match, each with the names and labels in it that do. */
-  readonly matches: ReadonlyMap<number, readonly string[]>;
-  /** How many tasks those stand for. Not all of them need match. */
-  readonly count: number;
+/** The tasks that have every word of a query. */
+export interface Matches {
+  /** Those that have the words most exactly: `order=42` itself, where the others have `order=420`. */
+  readonly best: readonly StackData[];
+  readonly others: readonly StackData[];
+  /** How exactly the best have them. More is closer. */
+  readonly closeness: number;
 }
 
-const texts = new WeakMap<GroupView, string>();
+/** How closely a term has a word. */
+const [NOT, AS_PART, AS_WORD, AS_WHOLE] = [0, 1, 2, 3];
 
-/** An entry matches when it has every word of the query. What it waits on stays below it, since that is its cause. */
-export function select(tasks: readonly GroupView[], query: string): Selection {
-  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  const matches = new Map<number, string[]>();
-  const hasAWord = (keyword: string): boolean => words.some((word) => keyword.toLowerCase().includes(word));
-  let count = 0;
-  const prune = (task: GroupView): GroupView[] => {
-    const children = entriesBelow(task).flatMap(prune);
-    if (!words.every((word) => textOf(task).includes(word))) return children.length > 0 ? [{ ...task, children }] : [];
-    if (words.length > 0) matches.set(task.number, task.keywords?.filter(hasAWord) ?? []);
-    count += task.count;
-    return [task];
-  };
-  return { tasks: tasks.flatMap(prune), matches, count };
-}
-
-export function entriesBelow({ children }: GroupView): GroupView[] {
-  return children.filter((child): child is GroupView => !('to' in child));
-}
-
-function textOf(task: GroupView): string {
-  if (!texts.has(task)) {
-    const own = [
-      task.title,
-      task.verdict?.label,
-      task.leafKind,
-      task.leafSource,
-      task.facts,
-      task.keywords,
-      wordsOfStack(task),
-    ];
-    texts.set(task, own.flat().join('\n').toLowerCase());
+export function search(tasks: ReadonlyMap<StackData, Terms>, query: string): Matches {
+  const words = query.toLowerCase().trim().split(/\s+/);
+  const scorers = words.map(scorerOf);
+  // A name can have spaces in it.
+  const phrase = words.length > 1 ? scorerOf(words.join(' ')) : () => NOT;
+  const found: { stack: StackData; score: number }[] = [];
+  for (const [stack, terms] of tasks) {
+    const scores = scorers.map((scorer) => scorer(terms));
+    if (!scores.includes(NOT)) found.push({ stack, score: scores.reduce((a, b) => a + b, phrase(terms)) });
   }
-  return texts.get(task)!;
+  const closeness = found.reduce((most, { score }) => Math.max(most, score), NOT);
+  return {
+    best: found.filter(({ score }) => score === closeness).map(({ stack }) => stack),
+    others: found.filter(({ score }) => score < closeness).map(({ stack }) => stack),
+    closeness,
+  };
 }
 
-function wordsOfStack({ frames, leaves, errors }: GroupView | ContextView): string[] {
-  return [...frames.flatMap(wordsOfFrame), ...leaves, ...errors];
+/** Tells how closely a task's terms have the word. Most lists of terms are shared by many tasks, and are read once. */
+function scorerOf(word: string): (terms: Terms) => number {
+  const asWord = new RegExp(
+    `(?<![\\p{L}\\p{N}_])${word.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')}(?![\\p{L}\\p{N}_])`,
+    'iu',
+  );
+  const ofTerm = (term: string): number => {
+    const lower = term.toLowerCase();
+    if (!lower.includes(word)) return NOT;
+    return lower === word ? AS_WHOLE : asWord.test(term) ? AS_WORD : AS_PART;
+  };
+  const known = new Map<readonly string[], number>();
+  const ofList = (list: readonly string[]): number => {
+    if (!known.has(list)) known.set(list, highest(list, ofTerm));
+    return known.get(list)!;
+  };
+  return ({ own, shared }) => Math.max(highest(own, ofTerm), highest(shared, ofList));
 }
 
-function wordsOfFrame(frame: FrameView): string[] {
-  if ('gap' in frame) return [];
-  return [
-    frame.name,
-    frame.place ?? '',
-    frame.source ?? '',
-    ...frame.locals,
-    ...frame.contexts.flatMap(wordsOfContext),
-  ];
-}
-
-function wordsOfContext(context: ContextView): string[] {
-  return [context.text, ...wordsOfStack(context), ...context.children.flatMap(wordsOfContext)];
+function highest<Item>(items: readonly Item[], score: (item: Item) => number): number {
+  return items.reduce((most, item) => Math.max(most, score(item)), NOT);
 }

@@ -1,155 +1,126 @@
-import type { ContextView, FrameView, LinkView, GroupView } from '../views.js';
+import { formatNumber } from '../quantities.js';
+import type { GroupView, LinkView } from '../views.js';
 import { badge, button, element, LongList } from './elements.js';
-import { entriesBelow, type Selection } from './search.js';
+import type { Listing } from './listing.js';
+import { membersOf } from './members.js';
+import { drawStack } from './stack.js';
+import type { Stop } from './stepper.js';
 
 /** This many entries start open. Each of the others is drawn when it is opened. */
 const OPEN_AT_FIRST = 150;
 const ENTRIES_AT_ONCE = 50;
-const FRAMES_AT_ONCE = 100;
+/** "Expand all" makes long lists longer until this many entries are drawn. More would hold up the browser. */
+const MOST_EXPANDED = 2000;
 
-interface DrawnGroup {
+type EntryList = LongList<GroupView | LinkView>;
+
+interface DrawnEntry {
   readonly details: HTMLDetailsElement;
-  /** Draws the entry's body if it is not drawn yet, and returns the list of what is below it. */
-  readonly fill: () => LongList<GroupView | LinkView>;
+  /** Opens the entry, draws its body if that is not drawn yet, and returns the list of what is below it. */
+  readonly open: () => EntryList;
 }
 
 /** The tree of tasks. Its entries are `<details>`, so the browser folds them and knows their keys. */
 export class TaskTree {
-  readonly element: HTMLElement;
-  readonly #selection: Selection;
-  readonly #follow: (taskNumber: number) => void;
-  readonly #entries = new Map<GroupView, DrawnGroup>();
-  readonly #top: LongList<GroupView | LinkView>;
+  readonly listing: Listing;
+  readonly #follow: (stop: Stop) => void;
+  readonly #drawn = new Map<GroupView, DrawnEntry>();
+  #top: EntryList | undefined;
+  /** An entry starts open if no more than this many are drawn. */
+  #mostOpen = OPEN_AT_FIRST;
 
-  constructor(selection: Selection, follow: (taskNumber: number) => void) {
-    this.#selection = selection;
+  constructor(listing: Listing, follow: (stop: Stop) => void) {
+    this.listing = listing;
     this.#follow = follow;
-    this.#top = this.#list(selection.tasks);
-    this.element = element('div', 'tree', this.#top.element);
   }
 
-  /** Opens the way to an entry and moves the focus there. Returns false if the tree does not have it. */
-  reveal(taskNumber: number): boolean {
-    let list = this.#top;
-    let entry: DrawnGroup | undefined;
-    for (const task of pathTo(taskNumber, this.#selection.tasks) ?? []) {
-      list.reach(task);
-      entry = this.#entries.get(task)!;
-      list = entry.fill();
-      entry.details.open = true;
-    }
-    entry?.details.querySelector('summary')!.focus();
-    entry?.details.scrollIntoView();
-    return entry !== undefined;
-  }
-
-  /** Opens or closes the entries that are drawn. */
-  setOpen(open: boolean): void {
-    for (const { details } of this.#entries.values()) details.open = open;
-  }
-
-  #list(items: readonly (GroupView | LinkView)[]): LongList<GroupView | LinkView> {
-    return new LongList(items, ENTRIES_AT_ONCE, (item) => {
-      if (!('to' in item)) return this.#entry(item);
-      const link = button('link', () => this.#follow(item.to), item.text);
-      return element('div', `entry ${item.relation}`, link);
-    });
-  }
-
-  #entry(task: GroupView): HTMLElement {
-    const summary = summaryOf(task);
-    const found = this.#selection.matches.get(task.number);
-    summary.classList.toggle('match', found !== undefined);
-    // The entry names only a few of its tasks, which need not be those that were looked for.
-    if (found?.[0] !== undefined && task.count > 1) {
-      summary.append(
-        element('span', 'facts', `has ${found[0]}${found.length > 1 ? ` and ${found.length - 1} more` : ''}`),
-      );
-    }
-    const details = element('details', `entry ${task.relation}`, summary);
-    // The summary of a bare handle or promise is its first leaf.
-    const body = task.title === null ? { ...task, leaves: task.leaves.slice(1) } : task;
-    details.classList.toggle(
-      'empty',
-      [body.frames, body.leaves, body.leafSource ?? [], body.errors, body.children].flat().length === 0,
+  draw(): HTMLElement {
+    this.#top = this.#list(this.listing.tops);
+    return element(
+      'div',
+      '',
+      element(
+        'div',
+        'heading',
+        element('h2', '', this.listing.heading),
+        button('link', () => this.#expand(), 'Expand all'),
+        button('link', () => this.#collapse(), 'Collapse all'),
+      ),
+      element('div', 'tree', this.#top.element),
     );
+  }
 
-    let below: LongList<GroupView | LinkView> | undefined;
-    const fill = (): LongList<GroupView | LinkView> => {
+  /** The tree must be drawn by the time that the stop is used. */
+  stopAt(entry: GroupView): Stop {
+    return () => {
+      let list = this.#top!;
+      for (const each of this.listing.pathTo(entry)) {
+        list.reach(each);
+        list = this.#drawn.get(each)!.open();
+      }
+      return this.#drawn.get(entry)!.details;
+    };
+  }
+
+  #expand(): void {
+    const extend = (list: EntryList): void => list.extend(Math.max(0, MOST_EXPANDED - this.#drawn.size));
+    this.#mostOpen = Infinity;
+    extend(this.#top!);
+    // This also visits the entries that it draws on its way.
+    for (const { open } of this.#drawn.values()) extend(open());
+  }
+
+  #collapse(): void {
+    this.#mostOpen = 0;
+    for (const { details } of this.#drawn.values()) details.open = false;
+  }
+
+  #list(items: readonly (GroupView | LinkView)[]): EntryList {
+    return new LongList(items, ENTRIES_AT_ONCE, (item) => ('to' in item ? this.#link(item) : this.#entry(item)));
+  }
+
+  #link({ to, text, relation }: LinkView): HTMLElement {
+    const follow = (): void => this.#follow(this.stopAt(this.listing.entries.find(({ number }) => number === to)!));
+    return element('div', `entry ${relation}`, button('link', follow, text));
+  }
+
+  #entry(entry: GroupView): HTMLElement {
+    const details = element('details', `entry ${entry.relation}`, summaryOf(entry, this.listing.foundIn(entry) ?? 0));
+    // The summary of a bare handle or promise is its first leaf.
+    const body = entry.title === null ? { ...entry, leaves: entry.leaves.slice(1) } : entry;
+    const members = membersOf(entry.stacks);
+    const parts = [body.frames, body.leaves, body.leafSource ?? [], body.errors, body.children];
+    details.classList.toggle('empty', !members && parts.every(({ length }) => length === 0));
+
+    let below: EntryList | undefined;
+    const open = (): EntryList => {
+      details.open = true;
       if (!below) {
-        below = this.#list(task.children);
-        const made = task.leafSource !== null && element('code', 'made', task.leafSource);
-        details.append(element('div', 'body', stackOf(body), made, below.element));
+        below = this.#list(entry.children);
+        const made = entry.leafSource !== null && element('code', 'made', entry.leafSource);
+        details.append(element('div', 'body', drawStack(body), made, members, below.element));
       }
       return below;
     };
-    details.addEventListener('toggle', fill);
-    this.#entries.set(task, { details, fill });
-    details.open = this.#entries.size <= OPEN_AT_FIRST;
-    if (details.open) fill();
+    details.addEventListener('toggle', () => details.open && open());
+    this.#drawn.set(entry, { details, open });
+    if (this.#drawn.size <= this.#mostOpen) open();
     return details;
   }
 }
 
-function pathTo(taskNumber: number, tasks: readonly GroupView[]): GroupView[] | undefined {
-  for (const task of tasks) {
-    const rest = task.number === taskNumber ? [] : pathTo(taskNumber, entriesBelow(task));
-    if (rest) return [task, ...rest];
-  }
-  return undefined;
-}
-
-function summaryOf({ title, leaves, facts, verdict, linked, number, frames, relation }: GroupView): HTMLElement {
+function summaryOf(entry: GroupView, found: number): HTMLElement {
+  const { title, leaves, facts, verdict, linked, number, frames, relation, count } = entry;
   const names = frames.flatMap((frame) => ('gap' in frame ? [] : frame.name));
   return element(
     'summary',
-    '',
+    found > 0 ? 'match' : '',
     linked && element('span', 'faint', `[${number}] `),
     title === null && relation === 'spawned' && 'spawned: ',
     title === null ? element('span', 'leaf', leaves[0] ?? '') : element('strong', '', title),
     verdict && badge(verdict.severity, verdict.label),
     names.length > 0 && element('code', 'gist', names.slice(-4).join(' → ')),
     element('span', 'faint facts', facts.join(' · ')),
+    found > 0 && found < count && element('span', 'facts', `found: ${formatNumber(found)} of these`),
   );
-}
-
-function stackOf({ frames, leaves, errors }: GroupView | ContextView): HTMLElement {
-  return element(
-    'div',
-    'stack',
-    new LongList(frames, FRAMES_AT_ONCE, frameOf).element,
-    ...leaves.map((text) => element('div', 'leaf end', text)),
-    ...errors.map((text) => element('div', 'fault', text)),
-  );
-}
-
-function frameOf(frame: FrameView): HTMLElement {
-  if ('gap' in frame) return element('div', 'faint', `… ${frame.gap}`);
-  const { name, place, user, remarks, contexts, source, locals } = frame;
-  return element(
-    'div',
-    `frame ${user ? 'user' : 'library'}`,
-    element('div', '', element('span', 'name', name), ' ', element('span', 'place', place), remarksOf(remarks)),
-    element(
-      'div',
-      '',
-      new LongList(contexts, FRAMES_AT_ONCE, contextOf).element,
-      source !== null && element('code', '', source),
-      locals.length > 0 && element('code', 'faint', locals.join('\n')),
-    ),
-  );
-}
-
-function contextOf(context: ContextView): HTMLElement {
-  return element(
-    'div',
-    'context',
-    element('code', '', context.text, remarksOf(context.remarks)),
-    stackOf(context),
-    new LongList(context.children, FRAMES_AT_ONCE, contextOf).element,
-  );
-}
-
-function remarksOf(remarks: readonly string[]): HTMLElement | false {
-  return remarks.length > 0 && element('span', 'faint', ` (${remarks.join(', ')})`);
 }
