@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { entryScript } from '../engine/entry-script.js';
+import { hasOwnGlue } from '../host/own-glue.js';
 import { isStarting } from '../engine/interrupts.js';
 import { sharedExpression } from '../engine/shared.js';
 import type { Channel } from '../threads/channel.js';
@@ -53,7 +54,8 @@ const INFO = `(() => {
 export async function threadInfoOf(channel: Channel): Promise<ThreadInfo> {
   for (let polls = 0; polls < MAX_POLLS; polls++, await sleep(POLL_MS)) {
     const info = await evaluate<ThreadInfo | undefined>(channel, INFO);
-    if (info) return info;
+    // The tracker's own dump would be made without the glue that we have loaded.
+    if (info) return hasOwnGlue() ? { ...info, isTracked: false } : info;
   }
   throw new Error('it has not finished starting');
 }

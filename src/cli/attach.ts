@@ -8,6 +8,7 @@ import { formatDuration } from '../format/quantities.js';
 import { CommandError, UsageError } from '../host/command-error.js';
 import { parseArguments } from './arguments.js';
 import { showHelp } from './command.js';
+import { GLUE_HELP, GLUE_OPTION, loadGlue } from './glue-option.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS, printDumps } from './output-options.js';
 
 const HELP = `Usage: taskscope attach PID [options]
@@ -18,11 +19,13 @@ The process stands still while its heap is read, unless it has the tracker loade
   --force             go on when the pause may be over ${formatDuration(MAX_PAUSE_MS)}, memory may run short,
                       or the inspector listens beyond loopback
   --deep              read the heap even when the process has the tracker loaded
+${GLUE_HELP}
 ${OUTPUT_HELP}
 `;
 
 const OPTIONS = {
   ...OUTPUT_OPTIONS,
+  ...GLUE_OPTION,
   force: { type: 'boolean' },
   deep: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
@@ -36,6 +39,7 @@ export async function main(args: readonly string[]): Promise<number> {
   if (values.help) return showHelp(HELP);
   const pid = pidIn(positionals);
   const output = checkOutput(values);
+  await loadGlue(values.glue);
   // We share the machine with a process that needs memory for its snapshot, so our young generation stays small.
   setFlagsFromString('--semi-space-growth-factor=1');
   const status = new StatusLine();

@@ -9,6 +9,7 @@ import { parseMode, readSettings } from '../host/settings.js';
 import withPreload from '../register/node-options.cjs';
 import type { RunOptions } from '../run/supervisor/options.js';
 import { parseArguments } from './arguments.js';
+import { GLUE_HELP, GLUE_OPTION } from './glue-option.js';
 import { checkOutput, OUTPUT_HELP, OUTPUT_OPTIONS } from './output-options.js';
 
 export const HELP = `Runs a program, and dumps its tasks on stderr when it ends with tasks left, on --timeout,
@@ -24,11 +25,13 @@ Options:
   --mode MODE         full (the default) captures every call site; sampled costs far less
   --deep              also read the heap, which knows who can still settle a promise
   --strict            exit with 1 on a proved finding, a deadlock, a long wait or an open handle
+${GLUE_HELP}
 ${OUTPUT_HELP}
 `;
 
 const OPTIONS = {
   ...OUTPUT_OPTIONS,
+  ...GLUE_OPTION,
   timeout: { type: 'string' },
   mode: { type: 'string' },
   deep: { type: 'boolean' },
@@ -49,7 +52,14 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
 
   try {
     const settings = readSettings(process.env);
-    const { timeout, mode, deep = settings.contents.deep, strict = settings.strict, ...printing } = values;
+    const {
+      timeout,
+      mode,
+      glue = settings.glue,
+      deep = settings.contents.deep,
+      strict = settings.strict,
+      ...printing
+    } = values;
     const { format, output: file, ascii } = settings;
     const wanted = { format, output: file, ascii, ...settings.contents, ...printing };
     const output = checkOutput(wanted, 2);
@@ -64,6 +74,7 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
       command,
       nodeOptions: withPreload(ownFile('register/enter.cjs'), process.env.NODE_OPTIONS),
       strict,
+      glue,
       contents: { deep, locals: output.locals, all: output.all },
       output,
       hasOutput: wanted.output !== undefined,

@@ -4,12 +4,15 @@ import type { RunOptions } from '../run/supervisor/options.js';
 import { Program, type Ending } from '../run/supervisor/program.js';
 import { Supervisor } from '../run/supervisor/supervisor.js';
 import { showHelp } from './command.js';
+import { loadGlue } from './glue-option.js';
 import { HELP, readOptions } from './run-options.js';
 
 /** `taskscope run` */
 export async function main(args: readonly string[]): Promise<number> {
   const options = readOptions(args);
   if (options === 'help') return showHelp(HELP);
+  // A file that can't be loaded is told of now, and not when the program hangs.
+  await loadGlue(options.glue, true);
   const { code, signal } = await run(options);
   // An exit by way of the event loop would give SIGUSR2 its default back for a moment, and that is to kill.
   if (signal === null) return process.exit(code ?? 1);

@@ -1,3 +1,4 @@
+import { delimiter, resolve } from 'node:path';
 import { FORMATS, type Format } from '../format/names.js';
 import type { SnapshotOptions, TrackOptions } from '../model/options.js';
 import { parseDuration } from './duration.js';
@@ -10,6 +11,8 @@ export interface Settings {
   readonly output: string | undefined;
   readonly ascii: boolean;
   readonly strict: boolean;
+  /** The files to load glue from, as absolute paths. */
+  readonly glue: readonly string[];
   readonly signal: NodeJS.Signals | undefined;
   readonly stuckAfterMs: number | undefined;
   readonly blockedAfterMs: number | undefined;
@@ -35,6 +38,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     output: read('OUTPUT', String),
     ascii: isOn('ASCII'),
     strict: isOn('STRICT'),
+    glue: read('GLUE', (text) => text.split(delimiter).filter(Boolean))?.map((file) => resolve(file)) ?? [],
     signal: env.TASKSCOPE_SIGNAL ? read('SIGNAL', oneOf(SIGNALS)) : 'SIGUSR2',
     stuckAfterMs: read('STUCK_AFTER', parseDuration),
     blockedAfterMs: read('BLOCKED_AFTER', parseDuration),

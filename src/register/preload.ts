@@ -38,6 +38,7 @@ export function preload(): void {
   if (isMainThread && signal) process.on(signal, main.listener);
   shared('dump-signal', () => ({ stop: main.stopListening }));
 
+  for (const file of settings.glue) queueGlue(() => load().loadGlueFile(file));
   startTracking(settings.tracking, takeDump);
   dumpAtExit(contents, (dump) => {
     if (dump) deliver(dump);
@@ -46,6 +47,11 @@ export function preload(): void {
   // Workers exist to run long synchronous code, and a pool's idle ones sit in `Atomics.wait`.
   const blockedAfterMs = isMainThread ? settings.blockedAfterMs : undefined;
   if (stuckAfterMs ?? blockedAfterMs) load().startWatchdog({ stuckAfterMs, blockedAfterMs }, deliver);
+}
+
+/** The file then runs with the first dump, so a healthy program does not wait for it. */
+function queueGlue(entry: () => void): void {
+  ((globalThis as Record<symbol, unknown[] | undefined>)[Symbol.for('taskscope.glue')] ??= []).push(entry);
 }
 
 function outletOf(settings: Settings, main: MainThread): Outlet {

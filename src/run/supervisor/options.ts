@@ -9,6 +9,8 @@ export interface RunOptions {
   readonly timeout: { readonly ms: number; readonly text: string } | undefined;
   readonly mode: string | undefined;
   readonly strict: boolean;
+  /** The files of `--glue`. */
+  readonly glue: readonly string[];
   readonly contents: SnapshotOptions;
   readonly output: Output;
   /** Whether the user named a place for the dump, which is then written even if it is empty. */

@@ -1,5 +1,6 @@
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import { delimiter, resolve } from 'node:path';
 import { UsageError } from '../../host/command-error.js';
 import { pause } from '../../host/delays.js';
 import { familyOf, send } from '../../host/processes.js';
@@ -61,12 +62,13 @@ export class Program {
   }
 }
 
-function environmentOf({ mode, contents, nodeOptions }: RunOptions, folder: string): NodeJS.ProcessEnv {
+function environmentOf({ mode, contents, glue, nodeOptions }: RunOptions, folder: string): NodeJS.ProcessEnv {
   return {
     ...process.env,
     NODE_OPTIONS: nodeOptions,
     TASKSCOPE_RUN: folder,
     TASKSCOPE_MODE: mode,
+    TASKSCOPE_GLUE: glue.map((file) => resolve(file)).join(delimiter) || undefined,
     TASKSCOPE_DEEP: contents.deep ? '1' : undefined,
     TASKSCOPE_LOCALS: contents.locals ? '1' : undefined,
     TASKSCOPE_ALL: contents.all ? '1' : undefined,
