@@ -5,6 +5,7 @@ import { activeTracker, setActiveTracker, type ActiveTracker } from '../track/ac
 import { observers } from '../track/observers/index.js';
 import type { ObserverTools } from '../track/observers/observer.js';
 import type { Recorder } from '../track/recorder.js';
+import { requestToolsOf } from '../track/requests.js';
 import { ThreadTracker } from '../track/tracker.js';
 
 /** One use of the thread's tracker. */
@@ -43,10 +44,8 @@ function toolsOf(recorder: Recorder): ObserverTools {
   return {
     noteResource,
     noteResourcesOf: (type, isOpen) => void recorder.notedTypes.set(type, isOpen as (object: object) => boolean),
-    enterTask(name) {
-      if (recorder.isCapturing) recorder.tasks.enter(name);
-      else recorder.tasks.leave();
-    },
+    onTick: (listener) => void (recorder.onTick = listener),
+    ...requestToolsOf(recorder),
   };
 }
 

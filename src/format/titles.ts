@@ -4,6 +4,7 @@ import { memo } from '../model/memo.js';
 import { escapeText } from './escape.js';
 import type { GroupHead } from './groups.js';
 import { onSameLine } from './leaf-lines.js';
+import { foldIds } from './path-ids.js';
 import { originFrame } from './positions.js';
 import { formatCount, formatDuration, formatRange, formatSome } from './quantities.js';
 import { whereabouts, type Wording } from './wording.js';
@@ -12,7 +13,7 @@ import { whereabouts, type Wording } from './wording.js';
 export function titleOf({ stacks, relation }: GroupHead): string | null {
   if (isBare(stacks[0]!)) return null;
   const names = quotedNames(stacks);
-  const noun = relation === 'spawned' ? 'spawned task' : 'task';
+  const noun = isRequest(stacks[0]!) ? 'request' : relation === 'spawned' ? 'spawned task' : 'task';
   const count = stacks.length === 1 ? noun : formatCount(stacks.length, noun);
   return names.length === 0 ? count : `${count} ${formatSome(names)}`;
 }
@@ -27,6 +28,8 @@ export function subtitleOf(group: GroupHead, wording: Wording): string[] {
   const inherited = group.parent ? labelFacts(group.parent.stacks) : [];
   const facts = [
     names.length > 0 && `of task ${formatSome(names)}`,
+    isRequest(first) && 'not yet answered in full',
+    requestFact(stacks),
     ...labelFacts(stacks).filter((fact) => !inherited.includes(fact)),
     first.threadId !== undefined &&
       first.threadId !== group.parent?.stacks[0]!.threadId &&
@@ -34,6 +37,7 @@ export function subtitleOf(group: GroupHead, wording: Wording): string[] {
     group.recursive && `nested ${formatCount(group.levels, 'level')} deep`,
     // The leaf of a bare member says all there is to say, and its waiter has the age.
     !bare && ages.length > 0 && `waiting ${formatRange(ages, formatDuration)}`,
+    requestAgeFact(stacks),
     (!bare || first.leaf?.origin.length === 0) && originFact(group, wording),
     first.abandoned && 'abandoned (it lost a race, and nothing waits for it)',
   ];
@@ -42,11 +46,29 @@ export function subtitleOf(group: GroupHead, wording: Wording): string[] {
 
 /** A handle that no task waits on, or a promise with no function behind it. */
 export function isBare({ frames, leaf }: StackData): boolean {
-  return frames.length === 0 && leaf !== null;
+  return frames.length === 0 && leaf !== null && leaf.kind !== 'request';
+}
+
+/** An incoming request that has no task. */
+export function isRequest({ frames, leaf }: StackData): boolean {
+  return frames.length === 0 && leaf?.kind === 'request';
 }
 
 function quotedNames(stacks: readonly StackData[]): string[] {
-  return stacks.flatMap(({ name }) => (name === null ? [] : `"${escapeText(name, 200)}"`));
+  return foldIds(stacks.flatMap(({ name }) => name ?? [])).map((name) => `"${escapeText(name, 200)}"`);
+}
+
+/** For a task that the program has given a name of its own. */
+function requestFact(stacks: readonly StackData[]): string | false {
+  const others = stacks.flatMap(({ name, request }) => (request?.name && request.name !== name ? request.name : []));
+  return others.length > 0 && `for ${escapeText(formatSome(foldIds(others)), 600)}`;
+}
+
+/** A request that polls has been open for far longer than its present wait. */
+function requestAgeFact(stacks: readonly StackData[]): string | false {
+  const isOlder = ({ request, waitingMs }: StackData): boolean => (request?.ageMs ?? 0) > 1.1 * (waitingMs ?? 0) + 1000;
+  const ages = stacks.flatMap(({ request }) => request?.ageMs ?? []);
+  return stacks.some(isOlder) && `unanswered for ${formatRange(ages, formatDuration)}`;
 }
 
 // A group's labels are asked for again by each group below it, which does not repeat them.

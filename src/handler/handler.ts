@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Format } from '../format/names.js';
+import { activeTracker } from '../track/active.js';
 import { untracked } from '../track/own-work.js';
 import { whyNotLocal } from './local-request.js';
 import { queryOf, Refusal } from './query.js';
@@ -73,6 +74,7 @@ export function createHandler(
     });
   };
   return (request, response) => {
+    activeTracker()?.markAsking?.();
     untracked(() => void serve(request, response).catch((error: unknown) => sendFailure(response, error)));
   };
 }

@@ -9,8 +9,10 @@ import type { Answers } from './live/survey.js';
 import { requestHold } from './owners/requests.js';
 import { isLostRace, membersOf } from './producers.js';
 import { delegateOf, iteratorsOf } from './registers.js';
+import { HeapRequests } from './requests.js';
 import { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
+import { standInsFor } from './sliced-strings.js';
 import { HeapValues } from './values/values.js';
 
 export interface GraphOptions {
@@ -44,6 +46,7 @@ class GraphBuilder {
   readonly #scan: Scan;
   readonly #options: GraphOptions;
   readonly #values: HeapValues;
+  readonly #requests: HeapRequests;
   readonly #resources: HeapResources;
   readonly #ends: Ends;
   readonly #settled: ReadonlySet<number>;
@@ -58,8 +61,12 @@ class GraphBuilder {
     const { answers, locals = false } = options;
     this.#scan = scan;
     this.#options = options;
-    this.#values = new HeapValues(scan.heap, options.objects);
-    this.#resources = new HeapResources(scan, this.#values, answers, () => ++this.#lastId);
+    this.#values = new HeapValues(
+      scan.heap,
+      new Map([...standInsFor(scan.heap, answers?.texts ?? {}), ...(options.objects ?? [])]),
+    );
+    this.#requests = new HeapRequests(scan, this.#values);
+    this.#resources = new HeapResources(scan, this.#values, this.#requests, answers, () => ++this.#lastId);
     this.#ends = new Ends(scan, this.#values, this.#resources, locals);
     this.#settled = new Set(answers?.settled);
     this.#idle = new Set(scan.generators.filter((generator) => answers?.places[scan.heap.id(generator)]));
@@ -81,6 +88,7 @@ class GraphBuilder {
       Object.assign(node, { holds: holds.map(withNodes) }, isRelay && { settlers: [] });
     }
     this.#nestLoops();
+    this.#passTasksDown();
     const running = this.#running && { running: this.#running };
     const pinned = new Map(Array.from(this.#options.objects ?? [], ([node, object]) => [object, node]));
     const values = this.#values;
@@ -109,9 +117,24 @@ class GraphBuilder {
     const { heap, reactions } = this.#scan;
     const lostRace = (reactions.get(key) ?? []).some((each) => isLostRace(heap, each, (p) => this.#isSettled(p)));
     const object = this.#options.objects?.get(key);
-    node = { ...NO_HISTORY, id: ++this.#lastId, object, lostRace, type: 'step', frame: null, target: null };
+    node = {
+      ...NO_HISTORY,
+      id: ++this.#lastId,
+      task: this.#taskOf(key),
+      object,
+      lostRace,
+      type: 'step',
+      frame: null,
+      target: null,
+    };
     this.#nodes.set(key, node);
     return node;
+  }
+
+  #taskOf(promise: number): WaitNode['task'] {
+    const awaiting = this.#scan.awaits.get(promise);
+    if (awaiting) return this.#requests.taskOfCall(awaiting.generator);
+    return this.#requests.taskOfCallback(this.#scan.derivations.get(promise)?.onFulfilled ?? NONE);
   }
 
   #shapeOf(key: number, node: WaitNode): Shape {
@@ -167,6 +190,19 @@ class GraphBuilder {
       for (const iterator of iteratorsOf(heap, generator)) {
         if (this.#idle.has(iterator)) this.#nodeOf(iterator).startedBy = this.#nodeOf(promise);
       }
+    }
+  }
+
+  /** What only one request waits for is its work, as a handler is that takes no parameter. */
+  #passTasksDown(): void {
+    const owned = [...this.#nodes.values()].filter(({ task }) => task);
+    const keys = new Map<WaitNode, number>(
+      owned.length > 0 ? Array.from(this.#nodes, ([key, node]) => [node, key]) : [],
+    );
+    for (const node of owned) {
+      const key = node.type === 'step' && node.target ? keys.get(node.target) : undefined;
+      if (key === undefined || this.#nodeOf(key).task || this.#scan.reactions.get(key)?.length !== 1) continue;
+      owned.push(Object.assign(this.#nodeOf(key), { task: node.task }));
     }
   }
 

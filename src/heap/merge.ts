@@ -1,12 +1,12 @@
 import { holdsWith } from '../model/hold.js';
 import { pushTo } from '../model/lists.js';
-import { HTTP_REQUEST, UNDICI_POOL } from '../model/resource-types.js';
+import { HTTP_REQUEST, INCOMING_REQUEST, UNDICI_POOL } from '../model/resource-types.js';
 import type { Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
-/** Nothing tells the tracker of a full pool, nor Node 20 of a request that has no socket yet. */
-const UNOBSERVED = new Set([HTTP_REQUEST, UNDICI_POOL]);
+/** Nothing tells the tracker of a full pool, of a request that came before it, nor Node 20 of one that has no socket yet. */
+const UNOBSERVED = new Set([HTTP_REQUEST, INCOMING_REQUEST, UNDICI_POOL]);
 
 /**
  * The tracker's graph, with what only the heap knows: locals, holders, proofs, and the work that the tracker did not
@@ -42,6 +42,13 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
   const known = new Map(tracked.resources.map((each) => [each.object && heap.viewOf?.(each.object), each]));
   const unseen = heap.resources.filter(({ type, value }) => UNOBSERVED.has(type) && !known.has(value));
   const resources = [...tracked.resources, ...unseen.map((each): Resource => ({ ...each, id: ++lastId }))];
+  // Each source has an identity of its own for a request.
+  const tasks = new Map(heap.resources.map(({ task, value }) => [task, task && known.get(value)?.task]));
+  for (const node of heap.nodes) {
+    const twin: Mutable<WaitNode> | undefined = twinOf(node);
+    if (!twin) Object.assign(node, { task: tasks.get(node.task) ?? node.task });
+    else if (tasks.has(node.task) && !tasks.get(node.task)) twin.task ??= node.task;
+  }
   for (const node of nodes) {
     if (node.type !== 'end') continue;
     Object.assign(node, { holds: node.holds?.map(withTwins), heldBy: node.heldBy && known.get(node.heldBy.value) });

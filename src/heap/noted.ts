@@ -1,4 +1,12 @@
-import { CHILD, HTTP_REQUEST, PISCINA_TASK, UNDICI_POOL, UNDICI_REQUEST, WORKER } from '../model/resource-types.js';
+import {
+  CHILD,
+  HTTP_REQUEST,
+  INCOMING_REQUEST,
+  PISCINA_TASK,
+  UNDICI_POOL,
+  UNDICI_REQUEST,
+  WORKER,
+} from '../model/resource-types.js';
 import type { Value } from '../model/value.js';
 import { NONE, type Heap } from './heap.js';
 
@@ -11,7 +19,26 @@ interface Kind {
   readonly isOpen: (value: Value) => boolean;
 }
 
+const INCOMING: readonly Kind[] = [
+  {
+    type: INCOMING_REQUEST,
+    fields: ['_expect_continue', 'req'],
+    // A mock has no connection, and a library may make a response for a socket that was upgraded.
+    isOpen: (response) =>
+      response.boolean('finished') === false &&
+      !response.boolean('destroyed') &&
+      !response.boolean('req', 'upgrade') &&
+      response.object('req', 'socket', '_handle') !== undefined,
+  },
+  {
+    type: INCOMING_REQUEST,
+    fields: ['<symbol authority>', '<symbol kSession>'],
+    isOpen: (stream) => stream.object('@kHandle') !== undefined && stream.object('@kSession', '@server') !== undefined,
+  },
+];
+
 const KINDS: readonly Kind[] = [
+  ...INCOMING,
   {
     type: CHILD,
     fields: ['spawnfile', 'spawnargs', 'killed'],
@@ -54,6 +81,11 @@ const KINDS: readonly Kind[] = [
 export function notedIn(heap: Heap): Map<number, Kind> {
   const found = KINDS.flatMap((kind) => objectsWithFields(heap, kind.fields).map((node) => [node, kind] as const));
   return new Map(found);
+}
+
+/** Each response and each HTTP/2 stream of a server, open or not. */
+export function incomingIn(noted: ReadonlyMap<number, Kind>): number[] {
+  return [...noted].flatMap(([node, { type }]) => (type === INCOMING_REQUEST ? node : []));
 }
 
 export function objectsWithFields(heap: Heap, [first, ...others]: Kind['fields']): number[] {

@@ -3,8 +3,8 @@ import type { Value } from '../model/value.js';
 import type { Resource } from '../model/wait-graph.js';
 import { isReferenced } from '../track/resources.js';
 import type { Answers } from './live/survey.js';
+import type { HeapRequests } from './requests.js';
 import type { Scan } from './scan.js';
-import { standInsFor } from './sliced-strings.js';
 import type { HeapValues } from './values/values.js';
 
 const NO_HISTORY = { object: undefined, origin: [], waitingMs: null, task: null, startedBy: null } as const;
@@ -16,10 +16,13 @@ export class HeapResources {
   readonly host: Host;
   readonly #byNode = new Map<number, Resource>();
 
-  constructor({ heap, handles, noted }: Scan, values: HeapValues, answers: Answers | undefined, newId: () => number) {
-    for (const [node, standIn] of standInsFor(heap, answers?.texts ?? {})) {
-      if (!values.twins.has(node)) values.twins.set(node, standIn);
-    }
+  constructor(
+    { heap, handles, noted }: Scan,
+    values: HeapValues,
+    requests: HeapRequests,
+    answers: Answers | undefined,
+    newId: () => number,
+  ) {
     const valueOf = (id: number | undefined): Value | undefined => {
       const node = id === undefined ? -1 : heap.columns.nodeIds.indexOf(id);
       return node < 0 ? undefined : values.of(node);
@@ -49,7 +52,7 @@ export class HeapResources {
         writeQueueSize: facts?.unsentBytes ?? 0,
       };
       const referenced = answers !== undefined && isReferenced(type, state);
-      this.#byNode.set(node, { ...NO_HISTORY, id: newId(), type, value, referenced });
+      this.#byNode.set(node, { ...NO_HISTORY, id: newId(), type, value, referenced, task: requests.taskOf(value) });
     }
     this.list = [...this.#byNode.values()];
   }

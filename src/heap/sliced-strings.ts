@@ -9,7 +9,9 @@ const OTHERS = [['httpVersionMajor'], ['_hadError'], ['_pipeName'], ['origin', '
 /** A snapshot cuts any string here. */
 const MAX_LENGTH = 1024;
 const KEYS = new Set(
-  'path @kPath url originalUrl origin host _host hostname address socketPath _pipeName spawnfile _header'.split(' '),
+  'path @kPath url originalUrl baseUrl origin host _host hostname address socketPath _pipeName spawnfile _header'.split(
+    ' ',
+  ),
 );
 
 /** The fields that name a resource, and whose text only the thread has. */

@@ -66,7 +66,7 @@ export interface ContextData<Inner = StackData> {
 export interface Leaf {
   /**
    * `promise`, `task`, `all`, `allSettled`, `any`, `race`, `timer`, `event`, `stream`, `http`, `socket`, `server`,
-   * `file`, `dns`, `process`, `worker`, `unknown`, `value`, or a kind that glue names.
+   * `request`, `observable`, `file`, `dns`, `process`, `worker`, `unknown`, `value`, or a kind that glue names.
    */
   readonly kind: string;
   readonly description: string;
@@ -101,6 +101,11 @@ export interface StackData {
   readonly error: string | null;
   /** Set when the task lost a `race` or an `any` that has finished, unless a package gave up on the user's function. */
   readonly abandoned?: true;
+  /**
+   * For the outermost stacks of an incoming request that has not been answered in full: its method and its route or path,
+   * and the time since it came. A request that has no task is a stack with no frames, whose leaf has the kind `request`.
+   */
+  readonly request?: { readonly name: string | null; readonly ageMs: number | null } | undefined;
   /** In a dump of several threads: the thread of a stack that is not in the dump's own. */
   readonly threadId?: number;
 }

@@ -2,6 +2,8 @@
 
 export const CHILD = 'child_process:child';
 export const HTTP_REQUEST = 'http:request';
+/** A server's response, or its stream of HTTP/2, until that has ended. */
+export const INCOMING_REQUEST = 'http:incoming';
 export const UNDICI_REQUEST = 'undici:request';
 /** A pool that has no free connection. Only the heap shows it. */
 export const UNDICI_POOL = 'undici:pool';

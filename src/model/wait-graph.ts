@@ -128,6 +128,10 @@ export interface Resource {
   readonly waitingMs: number | null;
   readonly task: TaskIdentity | null;
   readonly startedBy: WaitNode | null;
+  /** For an incoming request: set when the code that is running works for it. */
+  readonly isRunning?: boolean;
+  /** For an incoming request: set when it waits for a dump. */
+  readonly isAsking?: boolean;
 }
 
 /** What `task()` was told. One object stands for one call of `task()`. */

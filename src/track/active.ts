@@ -20,6 +20,8 @@ export interface ActiveTracker {
   /** The id of a pending promise's node. */
   idOf(promise: object): number | undefined;
   currentTask(): TaskIdentity | undefined;
+  /** Says that the request being handled waits for a dump, which then does not call it unanswered. Not in 0.1.0. */
+  markAsking?(): void;
   /** A quick test. When it fails, a dump would list no task. */
   mayHaveTasks(): boolean;
   runTask<Result>(name: string | null, labels: Readonly<Record<string, string>>, action: () => Result): Result;

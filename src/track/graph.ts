@@ -1,10 +1,12 @@
 import { now } from '../host/timers.js';
+import { INCOMING_REQUEST } from '../model/resource-types.js';
 import { inSameFunction, UNKNOWN_SITE, type Site } from '../model/site.js';
 import type { EndNode, Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { factsOf, isCombinator } from './facts.js';
 import { originWithLead } from './link/leads.js';
 import { Relations } from './relations.js';
 import { isReferenced } from './resources.js';
+import { EnteredTask } from './tasks.js';
 import { isFollowing, isWaiting, nearestPending, objectOf, UNSEEN, type Trace } from './trace.js';
 
 /** The synchronous run in which the graph is read. */
@@ -12,6 +14,8 @@ export interface Present {
   /** The promise whose job is running. */
   readonly job: Trace | undefined;
   readonly run: number;
+  /** The request that the running code works for. */
+  readonly request: EnteredTask | undefined;
   /** Innermost first. */
   readonly stack: readonly Site[];
   readonly originDepth: number;
@@ -180,6 +184,10 @@ class GraphBuilder {
       waitingMs: this.#now - trace.madeAt,
       task: trace.task ?? null,
       startedBy: this.#starterOf(trace),
+      ...(type === INCOMING_REQUEST && {
+        isRunning: trace.task === this.#present.request,
+        isAsking: trace.task instanceof EnteredTask && trace.task.isAsking,
+      }),
     };
   }
 

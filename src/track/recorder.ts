@@ -2,21 +2,15 @@ import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { bareCapture, type Capture } from '../engine/call-sites.js';
 import { now } from '../host/timers.js';
 import { Allowance } from './allowance.js';
+import { PROMISE_EXTRA_FRAMES, RESOURCE_EXTRA_FRAMES, ROUTINE_CAPTURES } from './capture-limits.js';
 import { factsOf } from './facts.js';
 import { installHooks, type Hooks } from './hooks.js';
 import { Journal } from './journal.js';
-import { resourceKindOf, isHandle, isRoutineResource } from './resources.js';
+import { resourceKindOf, isHandle, isConnection, isRoutineResource } from './resources.js';
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
-import { Tasks } from './tasks.js';
+import { Tasks, type Task } from './tasks.js';
 import { Facts, objectOf, Trace, UNSEEN } from './trace.js';
-
-// Room for Node's dispatch of the hook and for built-ins such as `then`, above the frames that an origin keeps.
-const PROMISE_EXTRA_FRAMES = 3;
-// Node opens a socket a dozen calls below the program's own.
-const RESOURCE_EXTRA_FRAMES = 12;
-// A server makes as many ticks and immediates as promises, and their origins seldom matter.
-const ROUTINE_CAPTURES = { burst: 10_000, perSecond: 200 };
 
 let nextId = 1;
 
@@ -32,6 +26,7 @@ export class Recorder {
   readonly #tasks = new Tasks();
   /** The `async_hooks` types that glue wants recorded, each with its way to tell whether a resource is open. */
   readonly notedTypes = new Map<string, (object: object) => boolean>();
+  onTick: ((tick: object, args: readonly unknown[]) => void) | undefined;
   originDepth = 0;
   /** Undefined in full mode. */
   sampler: Sampler | undefined;
@@ -69,9 +64,11 @@ export class Recorder {
     const resource: Hooks['resource'] = (_id, type, _triggerId, object) => {
       if (type === 'PROMISE' || this.#isPaused) return;
       try {
+        const args = type === 'TickObject' && (object as { args?: unknown[] }).args;
+        if (args) this.onTick?.(object, args);
         if (resourceKindOf(type)) this.#addResource(type, object, resource);
         else if (this.notedTypes.has(type)) this.noteResource(type, object, this.notedTypes.get(type)!, resource);
-        else this.tasks.passOnTo(object);
+        else if (!isConnection(type)) this.tasks.passOnTo(object);
       } catch (error) {
         this.fault = error;
       }
@@ -104,12 +101,6 @@ export class Recorder {
     return this.#tasks;
   }
 
-  /** Whether the work that is running now has its call sites captured. */
-  get isCapturing(): boolean {
-    this.#trigger();
-    return this.#isCapturing;
-  }
-
   stop(): void {
     this.#isPaused = true;
     for (const stop of this.#stops) stop();
@@ -134,6 +125,16 @@ export class Recorder {
   noteResource(type: string, object: object, isOpen: (object: object) => boolean, below: Callee): void {
     const trace = this.#isPaused ? undefined : this.#addResource(type, object, below);
     if (trace) factsOf(trace).isOpen = isOpen;
+  }
+
+  /** The same for one that has a task of its own and no origin. It is no part of the work that sampling counts. */
+  noteUncaptured(type: string, object: object, task: Task, isOpen: (object: object) => boolean): void {
+    if (this.#isPaused || (this.journal.isFull && !this.#makeRoom())) return;
+    const trace = new Trace(nextId++, this.run, type, object, undefined, undefined, undefined, task, now());
+    this.#unseenCount++;
+    factsOf(trace).isOpen = isOpen;
+    Stamp.write(object, trace);
+    this.journal.add(trace);
   }
 
   #own(trace: Trace | undefined): Trace | undefined {
@@ -177,7 +178,7 @@ export class Recorder {
     const task = this.#tasks.current;
     const isCaptured = this.#isCapturing || task?.isEntered === false;
     const isRoutine = isRoutineResource(type, resource);
-    if (!isCaptured && (isRoutine || !resourceKindOf(type))) return undefined;
+    if (!isCaptured && (isRoutine || !resourceKindOf(type))) return void this.#tasks.passOnTo(resource);
     if (this.journal.isFull && !this.#makeRoom()) return undefined;
     let captured: Capture | undefined;
     if (isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time))) {
@@ -216,8 +217,8 @@ export class Recorder {
     const resource = executionAsyncResource();
     const callback = (this.#callback = this.traceOf(resource));
     // A socket's or a server's events are not the work of whoever happened to open it.
-    if (callback) this.#tasks.resume(callback.task && !isHandle(callback.type ?? '') ? callback.task : undefined);
-    else this.#tasks.resumeIn(resource);
+    if (callback && isHandle(callback.type ?? '')) this.#tasks.resume(undefined);
+    else this.#tasks.resumeIn(resource, callback?.task);
     this.#time = now();
     const { sampler } = this;
     sampler?.refill(this.#time);

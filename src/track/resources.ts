@@ -50,6 +50,11 @@ export function isHandle(type: string): boolean {
   return kind === 'handle' || kind === 'stream';
 }
 
+/** Whether an `async_hooks` type that is not recorded is a layer over a socket, and so may be kept for other requests. */
+export function isConnection(type: string): boolean {
+  return type === 'TLSWRAP' || type === 'HTTP2SESSION';
+}
+
 /** Asking here is far cheaper than a `destroy` hook, which would track the collection of every promise. */
 export function isOpen(type: string, resource: Internals): boolean {
   switch (KINDS.get(type)) {

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage, executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import type { TaskIdentity } from '../model/wait-graph.js';
+import { Adopt } from './adopt.js';
 
 /** A {@link TaskIdentity} as the tracker keeps it. */
 export interface Task extends TaskIdentity {
@@ -15,11 +16,19 @@ export class Tasks {
   #symbols: readonly symbol[] = [];
   /** It travels with the traces, because AsyncLocalStorage would slow every request down, captured or not. */
   #entered: Task | undefined;
-  readonly #enteredIn = new WeakMap<object, Task>();
 
   get current(): Task | undefined {
     const stored = this.#storage?.getStore();
     return this.#entered?.parent === (stored ?? null) ? this.#entered : stored;
+  }
+
+  /** The outermost of the entered tasks around the running code. */
+  get request(): EnteredTask | undefined {
+    let found: EnteredTask | undefined;
+    for (let task: TaskIdentity | null | undefined = this.current; task; task = task.parent) {
+      if (task instanceof EnteredTask) found = task;
+    }
+    return found;
   }
 
   /** Runs `action` as a task, which it is given so that it can note the task's promise. */
@@ -29,16 +38,15 @@ export class Tasks {
     return (this.#storage ??= this.#openStorage()).run(task, action, task);
   }
 
-  /** Makes the rest of the synchronous run a task, and the later callbacks of its resource, such as a request's body. */
-  enter(name: string | (() => string | null)): void {
-    this.#entered = new EnteredTask(name, this.#storage?.getStore() ?? null);
-    if (executionAsyncId() > 0) this.passOnTo(executionAsyncResource());
+  /** A task that can be entered here. */
+  create(name: string | (() => string | null)): Task {
+    return new EnteredTask(name, this.#storage?.getStore() ?? null);
   }
 
-  /** Undoes `enter`, so that a connection's next request does not take the name of its last. */
-  leave(): void {
-    if (this.#entered) this.#enteredIn.delete(executionAsyncResource());
-    this.#entered = undefined;
+  /** Makes the rest of the synchronous run the task's, and the later callbacks of its resource, such as a request's body. */
+  enter(task: Task): void {
+    this.#entered = task;
+    if (executionAsyncId() > 0) this.passOnTo(executionAsyncResource());
   }
 
   /** At the start of a callback: takes up the task in which its promise or resource was made, if that was entered. */
@@ -47,13 +55,13 @@ export class Tasks {
   }
 
   /** For a new resource that gets no trace, such as a library's AsyncResource. */
-  passOnTo(resource: object): void {
-    if (this.#entered) this.#enteredIn.set(resource, this.#entered);
+  passOnTo(resource: object, task: Task | undefined = this.#entered): void {
+    if (task) TaskStamp.write(resource, task);
   }
 
-  /** What `resume` does, for the callback of a resource that has no trace. */
-  resumeIn(resource: object): void {
-    this.#entered = this.#enteredIn.get(resource);
+  /** What `resume` does, for the callback of a resource. `traced` is the task that its trace has. */
+  resumeIn(resource: object, traced: Task | undefined): void {
+    this.resume(TaskStamp.read(resource) ?? traced);
   }
 
   /** Gives a new promise our storage's symbols before Node does, so that deep equality and `util.inspect` pass over them. */
@@ -75,11 +83,14 @@ export class Tasks {
   }
 }
 
-class EnteredTask implements Task {
+/** The task of a request. */
+export class EnteredTask implements Task {
   readonly isEntered = true;
   readonly parent: TaskIdentity | null;
   readonly rootId = null;
-  readonly #name: string | (() => string | null);
+  /** Set for a request that asks for a dump. */
+  isAsking = false;
+  #name: string | (() => string | null);
 
   constructor(name: string | (() => string | null), parent: TaskIdentity | null) {
     this.#name = name;
@@ -90,7 +101,30 @@ class EnteredTask implements Task {
     return typeof this.#name === 'string' ? this.#name : this.#name();
   }
 
+  rename(name: string): void {
+    this.#name = name;
+  }
+
   get labels(): Readonly<Record<string, string>> {
     return this.parent?.labels ?? {};
+  }
+}
+
+/** Ties a task to a resource that has no trace to carry it. */
+class TaskStamp extends Adopt {
+  #task: Task;
+
+  private constructor(object: object, task: Task) {
+    super(object);
+    this.#task = task;
+  }
+
+  static read(object: object): Task | undefined {
+    return #task in object ? object.#task : undefined;
+  }
+
+  static write(object: object, task: Task): void {
+    if (#task in object) object.#task = task;
+    else new TaskStamp(object, task);
   }
 }

@@ -45,7 +45,8 @@ export class ThreadTracker implements ActiveTracker {
     if (collectFirst) collectGarbage();
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
     const hasGaps = recorder.droppedCount > 0 || recorder.fault !== undefined;
-    const present = { job: recorder.running, run: recorder.run, stack, originDepth: recorder.originDepth, hasGaps };
+    const { running: job, run, originDepth, tasks } = recorder;
+    const present = { job, run, request: tasks.request, stack, originDepth, hasGaps };
     const graph = graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
     return { ...graph, handouts: (entriesOf) => recorder.journal.ledger.handouts(entriesOf) };
   }
@@ -89,6 +90,11 @@ export class ThreadTracker implements ActiveTracker {
 
   currentTask(): TaskIdentity | undefined {
     return this.recorder.tasks.current;
+  }
+
+  markAsking(): void {
+    const { request } = this.recorder.tasks;
+    if (request) request.isAsking = true;
   }
 
   mayHaveTasks(): boolean {

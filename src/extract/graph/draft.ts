@@ -1,5 +1,5 @@
 import type { TaskView } from '../../glue/types.js';
-import type { FrameData, Leaf } from '../../model/dump.js';
+import type { FrameData, Leaf, StackData } from '../../model/dump.js';
 import type { ThreadFacts } from '../../model/thread-facts.js';
 import type { Resource, StepNode, TaskIdentity, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
@@ -24,6 +24,16 @@ export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' |
 
 const NONE: readonly never[] = [];
 
+export const BARE_LEAF: Omit<DraftLeaf, 'kind' | 'description'> = {
+  waitsOn: NONE,
+  origin: NONE,
+  needs: NONE,
+  rule: 'each',
+  proof: null,
+  isPlain: false,
+  resources: NONE,
+};
+
 /** A stack in the making. Glue sees it as a {@link TaskView}. */
 export class Draft implements TaskView {
   readonly id: number;
@@ -36,6 +46,7 @@ export class Draft implements TaskView {
   frames: readonly FrameData[];
   task: TaskIdentity | null;
   name: string | null = null;
+  request: StackData['request'] = undefined;
   leaf: DraftLeaf | null = null;
   spawnedBy: Draft | undefined = undefined;
   error: string | null = null;

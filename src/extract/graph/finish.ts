@@ -24,6 +24,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
       ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
     },
     error,
+    ...(draft.request && { request: draft.request }),
     ...(isAbandoned && { abandoned: true }),
   };
   return {

@@ -9,7 +9,7 @@ import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { Parked } from '../../model/thread-facts.js';
 import type { CombinatorNode, EndNode, Resource, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
-import type { Draft, DraftLeaf } from './draft.js';
+import { BARE_LEAF, type Draft, type DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
 import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
@@ -18,15 +18,6 @@ import { parkedIn, threadFactsOf, withPeer } from './threads.js';
 import { withTimer } from './time-limits.js';
 
 const NONE: readonly never[] = [];
-const BARE: Omit<DraftLeaf, 'kind' | 'description'> = {
-  waitsOn: NONE,
-  origin: NONE,
-  needs: NONE,
-  rule: 'each',
-  proof: null,
-  isPlain: false,
-  resources: NONE,
-};
 
 interface Occasion {
   /** Paths below it are written relative to it. */
@@ -60,7 +51,7 @@ export class Leaves {
     const other = next && this.#drafts.draftOf(next);
     if (!other) return null;
     const description = `the result of ${labelOf(other)}${other === draft ? ', which closes a ring' : ''}`;
-    return { ...BARE, kind: 'task', description, waitsOn: [other], needs: [other] };
+    return { ...BARE_LEAF, kind: 'task', description, waitsOn: [other], needs: [other] };
   }
 
   ofHandle(draft: Draft, handle: Resource): DraftLeaf {
@@ -68,7 +59,7 @@ export class Leaves {
     const meaning = meaningOf(wait, this.#extraction);
     const { kind = 'handle', description = `an open ${handle.type} handle`, subject, threadId } = meaning ?? {};
     const resources = [handle, ...this.#views.behind(meaning?.resources ?? NONE)];
-    const leaf = { ...BARE, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
+    const leaf = { ...BARE_LEAF, kind, description, subject, origin: draft.leafOrigin, resources, threadId };
     return this.#withThreads(leaf, wait);
   }
 
@@ -94,13 +85,19 @@ export class Leaves {
       : this.#childBehind(draft, node);
     if (meaning?.resources?.length) {
       const { kind, description, resources } = meaning;
-      return { ...BARE, kind: kind!, description, origin: draft.leafOrigin, resources: this.#views.behind(resources) };
+      return {
+        ...BARE_LEAF,
+        kind: kind!,
+        description,
+        origin: draft.leafOrigin,
+        resources: this.#views.behind(resources),
+      };
     }
     const { combinator, members, total } = node;
     const waitsOn = this.#drafts.below(node);
     const count = total === null ? `${members.length}` : `${members.length} of ${Math.max(total, members.length)}`;
     return {
-      ...BARE,
+      ...BARE_LEAF,
       kind: combinator,
       description: `Promise.${combinator}, ${count} pending`,
       origin: draft.leafOrigin,
@@ -136,7 +133,7 @@ export class Leaves {
     const { proof } = end;
     const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const meaning = meaningOf(wait, this.#extraction);
-    const base = { ...BARE, origin: draft.leafOrigin, proof, cause: causeOf(wait, this.#extraction) };
+    const base = { ...BARE_LEAF, origin: draft.leafOrigin, proof, cause: causeOf(wait, this.#extraction) };
     if (!meaning) {
       const said = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
       const description = said.description + settlingOf(end, settlers);

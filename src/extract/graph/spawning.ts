@@ -1,4 +1,5 @@
 import { pushTo } from '../../model/lists.js';
+import { isUserFrame } from '../../model/user-code.js';
 import type { WaitNode } from '../../model/wait-graph.js';
 import type { Draft } from './draft.js';
 import type { Drafts } from './drafts.js';
@@ -12,8 +13,15 @@ export function linkSpawned(listed: ReadonlySet<Draft>, drafts: Drafts): void {
   for (const draft of listed) for (const awaited of draft.leaf?.waitsOn ?? []) pushTo(waiters, awaited, draft);
   for (const draft of listed) {
     const starter = nearestListed(draft.startedBy, listed, drafts);
-    if (starter && starter !== draft && !mayWaitFor(starter, draft, waiters)) draft.spawnedBy = starter;
+    if (!starter || starter === draft || isChanceStarter(starter, draft)) continue;
+    if (!mayWaitFor(starter, draft, waiters)) draft.spawnedBy = starter;
   }
+}
+
+/** A server serves the whole process. Below a combinator or a library's task, it would read as a part of that work. */
+function isChanceStarter({ chain, frames }: Draft, draft: Draft): boolean {
+  const isServer = !draft.chain && draft.leaf?.kind === 'server';
+  return isServer && (chain?.end?.type === 'combinator' || !frames.some(isUserFrame));
 }
 
 function nearestListed(from: WaitNode | null, listed: ReadonlySet<Draft>, drafts: Drafts): Draft | undefined {

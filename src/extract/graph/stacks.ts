@@ -3,6 +3,7 @@ import type { StackData } from '../../model/dump.js';
 import { pushTo } from '../../model/lists.js';
 import type { DumpRequest } from '../../model/options.js';
 import { reach } from '../../model/reach.js';
+import { INCOMING_REQUEST } from '../../model/resource-types.js';
 import { isRuntimeSite } from '../../model/site.js';
 import { isShown, isUserFrame } from '../../model/user-code.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
@@ -11,12 +12,13 @@ import type { Extraction } from '../extraction.js';
 import { backgroundAmong } from './background.js';
 import { block, isHalfMade } from './blocking.js';
 import { withCompiledCalls } from './compiled-async.js';
-import { Draft } from './draft.js';
+import { Draft, type DraftLeaf } from './draft.js';
 import { Drafts } from './drafts.js';
 import { finish } from './finish.js';
 import { Leaves } from './leaves.js';
 import { nameOutermost, nameRoot } from './names.js';
 import { packageLoopsAmong, packageLoopsNote } from './package-loops.js';
+import { Requests } from './requests.js';
 import { ResourceViews } from './resource-views.js';
 import { linkSpawned } from './spawning.js';
 import { limitRace } from './time-limits.js';
@@ -41,9 +43,12 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   // `process.exit()` is the end that its callers wanted, and it closes every handle.
   const isExit = request.reason === 'exit';
   const drafts = new Drafts(graph, extraction, { start, withoutRunning: isExit });
-  const leaves = new Leaves(drafts, new ResourceViews(graph, extraction), extraction, request);
+  const views = new ResourceViews(graph, extraction);
+  const leaves = new Leaves(drafts, views, extraction, request);
+  const requests = isExit ? undefined : new Requests(views, extraction);
   for (const draft of drafts.list) nameRoot(draft);
   const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
+  for (const draft of requests?.hiddenWork(drafts.list, listed) ?? []) listed.add(draft);
   reach(listed, (draft) => {
     draft.leaf = leaves.ofTask(draft);
     draft.fillFrames();
@@ -61,9 +66,11 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
   const blocking = request.blockedAt && block(running, request.blockedAt, drafts, extraction);
   if (blocking) {
     for (const draft of listed) if (isHalfMade(draft, request.blockedAt!)) listed.delete(draft);
+    blocking.task ??= requests?.running ?? null;
     listed.add(blocking);
   }
   linkSpawned(listed, drafts);
+  requests?.addTo(listed);
 
   const list = [...listed].sort((a, b) => a.id - b.id);
   nameOutermost(list);
@@ -117,10 +124,17 @@ function isIdle(running: Draft, list: readonly Draft[]): boolean {
 /** Lists the handles that hold the process open and that no listed task waits on. */
 function addHandles(graph: WaitGraph, listed: Set<Draft>, leaves: Leaves, extraction: Extraction): void {
   const awaited = new Set([...listed].flatMap(({ leaf }) => leaf?.resources ?? []));
-  for (const handle of graph.resources) {
-    if (awaited.has(handle) || !(extraction.options.all || (handle.referenced && !isLoaderWork(handle)))) continue;
+  const draftOf = (handle: Resource): Draft & { leaf: DraftLeaf } => {
     const draft = new Draft(handle, extraction);
-    draft.leaf = leaves.ofHandle(draft, handle);
+    return Object.assign(draft, { leaf: leaves.ofHandle(draft, handle) });
+  };
+  for (const handle of graph.resources) {
+    if (handle.type === INCOMING_REQUEST) continue;
+    if (awaited.has(handle) || !(extraction.options.all || (handle.referenced && !isLoaderWork(handle)))) continue;
+    let draft = draftOf(handle);
+    // A request belongs to the task that sent it, and its socket may have been opened for an earlier one.
+    const [, own] = draft.leaf.resources;
+    if (draft.leaf.kind === 'http' && own && own !== handle && !awaited.has(own)) draft = draftOf(own);
     for (const part of draft.leaf.resources) awaited.add(part);
     draft.takeError();
     listed.add(draft);

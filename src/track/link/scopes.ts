@@ -1,3 +1,4 @@
+import { INCOMING_REQUEST } from '../../model/resource-types.js';
 import { inSameFunction, isRuntimeSite, type Site } from '../../model/site.js';
 import { factsOf } from '../facts.js';
 import { isHandle } from '../resources.js';
@@ -15,6 +16,8 @@ export function linkScopes(journal: readonly Trace[]): void {
   let ends: Trace[] = [];
   let previous: Trace | undefined;
   for (const trace of journal) {
+    // It comes from outside, whatever was made just before it.
+    if (trace.type === INCOMING_REQUEST) continue;
     if (trace.run !== previous?.run && calls.length + ends.length > 0) calls.length = ends.length = 0;
     const caller = calls.length > 0 ? openCall(calls, trace) : undefined;
     if (ends.length > 0) ends = ends.filter((end) => end.firstWaiterId === 0 || trace.id < end.firstWaiterId);
