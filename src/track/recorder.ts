@@ -178,7 +178,10 @@ export class Recorder {
     const task = this.#tasks.current;
     const isCaptured = this.#isCapturing || task?.isEntered === false;
     const isRoutine = isRoutineResource(type, resource);
-    if (!isCaptured && (isRoutine || !resourceKindOf(type))) return void this.#tasks.passOnTo(resource);
+    if (!isCaptured && (isRoutine || !resourceKindOf(type))) {
+      this.#tasks.passOnTo(resource);
+      return undefined;
+    }
     if (this.journal.isFull && !this.#makeRoom()) return undefined;
     let captured: Capture | undefined;
     if (isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time))) {

@@ -75,7 +75,9 @@ export class Requests {
   #requestOf(draft: Draft): Request | undefined {
     let { task } = draft;
     while (task && !this.#byTask.has(task)) task = task.parent;
-    return this.#byTask.get(task);
+    // A task that took the request from an event or a queue is known only by what it waits on.
+    const awaited = draft.chain && draft.leaf?.resources.find(({ type }) => type === INCOMING_REQUEST);
+    return this.#byTask.get(task ?? awaited?.task ?? null);
   }
 }
 

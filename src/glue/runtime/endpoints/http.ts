@@ -65,7 +65,7 @@ export function httpExchanges(inventory: Inventory): Endpoint[] {
       name: `incoming request ${incomingLabel(request, inventory.locals)}`,
       state: stateOf(socket, inventory) ?? (received && `its body has ${formatShortfall(received)}`),
     };
-    return endpoint(resource, facts, [request, response]);
+    return endpoint(resource, facts, [request, response], [inventory.of(response)]);
   });
 }
 

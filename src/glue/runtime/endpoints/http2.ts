@@ -12,7 +12,7 @@ export function http2Streams(session: Value, socket: ResourceView, inventory: In
     const name = origin
       ? requestLabel(sentHeader(stream, ':method'), origin, sentHeader(stream, ':path') ?? '', inventory.locals)
       : 'incoming request';
-    return endpoint(socket, { kind: 'http', name, identity: 'HTTP/2' }, [stream]);
+    return endpoint(socket, { kind: 'http', name, identity: 'HTTP/2' }, [stream], [inventory.of(stream)]);
   });
 }
 
