@@ -10,7 +10,9 @@ import type { PageData } from './page-data.js';
  * One page that needs no network. The dumps are in it as JSON, which its script folds and turns into text nodes, and its
  * policy lets no other script run. `text` is for a viewer that runs no script, as those of some CI servers don't.
  */
-export function formatHtml(dumps: readonly Dump[], text: string, options: FormatOptions): string {
+export function formatHtml(dumps: readonly Dump[], text: string, wanted: FormatOptions): string {
+  const { ascii = false, contexts = true, hidden = false, group = true } = wanted;
+  const options = { ascii, contexts, hidden, group };
   const data = safeJson(pack({ dumps, options } satisfies PageData)).replaceAll('<', '\\u003c');
   const policy = `default-src 'none'; img-src data:; style-src '${hashOf(STYLE)}'; script-src '${hashOf(script)}'`;
   return `<!doctype html>

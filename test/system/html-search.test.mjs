@@ -41,6 +41,16 @@ test("a search for one task's label shows its own request, and none of the alike
   }
 });
 
+test('a match keeps the tasks that it started', async () => {
+  const request = (id) => [
+    stack(id, [frame('serve')], leaf('stream'), { name: `GET /${id}` }),
+    stack(id + 10, [frame('render', 2)], leaf('http', `GET /part/${id + 10}`), { spawnedBy: id }),
+  ];
+  const page = await open([dump(range(9).flatMap(request))]);
+  await search(page, 'serve /7');
+  expect(await page.locator('.end').allTextContents()).toEqual(['stream', 'GET /part/17']);
+});
+
 test('one task must have all the words, and the flame graph counts only those that match', async () => {
   const page = await open([orders()]);
   await search(page, 'order=1543 region=us');

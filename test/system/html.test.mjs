@@ -206,6 +206,13 @@ test('the page follows the system into the dark, and can be switched back', asyn
   expect(await red()).toBe(255);
 });
 
+test('many notes do not push the tasks out of sight', async () => {
+  const page = await open([dump(shop().stacks, [], { notes: range(40).map((id) => `File ${id} is not on disk.`) })]);
+  expect(await isInSight(page.locator('.flame'))).toBe(true);
+  await click(page, 'Show more');
+  expect(await page.getByText('File 39 is not on disk.').isVisible()).toBe(true);
+});
+
 test('each of several dumps has a section, and an empty one says so', async () => {
   const page = await open([shop(), dump([], [], { pid: 7 })]);
   expect(await page.locator('h1').allTextContents()).toEqual(['process 41', 'process 7']);

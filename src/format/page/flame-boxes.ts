@@ -81,8 +81,7 @@ function facesOf(entry: GroupView, hasBelow: boolean): Face[] {
   const calls = frames.flatMap(faceOfFrame);
   // A wait that only says "another task" would be a row with no news in it.
   if (leafKind === 'task' && hasBelow && calls.length > 0) return calls;
-  const label =
-    leaves.length > 1 ? `${leafKind}: ${leaves.join('; ')}` : (leaves[0] ?? verdict?.label ?? 'no known wait');
+  const label = leaves.join(' | ') || (verdict?.label ?? 'no known wait');
   return [...calls, { label, detail: '', tone: troubleOf(entry) ?? 'wait' }];
 }
 

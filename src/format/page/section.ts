@@ -8,7 +8,8 @@ import type { Report, Selection } from './report.js';
 import type { Aim, Stop } from './stepper.js';
 import { TaskTree } from './tasks.js';
 
-const FINDINGS_AT_ONCE = 6;
+/** More would push the tasks out of sight, and the results of a search matter more still. */
+const AT_ONCE = { findings: 6, notes: 3, inSearch: 1 };
 
 /** What a click in a section asks of the page. */
 export interface SectionActions {
@@ -24,6 +25,7 @@ export class Section {
   readonly selection: Selection;
   readonly #actions: SectionActions;
   readonly #trees: readonly TaskTree[];
+  readonly #isSearch: boolean;
   #flame: FlameGraph | undefined;
   #zoom: string | undefined;
 
@@ -31,6 +33,7 @@ export class Section {
     const follow = (stop: Stop): void => actions.navigate(undefined, [stop], 'title');
     this.report = report;
     this.selection = report.select(query);
+    this.#isSearch = this.selection.closeness !== undefined;
     this.#actions = actions;
     this.#trees = this.selection.listings.map((listing) => new TaskTree(listing, follow));
   }
@@ -69,13 +72,14 @@ export class Section {
   }
 
   #findings({ mainWait, findings, notes }: Outline): HTMLElement[] {
+    const atOnce = (part: 'findings' | 'notes'): number => AT_ONCE[this.#isSearch ? 'inSearch' : part];
     return [
       element('h2', '', 'Findings'),
       ...(mainWait ? [element('p', '', clipped(mainWait.text), ' ', this.#linkTo(mainWait.stackId))] : []),
       findings.length > 0
-        ? new LongList(findings, FINDINGS_AT_ONCE, (finding) => this.#finding(finding)).element
+        ? new LongList(findings, atOnce('findings'), (finding) => this.#finding(finding)).element
         : element('p', 'faint', 'None: nothing is proved to be stuck.'),
-      ...notes.map((note) => element('p', 'faint', `Note: ${note}`)),
+      new LongList(notes, atOnce('notes'), (note) => element('p', 'faint', `Note: ${note}`)).element,
     ];
   }
 
@@ -94,12 +98,11 @@ export class Section {
   }
 
   #tasks({ isPartial }: Outline): HTMLElement[] {
-    const isSearch = this.selection.closeness !== undefined;
     if (this.selection.count === 0) {
       const none = isPartial ? 'The tasks are unknown' : 'No tasks were found';
-      return [element('h2', '', isSearch ? 'No task matches' : none)];
+      return [element('h2', '', this.#isSearch ? 'No task matches' : none)];
     }
-    const label = isSearch ? 'tasks that match' : 'all tasks';
+    const label = this.#isSearch ? 'tasks that match' : 'all tasks';
     this.#flame = new FlameGraph(this.#trees, label, (zoom, stops) => this.#actions.navigate(zoom, stops, 'wait'));
     this.#flame.zoom(this.#zoom);
     return [element('h2', '', 'Where tasks wait'), this.#flame.element, ...this.#trees.map((tree) => tree.draw())];

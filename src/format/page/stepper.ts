@@ -49,7 +49,7 @@ export class Stepper {
     const { length } = this.#stops;
     if (length === 0) return;
     this.#index = (this.#index + by + length) % length;
-    this.#position.textContent = `${formatNumber(this.#index + 1)} of ${formatNumber(length)}`;
+    this.#position.textContent = `entry ${formatNumber(this.#index + 1)} of ${formatNumber(length)}`;
     const entry = this.#stops[this.#index]!();
     const lineOf = (aim: Aim): HTMLElement | undefined => [...entry.querySelectorAll<HTMLElement>(LINES[aim])].at(-1);
     const title = lineOf('title')!;

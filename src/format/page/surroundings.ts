@@ -3,7 +3,7 @@ import { memo } from '../../model/memo.js';
 import { reach } from '../../model/reach.js';
 import { edgesOf, type Edges } from '../roots.js';
 
-/** The ids of some of the stacks, of those that lead to them, and of those that they wait on. */
+/** The ids of some of the stacks, of those that lead to them, and of those that they wait on or started. */
 export function surroundingsOf(some: readonly StackData[], stacks: readonly StackData[]): Set<number> {
   const { up, down } = linksOf(stacks);
   const chosen = new Set(some);
@@ -14,9 +14,13 @@ export function surroundingsOf(some: readonly StackData[], stacks: readonly Stac
 
 const linksOf = memo((stacks: readonly StackData[]): { up: Edges; down: Edges } => {
   const { awaited, spawned } = edgesOf(stacks);
-  const [waiters, starters] = [reversed(awaited), reversed(spawned)];
+  const waiters = reversed(awaited);
   // As in the tree, a task is under its starter only if nothing waits for it.
-  return { up: waiters.map((each, index) => (each.length > 0 ? each : starters[index]!)), down: awaited };
+  const down = awaited.map((targets, index) => [
+    ...targets,
+    ...spawned[index]!.filter((each) => waiters[each]!.length === 0),
+  ]);
+  return { up: reversed(down), down };
 });
 
 function reversed(edges: Edges): Edges {
