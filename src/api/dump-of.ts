@@ -13,7 +13,7 @@ import type { DumpRequest, Reason } from '../model/options.js';
 import type { ThreadDump } from '../model/thread-dump.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import type { Waiting } from '../model/waiting.js';
-import { sourceNotes } from '../source/notes.js';
+import { sourceNotes, unmappedNote } from '../source/notes.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
 export const HAS_ENDED: ReadonlySet<Reason> = new Set<Reason>(['drained', 'exit']);
@@ -33,7 +33,12 @@ export function dumpOf(
   const stacks = tasks.map(({ stack }) => stack);
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
-  const notes = [...graph.notes, ...sourceNotes(files), ...(HAS_ENDED.has(request.reason) ? [] : extraction.notes)];
+  const notes = [
+    ...graph.notes,
+    ...sourceNotes(files),
+    ...unmappedNote(stacks),
+    ...(HAS_ENDED.has(request.reason) ? [] : extraction.notes),
+  ];
   const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
   if (!graph.viewOf && !heapIsSmall() && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague))
     notes.push(HOLDER_ADVICE);

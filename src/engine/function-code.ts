@@ -54,11 +54,17 @@ export function keysOfFunction(fn: object): string[] {
   });
 }
 
-/** The name of the script that a function is in. Undefined for a native one. Throws where the inspector is denied. */
-export function scriptOfFunction(fn: object): string | undefined {
+/** Where a function is in its script. Undefined for a native one. Throws where the inspector is denied. */
+export function placeOfFunction(fn: object): Pick<Site, 'script' | 'line' | 'column'> | undefined {
   return withInspector((inspector) => {
-    const scriptId = codeOf(inspector, inspector.idOf(fn))?.location.scriptId;
-    return scriptId && scriptTexts([scriptId]).get(scriptId)?.url;
+    const location = codeOf(inspector, inspector.idOf(fn))?.location;
+    if (!location) return undefined;
+    const { scriptId, lineNumber, columnNumber = 0 } = location;
+    return {
+      script: scriptTexts([scriptId]).get(scriptId)?.url ?? null,
+      line: lineNumber + 1,
+      column: columnNumber + 1,
+    };
   });
 }
 

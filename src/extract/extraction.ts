@@ -7,9 +7,9 @@ import type { FrameData, FrameKind, Position } from '../model/dump.js';
 import type { ExtractOptions, SnapshotOptions } from '../model/options.js';
 import { orElse } from '../model/or-else.js';
 import { isRuntimeSite, isTopLevel, UNKNOWN_SITE, type Site } from '../model/site.js';
+import { packageFields } from '../source/authors.js';
 import { fileOfScript } from '../source/files.js';
 import { locate } from '../source/locate.js';
-import { packageFields } from '../source/packages.js';
 
 /** A cached answer, with the faults that it cost. They belong to every stack that uses it. */
 interface Known<Value> {
@@ -110,14 +110,14 @@ function plainFrame(kind: FrameKind, site: Site): FrameData {
   const { functionName, line, column } = site;
   const position: Position = isOurs
     ? { functionName, className: null, file, line, column, source: null }
-    : locate(site);
+    : locate(site, kind === 'await' || kind === 'yield');
   const hidden = isOurs || isOwnFile(position.file ?? '') || (site !== UNKNOWN_SITE && isRuntimeSite(site));
   const isOutside = !hidden && position.functionName === null && isTopLevel(site);
   const frame: FrameData = {
     kind,
     ...position,
     hidden,
-    ...packageFields(file, position.file),
+    ...packageFields(site.script, position.file),
     contexts: NO_CONTEXTS,
     ...(isOutside && { topLevel: true }),
   };

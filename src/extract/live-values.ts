@@ -1,11 +1,11 @@
 import { types } from 'node:util';
-import { scriptOfFunction } from '../engine/function-code.js';
+import { placeOfFunction } from '../engine/function-code.js';
 import { privateFieldsOf, scopesAround } from '../engine/internal-slots.js';
 import { classNameOf, dataProperty, isObject } from '../engine/preview.js';
 import { orElse } from '../model/or-else.js';
 import { ABSENT, isValue, PartialValue, present, UNKNOWN } from '../model/partial-value.js';
 import type { Member, Reading, Value } from '../model/value.js';
-import { authorOf, type Author } from '../source/authors.js';
+import { authorAt, type Author } from '../source/authors.js';
 
 /** The views of this thread's own objects, for one extraction. */
 export class LiveValues {
@@ -40,7 +40,7 @@ export class LiveValues {
   }
 
   authorOf(fn: object): Author | undefined {
-    if (!this.#authors.has(fn)) this.#authors.set(fn, authorOf(orElse(() => scriptOfFunction(fn), undefined)));
+    if (!this.#authors.has(fn)) this.#authors.set(fn, authorAt(orElse(() => placeOfFunction(fn), undefined)));
     return this.#authors.get(fn);
   }
 }

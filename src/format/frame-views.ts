@@ -105,7 +105,7 @@ function callView(alike: readonly FrameData[], wording: Wording, depth: number):
   return {
     name: functionLabel(frame),
     place: placeLabel(frame, wording.folder),
-    column: frame.line === null ? null : frame.column,
+    column: frame.line === null || frame.minified ? null : frame.column,
     remarks: remarks.filter((remark) => remark !== undefined),
     user: isUserFrame(frame),
     contexts: contextViews(contexts, wording, depth, frame.line),

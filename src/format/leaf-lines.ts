@@ -5,6 +5,8 @@ import { mostDifferent, variantsOf } from './variants.js';
 import { whereabouts, type Wording } from './wording.js';
 
 const MOST_VARIANTS = 3;
+/** In minified code, what is this near is in the same excerpt. */
+const NEARBY_COLUMNS = 30;
 /** The kinds of leaf that as a rule wait on another part of the same process. */
 const INNER_KINDS = new Set(['promise', 'unknown', 'event', 'stream']);
 
@@ -54,7 +56,8 @@ export function errorLines(stacks: readonly StackData[], wording: Wording): stri
 }
 
 export function onSameLine(a: FrameData, b: FrameData | undefined): boolean {
-  return a.file === b?.file && a.line === b.line;
+  if (a.file !== b?.file || a.line !== b.line) return false;
+  return !a.minified || Math.abs((a.column ?? 0) - (b.column ?? 0)) <= NEARBY_COLUMNS;
 }
 
 function counted(description: string, count: number): string {

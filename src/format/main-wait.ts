@@ -2,6 +2,7 @@ import type { Leaf, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
 import type { Verdict } from './findings.js';
+import { placeLabel } from './positions.js';
 import { formatWhen } from './quantities.js';
 import { edgesOf, sourcesOf } from './roots.js';
 import { andMore, routeOf, timeLimitAlong } from './route.js';
@@ -40,8 +41,7 @@ export function mainWaitOf(
     if (!step.owner || !leaf || isRelay(leaf)) continue;
     // Where handles are listed, a timer that is none of them holds nothing up.
     if (leaf.kind === 'timer' && verdicts.size > 0 && !verdicts.has(step.stack.id)) continue;
-    const { file, line } = step.owner.frames.findLast(isUserFrame)!;
-    pushTo(alike, `${leaf.kind}:${line}:${file}`, step);
+    pushTo(alike, `${leaf.kind}:${placeLabel(step.owner.frames.findLast(isUserFrame)!, null)}`, step);
   }
   const [main] = [...alike.values()]
     .map((steps) => ({ step: steps.reduce(older), count: new Set(steps.map(({ owner }) => owner)).size }))

@@ -17,11 +17,15 @@ export function isUnknown({ functionName, file }: Position): boolean {
   return !functionName && file === null;
 }
 
-/** `src/app.js:12`. The path is relative when it is below `folder`. */
-export function placeLabel({ file, line }: Pick<Position, 'file' | 'line'>, folder: string | null): string | null {
+/** `src/app.js:12`, or `dist/app.js:1:5012` in minified code. The path is relative when it is below `folder`. */
+export function placeLabel(
+  { file, line, column, minified }: Pick<Position, 'file' | 'line'> & Partial<Position>,
+  folder: string | null,
+): string | null {
   if (file === null) return null;
   const below = folder !== null && file.startsWith(folder) && /[\\/]/.test(file.charAt(folder.length));
-  return escapeText(below ? file.slice(folder.length + 1) : file, 1000) + (line === null ? '' : `:${line}`);
+  const numbers = line === null ? '' : minified && column ? `:${line}:${column}` : `:${line}`;
+  return escapeText(below ? file.slice(folder.length + 1) : file, 1000) + numbers;
 }
 
 /** The folder that a terminal's paths may be relative to. From any other, they could not be clicked. */

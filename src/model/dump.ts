@@ -11,6 +11,8 @@ export interface Position {
   readonly column: number | null;
   /** The line's text, without its indentation. */
   readonly source: string | null;
+  /** Set when the line is very long and has no source map. `source` is then only the part around the column. */
+  readonly minified?: true;
 }
 
 /**

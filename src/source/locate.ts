@@ -1,21 +1,29 @@
 import type { Position } from '../model/dump.js';
 import { memo } from '../model/memo.js';
 import { isAtStart, isTopLevel, type Site } from '../model/site.js';
+import { packageInPath } from '../model/user-code.js';
 import { fileOfScript } from './files.js';
 import { fitsOriginal } from './fit.js';
+import { outsideInlined } from './inlining.js';
 import { classNameIn, functionNameAt, isFunctionNode, nameOf } from './names.js';
 import { originalText } from './original.js';
+import { installedFolderOf } from './packages.js';
 import { nodesAt } from './parse.js';
+import type { Mapped } from './script-map.js';
 import { loadedTextsOf, scriptOf } from './script.js';
 import { setRunningSource, sourceOf } from './syntax.js';
 import type { SourceText } from './text.js';
 
-const located = memo(find);
+const running = memo((site: Site) => find(site, false));
+const suspended = memo((site: Site) => find(site, true));
 
-/** Finds a site in the original source. Never throws: what can't be read falls back to what V8 said. */
-export function locate(site: Site): Position {
+/**
+ * Finds a site in the original source. `isSuspended` says that its function waits there. Never throws: what can't be
+ * read falls back to what V8 said.
+ */
+export function locate(site: Site, isSuspended = false): Position {
   try {
-    return located(site);
+    return (isSuspended ? suspended : running)(site);
   } catch {
     // The stack is nearly full, for example. The next call may do better, so this answer is not kept.
     return asReported(site);
@@ -29,7 +37,7 @@ export function locateOriginal(site: Site): Position {
   return source ? describe(reported, source, site, null) : reported;
 }
 
-function find(site: Site): Position {
+function find(site: Site, isSuspended: boolean): Position {
   const reported = asReported(site);
   const { script: name, line, column } = site;
   const { file } = reported;
@@ -40,9 +48,15 @@ function find(site: Site): Position {
   const start = script.map?.originalOf(site.functionLine ?? 0, site.functionColumn ?? 1);
   // What a compiler adds inside one of the user's functions, such as a disposal, belongs to the code before it.
   const firstLine = start && !isTopLevel(site) ? site.functionLine : null;
-  const mapped = script.map?.originalOf(line, column ?? 1, firstLine ?? line);
-  if (mapped) {
-    const source = originalText(script, mapped.file, (text) => fitsOriginal(text, site, mapped, start));
+  const first = script.map?.originalOf(line, column ?? 1, firstLine ?? line);
+  if (first) {
+    const textOf = (at: Mapped): SourceText | null =>
+      originalText(script, at.file, (text) => fitsOriginal(text, site, at, start));
+    // What a package has inlined is folded with the rest of it.
+    const isForeign =
+      installedFolderOf(file) !== undefined || [first, start].every((at) => at && packageInPath(at.file));
+    const mapped = isForeign ? first : outsideInlined({ site, script, mapped: first, start, textOf }, isSuspended);
+    const source = textOf(mapped);
     const functionName = reported.functionName && (start?.name ?? reported.functionName);
     const position = { ...reported, functionName, file: mapped.file, line: mapped.line, column: mapped.column };
     // A compiler may have made V8's name up, so the syntax has the last word.
@@ -51,7 +65,8 @@ function find(site: Site): Position {
   if (script.compiledInMemory) return { ...reported, line: null, column: null };
 
   const shift = line === 1 && script.source?.hadByteOrderMark && countsByteOrderMark(name) ? 1 : 0;
-  const position = { ...reported, column: column && Math.max(1, column - shift) };
+  const minified = script.source?.isMinified(line) && { minified: true as const };
+  const position = { ...reported, column: column && Math.max(1, column - shift), ...minified };
   return describe(position, script.source, site, script.map ? null : reported.functionName);
 }
 

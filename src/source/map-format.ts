@@ -8,6 +8,9 @@ export interface PlainMap {
   readonly sourcesContent?: readonly (string | null | undefined)[] | null;
   readonly sourceRoot?: string | null;
   readonly names?: readonly string[] | null;
+  readonly ignoreList?: readonly number[] | null;
+  /** What `ignoreList` was called before it was a standard. */
+  readonly x_google_ignoreList?: unknown;
 }
 
 interface IndexMap {

@@ -15,9 +15,14 @@ export interface Mapping {
 export function sectionsOf(map: RawSourceMap, path: string, start: Offset = { line: 0, column: 0 }): Section[] {
   if (!map.sections) return [new Section(map, path, start)];
   const sections = map.sections.flatMap(({ offset, map: inner }) => sectionsOf(inner, path, moved(offset, start)));
-  if (sections.some((section, index) => index > 0 && !isBefore(sections[index - 1]!.last, section.start)))
+  if (sections.some((section, index) => index > 0 && !follows(section, sections[index - 1]!)))
     throw new RangeError('The sections of a source map must be in order, and must not overlap');
   return sections;
+}
+
+/** Turbopack ends each module with a section that has no sources, at times just before the module's last mapping. */
+function follows({ start, sources }: Section, previous: Section): boolean {
+  return isBefore(previous.last, start) || (sources.length === 0 && isBefore(previous.start, start));
 }
 
 /** A run of generated code, and its mappings. */

@@ -12,20 +12,26 @@ export interface MapSource {
   /** As the map has it, with its query. */
   readonly url: string;
   readonly content: string | null;
+  /** Whether the map lists it as a third party's code. */
+  readonly isIgnored: boolean;
 }
 
 // Most tools leave a `#` in a folder's name as it is, so only one that follows an extension starts a fragment.
 const QUERY = /\?.*|(?<=\.\w+)#.*/s;
 
 /** Resolves the sources of a map that is at `path`. Null stands for one that has no name. */
-export function sourcesOf({ sources, sourcesContent, sourceRoot }: PlainMap, path: string): (MapSource | null)[] {
+export function sourcesOf(map: PlainMap, path: string): (MapSource | null)[] {
+  const { sources, sourcesContent, sourceRoot } = map;
+  const listed = map.ignoreList ?? map.x_google_ignoreList;
+  const ignored = new Set<unknown>(Array.isArray(listed) ? listed : []);
   const root = sourceRoot ? sourceRoot.replace(/\/?$/, '/') : '';
   return sources.map((source, index) => {
     if (!source) return null;
     // Some tools write a root, and then repeat it in each source.
     const isWhole = isUrl(source) || /^[a-z]:/i.test(source) || (isAbsolute(root) && source.startsWith(root));
     const url = isWhole ? source : root + source;
-    return { file: withinPackage(fileAt(url, path), path), url, content: sourcesContent?.[index] ?? null };
+    const file = withinPackage(fileAt(url, path), path);
+    return { file, url, content: sourcesContent?.[index] ?? null, isIgnored: ignored.has(index) };
   });
 }
 

@@ -1,3 +1,6 @@
+import type { StackData } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
+
 /** What was seen of a file that may not hold the code that runs. */
 const SENTENCES = {
   /** Its text was compared with the loaded one. */
@@ -16,6 +19,18 @@ export function sourceNotes(files: Iterable<string | null> = states.keys()): str
     const state = file === null ? undefined : states.get(file);
     return state ? `${file} ${SENTENCES[state]}. Line numbers are those of the loaded code.` : [];
   });
+}
+
+/** Where the program's own frames are in minified code: how to get their real lines. */
+export function unmappedNote(stacks: readonly StackData[]): string[] {
+  for (const { frames } of stacks) {
+    const frame = frames.find((each) => each.minified && isUserFrame(each));
+    if (frame)
+      return [
+        `No source map covers ${frame.file}. If it is a bundle, build it with maps to tell your lines from the packages'.`,
+      ];
+  }
+  return [];
 }
 
 /** Records why a file on disk is not taken for the one that the program loaded. */

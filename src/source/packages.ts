@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
-import type { FrameData } from '../model/dump.js';
 import { orElse } from '../model/or-else.js';
 import { packageInPath } from '../model/user-code.js';
 
@@ -23,19 +22,6 @@ export function packageOfFile(file: string): Package | undefined {
 }
 
 /**
- * Whose code a frame is. The file that runs decides. Only in the user's own bundle, or in a tool's cache, does the
- * original file tell.
- */
-export function packageFields(
-  generated: string | null,
-  original: string | null,
-): Pick<FrameData, 'package' | 'packageVersion'> {
-  const file = generated !== null && installedFolderOf(generated) !== undefined ? generated : original;
-  const owner = file === null ? undefined : packageOfFile(file);
-  return { package: owner?.name ?? null, ...(owner?.version && { packageVersion: owner.version }) };
-}
-
-/**
  * A package's map was written for the folders of its build, so `../../src/index.ts` may lead out of the package, even to
  * a file of the user's. Such a source is given the same path inside the package.
  */
@@ -47,7 +33,7 @@ export function withinPackage(source: string, mapPath: string): string {
 }
 
 /** No package's name starts with a dot. Tools keep compiled copies of the user's code in such folders. */
-function installedFolderOf(file: string): string | undefined {
+export function installedFolderOf(file: string): string | undefined {
   const found = packageInPath(file);
   return found?.name.startsWith('.') ? undefined : found?.folder;
 }

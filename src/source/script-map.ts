@@ -17,13 +17,17 @@ export class ScriptMap {
   readonly #sections: readonly Section[];
   readonly #files: ReadonlyMap<MapSource, string>;
   readonly #contents = new Map<string, string | SourceText | null>();
+  readonly #ignored = new Set<string>();
 
   /** Throws for what is no valid source map. `path` is what its relative sources start from. */
   constructor(raw: unknown, path: string) {
     if (!isSourceMap(raw)) throw new TypeError('Expected a source map as ECMA-426 describes it');
     this.#sections = sectionsOf(raw, path);
     this.#files = namesOf(this.#sections.flatMap(({ sources }) => sources.filter((source) => source !== null)));
-    for (const [{ content }, file] of this.#files) this.#contents.set(file, this.#contents.get(file) ?? content);
+    for (const [{ content, isIgnored }, file] of this.#files) {
+      this.#contents.set(file, this.#contents.get(file) ?? content);
+      if (isIgnored) this.#ignored.add(file);
+    }
   }
 
   /** The nearest position at or before this one, as far back as `firstLine`. Null for code that the compiler added. */
@@ -45,6 +49,11 @@ export class ScriptMap {
 
   hasSource(file: string): boolean {
     return this.#contents.has(file);
+  }
+
+  /** Whether the map's `ignoreList` has the file. */
+  ignores(file: string): boolean {
+    return this.#ignored.has(file);
   }
 
   /** The text that was compiled, where the map carries it. */

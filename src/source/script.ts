@@ -54,11 +54,7 @@ export function processStart(): number {
 export function scriptOf(name: string, site: Site): Script {
   const file = fileOfScript(name);
   const disk = isAbsolute(file) ? readDiskFile(file) : null;
-  let versions = versionsByName.get(name);
-  if (!versions || versions.stamp !== disk?.stats.ctimeMs) {
-    versions = { stamp: disk?.stats.ctimeMs, presumed: presume(name, disk) };
-    versionsByName.set(name, versions);
-  }
+  const versions = versionsOf(name, disk);
   const { presumed } = versions;
   if (presumed?.map) return presumed;
   const plausible = presumed?.source && fits(presumed.source, site) ? presumed : undefined;
@@ -68,6 +64,22 @@ export function scriptOf(name: string, site: Site): Script {
   const script = versions.loaded.length > 0 ? choose(versions.loaded, site) : plausible;
   if (!script?.map) noteIfOther(file, disk, script?.source);
   return script ?? { source: null, map: null, compiledInMemory: false, builtAt: owner.startedAt };
+}
+
+/** A script's map, where that is known without a site to check the file against. */
+export function mapOfScript(name: string): ScriptMap | null {
+  const file = fileOfScript(name);
+  const { presumed, loaded } = versionsOf(name, isAbsolute(file) ? readDiskFile(file) : null);
+  return presumed?.map ?? (loaded?.length === 1 ? loaded[0]!.map : null);
+}
+
+function versionsOf(name: string, disk: DiskFile | null): Versions {
+  let versions = versionsByName.get(name);
+  if (!versions || versions.stamp !== disk?.stats.ctimeMs) {
+    versions = { stamp: disk?.stats.ctimeMs, presumed: presume(name, disk) };
+    versionsByName.set(name, versions);
+  }
+  return versions;
 }
 
 function noteIfOther(file: string, disk: DiskFile | null, running: SourceText | null | undefined): void {

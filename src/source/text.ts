@@ -2,8 +2,11 @@ import { lastAtMost } from '../model/lists.js';
 
 // What ends a line for V8 and for the parser.
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
-const MAX_EXCERPT = 200;
-const BEFORE_COLUMN = 60;
+/** A longer line is taken for the work of a minifier. */
+const LONGEST_LINE = 200;
+/** How much of a longer line is shown. */
+const EXCERPT_LENGTH = 80;
+const BEFORE_COLUMN = 30;
 
 /** One version of a file's text. Lines and columns count from 1. */
 export class SourceText {
@@ -38,12 +41,17 @@ export class SourceText {
     const whole = this.line(line);
     if (whole === null) return null;
     const text = whole.trim();
-    if (text.length <= MAX_EXCERPT) return text;
+    if (text.length <= LONGEST_LINE) return text;
     const at = column - 1 - (whole.length - whole.trimStart().length);
-    const start = Math.max(0, Math.min(at - BEFORE_COLUMN, text.length - MAX_EXCERPT));
-    const end = start + MAX_EXCERPT;
+    const start = Math.max(0, Math.min(at - BEFORE_COLUMN, text.length - EXCERPT_LENGTH));
+    const end = start + EXCERPT_LENGTH;
     const part = text.slice(start, end).replace(/^[\uDC00-\uDFFF]|[\uD800-\uDBFF]$/g, '');
     return `${start > 0 ? '…' : ''}${part}${end < text.length ? '…' : ''}`;
+  }
+
+  /** Whether the line is so long that only a column says where in it something is. */
+  isMinified(line: number): boolean {
+    return (this.line(line)?.trim().length ?? 0) > LONGEST_LINE;
   }
 
   /** The position of an index in `text`. */

@@ -37,6 +37,11 @@ test.for([
   expect(() => read(fields)).toThrow(/source map/);
 });
 
+test('a section with no sources may cut the one before it short, as in the maps of Turbopack', () => {
+  const map = read(indexed(section(0, 0), section(0, 3, { sources: [], names: [], mappings: 'A' })));
+  expect([map.originalOf(1, 2)?.line, map.originalOf(1, 5)]).toEqual([1, null]);
+});
+
 test('null stands for a field that is left out', () => {
   const map = read({ file: null, sourceRoot: null, sourcesContent: null, ignoreList: null });
   expect(map.originalOf(1, 1)).toEqual({ file: '/app/dist/cart.ts', line: 1, column: 1, name: 'total' });

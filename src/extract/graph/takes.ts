@@ -8,7 +8,7 @@ import { reach } from '../../model/reach.js';
 import { inSameFunction, isRuntimeSite, isTopLevel, type Site } from '../../model/site.js';
 import type { Take } from '../../model/take.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
-import { authorOf } from '../../source/authors.js';
+import { authorAt } from '../../source/authors.js';
 import type { Extraction } from '../extraction.js';
 import { callerSitesOf, isHelperByName } from './compiled-sites.js';
 import type { Draft } from './draft.js';
@@ -135,10 +135,10 @@ function lastTake(takes: readonly Take[], waiter: readonly Site[]): Take | undef
   return takes.slice(at + 1).some(mayBeLater) ? undefined : take;
 }
 
-const authorAt = memo((site: Site) => authorOf(site.script));
+const authorOfSite = memo((site: Site) => authorAt(site));
 
 function packageAt(site: Site | undefined): string | null | undefined {
-  return site && authorAt(site)?.package;
+  return site && authorOfSite(site)?.package;
 }
 
 const indexOf = memo(({ nodes, resources }: WaitGraph) => {

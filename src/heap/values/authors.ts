@@ -1,8 +1,8 @@
 import { memo } from '../../model/memo.js';
-import { authorOf, type Author } from '../../source/authors.js';
+import { authorAt, authorOf, type Author } from '../../source/authors.js';
 import { NONE, type Heap } from '../heap.js';
 import { scriptNameOf } from '../script-names.js';
-import { unbound } from '../shapes.js';
+import { siteOfFunction, unbound } from '../shapes.js';
 
 const MAX_RETAINERS = 200;
 const MIN_METHODS = 5;
@@ -10,7 +10,11 @@ const MIN_METHODS = 5;
 /** Whose code defines a function, a scope, or an object's class. An object with no class goes by its methods. */
 export function authorOfNode(heap: Heap, node: number): Author | undefined {
   if (heap.type(node) === 'closure') return authorOfFunction(heap, unbound(heap, node));
-  if (heap.isContext(node)) return authorOfFunction(heap, functionIn(heap, node));
+  if (heap.isContext(node)) {
+    // The outermost scope of a bundle is shared by all that is in it.
+    const isInner = heap.isContext(heap.follow(node, 'previous'));
+    return (isInner ? authorOfFunction : authorOfScript)(heap, functionIn(heap, node));
+  }
   return authorOfFunction(heap, classOf(heap, node)) ?? authorOfMethods(heap, node);
 }
 
@@ -48,7 +52,17 @@ function authorOfMethods(heap: Heap, object: number): Author | undefined {
   return isOne ? first : undefined;
 }
 
+/** Whose code a function is. In the user's bundle that may be a package's. */
 export function authorOfFunction(heap: Heap, closure: number): Author | undefined {
+  const author = authorOfScript(heap, closure);
+  if (author?.package !== null) return author;
+  const [known, code] = [authorsOf(heap), heap.follow(closure, 'shared')];
+  if (!known.has(code)) known.set(code, authorAt(siteOfFunction(heap, closure)) ?? author);
+  return known.get(code);
+}
+
+/** Whose file a function is in. It reads no source map, so it can be asked of every function in the heap. */
+export function authorOfScript(heap: Heap, closure: number): Author | undefined {
   const code = heap.follow(closure, 'shared');
   const script = Math.max(heap.follow(code, 'script'), heap.follow(code, 'script_or_debug_info'));
   if (script === NONE) return undefined;

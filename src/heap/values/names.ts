@@ -1,6 +1,6 @@
 import { THIS } from '../../model/keys.js';
 import { NONE, type Heap } from '../heap.js';
-import { authorOfFunction } from './authors.js';
+import { authorOfScript } from './authors.js';
 import { isField, isReference, keyOf, outOfCell } from './contents.js';
 
 type Variable = readonly [name: string, node: number, isTopLevel: boolean];
@@ -117,7 +117,7 @@ function variablesOfUser(heap: Heap): Variable[] {
   const scopes = new Set<number>();
   const { lines } = heap.columns;
   for (let node = 0; node < lines.length; node++) {
-    if (lines[node] === 0 || heap.type(node) !== 'closure' || authorOfFunction(heap, node)?.package !== null) continue;
+    if (lines[node] === 0 || heap.type(node) !== 'closure' || authorOfScript(heap, node)?.package !== null) continue;
     let scope = heap.follow(node, 'context');
     for (; heap.isContext(scope) && !scopes.has(scope); scope = heap.follow(scope, 'previous')) scopes.add(scope);
   }
