@@ -73,10 +73,13 @@ test('the one stuck task among 4,000 is the first box, and wide enough to read',
   expect(await focused(page)).toContain('serve → flush');
 });
 
-test('boxes that are too narrow to draw are counted in one, which leads to their tasks', async () => {
+test('rare waits can be clicked, and those that are too many to draw are counted in one box', async () => {
   const frames = [frame('poll', 1)];
-  const rare = range(3, 4000).map((id) => stack(id, [frame(`rare${id}`, id)], leaf('timer'), { name: `rare ${id}` }));
+  const calls = (id) => range(30).map((line) => frame(`rare${id}`, line));
+  const rare = range(10, 4000).map((id) => stack(id, calls(id), leaf('timer'), { name: `rare ${id}` }));
   const page = await open([dump([...range(4000).map((id) => stack(id, frames)), ...rare])]);
+  expect(await widthOf(box(page, 'rare4000'))).toBeGreaterThan(15);
+  expect(await box(page, '… 30 more rows').count()).toBe(7);
   await box(page, '3 in 3 other places').click();
-  expect(await marked(page)).toEqual(['task "rare 4000"', 'task "rare 4001"', 'task "rare 4002"']);
+  expect(await marked(page)).toEqual(['task "rare 4007"', 'task "rare 4008"', 'task "rare 4009"']);
 });

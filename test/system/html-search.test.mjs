@@ -41,6 +41,23 @@ test("a search for one task's label shows its own request, and none of the alike
   }
 });
 
+test("a lock's holder is found without those that wait for it, and a waiter with the holder", async () => {
+  const order = (id) => [
+    stack(id, [frame('checkout')], leaf('all', 'all', [id + 10]), { labels: { order: String(id) } }),
+    stack(
+      id + 10,
+      [frame(id === 1 ? 'hold' : 'queue', id === 1 ? 2 : 3)],
+      leaf('lock', 'a wait', id === 1 ? [] : [11]),
+    ),
+  ];
+  const page = await open([dump(range(5, 1).flatMap(order))]);
+  const names = () => page.locator('.frame .name').allTextContents();
+  await search(page, 'hold');
+  expect(await names()).toEqual(['checkout', 'hold']);
+  await search(page, 'order=3');
+  expect(await names()).toEqual(['checkout', 'queue', 'hold']);
+});
+
 test('a match keeps the tasks that it started', async () => {
   const request = (id) => [
     stack(id, [frame('serve')], leaf('stream'), { name: `GET /${id}` }),

@@ -7,11 +7,12 @@ import type { TaskTree } from './tasks.js';
 const MOST_ROWS = 24;
 /** How many of the rows above a zoomed box are shown, beside the top one. */
 const ROWS_ABOVE = 4;
-/** A box with a smaller share of the graph's width could not be seen. Such boxes are joined into one. */
-const NARROWEST = 0.004;
-/** However few its tasks, a box that leads to a finding gets this share, and the box of the narrow ones a quarter of it. */
-const NOTICEABLE = 0.1;
-const MOST_WIDENED = 4;
+/**
+ * Shares of the graph's width. However few their tasks, the first boxes of a row are wide enough to click, and those that
+ * lead to a finding to read. Any others that could not be seen are joined into one.
+ */
+const WIDTH = { visible: 0.004, clickable: 0.02, legible: 0.04, noticeable: 0.1 };
+const MOST_WIDENED = 8;
 
 /** Zooms to the box with this id, if there is one, and jumps to the stops, if there are any. */
 type Navigate = (zoom: string | undefined, stops: readonly Stop[]) => void;
@@ -54,8 +55,9 @@ export class FlameGraph {
   #column(box: Box, width: number, rowNumber: number): HTMLElement {
     const zoom = box.height > 0 && box !== this.#zoomed ? box.id : undefined;
     const head = this.#box(box, () => (zoom || box.stops.length > 0) && this.#navigate(zoom, box.stops));
-    if (rowNumber < MOST_ROWS || box.height < 2)
-      return element('div', 'column', head, this.#row(box, width, rowNumber));
+    // A tower of boxes that are too narrow to read would only push the tasks down.
+    const isCut = rowNumber >= MOST_ROWS || (width < WIDTH.legible && !box.trouble);
+    if (!isCut || box.height < 2) return element('div', 'column', head, this.#row(box, width, rowNumber));
     const label = `… ${formatCount(box.height, 'more row')}`;
     const cut = button(`box cut ${box.trouble ?? 'library'}`, () => this.#navigate(box.id, []), label);
     cut.title = label;
@@ -69,13 +71,14 @@ export class FlameGraph {
     const parts: { width: number; draw: (width: number) => HTMLElement }[] = [];
     const narrow: Box[] = [];
     for (const [index, box] of children.entries()) {
-      const wanted = widthOf(box.count, box.trouble && index < MOST_WIDENED ? NOTICEABLE : 0);
-      if (wanted < NARROWEST && children.length > 1) narrow.push(box);
+      const least = box.trouble ? WIDTH.noticeable : WIDTH.clickable;
+      const wanted = widthOf(box.count, index < MOST_WIDENED ? least : 0);
+      if (index >= MOST_WIDENED && wanted < WIDTH.visible) narrow.push(box);
       else parts.push({ width: wanted, draw: (given) => this.#column(box, given, rowNumber + 1) });
     }
     if (narrow.length > 0) {
       const count = narrow.reduce((sum, box) => sum + box.count, 0);
-      parts.push({ width: widthOf(count, Math.min(NOTICEABLE, width) / 4), draw: () => this.#joined(narrow, count) });
+      parts.push({ width: widthOf(count, WIDTH.clickable), draw: () => this.#joined(narrow, count) });
     }
     // What was widened takes its room from the rest.
     const whole = Math.max(

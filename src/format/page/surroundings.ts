@@ -1,7 +1,7 @@
 import type { StackData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
 import { reach } from '../../model/reach.js';
-import { edgesOf, type Edges } from '../roots.js';
+import { edgesOf, sourcesOf, type Edges } from '../roots.js';
 
 /** The ids of some of the stacks, of those that lead to them, and of those that they wait on or started. */
 export function surroundingsOf(some: readonly StackData[], stacks: readonly StackData[]): Set<number> {
@@ -20,8 +20,18 @@ const linksOf = memo((stacks: readonly StackData[]): { up: Edges; down: Edges } 
     ...targets,
     ...spawned[index]!.filter((each) => waiters[each]!.length === 0),
   ]);
-  return { up: reversed(down), down };
+  // And it hangs from those that are nearest to the top. A lock's holder is shown in its own place, not under each waiter.
+  const depths = depthsOf(down);
+  const up = reversed(down).map((sources, index) => sources.filter((each) => depths.get(each)! < depths.get(index)!));
+  return { up, down };
 });
+
+function depthsOf(edges: Edges): Map<number, number> {
+  const depths = new Map(sourcesOf(edges).map((source) => [source, 0]));
+  for (const [vertex, depth] of depths)
+    for (const next of edges[vertex]!) if (!depths.has(next)) depths.set(next, depth + 1);
+  return depths;
+}
 
 function reversed(edges: Edges): Edges {
   const sources = edges.map((): number[] => []);
