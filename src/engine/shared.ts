@@ -12,11 +12,13 @@ export type SharedKey =
   | 'endpoint' // The way for `attach` to ask for a dump.
   | 'entry-script' // The script that Node was given.
   | 'exit-gate' // Set once the exit closes the inspector sessions of our threads.
+  | 'mocha' // Set once the adapter for Mocha is in place.
   | 'node-test' // Set once the adapter for node:test is in place.
   | 'own-work' // Whether the running code is ours.
   | 'preload' // Set once `taskscope/register` has run.
   | 'registrations' // What `registerGlue()` was told.
   | 'sourceMapProviders' // The test runners' ways to find a source map.
+  | 'test-monitor' // The way for a monitor's thread to interrupt a test that blocks.
   | 'timers' // The real timers.
   | 'tracker' // The `ActiveTracker`, and through it each `WaitGraph`.
   | 'undici progress'; // How far each of undici's requests has got.

@@ -5,10 +5,12 @@ const PACKAGES = [
   'vitest',
   '@vitest/[^/]+',
   'vite',
+  'vite-node',
+  'mocha',
   'tinyspy',
   'jest',
   '@jest/[^/]+',
-  'jest-(circus|each|environment-node|mock|runner|runtime|util|worker)',
+  'jest-(circus|each|jasmine2|environment-node|mock|runner|runtime|util|worker)',
   'expect',
 ];
 const RUNNER_FILE = new RegExp(`/node_modules/(${PACKAGES.join('|')})/(?!.*node_modules/)`);

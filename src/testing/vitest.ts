@@ -3,4 +3,5 @@
 const load = process.getBuiltinModule('node:module').createRequire(import.meta.url);
 const { followFile } = load('./vitest/follow-file.js') as typeof import('./vitest/follow-file.js');
 
-followFile(globalThis);
+// A module that is imported here is the one that the tests see, in a vm pool too.
+await followFile(globalThis, (url) => import(/* @vite-ignore */ url));

@@ -73,13 +73,15 @@ test('done, this, generators and test.failing work as before', async () => {
 
 test('a test that takes done shows what could still call it', async () => {
   const { tests } = await run();
-  expect(tests['calls done late'].message).toMatch(new RegExp(`timer, .*a\\.test\\.ts:${lineOf(FEATURES, 'late')}\\b`));
-  expect(tests['forgets done'].message).toContain('nothing that it started is waiting or open');
+  expect(tests['calls done late'].message).toMatch(
+    new RegExp(`timer, .*\n.*a\\.test\\.ts:${lineOf(FEATURES, 'late')}\\b`),
+  );
+  expect(tests['forgets done'].message).toMatch(/takes done, and never called it\.\n.*its code never uses it/);
 });
 
 test('an unreferenced timer is not passed off as nothing', async () => {
   const { message } = (await run()).tests['calls done from an unreferenced timer'];
-  expect(message).toContain('it has a timer or handle open that does not keep the process alive');
+  expect(message).toMatch(/never called it\.\n +It waits on: .*timer/);
 });
 
 test('what a generator leaves behind is put down to its test', async () => {

@@ -61,7 +61,7 @@ test('a suite that times out shows the tests that were running', async () => {
 test('a test that takes done works as before, and shows what could still call it', async () => {
   const { tests } = await run();
   expect(tests['calls done'].passed).toBe(true);
-  expect(tests['takes done'].message).toMatch(new RegExp(`timer, fires in .*${at('done')}`));
+  expect(tests['takes done'].message).toMatch(new RegExp(`timer, fires in .*\n.*${at('done')}`));
 });
 
 test.runIf(NODE_MAJOR >= 22)('a wait in t.waitFor() is no subtest', async () => {

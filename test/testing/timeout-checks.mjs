@@ -65,11 +65,19 @@ export function checkTimeouts(runner) {
 
   test('a fake timer is named, and a real one is not taken for it', async () => {
     expect(await messageOf('fake')).toContain('╚ fake timer that nobody advanced');
+    expect(await messageOf('fake')).toMatch(
+      new RegExp(
+        `▲ likely fake timer: .*\n +The timer was set at store.ts:${lineOf(STORE, 'sleep')}\\. The clock was faked at a.test.ts:\\d+`,
+      ),
+    );
+    expect(await messageOf('real under fake')).toMatch(/^(?![^]*▲)[^]*note: Fake timers are on/);
     expect(await messageOf('real under fake')).toContain('╚ timer, fires ');
   });
 
-  test('a wait that may depend on the fake clock gets a note and no claim', async () => {
-    expect(await messageOf('debounced')).toMatch(/╚ promise made at[^]*note: Fake timers are on/);
+  test('a wait that may depend on the fake clock leads with the state of the clock', async () => {
+    expect(await messageOf('debounced')).toMatch(
+      /▲ likely fake timer: .* waits while the clock is faked\.\n[^]*╚ promise made at/,
+    );
     expect(await messageOf('deep')).not.toContain('Fake timers');
   });
 

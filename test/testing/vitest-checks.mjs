@@ -149,7 +149,7 @@ export function checkVitest(where) {
   test('a fake timer is blamed only for what is known of it', async () => {
     const { tests } = await run();
     expect(tests['is fake'].message).toContain('╚ fake timer that nobody advanced far enough, due in 4.0 s');
-    expect(tests['has a fake time limit'].message).toMatch(/╚ promise made at[^]*Fake timers are on/);
+    expect(tests['has a fake time limit'].message).toMatch(/Fake timers are on[^]*╚ promise made at/);
     expect(tests['has a clock that runs'].message).toContain('╚ fake timer on a clock that advances by itself');
   });
 

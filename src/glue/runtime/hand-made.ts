@@ -3,6 +3,7 @@ import { lastNameOf } from '../../source/nodes.js';
 import type { Glue, ResourceView, Wait, WaitMeaning } from '../types.js';
 import { SETS_TIMER, startedAt, waitOnRoute } from './callback.js';
 import { callInto, madeAt, ofOrigin, runtimeCallOf, type RuntimeCall } from './runtime-call.js';
+import type { Code } from './syntax/code.js';
 import { resolversOf, type Resolvers, type Route } from './syntax/handovers.js';
 import { registrationAt } from './syntax/listeners.js';
 import { firesOnce, isTimer, waitOnTimer } from './timer.js';
@@ -21,11 +22,11 @@ export const handMadeGlue: Glue = {
   },
 };
 
-/** The names of the timer functions that a hand-made promise waits on. Empty when it also waits on anything else. */
-export function timersBehind(wait: Wait): string[] {
+/** The calls of timer functions that a hand-made promise waits on. Empty when it also waits on anything else. */
+export function timersBehind(wait: Wait): Code[] {
   const resolvers = resolversAt(runtimeCallOf(wait));
   const routes = resolvers ? awaitedRoutes(resolvers) : [];
-  return isOneLoop(routes) ? routes.map(([step]) => lastNameOf(step!.code.node)) : [];
+  return isOneLoop(routes) ? routes.map(([step]) => step!.code) : [];
 }
 
 /** The timers whose callbacks have a resolver of the hand-made promise. */

@@ -21,7 +21,8 @@ export function warnOfDryLoop(file: TestFile, steps: NodeTestSteps): void {
     const resources = stuck.length > 0 ? activeTracker()?.graph().resources : undefined;
     if (!resources || resources.some((resource) => mayEnd(stuck, resource))) return;
     const warn = (): void => {
-      const still = steps.running.filter((step) => stuck.includes(step) && !step.isExplained);
+      const still = steps.running.filter((step) => stuck.includes(step) && !step.isExplained && !step.isTold);
+      for (const step of still) step.isTold = true;
       const message = `taskscope: the event loop of ${file.name} ran dry, and node:test is still waiting.`;
       if (still.length > 0) writeSync(2, file.describe(message, still));
     };

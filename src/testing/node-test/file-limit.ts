@@ -17,7 +17,7 @@ const MOST_NOTICE_MS = 500;
  */
 export function warnBeforeFileLimit(file: TestFile, steps: NodeTestSteps): void {
   const limit = fileLimit();
-  if (!(limit > 0 && limit < 2 ** 31)) return;
+  if (limit === undefined) return;
   const message = `taskscope: ${file.name} is about to reach its time limit of ${limit} ms.`;
   const read = (): string => {
     const { running } = steps;
@@ -33,8 +33,10 @@ function at(ms: number, callback: () => void): void {
   untracked(() => setTimeout(callback, Math.max(1, ms - now())).unref());
 }
 
-function fileLimit(): number {
-  if (!process.env.NODE_TEST_CONTEXT || Number.parseInt(process.versions.node) >= FIRST_MAJOR_WITHOUT) return NaN;
+/** The time after the start of this process at which its parent ends it. */
+export function fileLimit(): number | undefined {
+  if (!process.env.NODE_TEST_CONTEXT || Number.parseInt(process.versions.node) >= FIRST_MAJOR_WITHOUT) return undefined;
   const options = { 'test-timeout': { type: 'string' } } as const;
-  return Number(parseArgs({ args: process.execArgv, options, strict: false }).values['test-timeout']);
+  const limit = Number(parseArgs({ args: process.execArgv, options, strict: false }).values['test-timeout']);
+  return limit > 0 && limit < 2 ** 31 ? limit : undefined;
 }

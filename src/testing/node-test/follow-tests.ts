@@ -5,8 +5,9 @@ import { TestFile } from '../test-file.js';
 import { warnOfDryLoop } from './dry-loop.js';
 import { Explanations } from './explanations.js';
 import { FileEnd } from './file-end.js';
-import { warnBeforeFileLimit } from './file-limit.js';
-import { onRootTest, type Test, type TestFailure } from './internals.js';
+import { fileLimit, warnBeforeFileLimit } from './file-limit.js';
+import { noteMockTimers } from './mock-timers.js';
+import { onRootTest, SHARES_PROCESS, type Test, type TestFailure } from './internals.js';
 import { NodeTestSteps } from './steps.js';
 
 /** Starts to track this process as one test file. A process that runs no test prints nothing. */
@@ -14,7 +15,8 @@ export function followTests(): void {
   // Workers inherit `--import`.
   if (!isMainThread) return;
   shared('node-test', () => {
-    const file = new TestFile({ path: process.argv[1] ?? 'The run', leaks: leakPolicy(), global: globalThis });
+    const path = SHARES_PROCESS ? undefined : process.argv[1];
+    const file = new TestFile({ path, leaks: leakPolicy(), global: globalThis });
     onRootTest((root) => extendTests(root, file));
     return file;
   });
@@ -24,6 +26,7 @@ function extendTests(root: Test, file: TestFile): void {
   const steps = new NodeTestSteps(file);
   const explanations = new Explanations();
   const end = new FileEnd(file, root, steps);
+  file.watch({ fileLimitMs: fileLimit() });
   warnBeforeFileLimit(file, steps);
   warnOfDryLoop(file, steps);
   const prototype = Object.getPrototypeOf(root) as Test;
@@ -61,6 +64,7 @@ function extendTests(root: Test, file: TestFile): void {
     return report;
   };
   prototype.run = function (...args) {
+    noteMockTimers();
     if (this === root) end.prepare();
     else end.postpone();
     const ran = original.run.apply(this, args);

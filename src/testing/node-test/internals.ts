@@ -1,6 +1,10 @@
 import { createHook } from 'node:async_hooks';
+import type { Callback } from '../step.js';
 
-export type Callback = (...args: unknown[]) => unknown;
+/** Whether this process runs all the files itself. */
+export const SHARES_PROCESS: boolean = /test-isolation[= ]none/.test(
+  [process.env.NODE_OPTIONS, ...process.execArgv].join(' '),
+);
 
 /** The error that node:test gives a test that failed. */
 export interface TestFailure extends Error {
@@ -14,6 +18,9 @@ export interface Test {
   readonly parent: Test | null;
   readonly subtests: readonly Test[];
   readonly error: TestFailure | null;
+  readonly timeout?: number | null;
+  /** The test file that declared it, when one process runs several. */
+  readonly entryFile?: string | null;
   readonly hooks: Readonly<Record<string, readonly Test[]>> & { readonly after: { run(): Promise<unknown> }[] };
   readonly loc?: { readonly file?: string; readonly line?: number; readonly column?: number };
   /** Set for a hook, as is the test or suite that holds it. */

@@ -1,11 +1,11 @@
-import { isPending, Step } from '../step.js';
+import { isPending, Step, type Callback } from '../step.js';
 import type { TestFile } from '../test-file.js';
-import { nameOf, type Callback, type Test, type TestFailure } from './internals.js';
+import { nameOf, SHARES_PROCESS, type Test, type TestFailure } from './internals.js';
 
 /** A step, and what it returned. */
 interface Call {
   readonly step: Step;
-  readonly result: unknown;
+  result: unknown;
 }
 
 /** Runs the tests and hooks of one file as steps, and explains those that time out or are cut short. */
@@ -24,23 +24,18 @@ export class NodeTestSteps {
   }
 
   call(test: Test, fn: Callback, receiver: unknown, args: unknown[]): unknown {
-    const step = this.#file.add(
-      test.hookType ? Step.ofHook(test.hookType, ownerOf(test, args[0])) : Step.ofTest(nameOf(test)),
+    const options = { limitMs: test.timeout ?? undefined, file: fileOf(test) };
+    const step = this.#file.begin(
+      test.hookType ? Step.ofHook(test.hookType, ownerOf(test, args[0]), options) : Step.ofTest(nameOf(test), options),
     );
-    const result = step.run(fn.bind(receiver, ...args));
-    this.#calls.set(test, [
-      ...(this.#calls.get(test) ?? []).filter((call) => isPending(call.result)),
-      { step, result },
-    ]);
-    return result;
+    const call: Call = { step, result: undefined };
+    this.#keep(test, ({ result }) => isPending(result), call);
+    const takesDone = args.length > 1 && typeof args.at(-1) === 'function';
+    return (call.result = takesDone ? step.runWithDone(fn, receiver, args) : step.run(fn.bind(receiver, ...args)));
   }
 
   end(test: Test): void {
-    const rest = test.hookType
-      ? this.#calls.get(test)?.filter(({ step, result }) => !step.isExplained && isPending(result))
-      : [];
-    if (rest?.length) this.#calls.set(test, rest);
-    else this.#calls.delete(test);
+    this.#keep(test, ({ step, result }) => Boolean(test.hookType) && !step.isExplained && isPending(result));
   }
 
   /** The message of an error that `test` is about to fail with, and its tree. Undefined where there is none to add. */
@@ -49,6 +44,15 @@ export class NodeTestSteps {
     if (!isTimeout && error.failureType !== 'cancelledByParent') return undefined;
     const steps = isTimeout ? this.#stepsWithin(test) : this.#stepsHolding(test);
     return steps.length > 0 ? this.#file.explain(error.message, steps) : undefined;
+  }
+
+  /** Ends the other calls of the test. */
+  #keep(test: Test, isKept: (call: Call) => boolean, ...added: Call[]): void {
+    const calls = this.#calls.get(test) ?? [];
+    const kept = calls.filter(isKept);
+    for (const call of calls) if (!kept.includes(call)) this.#file.end(call.step);
+    if (kept.length + added.length > 0) this.#calls.set(test, [...kept, ...added]);
+    else this.#calls.delete(test);
   }
 
   /** A suite's own function has long returned, and a test may be waiting for its subtests. */
@@ -68,6 +72,11 @@ export class NodeTestSteps {
     const calls = this.#calls.get(test);
     return (calls?.find(({ step, result }) => !step.isExplained && isPending(result)) ?? calls?.at(-1))?.step;
   }
+}
+
+/** A hook has no parent to inherit its file from, and one at the top of a file belongs to the root. */
+function fileOf({ entryFile, parentTest, loc }: Test): string | undefined {
+  return entryFile ?? parentTest?.entryFile ?? (SHARES_PROCESS ? loc?.file : undefined);
 }
 
 function isWithin(test: Test | null, outer: Test): boolean {

@@ -1,104 +1,106 @@
-import { formatCount, formatDuration } from '../../format/quantities.js';
+import { clickableFolder } from '../../format/positions.js';
+import { formatDuration } from '../../format/quantities.js';
+import { routeOf } from '../../format/route.js';
 import { timersBehind } from '../../glue/runtime/hand-made.js';
-import type { Glue, Wait } from '../../glue/types.js';
-import type { FrameData } from '../../model/dump.js';
+import type { Code } from '../../glue/runtime/syntax/code.js';
+import type { Glue, Wait, WaitMeaning } from '../../glue/types.js';
+import type { Cause } from '../../model/cause.js';
+import type { Finding, FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
+import { isShown, isUserFrame } from '../../model/user-code.js';
+import type { Waiting } from '../../model/waiting.js';
+import { lastNameOf } from '../../source/nodes.js';
 import { isRunnerFile } from '../runner-code.js';
+import { pendingWords, placeOf, type FakeClock, type FakeTimers } from './fake-clock.js';
 
-/** What the leaf of a wait on a fake timer is called. */
+/** What the leaf of a wait on a fake timer is called, and its finding. */
 export const FAKE_TIMER = 'fake-timer';
 
-/** The clock of @sinonjs/fake-timers, which Vitest and Jest use too. */
-interface SinonClock {
-  readonly now: number;
-  /** Set while the clock advances by itself. Older versions have only the interval. */
-  readonly tickMode?: { readonly mode: string };
-  readonly attachedInterval?: unknown;
-  readonly timers?: ReadonlyMap<number, SinonTimer> | Readonly<Record<number, SinonTimer>>;
-  countTimers(): number;
-}
-interface SinonTimer {
-  readonly createdAt?: number;
-  readonly callAt: number;
-}
-
-/** The timers of a fake clock. node:test keeps its own private, so all of this may be unknown. */
-interface FakeTimers {
-  readonly count?: number;
-  readonly nextInMs?: number;
-  /** Whether the clock has stood still since the first of them was set. */
-  readonly isStill?: boolean;
-  readonly isAutomatic?: boolean;
-}
-
-const TIMER_FUNCTIONS = ['setTimeout', 'setInterval', 'setImmediate'];
 const FAKE_CLOCK_FILE = /^node:internal\/test_runner\/mock\/mock_timers|[\\/]@sinonjs[\\/]fake-timers[\\/]/;
 
-/** Names a wait on a fake timer. `global` is the global object that the tests see. */
-export function fakeTimerGlue(global: object): Glue {
+/** Names a wait on a fake timer. */
+export function fakeTimerGlue(clock: FakeClock): Glue {
+  const find = memo((wait: Wait) => {
+    const timers = clock.pending();
+    const setters = timers && settersOf(wait, clock);
+    return setters && { timers, setters };
+  });
   return {
     name: 'fake-timers',
     elaborateFrame: ({ file }) => (FAKE_CLOCK_FILE.test(file ?? '') ? { hide: true } : undefined),
     describeLeaf(wait) {
-      const timers = pendingTimers(global);
-      if (!timers || !isTimerPromise(wait, global)) return undefined;
-      // With several timers on the clock, which one is this wait's can't be told.
-      const due =
-        timers.count === 1 && timers.nextInMs !== undefined ? `, due in ${formatDuration(timers.nextInMs)}` : '';
-      return { kind: FAKE_TIMER, description: `fake timer${causeOf(timers)}${due}` };
+      const found = find(wait);
+      return found && waitOnFakeTimer(found.timers);
+    },
+    findCause(wait) {
+      const found = find(wait);
+      return found && causeOfFakeTimer(found.timers, found.setters, clock);
     },
   };
 }
 
-/** A note for a wait that may depend on the fake clock in a way that can't be seen, as with a debounce. */
-export function fakeClockNote(global: object): string | undefined {
-  const timers = pendingTimers(global);
-  if (!timers) return undefined;
-  const pending = timers.count === undefined ? '' : `, with ${formatCount(timers.count, 'callback')} pending`;
-  return `Fake timers are on${pending}.${timers.isAutomatic ? '' : ' They fire only when the test advances the clock.'}`;
+export function waitOnFakeTimer(timers: FakeTimers): WaitMeaning {
+  // With several timers on the clock, which one is this wait's can't be told.
+  const { callbacks, nextInMs } = timers;
+  const due = callbacks?.length === 1 && nextInMs !== undefined ? `, due in ${formatDuration(nextInMs)}` : '';
+  return { kind: FAKE_TIMER, description: `fake timer${stateOf(timers)}${due}` };
 }
 
-function causeOf({ isAutomatic, isStill }: FakeTimers): string {
+/** `setters` are the calls that led to the timer, outermost first. */
+export function causeOfFakeTimer(timers: FakeTimers, setters: readonly FrameData[], clock: FakeClock): Cause {
+  const setter = setters.findLast(isShown);
+  const caller = setters.findLast(isUserFrame);
+  const from = caller && caller !== setter ? `, in a call from ${placeOf(caller)}` : '';
+  const why = [setter && `The timer was set at ${placeOf(setter)}${from}.`, clock.origin()].filter(Boolean).join(' ');
+  return { kind: FAKE_TIMER, waitsFor: `a ${waitOnFakeTimer(timers).description}`, why };
+}
+
+/** The calls that led to the call of a timer function, which is the last. */
+export function framesOfCall({ frames, node }: Code): FrameData[] {
+  return [...frames.slice(0, -1), { ...frames.at(-1)!, line: node.loc!.start.line }];
+}
+
+/**
+ * For a wait that may depend on the fake clock in a way that can't be seen, as with a debounce. It is a finding where
+ * nothing else explains the wait and nothing real could end it, and otherwise a note.
+ */
+export function fakeClockAdvice(
+  tasks: readonly Waiting[],
+  isExplained: boolean,
+  clock: FakeClock,
+): { readonly finding?: Finding; readonly note?: string } {
+  const timers = clock.pending();
+  if (!timers || tasks.some(({ stack }) => stack.leaf?.kind === FAKE_TIMER)) return {};
+  const pending = pendingWords(timers);
+  const state = [
+    `Fake timers are on${pending && `, with ${pending}`}.`,
+    !timers.isAutomatic && 'They fire only when the test advances the clock.',
+    clock.origin(),
+  ];
+  const note = state.filter(Boolean).join(' ');
+  const top = tasks.find(({ stack }) => stack.name !== null);
+  const isReal = ({ keepsAlive, stack }: Waiting): boolean => keepsAlive && stack.frames.length > 0;
+  if (!top || timers.isAutomatic || isExplained || tasks.some(isReal)) return { note };
+  const message = `${routeOf([top.stack], clickableFolder(undefined))} waits while the clock is faked.\n${note}`;
+  return { finding: { kind: FAKE_TIMER, message, stackIds: [top.stack.id], proved: false } };
+}
+
+function stateOf({ isAutomatic, isStill }: FakeTimers): string {
   if (isAutomatic) return ' on a clock that advances by itself';
   return isStill ? ' that nobody advanced' : ' that nobody advanced far enough';
-}
-
-/** Undefined when no clock is faked, or when it is known to have nothing to fire. */
-function pendingTimers(global: object): FakeTimers | undefined {
-  const fakes = TIMER_FUNCTIONS.filter((name) => isFaked(global, name));
-  if (fakes.length === 0) return undefined;
-  const { clock } = Reflect.get(global, fakes[0]!) as { clock?: SinonClock };
-  if (!clock) return {};
-  const count = clock.countTimers();
-  if (count === 0) return undefined;
-  const { timers = {} } = clock;
-  const all = 'values' in timers ? [...timers.values()] : Object.values(timers);
-  const next = all.reduce((soonest, { callAt }) => Math.min(soonest, callAt), Infinity);
-  const isStill = all.every(({ createdAt }) => createdAt === clock.now);
-  const isAutomatic = clock.tickMode ? clock.tickMode.mode !== 'manual' : Boolean(clock.attachedInterval);
-  return { count, isStill, isAutomatic, ...(next < Infinity && { nextInMs: next - clock.now }) };
-}
-
-function isFaked(global: object, name: string): boolean {
-  const timer: unknown = Reflect.get(global, name);
-  // node:test installs private methods of its MockTimers, some of them bound.
-  return typeof timer === 'function' && ('clock' in timer || timer.name.includes('#') || isMockedImmediate(timer));
-}
-
-function isMockedImmediate(timer: object): boolean {
-  return Function.prototype.toString.call(timer).includes('#createTimer');
 }
 
 /**
  * A fake timer is no resource of Node's, so the tracker does not see it. The evidence is a promise that something
  * still holds, that has no real timer, and that was made by the fake clock or whose resolver went only to a faked function.
  */
-function isTimerPromise(wait: Wait, global: object): boolean {
+function settersOf(wait: Wait, clock: FakeClock): readonly FrameData[] | undefined {
   const { promise, resources, origin } = wait;
-  if (!promise || resources.length > 0) return false;
+  if (!promise || wait.isLost || resources.length > 0) return undefined;
   const maker = origin.findLast(({ file }) => file !== null);
-  if (maker && isClockFrame(maker)) return true;
-  const timers = timersBehind(wait);
-  return timers.length > 0 && timers.every((name) => isFaked(global, name));
+  if (maker && isClockFrame(maker)) return origin;
+  const calls = timersBehind(wait);
+  return calls[0] && calls.every(({ node }) => clock.isFaked(lastNameOf(node))) ? framesOfCall(calls[0]) : undefined;
 }
 
 /** Vitest has the fake clock inside one of its own files. */

@@ -11,13 +11,15 @@ import { withAwaited, type Survey } from './survey.js';
 /** A task or a handle that a file left behind, first, and then all that it waits on. */
 export type Leak = readonly [Waiting, ...Waiting[]];
 
-/** What is still running or open, and is the work of the tests and not of their runner. */
-export function leaksIn(survey: Survey): Leak[] {
+/** What is still running or open, and is the work of the tests and not of their runner. It began after `firstId`. */
+export function leaksIn(survey: Survey, firstId: number): Leak[] {
   const tasks = survey.tasks();
   const lost = resourcesOfLosers(survey.graph);
   return sourcesOf(edgesOf(tasks.map(({ stack }) => stack)).awaited)
     .map((index) => tasks[index]!)
-    .filter(({ stack, hasLostRace }) => !hasLostRace && !lost.has(stack.id) && !isRunnersHandle(stack))
+    .filter(
+      ({ stack, hasLostRace }) => stack.id > firstId && !hasLostRace && !lost.has(stack.id) && !isRunnersHandle(stack),
+    )
     .map((top): Leak => [top, ...withAwaited([top], tasks).filter((task) => task !== top)])
     .filter((leak) => isOfTheTests(leak) && (leak.some(({ keepsAlive }) => keepsAlive) || isLeftWaiting(leak)));
 }

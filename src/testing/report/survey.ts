@@ -7,6 +7,7 @@ import { clickableFolder } from '../../format/positions.js';
 import type { Printable } from '../../format/tree.js';
 import type { Reason } from '../../model/options.js';
 import { reach } from '../../model/reach.js';
+import type { Site } from '../../model/site.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { sourceNotes } from '../../source/notes.js';
@@ -17,21 +18,24 @@ import { stepIdOf, type Step } from '../step.js';
 export class Survey {
   readonly graph: WaitGraph;
   readonly #reason: Reason;
+  readonly #blockedAt: readonly Site[] | undefined;
   readonly #folder = clickableFolder(undefined);
 
-  /** `steps` are those that have timed out. */
-  constructor(reason: 'test-timeout' | 'test-end', steps: readonly Step[] = []) {
+  /** `steps` are those that have timed out. `blockedAt` are the calls that hold the event loop, innermost first. */
+  constructor(reason: Reason, steps: readonly Step[] = [], blockedAt?: readonly Site[]) {
     this.#reason = reason;
+    this.#blockedAt = blockedAt;
     const focus: Focus = {
       has: ({ task }) => steps.some(({ id }) => id === stepIdOf(task)),
       ignores: ({ origin }) => isRunnersOrigin(origin.map(({ script }) => script)),
     };
-    this.graph = readGraph({ reason }, steps.length > 0 ? focus : undefined);
+    this.graph = readGraph({ reason, blockedAt }, steps.length > 0 ? focus : undefined);
   }
 
   /** Every task; or the one at `start`, even if it has none of the program's frames, and those below it. */
   tasks(start?: WaitNode): Waiting[] {
-    return waitingIn(this.graph, new Extraction(), { reason: this.#reason, folder: this.#folder, start });
+    const request = { reason: this.#reason, folder: this.#folder, start, blockedAt: this.#blockedAt };
+    return waitingIn(this.graph, new Extraction(), request);
   }
 
   /** The findings are worked out among these tasks alone, so that they speak of no other test's. */

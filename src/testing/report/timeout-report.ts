@@ -3,20 +3,30 @@ import type { WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { isRunnersHandle, isRunnersOrigin } from '../runner-code.js';
 import { stepIdOf, untie, type Step } from '../step.js';
-import { FAKE_TIMER, fakeClockNote } from './fake-timers.js';
+import { doneFinding, isDoneExplained } from './done.js';
+import type { FakeClock } from './fake-clock.js';
+import { fakeClockAdvice } from './fake-timers.js';
 import { Survey, withAwaited } from './survey.js';
 
-/** What the steps are waiting for now, as text for a failure message. `global` is the tests' global object. */
-export function timeoutReport(steps: readonly Step[], global: object): string {
-  const survey = new Survey('test-timeout', steps);
+/** What the steps are waiting for now, as text for a failure message. Its first line is the cause. */
+export function timeoutReport(steps: readonly Step[], clock: FakeClock): string {
+  const survey = new Survey(
+    'test-timeout',
+    steps.filter((step) => !isDoneExplained(step)),
+  );
   const all = survey.tasks();
-  const tasks = new Map(steps.flatMap((step) => tasksOf(step, all, survey)).map((task) => [task.stack.id, task]));
-  const { stacks, findings, notes } = survey.printable([...tasks.values()]);
-  const clock = stacks.some(({ leaf }) => leaf?.kind === FAKE_TIMER) ? undefined : fakeClockNote(global);
-  const allNotes = clock ? [clock, ...notes] : notes;
-  if (stacks.length === 0) return [withoutTasks(steps, survey), ...allNotes].join('\n');
-  const untied = stacks.map((stack) => untie(stack));
-  return formatTree({ stacks: untied, findings, notes: allNotes });
+  const byId = new Map(steps.flatMap((step) => tasksOf(step, all, survey)).map((task) => [task.stack.id, task]));
+  const tasks = [...byId.values()];
+  const owing = steps.flatMap((step) => (step.owesDone ? { step, top: byId.get(step.identity?.rootId ?? 0) } : []));
+  // The promise that stands for `done` is ours, so it is told of in other words.
+  const listed = tasks.filter((task) => !owing.some(({ top }) => top === task));
+  const { stacks, findings, notes } = survey.printable(listed);
+  const hasVerdict = owing.some(({ top }) => top && (top.proof !== null || !top.isPlain));
+  const { finding, note } = fakeClockAdvice(tasks, findings.length > 0 || hasVerdict, clock);
+  const causes = [...owing.map(({ step, top }) => doneFinding(step, top)), ...findings, ...(finding ? [finding] : [])];
+  const allNotes = note ? [note, ...notes] : notes;
+  if (stacks.length + causes.length === 0) return [withoutTasks(steps, survey), ...allNotes].join('\n');
+  return formatTree({ stacks: stacks.map((stack) => untie(stack)), findings: causes, notes: allNotes });
 }
 
 /** A handle that holds nothing open is not listed, and yet it may be what would have called `done`. */
@@ -33,7 +43,7 @@ function withoutTasks(steps: readonly Step[], { graph }: Survey): string {
 function tasksOf(step: Step, all: readonly Waiting[], survey: Survey): Waiting[] {
   const own = all.filter(({ stack }) => stepIdOf(stack) === step.id && !isRunnersHandle(stack));
   const tasks = withAwaited(own, all);
-  if (tasks.some(({ stack }) => stack.name !== null && stack.frames.length > 0)) return tasks;
+  if (tasks.some(({ stack }) => stack.name !== null && (stack.frames.length > 0 || step.owesDone))) return tasks;
   // A test such as `() => promise` has no frame of its own, and so only the runner waits.
   const top = topOf(step, survey.graph.nodes);
   const below = top ? survey.tasks(top) : [];

@@ -1,4 +1,5 @@
-import type { RunnerTestCase, RunnerTestSuite, TestRunner } from 'vitest';
+import type { RunnerTestCase, RunnerTestSuite } from 'vitest';
+import type { RunnerParts } from './runner-parts.js';
 import type { VitestSteps } from './steps.js';
 
 /** The file that is running in this thread. */
@@ -19,7 +20,7 @@ interface Runner {
  * Adds to Vitest's runner class what a subclass would, for a setup file can't choose the class.
  * Hooks would not do: none of them surrounds `beforeAll`, or is sure to run last.
  */
-export function extendRunner(runnerClass: typeof TestRunner): Current {
+export function extendRunner({ runnerClass, getHooks, getFn }: RunnerParts): Current {
   const current: Current = {};
   const runner = runnerClass.prototype as Runner;
   const original = Object.create(null, Object.getOwnPropertyDescriptors(runner)) as Runner;
@@ -28,12 +29,13 @@ export function extendRunner(runnerClass: typeof TestRunner): Current {
   runner.onBeforeRunSuite = function (suite) {
     if (!instances.has(this)) extendInstance(this, current);
     instances.add(this);
-    current.steps?.wrapHooks(suite, runnerClass.getSuiteHooks(suite));
+    current.steps?.wrapHooks(suite, getHooks(suite));
     return original.onBeforeRunSuite.call(this, suite);
   };
   runner.runTask = function (test) {
-    const run = original.runTask?.bind(this, test) ?? runnerClass.getTestFn(test);
-    return current.steps ? current.steps.runTest(test, run) : run();
+    const fn = getFn(test);
+    const run = original.runTask?.bind(this, test) ?? fn;
+    return current.steps ? current.steps.runTest(test, fn, run) : run();
   };
   runner.onTaskFinished = function (test) {
     current.steps?.wrapListeners(test);

@@ -1,7 +1,8 @@
 import type { RunnerTask, RunnerTestCase, RunnerTestSuite, TestContext } from 'vitest';
-import { isPending, Step } from '../step.js';
+import { dropOwnFrames, setMessage, type Failure } from '../errors.js';
+import { isPending, Step, type StepOptions } from '../step.js';
 import type { TestFile } from '../test-file.js';
-import { dropOwnFrames, isTimeout, setMessage } from './errors.js';
+import { limitOfHook, limitOfTest, type Limits } from './limits.js';
 
 type Hook = (...args: never[]) => unknown;
 
@@ -17,21 +18,25 @@ interface Explanation {
   readonly explained: string;
 }
 
+const TIMEOUT = /^((Test|Hook) timed out in|The \w+ phase of "\w+" hook timed out after) \d+/;
+
 /** Runs the tests and hooks of one file as steps, and explains those that time out. */
 export class VitestSteps {
   readonly file: TestFile;
+  readonly #limits: Limits;
   /** The calls of each test or suite that may not have finished, oldest first. */
   readonly #calls = new WeakMap<RunnerTask, Call[]>();
   readonly #watched = new WeakSet<AbortSignal>();
   readonly #explained = new WeakSet<object>();
   readonly #explanations = new WeakMap<RunnerTask, Explanation[]>();
 
-  constructor(file: TestFile) {
+  constructor(file: TestFile, limits: Limits) {
     this.file = file;
+    this.#limits = limits;
   }
 
-  runTest(test: RunnerTestCase, run: () => unknown): unknown {
-    return this.#run(Step.ofTest(nameOf(test)), test, run);
+  runTest(test: RunnerTestCase, fn: Hook, run: () => unknown): unknown {
+    return this.#run(Step.ofTest(nameOf(test), limitOfTest(test, fn, this.#limits)), test, run);
   }
 
   wrapHooks(suite: RunnerTestSuite, hooks: object): void {
@@ -63,12 +68,15 @@ export class VitestSteps {
         if (step) setMessage(error, this.file.explain(error.message, [step]));
       }
     }
+    for (const { step } of this.#calls.get(owner) ?? []) this.file.end(step);
   }
 
   #wrap<Wrapped extends Hook>(hook: Wrapped, type: string, holder: RunnerTask): Wrapped {
     const wrapper = (...args: unknown[]): unknown => {
       const owner = type.endsWith('Each') ? (args[type === 'aroundEach' ? 1 : 0] as TestContext).task : holder;
-      return this.#run(Step.ofHook(type, nameOf(owner)), owner, hook.bind(undefined, ...(args as never[]))).then(
+      // An `around` hook lasts as long as the tests inside it.
+      const limit: StepOptions = type.startsWith('around') ? {} : limitOfHook(hook, this.#limits);
+      return this.#run(Step.ofHook(type, nameOf(owner), limit), owner, hook.bind(undefined, ...(args as never[]))).then(
         (result) => {
           const isCleanUp = typeof result === 'function' && type.startsWith('before');
           return isCleanUp ? this.#wrap(result as Hook, `${type} clean-up`, owner) : result;
@@ -81,20 +89,28 @@ export class VitestSteps {
 
   /** It calls at once, since a store that the step enters with `enterWith` passes only to what its caller does next. */
   #run(step: Step, owner: RunnerTask, action: () => unknown): Promise<unknown> {
-    if (owner.type === 'test') this.#watch(owner);
-    const result = this.file.add(step).runWrapped(() => promiseOf(action));
+    if (owner.type !== 'suite') this.#watch(owner);
+    const result = this.file.begin(step).runWrapped(() => promiseOf(action));
     const earlier = this.#calls.get(owner)?.filter((call) => isPending(call.result)) ?? [];
     this.#calls.set(owner, [...earlier, { step, result }]);
-    return result.catch((error: unknown) => {
-      this.#explain(owner, error, step);
-      throw error;
-    });
+    return result.then(
+      (value) => {
+        this.file.end(step);
+        return value;
+      },
+      (error: unknown) => {
+        this.#explain(owner, error, step);
+        this.file.end(step);
+        throw error;
+      },
+    );
   }
 
   /** A test's signal is aborted before its promise is rejected, and work that heeds the signal would be gone by then. */
   #watch(test: RunnerTestCase): void {
-    const { signal } = test.context;
-    if (this.#watched.has(signal)) return;
+    // It came in Vitest 3.2.
+    const { signal } = test.context as Partial<TestContext>;
+    if (!signal || this.#watched.has(signal)) return;
     this.#watched.add(signal);
     signal.addEventListener('abort', () => this.#explain(test, signal.reason, this.#unfinished(test)));
   }
@@ -109,6 +125,11 @@ export class VitestSteps {
     const explanation = { message: error.message, explained: this.file.explain(error.message, [step]) };
     this.#explanations.set(owner, [...(this.#explanations.get(owner) ?? []), explanation]);
   }
+}
+
+function isTimeout(error: unknown): error is Failure {
+  const message: unknown = (error as Partial<Failure> | null | undefined)?.message;
+  return typeof message === 'string' && TIMEOUT.test(message);
 }
 
 function promiseOf(action: () => unknown): Promise<unknown> {

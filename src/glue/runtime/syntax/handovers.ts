@@ -67,7 +67,8 @@ function climb(use: Code, scope: Code, via: string): { route: Handover[]; alias?
   return { route };
 }
 
-function isUseOf({ node, around, text }: Code, name: string): boolean {
+/** Whether the code reads the variable, as opposed to declaring it or naming a field after it. */
+export function isUseOf({ node, around, text }: Code, name: string): boolean {
   const parent = around.at(-1)!;
   if (name.includes('.')) return node.type === 'MemberExpression' && text.slice(node.start!, node.end!) === name;
   if (node.type !== 'Identifier' || node.name !== name) return false;

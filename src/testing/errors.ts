@@ -1,20 +1,14 @@
 import { pathToFileURL } from 'node:url';
-import { ownFile } from '../../engine/own-code.js';
+import { ownFile } from '../engine/own-code.js';
 
-/** What a test threw, or the copy of it that Vitest keeps for its reporters. */
+/** What a test threw, or the copy of it that a runner keeps for its reporters. */
 export interface Failure {
   message: string;
   stack?: string | undefined;
   cause?: unknown;
 }
 
-const TIMEOUT = /^((Test|Hook) timed out in|The \w+ phase of "\w+" hook timed out after) \d+/;
-
-export function isTimeout(error: unknown): error is Failure {
-  const message: unknown = (error as Partial<Failure> | null | undefined)?.message;
-  return typeof message === 'string' && TIMEOUT.test(message);
-}
-
+/** Puts the message in the error's stack too. */
 export function setMessage(error: Failure, message: string): void {
   // The JSON and JUnit reporters print the stack, which in Vitest 4 starts with a placeholder.
   error.stack &&= error.stack.replace(
@@ -26,7 +20,8 @@ export function setMessage(error: Failure, message: string): void {
 
 /** Takes the frames through which taskscope called the test out of an error and its causes. */
 export function dropOwnFrames(error: unknown): void {
-  const folders = [pathToFileURL(ownFile('/')).href, ownFile('/')];
+  // Mocha has made the paths relative.
+  const folders = [pathToFileURL(ownFile('/')).href, ownFile('/'), 'node_modules/taskscope/dist/'];
   const isOwn = (line: string): boolean => /^\s+at /.test(line) && folders.some((folder) => line.includes(folder));
   const seen = new Set<unknown>();
   for (let each = error as Failure | undefined; each && !seen.has(each); each = each.cause as Failure | undefined) {
