@@ -61,6 +61,7 @@ function rankOf(stack: StackData, verdict: Verdict | undefined): number {
   if (stack.abandoned) return 7;
   // A timer ends by itself, so a task on any other wait is more likely to be stuck.
   if (stack.frames.some(isUserFrame)) return stack.leaf?.kind === 'timer' ? 4 : verdict?.isCause ? 2 : 3;
+  if (stack.request) return 5;
   if (stack.frames.length > 0) return stack.name === null ? 8 : 5;
   return stack.leaf?.origin.some(isUserFrame) ? 6 : 9;
 }

@@ -7,13 +7,17 @@ import { mainWaitOf } from './main-wait.js';
 import { orderGroups } from './order.js';
 import { foldPackages } from './package-folds.js';
 import { joinPassages } from './passages.js';
+import { withoutIds } from './path-ids.js';
 import { formatNumber } from './quantities.js';
 import { withoutRepeat } from './repeats.js';
+import { isBare, isRequest } from './titles.js';
 import type { LinkView, Outline, Relation, GroupView } from './views.js';
 import { wordingOf, type OutlineOptions, type Printable, type Wording } from './wording.js';
 
 /** Alike tasks with more names than this are one entry. With fewer, each name has its own. */
 const MOST_NAMES = 5;
+/** Requests that have no task are all alike but for their names. */
+const MOST_REQUESTS = 20;
 
 /** Folds and sorts a dump, and puts it into words. */
 export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
@@ -88,15 +92,18 @@ function shapesOf(
   if (options.group === false) return [...stacks.keys()];
   const plain = stacks.map((stack) => shapes.ofStack(stack));
   const names = new Map<number, Set<string>>();
-  stacks.forEach(({ name }, index) => {
+  // A handle is one line, which lists the names of its tasks.
+  const keys = stacks.map((stack) => (stack.name === null || isBare(stack) ? null : withoutIds(stack.name)));
+  keys.forEach((name, index) => {
     if (name !== null) names.set(plain[index]!, (names.get(plain[index]!) ?? new Set<string>()).add(name));
   });
-  return stacks.map(({ id, name }, index) => {
-    const shape = plain[index]!;
-    const verdict = verdicts.get(id);
+  return stacks.map((stack, index) => {
+    const [shape, name] = [plain[index]!, keys[index]!];
+    const verdict = verdicts.get(stack.id);
     const kind = verdict?.severity === 'info' ? undefined : verdict?.label;
     if (name === null && kind === undefined) return shape;
-    const ownName = name === null ? '' : names.get(shape)!.size > MOST_NAMES ? '*' : `"${name}`;
+    const most = isRequest(stack) ? MOST_REQUESTS : MOST_NAMES;
+    const ownName = name === null ? '' : names.get(shape)!.size > most ? '*' : `"${name}`;
     return shapes.number(`${shape}\0${kind}\0${ownName}`);
   });
 }

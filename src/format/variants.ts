@@ -1,20 +1,22 @@
+import { foldIds } from './path-ids.js';
 import { tally } from './quantities.js';
 
 /** A description, and how many tasks it is true of. */
 export type Variant = readonly [text: string, count: number];
 
+const MOST_IDS = 4;
 const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 const TIME = /(\d+(?:\.\d+)?) (ms|s|min|h|d)\b/g;
-/** A length of time, or a count or a place before a word. A number that names something, as a port or a pid does, is neither. */
+/** A length of time, an index, or a count or a place before a word. A number that names something, as a port or a pid does, is neither. */
 const AMOUNT =
-  /(?<=^|[ (])(?<!(?:port|pid|thread|fd|worker|line) )((?:\d+(?:\.\d+)? (?:ms|s|min|h|d)\b(?: (?=\d))?)+|\d{1,3}(?:,?\d{3})*(?:st|nd|rd|th)?(?= [a-z]))/;
+  /(?<=^|[ (]|\w\[(?=\d+\]))(?<!(?:port|pid|thread|fd|worker|line) )(\d+(?=\])|(?:\d+(?:\.\d+)? (?:ms|s|min|h|d)\b(?: (?=\d))?)+|\d{1,3}(?:,?\d{3})*(?:st|nd|rd|th)?(?= [a-z]))/;
 
 /**
- * The different descriptions of alike tasks, the most common first. Those that differ only in amounts become one with
- * ranges, such as `timer, fires in 900 ms to 58 s`.
+ * The different descriptions of alike tasks, the most common first. Those that differ only in amounts or ids become
+ * one, such as `timer, fires in 900 ms to 58 s`.
  */
 export function variantsOf(descriptions: readonly string[]): Variant[] {
-  const distinct = tally(descriptions);
+  const distinct = tally(foldIds(descriptions, MOST_IDS));
   if (distinct.length === 1) return distinct;
   // Splitting leaves the words at the even places, and the amounts at the odd ones.
   const families = new Map<string, { least: string[]; most: string[]; count: number }>();

@@ -4,6 +4,7 @@ import { compiledUsingGlue } from './compiled-using.js';
 import { customizationGlue } from './customizations.js';
 import { customize } from './customize.js';
 import { libraryGlue } from './libraries/index.js';
+import { rxjs } from './libraries/rxjs.js';
 import { lastOwnerGlue, ownerGlue } from './owners/index.js';
 import { connectionGlue } from './runtime/connection-causes.js';
 import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
@@ -56,6 +57,7 @@ function builtIn(): Glue[] {
   return [
     generatorGlue,
     ...threadGlue,
+    rxjs,
     connectionGlue,
     requestGlue,
     streamStateGlue([...libraryGlue, heldGlue, ...runtimeGlue, lastHeldGlue]),

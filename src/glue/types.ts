@@ -3,6 +3,7 @@ import type { ContextData, FrameData } from '../model/dump.js';
 import type { Hold } from '../model/hold.js';
 import type { Home } from '../model/home.js';
 import type { Host } from '../model/host.js';
+import type { Subscription } from '../model/subscription.js';
 import type { Value } from '../model/value.js';
 
 /** Teaches taskscope about a library. Every hook returns `undefined` for "not mine". */
@@ -65,6 +66,11 @@ export interface Wait {
   readonly holds: readonly Hold<TaskView>[];
   /** The timer, handle or request that will call a resolver, when the heap was read. A time limit does not count. */
   readonly heldBy: ResourceView | undefined;
+  /**
+   * The observer that has the resolvers, when the heap was read.
+   * @internal
+   */
+  readonly subscription?: Subscription | undefined;
   /** What lies outside the heap: the clock, and the addresses of sockets. */
   readonly host: Host;
   /** Whether that task is this one, or waits for it through any others. */

@@ -17,10 +17,15 @@ import { reachableIn } from './reachable.js';
 import type { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
 import { promisesOf, type Reaction } from './shapes.js';
+import { Subscriptions } from './subscriptions.js';
 import type { HeapValues } from './values/values.js';
 
 /** An {@link EndNode} whose settlers are still promises in the heap. */
-export interface End extends Pick<EndNode, 'resources' | 'heldBy' | 'holders' | 'meaning' | 'proof' | 'needsSettlers'> {
+export interface End extends Pick<
+  EndNode,
+  'resources' | 'heldBy' | 'holders' | 'meaning' | 'proof' | 'needsSettlers' | 'subscription'
+> {
+  readonly origin?: EndNode['origin'];
   readonly settlers: readonly number[];
 }
 
@@ -33,6 +38,7 @@ export class Ends {
   readonly #search: HolderSearch;
   readonly #resources: HeapResources;
   readonly #reactions: ReadonlyMap<number, Reaction>;
+  readonly #subscriptions: Subscriptions;
   readonly #values: HeapValues;
   readonly #showsValues: boolean;
   readonly #holdings = new Map<number, Holding>();
@@ -42,6 +48,7 @@ export class Ends {
     this.#scan = scan;
     this.#values = values;
     this.#showsValues = showsValues;
+    this.#subscriptions = new Subscriptions(scan, values);
     this.#search = new HolderSearch(scan, values.mentions, showsValues);
     this.#reactions = new Map([...scan.reactions.values()].flat().map((reaction) => [reaction.node, reaction]));
   }
@@ -69,6 +76,7 @@ export class Ends {
       settlers: withoutCatches(reactions, this.#scan).map(({ node, derived, source }) =>
         this.#scan.derivations.get(derived)?.node === node ? derived : source,
       ),
+      ...(reactions.length === 0 && this.#subscriptions.of(promise, holding)),
     };
   }
 

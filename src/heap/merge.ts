@@ -116,9 +116,18 @@ function enrich(tracked: Mutable<WaitNode>, exact: WaitNode, adopt: (node: WaitN
   if (exact.type !== 'end' || tracked.type === 'step') return;
   tracked.proof ??= exact.proof;
   if (tracked.type !== 'end') return;
-  const { holders, holds, heldBy, needsSettlers } = exact;
-  Object.assign(tracked, { holders, holds, heldBy, needsSettlers, meaning: tracked.meaning ?? exact.meaning });
-  if (needsSettlers) tracked.settlers = exact.settlers.map(adopt);
+  const { holders, holds, heldBy, needsSettlers, subscription } = exact;
+  Object.assign(tracked, {
+    holders,
+    holds,
+    heldBy,
+    needsSettlers,
+    subscription,
+    meaning: tracked.meaning ?? exact.meaning,
+  });
+  if (needsSettlers || exact.subscription) tracked.settlers = exact.settlers.map(adopt);
+  // A framework's handler says more than the framework's own call.
+  if (exact.subscription?.handler) tracked.origin = exact.origin;
 }
 
 function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
@@ -135,6 +144,7 @@ function shapeOf(node: WaitNode, adopt: (node: WaitNode) => WaitNode): object {
     holds: node.holds,
     heldBy: node.heldBy,
     needsSettlers: node.needsSettlers,
+    subscription: node.subscription,
     meaning: node.meaning,
     resources: [],
     settlers: node.settlers.map(adopt),

@@ -3,6 +3,7 @@ import type { Hold } from './hold.js';
 import type { Home } from './home.js';
 import type { Host } from './host.js';
 import type { Site } from './site.js';
+import type { Subscription } from './subscription.js';
 import type { EntriesOf, Handouts, Take } from './take.js';
 import type { Value } from './value.js';
 
@@ -104,6 +105,8 @@ export interface EndNode extends NodeBase {
   readonly heldBy?: Resource | undefined;
   /** Set when the heap shows that nothing but its settlers, or a time limit, can settle it. */
   readonly needsSettlers?: boolean | undefined;
+  /** Set when the heap shows that an observer has its resolvers. */
+  readonly subscription?: Subscription | undefined;
   /** What the source itself can say about the wait. Glue that knows more comes first. */
   readonly meaning: Meaning | null;
 }

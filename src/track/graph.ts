@@ -6,6 +6,7 @@ import { factsOf, isCombinator } from './facts.js';
 import { originWithLead } from './link/leads.js';
 import { Relations } from './relations.js';
 import { isReferenced } from './resources.js';
+import { promisesFeeding } from './subscriptions.js';
 import { EnteredTask } from './tasks.js';
 import { isFollowing, isWaiting, nearestPending, objectOf, UNSEEN, type Trace } from './trace.js';
 
@@ -66,6 +67,7 @@ class GraphBuilder {
     }
     const running = this.#linkRunning();
     const nodes = [...this.#nodes.values(), ...this.#extraNodes].sort((a, b) => a.id - b.id);
+    for (const [end, settlers] of promisesFeeding(nodes)) Object.assign(end, { settlers });
     return { nodes, resources: [...this.#resources.values()], ...(running && { running }) };
   }
 

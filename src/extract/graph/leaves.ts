@@ -186,6 +186,7 @@ export class Leaves {
       isPartOf: (task) => this.#drafts.waitsFor(task as Draft, draft),
       isLost: Boolean(end?.proof),
       heldBy: end?.type === 'end' && end.heldBy ? this.#views.of([end.heldBy])[0] : undefined,
+      subscription: end?.type === 'end' ? end.subscription : undefined,
       host: this.#views.host,
       view: this.#views.view,
       instancesOf: this.#views.instancesOf,
