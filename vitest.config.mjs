@@ -2,6 +2,8 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const shared = {
+  // The programs that the tests leave stuck on purpose are not to annotate a job that runs this suite.
+  env: { GITHUB_ACTIONS: '' },
   testTimeout: 120_000,
   hookTimeout: 120_000,
   setupFiles: [
@@ -25,7 +27,7 @@ export default defineConfig({
           include: ['test/**/*.test.mjs'],
           exclude: ['test/system/**', 'test/fixtures/**'],
           // These tests stay on loopback. With this variable set, each Node 20 process would parse certificates as it starts.
-          env: { NODE_EXTRA_CA_CERTS: '' },
+          env: { ...shared.env, NODE_EXTRA_CA_CERTS: '' },
         },
       },
       { test: { ...shared, name: 'system', include: ['test/system/*.test.mjs'] } },

@@ -1,7 +1,7 @@
 import type { StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import type { Change, Comparison } from './compare.js';
-import { safeJson } from './escape.js';
+import { escapeCommands, safeJson } from './escape.js';
 import { flatTask } from './flat.js';
 import { describeGroup } from './group-view.js';
 import { formatCount, formatDuration, formatNumber } from './quantities.js';
@@ -64,7 +64,7 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
     }),
     notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];
-  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+  return `${escapeCommands(paragraphs.filter(Boolean).join('\n\n'))}\n`;
 }
 
 /** A bare promise or combinator is a part of the task that waits on it, and neither a task nor a handle. */

@@ -1,4 +1,5 @@
 import type { FormatOptions } from '../model/options.js';
+import { escapeCommands } from './escape.js';
 import { capFindings } from './findings.js';
 import { formatNumber } from './quantities.js';
 import type { Theme } from './theme.js';
@@ -33,7 +34,7 @@ export function textReport(
     tasks.length + findings.length === 0 && withoutTasks(outline),
     notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];
-  return paragraphs.filter(Boolean).join('\n\n');
+  return escapeCommands(paragraphs.filter(Boolean).join('\n\n'));
 }
 
 /** The first line of a task's entry. For a bare handle or promise, that is its leaf. */

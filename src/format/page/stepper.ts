@@ -56,7 +56,9 @@ export class Stepper {
     const line = lineOf(this.#aim) ?? lineOf('wait') ?? title;
     unmark('current');
     entry.classList.add('marked');
-    for (const each of [title, line]) each.classList.add('current');
+    // Alike tasks may wait on different things, each with a line.
+    const lines = line === lineOf('wait') ? entry.querySelectorAll(LINES.wait) : [line];
+    for (const each of [title, ...lines]) each.classList.add('current');
 
     // The header covers the top of the window, and is higher where it wraps.
     document.documentElement.style.scrollPaddingTop = `${this.element.parentElement!.offsetHeight + 16}px`;

@@ -6,6 +6,7 @@ import { isHint } from '../../model/finding.js';
 import { orElse } from '../../model/or-else.js';
 import { announcementOf } from '../../output/announce.js';
 import { wantsColor } from '../../output/color.js';
+import { WorkflowStep } from '../../output/github/workflow-step.js';
 import type { Output } from '../../output/output.js';
 import { OutputError } from '../../output/output-error.js';
 import { renderNamed } from '../../output/print.js';
@@ -23,6 +24,7 @@ export class Reporter {
   hasPrinted = false;
   readonly #output: Output;
   readonly #programPid: number;
+  readonly #step: WorkflowStep | undefined;
   readonly #queue = new WriteQueue();
   /** What the output file holds: the latest dump of each process, and each report of a watchdog. */
   readonly #saved = new Map<number | Dump, Dump>();
@@ -30,6 +32,7 @@ export class Reporter {
   constructor(output: Output, programPid: number) {
     this.#output = output;
     this.#programPid = programPid;
+    this.#step = WorkflowStep.find(output);
   }
 
   /** Prints the dumps that have something to say. If none has, prints `otherwise`. */
@@ -42,15 +45,9 @@ export class Reporter {
     if (chosen.length === 0) return;
     this.failsStrict ||= chosen.some(({ findings }) => !findings.every(isHint));
     this.hasPrinted = true;
-    if (!isFile) return this.#print(chosen, this.#output, chosen);
-
-    const keepsFile = chosen.every(hasFailed) && hasContents(target);
-    const refused = chosen.filter((dump) => keepsFile || (hasFailed(dump) && this.#saved.has(keyOf(dump))));
-    for (const dump of chosen) if (!refused.includes(dump)) this.#saved.set(keyOf(dump), dump);
-    if (refused.length < chosen.length) this.#print([...this.#saved.values()], this.#output, chosen);
-    if (refused.length === 0) return;
-    this.say(`this dump failed, so ${target} keeps the one from before`);
-    this.#printOnStderr(refused);
+    if (isFile) this.#save(chosen, target);
+    else this.#print(chosen, this.#output, chosen);
+    this.#tellWorkflow(chosen);
   }
 
   /** Says one line on stderr, in its place among the dumps. */
@@ -67,6 +64,29 @@ export class Reporter {
   giveUp(): void {
     const { target } = this.#output;
     if (target !== STDERR) this.#queue.giveUp(target, new OutputError('nothing reads the output'));
+  }
+
+  #save(chosen: readonly Dump[], target: string): void {
+    const keepsFile = chosen.every(hasFailed) && hasContents(target);
+    const refused = chosen.filter((dump) => keepsFile || (hasFailed(dump) && this.#saved.has(keyOf(dump))));
+    for (const dump of chosen) if (!refused.includes(dump)) this.#saved.set(keyOf(dump), dump);
+    if (refused.length < chosen.length) this.#print([...this.#saved.values()], this.#output, chosen);
+    if (refused.length === 0) return;
+    this.say(`this dump failed, so ${target} keeps the one from before`);
+    this.#printOnStderr(refused);
+  }
+
+  /** Under GitHub Actions, the findings are annotations too, and the tree is in the step's summary. */
+  #tellWorkflow(dumps: readonly Dump[]): void {
+    if (!this.#step) return;
+    const contents = this.#step.annotate(dumps);
+    if (contents) this.#queue.send({ target: STDERR, contents, onFailure: () => {} });
+    try {
+      this.#step.summarize(dumps);
+    } catch (error) {
+      // The dump itself is out, so this fails no run.
+      this.say(error);
+    }
   }
 
   /** Names the processes, unless the one dump is that of the process that the user started. */
