@@ -11,10 +11,13 @@ export { registerGlue, type GlueApi } from './glue/registry.js';
 export type {
   CallView,
   ContextChange,
+  FrameCall,
   FrameChange,
   Glue,
+  Program,
   ResourceView,
   TakeView,
+  TaskMeaning,
   TaskView,
   Wait,
   WaitMeaning,
@@ -29,7 +32,8 @@ export type { Tracker } from './api/start-tracking.js';
 export { task, type TaskOptions } from './api/task.js';
 export { track } from './api/track.js';
 export type { Cause } from './model/cause.js';
-export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, StackData } from './model/dump.js';
+export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, Scope, StackData } from './model/dump.js';
+export type { Callback } from './model/heap-objects.js';
 export type { Home } from './model/home.js';
 export type { Hold, Lease, Slots } from './model/hold.js';
 export type { Address, HandleFacts, Host } from './model/host.js';

@@ -37,7 +37,7 @@ export function dumpOf(
     ...graph.notes,
     ...sourceNotes(files),
     ...unmappedNote(stacks),
-    ...(HAS_ENDED.has(request.reason) ? [] : extraction.notes),
+    ...(HAS_ENDED.has(request.reason) ? [] : new Set(extraction.notes)),
   ];
   const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
   if (!graph.viewOf && !heapIsSmall() && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague))

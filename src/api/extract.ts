@@ -1,4 +1,5 @@
 import { capture } from '../engine/call-sites.js';
+import { withGlueTasks } from '../extract/live/glue-tasks.js';
 import { LiveExtraction } from '../extract/live/live-extraction.js';
 import type { Part } from '../extract/live/part.js';
 import { partsOf } from '../extract/live/parts.js';
@@ -69,12 +70,16 @@ function extractBelow(
   entry: (...args: never[]) => unknown,
   item: unknown,
   given: ExtractOptions | undefined,
-  select = (parts: Iterable<Part>): Iterable<Part> => parts,
+  select?: (parts: Iterable<Part>) => Iterable<Part>,
 ): Stack {
   const options = { ...given };
   const records = withSources(options, capture(Infinity, entry), (sources) => {
     const extraction = new LiveExtraction(options, sources);
-    return untracked(() => extraction.join(select(partsOf(unwrapFully(item, extraction), extraction))));
+    return untracked(() => {
+      const items = unwrapFully(item, extraction);
+      const stacks = extraction.join(select ? select(partsOf(items, extraction)) : partsOf(items, extraction));
+      return select ? stacks : withGlueTasks(item, items, stacks, extraction);
+    });
   });
   return Stack.link(records, (record) => (record === records[0] ? item : undefined))[0]!;
 }

@@ -1,4 +1,6 @@
 import { heapIsSmall } from '../engine/heap-size.js';
+import { loadedPackages } from '../engine/loaded-packages.js';
+import { schedulerGlue } from '../glue/schedulers/index.js';
 import type { DumpRequest, Reason } from '../model/options.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import { activeTracker, type ActiveTracker } from '../track/active.js';
@@ -10,7 +12,7 @@ const HAS_FAILED = new Set<Reason>(['timeout', 'interrupt', 'test-timeout']);
 /** Someone waits for an answer, but the program goes on. */
 const IS_ASKED = new Set<Reason>(['signal', 'attach']);
 /** The program is over, so the pause of a heap snapshot can harm nothing. */
-const FINAL = new Set<Reason>(['timeout', 'interrupt', 'drained']);
+export const FINAL = new Set<Reason>(['timeout', 'interrupt', 'drained']);
 /** One cause often fails a whole file of tests, and each snapshot takes seconds. */
 const MAX_READS_FOR_TESTS = 2;
 
@@ -29,7 +31,14 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
     return tracker.graph({ collectFirst: isWorthACollection(tracker, request) });
   // A collection would take the objects that tell why a task is stuck. The snapshot proves all that it would.
   const tracked = tracker.graph();
-  return heapNeedOf(tracked, request.reason) === 'none' ? tracked : deepGraph(tracked, request);
+  const isNeeded = heapNeedOf(tracked, request.reason) !== 'none' || (request.reason !== 'drained' && hasScheduler());
+  return isNeeded ? deepGraph(tracked, request) : tracked;
+}
+
+/** The tasks of such a library may wait with no promise at all. */
+function hasScheduler(): boolean {
+  const loaded = loadedPackages();
+  return schedulerGlue.some(({ name }) => loaded.has(name));
 }
 
 /** Other tests are still to run. So where a collection may prove all that there is to say, that is tried first. */

@@ -26,6 +26,11 @@ export function withSources<Result>(
   }
 }
 
+/** The same for code that never reads the heap, and so needs no inspector session around it. */
+export function sourcesWithoutHeap(): LiveSources {
+  return sourcesOf({ deep: false }, undefined);
+}
+
 function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefined, inspector?: Inspector): LiveSources {
   const tracker = activeTracker();
   const mayReadHeap = inspector !== undefined && (deep ?? heapIsSmall());
@@ -40,6 +45,7 @@ function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefine
     hasGraph,
     task: tracker?.currentTask(),
     callSites: running ? callSitesOf(running) : [],
+    graph: () => (graph ??= readGraph({ reason: 'request', deep: isDeep, locals })),
     chainOf(promise) {
       if (!hasGraph) return undefined;
       graph ??= readGraph({ reason: 'request', deep: isDeep, locals });

@@ -3,9 +3,9 @@ import { Snapshot } from '../extract/snapshot.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import type { ThreadDump } from '../model/thread-dump.js';
 import { untracked } from '../track/own-work.js';
-import { withDeepContexts } from './deep-contexts.js';
 import { dumpOf } from './dump-of.js';
 import { readGraph } from './graph.js';
+import { liveDump } from './live-dump.js';
 import { hasRoomForDump } from './room.js';
 import { smallDump } from './small-dump.js';
 
@@ -22,21 +22,18 @@ export function snapshot(options: SnapshotOptions = {}): Snapshot {
     throw new TypeError(`snapshot() expects options such as { deep: true }, but got ${String(options)}`);
   }
   const { deep, locals, all } = options;
-  return Snapshot.of(takeDump({ reason: 'request', deep, locals, all }));
+  return Snapshot.of(takeDump({ reason: 'request', deep, locals, all }, true));
 }
 
-/** The dump of this thread. */
-export function takeDump(asked: DumpRequest): ThreadDump {
+/** The dump of this thread. `isCalled` is for the program's own call. */
+export function takeDump(asked: DumpRequest, isCalled = false): ThreadDump {
   // Only the heap has the variables of a suspended call.
   const request = asked.locals && heapIsSmall() ? { ...asked, deep: true } : asked;
   return untracked(() => {
     if (!hasRoomForDump()) return smallDump(request);
     const graph = readGraph(request);
-    if (!request.deep || !hasRoomForDump({ deep: true }))
-      return dumpOf(
-        request.locals && !request.deep ? { ...graph, notes: [...graph.notes, NO_LOCALS] } : graph,
-        request,
-      );
-    return withDeepContexts(request, (extraction) => dumpOf(graph, request, undefined, extraction));
+    const noted = request.locals && !request.deep ? { ...graph, notes: [...graph.notes, NO_LOCALS] } : graph;
+    const isDeep = request.deep === true && hasRoomForDump({ deep: true });
+    return liveDump(request, { isDeep, isCalled }, (extraction) => dumpOf(noted, request, undefined, extraction));
   });
 }

@@ -13,6 +13,7 @@ export type SharedKey =
   | 'entry-script' // The script that Node was given.
   | 'exit-gate' // Set once the exit closes the inspector sessions of our threads.
   | 'mocha' // Set once the adapter for Mocha is in place.
+  | 'item-ids' // The id of each task that glue has listed.
   | 'node-test' // Set once the adapter for node:test is in place.
   | 'own-work' // Whether the running code is ours.
   | 'preload' // Set once `taskscope/register` has run.

@@ -2,14 +2,19 @@ import { types } from 'node:util';
 import { isOwnFile, isOwnSite } from '../engine/own-code.js';
 import { rememberSite, siteOf } from '../glue/frame-site.js';
 import { activeGlue } from '../glue/registry.js';
-import type { FrameChange, Glue } from '../glue/types.js';
-import type { FrameData, FrameKind, Position } from '../model/dump.js';
-import type { ExtractOptions, SnapshotOptions } from '../model/options.js';
+import type { FrameCall, FrameChange, Glue, Program } from '../glue/types.js';
+import type { ContextData, FrameData, FrameKind, Position } from '../model/dump.js';
+import type { ExtractOptions, Reason, SnapshotOptions } from '../model/options.js';
 import { orElse } from '../model/or-else.js';
 import { isRuntimeSite, isTopLevel, UNKNOWN_SITE, type Site } from '../model/site.js';
+import type { Value } from '../model/value.js';
+import type { StepFrame, StepNode, WaitGraph } from '../model/wait-graph.js';
 import { packageFields } from '../source/authors.js';
 import { fileOfScript } from '../source/files.js';
 import { locate } from '../source/locate.js';
+import { LiveValues } from './live-values.js';
+import { leafOf, type Part } from './live/part.js';
+import { ProgramView } from './program.js';
 
 /** A cached answer, with the faults that it cost. They belong to every stack that uses it. */
 interface Known<Value> {
@@ -25,20 +30,72 @@ export class Extraction {
   readonly glue: readonly Glue[] = activeGlue();
   /** What a reader should know that it has left out. */
   readonly notes: string[] = [];
+  readonly live = new LiveValues();
+  /** The items that glue says each context owns. */
+  owned = new Map<ContextData, readonly unknown[]>();
   readonly #frames = new Map<FrameKind, Map<Site, Known<FrameData>>>();
   readonly #origins = new Map<readonly Site[], Known<readonly FrameData[]>>();
-  readonly #pruning = new Set<FrameData>();
+  readonly #changes = new Map<FrameData, FrameChange>();
+  readonly #ofOneCall = new Set<FrameData>();
+  #graph: WaitGraph | undefined;
+  #program: Program | undefined;
   #faults: string[] = [];
 
   constructor(options: ExtractOptions & SnapshotOptions = {}) {
     this.options = options;
   }
 
-  /** The frame at a site, after source maps and glue. Alike frames are one object. */
-  frame(kind: FrameKind, site: Site): FrameData {
+  /** Gives glue the view of the program that this graph has. Returns the way back to the view before. */
+  enter(graph: WaitGraph, reason?: Reason): () => void {
+    const before = [this.#graph, this.#program] as const;
+    [this.#graph, this.#program] = [graph, new ProgramView({ live: this.live, notes: this.notes, graph, reason })];
+    return () => void ([this.#graph, this.#program] = before);
+  }
+
+  get program(): Program {
+    return (this.#program ??= new ProgramView({ live: this.live, notes: this.notes }));
+  }
+
+  /**
+   * The frame at a site, after source maps and glue. Alike frames are one object, unless glue looks at their calls.
+   * `generatorOf` runs only if it does.
+   */
+  frame(kind: FrameKind, site: Site, generatorOf?: () => Value | undefined): FrameData {
     let frames = this.#frames.get(kind);
     if (!frames) this.#frames.set(kind, (frames = new Map<Site, Known<FrameData>>()));
-    return this.#recall(frames, site, () => this.#elaborate(plainFrame(kind, site)));
+    const known = frames.get(site)?.value;
+    if (!generatorOf || (known && !this.#ofOneCall.has(known))) {
+      return this.#recall(frames, site, () => this.#elaborate(plainFrame(kind, site)));
+    }
+    const before = this.#faults.length;
+    const value = this.#elaborate(plainFrame(kind, site), generatorOf);
+    if (!this.#ofOneCall.has(value)) frames.set(site, { value, faults: this.#faults.slice(before) });
+    return value;
+  }
+
+  frameOf({ data, kind, site }: StepFrame): FrameData {
+    return data ?? this.frame(kind, site);
+  }
+
+  /** Whether glue has looked at the call behind the frame, so that another call at its site may be shown differently. */
+  isOfOneCall(frame: FrameData): boolean {
+    return this.#ofOneCall.has(frame);
+  }
+
+  /** The item that glue puts in the place of all that the frame calls. */
+  continuationOf(frame: FrameData): unknown {
+    return this.#changes.get(originalOf(frame))?.continueWith ?? undefined;
+  }
+
+  /** The generator or the suspended call behind a step. */
+  generatorOf({ value, object, frame }: StepNode): Value | undefined {
+    const own = value ?? (object && this.#graph?.viewOf?.(object));
+    return own && frame?.kind !== 'yield' ? this.#graph?.objects?.callOf(own) : own;
+  }
+
+  /** Reads a generator or a slice of this thread. `awaits` finds the promise that an async generator works on. */
+  readLive(_item: unknown): Part & { readonly awaits?: () => object | undefined } {
+    return { frames: [], leaf: leafOf('unknown', 'a generator that is not of the process that was read') };
   }
 
   /** Takes sites innermost first, and gives frames outermost first. */
@@ -46,9 +103,10 @@ export class Extraction {
     return this.#recall(this.#origins, sites, () => sites.map((site) => this.frame('call', site)).reverse());
   }
 
-  /** Takes frames as {@link frame} gave them, outermost first, and hides the callees of one that glue prunes. */
+  /** Takes frames outermost first, and hides the callees of one that glue prunes. */
   prune(frames: readonly FrameData[]): readonly FrameData[] {
-    const last = this.#pruning.size === 0 ? -1 : frames.findIndex((frame) => this.#pruning.has(frame));
+    const last =
+      this.#changes.size === 0 ? -1 : frames.findIndex((frame) => this.#changes.get(originalOf(frame))?.prune);
     return last < 0 ? frames : frames.map((frame, index) => (index > last ? changed(frame, { hidden: true }) : frame));
   }
 
@@ -80,27 +138,44 @@ export class Extraction {
     return value;
   }
 
-  #elaborate(frame: FrameData): FrameData {
+  #elaborate(frame: FrameData, generatorOf?: () => Value | undefined): FrameData {
     if (frame.file === null) return frame;
+    let found: { readonly generator: Value | undefined } | undefined;
+    const call: FrameCall = {
+      get generator() {
+        return (found ??= { generator: generatorOf?.() }).generator;
+      },
+      get variables() {
+        return call.generator?.object('[[Variables]]');
+      },
+    };
     let change: FrameChange = {};
     for (const glue of this.glue) {
-      if (glue.elaborateFrame) this.guard(glue.name, () => (change = { ...glue.elaborateFrame?.(frame), ...change }));
+      if (glue.elaborateFrame)
+        this.guard(glue.name, () => (change = { ...glue.elaborateFrame?.(frame, call), ...change }));
     }
     const result = changed(frame, {
       hidden: Boolean(change.hide ?? frame.hidden),
       source: change.hideLine ? null : frame.source,
       functionName: typeof change.functionName === 'string' ? change.functionName : frame.functionName,
     });
-    if (change.prune) this.#pruning.add(result);
+    originals.set(result, result);
+    if (change.prune || change.continueWith !== undefined) this.#changes.set(result, change);
+    if (found) this.#ofOneCall.add(result);
     return result;
   }
 }
+
+/** For each frame and its copies: the one that glue was asked about. */
+const originals = new WeakMap<FrameData, FrameData>();
+const originalOf = (frame: FrameData): FrameData => originals.get(frame) ?? frame;
 
 /** A copy of the frame that glue can still trace to its site. */
 export function changed(frame: FrameData, fields: Partial<FrameData>): FrameData {
   const copy = { ...frame, ...fields };
   const site = siteOf(frame);
   if (site) rememberSite(copy, site);
+  originals.set(copy, originalOf(frame));
   return copy;
 }
 

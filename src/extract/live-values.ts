@@ -1,10 +1,12 @@
 import { types } from 'node:util';
 import { placeOfFunction } from '../engine/function-code.js';
+import { isGenerator, readGenerator } from '../engine/generator.js';
 import { privateFieldsOf, scopesAround } from '../engine/internal-slots.js';
 import { classNameOf, dataProperty, isObject } from '../engine/preview.js';
 import { orElse } from '../model/or-else.js';
-import { ABSENT, isValue, PartialValue, present, UNKNOWN } from '../model/partial-value.js';
+import { ABSENT, isValue, isView, PartialValue, present, UNKNOWN } from '../model/partial-value.js';
 import type { Member, Reading, Value } from '../model/value.js';
+import { Variables } from '../model/variables.js';
 import { authorAt, type Author } from '../source/authors.js';
 
 /** The views of this thread's own objects, for one extraction. */
@@ -21,6 +23,11 @@ export class LiveValues {
   /** The object behind one of these views. */
   objectOf(value: Value): object | undefined {
     return LiveValue.objectOf(value);
+  }
+
+  /** The object behind an item that is one of these views, or else the item. */
+  behind(item: unknown): unknown {
+    return (isView(item) && this.objectOf(item)) || item;
   }
 
   readingOf(value: unknown): Reading {
@@ -127,6 +134,7 @@ class LiveValue extends PartialValue implements Value {
   }
 
   #lookUp(key: string): Reading {
+    if (key === '[[Variables]]' && isGenerator(this.#object)) return orElse(() => present(this.#variables()), UNKNOWN);
     if (key.startsWith('[[')) return UNKNOWN;
     if (key.startsWith('#')) return this.#private() ? this.#values.readingOf(this.#private()!.get(key)) : UNKNOWN;
     const getter = key.startsWith('get ') ? key.slice('get '.length) : undefined;
@@ -139,6 +147,18 @@ class LiveValue extends PartialValue implements Value {
       if (found) return 'value' in found ? this.#values.readingOf(found.value) : UNKNOWN;
     }
     return this.type === 'function' && /^[$\w]+$/.test(key) ? this.#variable(key) : ABSENT;
+  }
+
+  #variables(): Variables {
+    const { variables, receiver, generatorFunction } = readGenerator(this.#object);
+    const own = new Map([...variables, ['this', receiver]]);
+    const values = this.#values;
+    return new Variables({
+      read: (name) =>
+        own.has(name) ? values.readingOf(own.get(name)) : (values.of(generatorFunction) as LiveValue).#variable(name),
+      names: () => [...variables.keys()],
+      held: () => Array.from(variables.values(), (value) => values.readingOf(value)),
+    });
   }
 
   #text(): string {

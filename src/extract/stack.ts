@@ -1,6 +1,6 @@
 import { formatFlat } from '../format/flat.js';
 import { formatTree } from '../format/tree.js';
-import type { ContextData, FrameData, Leaf, StackData } from '../model/dump.js';
+import type { ContextData, FrameData, Leaf, Scope, StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 
 /** One call in a {@link Stack}. */
@@ -35,6 +35,7 @@ export class Stack implements StackData, Iterable<Frame> {
   readonly frames: readonly Frame[];
   readonly leaf: Leaf | null;
   readonly error: string | null;
+  declare readonly scope?: Scope;
   declare readonly abandoned?: true;
   declare readonly threadId?: number;
   readonly #data: StackData;
@@ -53,6 +54,7 @@ export class Stack implements StackData, Iterable<Frame> {
     );
     this.leaf = data.leaf;
     this.error = data.error;
+    if (data.scope) this.scope = data.scope;
     if (data.abandoned) this.abandoned = true;
     if (data.threadId !== undefined) this.threadId = data.threadId;
     this.#data = data;

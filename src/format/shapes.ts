@@ -34,7 +34,9 @@ export class Shapes {
     }
     const made = originFrame(stack.leaf?.origin ?? [], this.#options.hidden ?? false);
     const leaf = `${stack.leaf?.kind}\0${made ? this.ofFrame(made, depth + 1) : ''}`;
-    return this.number(`${key}${stack.frames.length > 0}\0${leaf}\0${stack.abandoned}\0${stack.threadId}`);
+    return this.number(
+      `${key}${stack.frames.length > 0}\0${leaf}\0${stack.abandoned}\0${stack.threadId}\0${stack.scope?.line}`,
+    );
   }
 
   ofFrame(frame: FrameData, depth = 0): number {

@@ -1,4 +1,4 @@
-import type { StackData } from '../model/dump.js';
+import type { Scope, StackData } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { memo } from '../model/memo.js';
 import { escapeText } from './escape.js';
@@ -39,6 +39,7 @@ export function subtitleOf(group: GroupHead, wording: Wording): string[] {
     !bare && ages.length > 0 && `waiting ${formatRange(ages, formatDuration)}`,
     requestAgeFact(stacks),
     (!bare || first.leaf?.origin.length === 0) && originFact(group, wording),
+    first.scope && scopeFact(first.scope),
     first.abandoned && 'abandoned (it lost a race, and nothing waits for it)',
   ];
   return facts.filter((fact) => typeof fact === 'string');
@@ -52,6 +53,11 @@ export function isBare({ frames, leaf }: StackData): boolean {
 /** An incoming request that has no task. */
 export function isRequest({ frames, leaf }: StackData): boolean {
   return frames.length === 0 && leaf?.kind === 'request';
+}
+
+function scopeFact({ variableName, line }: Scope): string {
+  const name = variableName === null ? 'the scope' : escapeText(variableName, 200);
+  return `owned by ${name}${line === null ? '' : ` (line ${line})`}`;
 }
 
 function quotedNames(stacks: readonly StackData[]): string[] {

@@ -4,9 +4,9 @@ import { scriptTexts } from '../engine/script-text.js';
 import { shared } from '../engine/shared.js';
 import type { FrameData } from '../model/dump.js';
 import { siteOf } from './frame-site.js';
-import type { FrameChange, Glue } from './types.js';
+import type { FrameCall, FrameChange, Glue } from './types.js';
 
-type Rule = FrameChange & { readonly elaborate?: (frame: FrameData) => FrameChange | undefined };
+type Rule = FrameChange & { readonly elaborate?: (frame: FrameData, call: FrameCall) => FrameChange | undefined };
 
 interface Customizations {
   /** By script id and position. Naming a script takes the debugger, so that waits for the next extraction. */
@@ -36,13 +36,13 @@ export function addCustomization(fn: object, rule: Rule): void {
 export function customizationGlue(): Glue[] {
   const { pending, placed } = customizations();
   if (pending.size === 0 && placed.size === 0) return [];
-  const elaborateFrame = (frame: FrameData): FrameChange | undefined => {
+  const elaborateFrame = (frame: FrameData, call: FrameCall): FrameChange | undefined => {
     if (pending.size > 0) placePending();
     const site = siteOf(frame);
     const rule = site && placed.get(functionKeyOf(site));
     if (!rule) return undefined;
     const { elaborate, ...change } = rule;
-    return { ...change, ...elaborate?.(frame) };
+    return { ...change, ...elaborate?.(frame, call) };
   };
   return [{ name: 'customize', elaborateFrame }];
 }

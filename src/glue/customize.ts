@@ -1,12 +1,12 @@
 import type { Callable } from '../model/callable.js';
 import type { FrameData } from '../model/dump.js';
 import { addCustomization } from './customizations.js';
-import type { FrameChange } from './types.js';
+import type { FrameCall, FrameChange } from './types.js';
 
 /** How the frames of one function are shown. */
 export interface Customization extends Pick<FrameChange, 'hide' | 'hideLine' | 'prune'> {
   /** Decides when a dump is taken. What it returns overrides the other options. */
-  readonly elaborate?: (frame: FrameData) => FrameChange | undefined;
+  readonly elaborate?: (frame: FrameData, call: FrameCall) => FrameChange | undefined;
 }
 
 /** Works as a standard decorator, and as one of TypeScript's `experimentalDecorators`. */

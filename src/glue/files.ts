@@ -1,8 +1,8 @@
 import { nodeRequire } from '../engine/load-own.js';
-import { findShared } from '../engine/shared.js';
 import { annotate } from './annotate.js';
 import { customizationGlue } from './customizations.js';
 import { customize } from './customize.js';
+import { mayHaveGlue } from './program-glue.js';
 import { registerGlue, type GlueApi } from './registry.js';
 import type { Glue } from './types.js';
 
@@ -21,11 +21,6 @@ export function useGlueModule(namespace: unknown): void {
   if (typeof exported === 'function') (exported as (api: GlueApi) => void)({ registerGlue, customize, annotate });
   else if (Array.isArray(exported) || 'name' in Object(exported))
     for (const glue of [exported].flat()) registerGlue(glue as Glue);
-  else if (!hasGlue()) throw new TypeError("it has no glue. Give it a default export such as { name: 'jobs', tasks }");
-}
-
-function hasGlue(): boolean {
-  const queue: unknown = Reflect.get(globalThis, Symbol.for('taskscope.glue'));
-  const registered = findShared<Set<unknown>>('registrations')?.size ?? 0;
-  return registered + customizationGlue().length > 0 || (Array.isArray(queue) && queue.length > 0);
+  else if (!mayHaveGlue() && customizationGlue().length === 0)
+    throw new TypeError("it has no glue. Give it a default export such as { name: 'jobs', tasks }");
 }

@@ -9,6 +9,7 @@ import { lastOwnerGlue, ownerGlue } from './owners/index.js';
 import { connectionGlue } from './runtime/connection-causes.js';
 import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
 import { runtimeGlue } from './runtime/index.js';
+import { schedulerGlue } from './schedulers/index.js';
 import { generatorGlue } from './streams/generators.js';
 import { streamStateGlue } from './streams/index.js';
 import { threadGlue } from './threads/index.js';
@@ -22,7 +23,16 @@ export interface GlueApi {
 }
 
 const QUEUE = Symbol.for('taskscope.glue');
-const HOOKS = ['unwrap', 'elaborateFrame', 'describeLeaf', 'findCause', 'unwrapContext', 'elaborateContext'] as const;
+const HOOKS = [
+  'unwrap',
+  'tasks',
+  'describeTask',
+  'elaborateFrame',
+  'describeLeaf',
+  'findCause',
+  'unwrapContext',
+  'elaborateContext',
+] as const;
 
 /** Oldest first. The same glue may be registered twice, so each registration has an object of its own. */
 const registrations = (): Set<{ readonly glue: Glue }> => shared('registrations', () => new Set());
@@ -55,6 +65,7 @@ export function activeGlue(): readonly Glue[] {
 /** What the heap shows goes first, then what origins and the source tell, and last what only says where a resolver is. */
 function builtIn(): Glue[] {
   return [
+    ...schedulerGlue,
     generatorGlue,
     ...threadGlue,
     rxjs,

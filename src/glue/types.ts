@@ -1,5 +1,6 @@
 import type { Cause } from '../model/cause.js';
 import type { ContextData, FrameData } from '../model/dump.js';
+import type { Callback } from '../model/heap-objects.js';
 import type { Hold } from '../model/hold.js';
 import type { Home } from '../model/home.js';
 import type { Host } from '../model/host.js';
@@ -11,9 +12,13 @@ export interface Glue {
   /** Glue that is registered later replaces glue of the same name. */
   readonly name: string;
   /** Turns an item into the item, or the items in order, that its stack is made of. */
-  readonly unwrap?: (item: unknown) => unknown;
+  readonly unwrap?: (item: unknown, program: Program) => unknown;
+  /** Lists the library's own top-level tasks, as items. A task that is also reached in another way is shown once. */
+  readonly tasks?: (program: Program) => Iterable<unknown> | undefined;
+  /** Names an item that is a task, and lists the tasks that it has started. */
+  readonly describeTask?: (item: unknown, program: Program) => TaskMeaning | undefined;
   /** Changes how a frame is shown. */
-  readonly elaborateFrame?: (frame: FrameData) => FrameChange | undefined;
+  readonly elaborateFrame?: (frame: FrameData, call: FrameCall) => FrameChange | undefined;
   /** Says what a wait means, and who holds it up. */
   readonly describeLeaf?: (wait: Wait) => WaitMeaning | undefined;
   /** Says why a wait has not ended, when that is likely to be a fault. It is asked whichever glue described the wait. */
@@ -22,6 +27,36 @@ export interface Glue {
   readonly unwrapContext?: (object: unknown) => unknown;
   /** Changes how a context is shown. */
   readonly elaborateContext?: (context: ContextData) => ContextChange | undefined;
+}
+
+/** The ways into the program's objects, live or in a heap. One object stands for one dump, so it can key a cache. */
+export interface Program {
+  /** The view of one of this thread's objects. A Value is its own view. */
+  readonly view: (object: object) => Value;
+  /**
+   * The objects that have all these fields of their own. Where the heap was not read, it collects garbage and walks the
+   * heap, and finds none in a large one unless the program is about to be ended.
+   */
+  readonly objectsWith: (...keys: readonly string[]) => readonly Value[];
+  /** Whether it is worth looking for this package's objects: the heap was read, or the package is seen to be in use. */
+  readonly mayRun: (packageName: string) => boolean;
+  /** The callbacks of the timers, and where the heap was read those of the pending promises. */
+  readonly callbacks: readonly Callback[];
+}
+
+/** What glue says of one of its library's tasks. */
+export interface TaskMeaning {
+  readonly name?: string | undefined;
+  /** Items: the tasks that it has started. They are shown under it, whatever it waits on. */
+  readonly spawned?: readonly unknown[] | undefined;
+}
+
+/** The call behind a frame. Each is undefined where it can't be read, as for the frames of an origin. */
+export interface FrameCall {
+  /** The generator, or the like object that V8 keeps for a suspended async function. */
+  readonly generator: Value | undefined;
+  /** Its parameters, its variables and `this`. A heap names only those that a closure uses, and `members()` has all. */
+  readonly variables: Value | undefined;
 }
 
 /** What glue changes in the way that a frame is shown. */
@@ -34,6 +69,8 @@ export interface FrameChange {
   readonly prune?: boolean;
   /** Show the frame under this name. */
   readonly functionName?: string;
+  /** An item, to show in the place of all that the frame calls and waits on. */
+  readonly continueWith?: unknown;
 }
 
 /** What glue changes in the way that a context is shown. */
@@ -42,12 +79,18 @@ export interface ContextChange {
   readonly hide?: boolean;
   /** Show this text for it. */
   readonly description?: string;
+  /** Items: the tasks that this scope owns. A context that has any is shown, whatever `hide` says. */
+  readonly children?: readonly unknown[];
 }
 
 /** A promise at the end of a chain, or a handle that no task waits on. */
 export interface Wait {
   /** Undefined for a bare handle, and once the promise was collected or when it is in another process. */
   readonly promise: object | undefined;
+  /** What the task ends in: the promise, its Value in another process, or the last item that glue gave for the task. */
+  readonly item: unknown;
+  /** The ways into the program's objects. */
+  readonly program: Program;
   /** The calls that made the promise or the handle, outermost first, hidden ones included. */
   readonly origin: readonly FrameData[];
   /** The task that waits. It has no frames when the wait is a bare handle. */
@@ -160,10 +203,12 @@ export interface WaitMeaning {
   /** The description without how far the wait has got, such as `timer` for `timer, fires in 2 s`. Alike waits share it. */
   readonly subject?: string;
   /**
-   * Who holds the wait up: promises, or members of `wait.tasks`. Any one of them can end the wait by finishing.
+   * Who holds the wait up: items, or members of `wait.tasks`. Any one of them can end the wait by finishing.
    * When all of them wait for this task in turn, that is a deadlock.
    */
   readonly waitsOn?: readonly object[];
+  /** Items: tasks to show under the wait. Unlike `waitsOn`, they make no deadlock. */
+  readonly children?: readonly unknown[];
   /** Set it when something outside `waitsOn`, such as a time limit, can end the wait too. */
   readonly mayEndAnyway?: boolean;
   /** The resources that belong to the wait, and so are not listed on their own. Default: `wait.resources`. */

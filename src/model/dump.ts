@@ -101,6 +101,8 @@ export interface StackData {
   readonly leaf: Leaf | null;
   /** A fault that was met while this stack was extracted, in glue for example. */
   readonly error: string | null;
+  /** For a task that a context of the task in `spawnedBy` owns: that context. */
+  readonly scope?: Scope;
   /** Set when the task lost a `race` or an `any` that has finished, unless a package gave up on the user's function. */
   readonly abandoned?: true;
   /**
@@ -111,6 +113,9 @@ export interface StackData {
   /** In a dump of several threads: the thread of a stack that is not in the dump's own. */
   readonly threadId?: number;
 }
+
+/** A context that owns tasks, such as a nursery. */
+export type Scope = Pick<ContextData, 'variableName' | 'line'>;
 
 /** A cause of a hang. */
 export interface Finding {

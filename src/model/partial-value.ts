@@ -11,9 +11,18 @@ export function isValue(member: Member | undefined): member is Value {
   return typeof member === 'object' && member !== null;
 }
 
+/** Whether an item of glue's is a Value. It runs no trap of a proxy, as `instanceof` would. */
+export function isView(item: unknown): item is Value {
+  return typeof item === 'object' && item !== null && PartialValue.isOne(item);
+}
+
 /** The paths and the typed reads of a {@link Value}, for a source that can read one key. */
 export abstract class PartialValue {
   protected abstract field(key: string): Reading;
+
+  static isOne(object: object): boolean {
+    return #member in object;
+  }
 
   get isResolver(): boolean {
     const self = this as unknown as Value;

@@ -11,7 +11,9 @@ export type Reading =
  *
  * A path is a list of keys. A key is a property, an index, `#name` for a private field, `@name` for a symbol with that
  * description, or `get name` for a getter itself. On a function or a scope it may also be a variable that it can see.
- * `[[Scope]]` is the scope around a function or a scope, and `[[BoundThis]]` a bound function's `this`. Only a heap has them.
+ * `[[Scope]]` is the scope around a function or a scope, and `[[BoundThis]]` a bound function's `this`. `[[Promise]]` is
+ * the promise of a resolver, and `[[Delegate]]` the iterator of a generator's `yield*`. Only a heap has those.
+ * `[[Variables]]` is a generator's variables, `this` among them.
  * A getter is never run. Where Node has put one in the place of a field, `path` reads the symbol `kPath` behind it.
  *
  * @example

@@ -1,4 +1,5 @@
-import type { ContextData, FrameKind, Leaf } from './dump.js';
+import type { ContextData, FrameData, FrameKind, Leaf } from './dump.js';
+import type { HeapObjects } from './heap-objects.js';
 import type { Hold } from './hold.js';
 import type { Home } from './home.js';
 import type { Host } from './host.js';
@@ -25,11 +26,16 @@ export interface WaitGraph {
   readonly homes?: ReadonlyMap<Value, Home> | undefined;
   /** When this thread's heap was read: the snapshot's view of a promise or a resource's object. */
   readonly viewOf?: (object: object) => Value | undefined;
+  /** When the heap was read: what it says of the objects that glue works with. */
+  readonly objects?: HeapObjects<StepFrame> | undefined;
   /** From the tracker: what promises have handed out. It is listed anew at each call, so that the graph keeps none of it alive. */
   readonly handouts?: (entriesOf: EntriesOf) => readonly Handouts[];
   /** When the tracker's thread had its heap read: the same for the snapshot's view of a lease. */
   readonly takesOf?: (lease: Value) => readonly Take[] | undefined;
 }
+
+/** The nodes that glue adds have ids from here on, which no tracker reaches. */
+export const FIRST_ITEM_ID = 1e12;
 
 /** One pending promise or suspended generator, and the reason that it has not finished. */
 export type WaitNode = StepNode | CombinatorNode | EndNode;
@@ -46,6 +52,8 @@ interface NodeBase {
   readonly startedBy: WaitNode | null;
   /** The promise or generator, when it is in this thread and can still be reached. */
   readonly object: object | undefined;
+  /** The view of it, when the node comes from a heap. */
+  readonly value?: Value;
   /** The proof, where there is one, that nothing can settle this very promise. */
   readonly proof: 'collected' | 'no-resolver' | null;
   /** Whether it is a member of a `race` or an `any` that has finished. */
@@ -71,6 +79,8 @@ export interface StepFrame {
   readonly approximate?: true;
   /** Set for a callback that only handles a rejection. */
   readonly catchOnly?: true;
+  /** The frame as it is shown, where glue has looked at this very call. */
+  readonly data?: FrameData;
   /** Previews of the variables, from the heap reader. */
   readonly locals?: Readonly<Record<string, string>>;
   /** Contexts that the source knows better than the syntax can tell. */
@@ -107,6 +117,8 @@ export interface EndNode extends NodeBase {
   readonly needsSettlers?: boolean | undefined;
   /** Set when the heap shows that an observer has its resolvers. */
   readonly subscription?: Subscription | undefined;
+  /** In the place of a promise: the item that glue has put at the end of a task. */
+  readonly item?: unknown;
   /** What the source itself can say about the wait. Glue that knows more comes first. */
   readonly meaning: Meaning | null;
 }

@@ -35,4 +35,6 @@ export interface Waiting extends ThreadFacts {
   readonly blocking: 'running' | 'child' | 'earlier-child' | null;
   /** Whether the program has no need of its end, as with a package's idle loop or a callback for a signal. */
   readonly isBackground: boolean;
+  /** Whether glue says that the task in `spawnedBy` owns it, so that it is shown wherever that one is. */
+  readonly isOwned?: boolean;
 }

@@ -59,9 +59,28 @@ export function nameOf(path: readonly Node[], index: number): string | null {
       return parent.value === path[outer + 1] ? nameOf([parent], 0) : null;
     case 'ExportDefaultDeclaration':
       return 'default';
+    case 'CallExpression':
+      return isWrappedGenerator(node, parent.callee) ? nameOfWrapped(path, outer) : null;
     default:
       return null;
   }
+}
+
+/** A compiler's helper is called by a plain name, and what it wraps has a name that was made up. */
+function isWrappedGenerator(node: Node, callee: Node): boolean {
+  const isLibraryCall = callee.type === 'MemberExpression' || callee.type === 'CallExpression';
+  return isLibraryCall && node.type === 'FunctionExpression' && node.generator === true && !node.async;
+}
+
+/** The generator in `const save = Effect.gen(function* () {})` is known by the name that the call's result goes by. */
+function nameOfWrapped(path: readonly Node[], callIndex: number): string | null {
+  let index = callIndex;
+  // Past `.pipe(…)`.
+  while (path[index - 1]?.type === 'MemberExpression' && path[index - 2]?.type === 'CallExpression') index -= 2;
+  const parent = path[index - 1]?.type;
+  if (parent === 'ArrowFunctionExpression') return nameOf(path, index - 1);
+  if (parent === 'ReturnStatement' && isFunctionNode(path[index - 3])) return nameOf(path, index - 3);
+  return nameOf(path, index);
 }
 
 function isInComputedKey(node: Node & { key: Node }, offset: number): boolean {

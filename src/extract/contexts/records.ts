@@ -1,10 +1,14 @@
-import type { Glue } from '../../glue/types.js';
+import type { Glue, Program } from '../../glue/types.js';
 import type { ContextData } from '../../model/dump.js';
+import { itemsIn } from '../item-list.js';
 import type { Written } from './written.js';
 
 /** What it takes to ask glue. */
 export interface GlueAsker {
   readonly glue: readonly Glue[];
+  readonly program: Program;
+  /** The items that glue says each context owns. */
+  readonly owned: Map<ContextData, readonly unknown[]>;
   guard<Result>(glueName: string, ask: () => Result): Result | undefined;
 }
 
@@ -27,8 +31,11 @@ export function recordOf(written: Written, asker: GlueAsker, found: Found = {}):
     const changed = asker.guard(glue.name, () => {
       const change = glue.elaborateContext?.(record);
       if (!change) return undefined;
-      if (change.hide) return [];
-      return [typeof change.description === 'string' ? described(change.description) : record];
+      const owned = itemsIn(change.children, 'children');
+      if (change.hide && owned.length === 0) return [];
+      const shown = typeof change.description === 'string' ? described(change.description) : record;
+      if (owned.length > 0) asker.owned.set(shown, owned);
+      return [shown];
     });
     if (changed) return changed;
   }

@@ -4,13 +4,13 @@ import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
 import { isShown, isUserFrame, packageInPath, packageNameOf } from '../../model/user-code.js';
 import type { Draft } from './draft.js';
-import { isIdleLoop } from './idle-loops.js';
+import { isIdleLoop, isIdleWatcher } from './idle-loops.js';
 
 const MAY_NEVER_COME = /^(?:SIG[A-Z\d]+|abort|error)$/;
 
 /**
  * The tasks whose end the program has no need of, so that it is no fault if they never end: those that a package runs
- * for itself, such as a logger's loop, loops on an unreferenced timer, and callbacks for an emergency. `script` is the
+ * for itself, such as a logger's loop, loops on an unreferenced timer, a scheduler's watchers, and callbacks for an emergency. `script` is the
  * one that Node was given.
  */
 export function backgroundAmong(drafts: readonly Draft[], script: string | undefined): Set<Draft> {
@@ -30,7 +30,9 @@ export function backgroundAmong(drafts: readonly Draft[], script: string | undef
   // What a loop races against its timer is wanted no more than the loop.
   const idle = reach(new Set(drafts.filter(isIdleLoop)), ({ leaf }) => leaf?.needs ?? []);
   const wanted = reach(
-    new Set(drafts.filter((draft) => isWanted(draft) && !isListener(draft) && !idle.has(draft))),
+    new Set(
+      drafts.filter((draft) => isWanted(draft) && !isListener(draft) && !idle.has(draft) && !isIdleWatcher(draft)),
+    ),
     ({ leaf }) => leaf?.waitsOn ?? [],
   );
   return new Set(drafts.filter((draft) => draft.chain && !wanted.has(draft)));

@@ -16,17 +16,17 @@ export interface Chain {
 export interface Chains {
   /** Oldest first. */
   readonly list: readonly Chain[];
-  readonly byNode: ReadonlyMap<WaitNode, Chain>;
+  readonly byNode: Map<WaitNode, Chain>;
 }
 
 /** Cuts the kept nodes into chains, in which each node has exactly one waiter. */
-export function chainsOf(selection: Selection, edges: Edges, start: WaitNode | undefined): Chains {
+export function chainsOf(selection: Selection, edges: Edges, starts: ReadonlySet<WaitNode>): Chains {
   const { soleWaiters, heads } = findWaiters(selection, edges);
-  if (start) soleWaiters.set(start, null);
+  for (const start of starts) soleWaiters.set(start, null);
   const list: Chain[] = [];
   const byNode = new Map<WaitNode, Chain>();
   const pending = [...selection.kept].filter((node) =>
-    node.type === 'end' ? heads.has(node) || !soleWaiters.has(node) || node === start : !soleWaiters.get(node),
+    node.type === 'end' ? heads.has(node) || !soleWaiters.has(node) || starts.has(node) : !soleWaiters.get(node),
   );
 
   const cutFrom = (head: WaitNode): void => {
@@ -66,6 +66,21 @@ export function chainsOf(selection: Selection, edges: Edges, start: WaitNode | u
     cutPending();
   }
   return { list: list.sort((a, b) => a.head.id - b.head.id), byNode };
+}
+
+/** The chain from a node that is in none, as far as it meets no other. It is added to `byNode`. */
+export function chainFrom(head: WaitNode, edges: Edges, byNode: Map<WaitNode, Chain>): Chain {
+  const steps: StepNode[] = [];
+  const chain: { -readonly [Key in keyof Chain]: Chain[Key] } = { head, steps, end: undefined, next: undefined };
+  let node: WaitNode | null = head;
+  for (; node?.type === 'step' && !byNode.has(node); node = node.target && edges.follow(node.target)) {
+    steps.push(node);
+    byNode.set(node, chain);
+  }
+  if (node?.type === 'step') chain.next = node;
+  else chain.end = node ?? undefined;
+  byNode.set(head, chain);
+  return chain;
 }
 
 /** `soleWaiters` has null for a node whose waiters can't go on into it. `heads` are the members and settlers. */

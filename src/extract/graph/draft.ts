@@ -5,6 +5,7 @@ import type { Resource, StepNode, TaskIdentity, WaitNode } from '../../model/wai
 import type { Waiting } from '../../model/waiting.js';
 import { contextsOf } from '../contexts/index.js';
 import { changed, type Extraction } from '../extraction.js';
+import type { ItemTask } from '../items/items.js';
 import type { Chain } from './chains.js';
 
 /** A leaf whose edges are still drafts. */
@@ -39,7 +40,7 @@ export class Draft implements TaskView {
   readonly id: number;
   /** Undefined for a handle that no task waits on. */
   readonly chain: Chain | undefined;
-  readonly startedBy: WaitNode | null;
+  startedBy: WaitNode | null;
   readonly waitingMs: number | null;
   readonly origin: readonly FrameData[];
   readonly leafOrigin: readonly FrameData[];
@@ -49,6 +50,8 @@ export class Draft implements TaskView {
   request: StackData['request'] = undefined;
   leaf: DraftLeaf | null = null;
   spawnedBy: Draft | undefined = undefined;
+  /** What glue has said of it, if it is one of a library's own tasks. */
+  asItem: ItemTask | undefined = undefined;
   error: string | null = null;
   readonly #steps: readonly StepNode[];
   readonly #extraction: Extraction;
@@ -63,7 +66,7 @@ export class Draft implements TaskView {
     this.startedBy = head.startedBy;
     this.task = head.task;
     this.waitingMs = (this.#steps.at(-1) ?? head).waitingMs;
-    this.frames = extraction.prune(this.#steps.map(({ frame }) => extraction.frame(frame!.kind, frame!.site)));
+    this.frames = extraction.prune(this.#steps.map(({ frame }) => extraction.frameOf(frame!)));
     // A callback runs after all that it waits for, so the work began with the innermost of the leading ones.
     const first = this.#steps.find(({ frame }) => frame!.kind !== 'then') ?? this.#steps.at(-1) ?? head;
     this.origin = extraction.origin(first.origin);
@@ -87,6 +90,11 @@ export class Draft implements TaskView {
     return this.frames.some((frame) => !frame.hidden);
   }
 
+  /** Whether the object is a draft. It runs no trap of a proxy, as `instanceof` would. */
+  static isOne(object: object): object is Draft {
+    return #steps in object;
+  }
+
   /** Adds contexts and locals, which only the stacks that are listed need. */
   fillFrames(): void {
     this.frames = this.frames.map((plain, index) => {
@@ -103,8 +111,7 @@ export class Draft implements TaskView {
   }
 
   /** Claims the faults that the extraction has met since the last stack's. */
-  takeError(): void {
-    const error = this.#extraction.takeError();
+  takeError(error = this.#extraction.takeError()): void {
     if (error !== null && !this.error?.includes(error)) this.error = this.error ? `${this.error}\n${error}` : error;
   }
 }

@@ -1,10 +1,11 @@
 import { reach } from '../../model/reach.js';
-import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import type { WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
-import { chainsOf, type Chain } from './chains.js';
+import type { Items } from '../items/items.js';
+import { chainFrom, chainsOf, type Chain } from './chains.js';
 import { Draft } from './draft.js';
 import { Edges } from './edges.js';
-import { select, type Scope, type Selection } from './selection.js';
+import { select, type Selection } from './selection.js';
 
 /** A draft for each task of a graph, and the ways from a node or a promise to its draft. */
 export class Drafts {
@@ -15,21 +16,24 @@ export class Drafts {
   readonly start: Draft | undefined;
   /** Whether tasks with none of the program's code in them are listed too. */
   readonly showsAll: boolean;
-  readonly #graph: WaitGraph;
-  readonly #chains: ReadonlyMap<WaitNode, Chain>;
-  readonly #drafts: ReadonlyMap<Chain | undefined, Draft>;
-  #nodes: Map<object | undefined, WaitNode> | undefined;
+  readonly items: Items;
+  readonly #extraction: Extraction;
+  readonly #chains: Map<WaitNode, Chain>;
+  readonly #drafts: Map<Chain | undefined, Draft>;
   #ends: Map<WaitNode | undefined, Draft> | undefined;
 
-  constructor(graph: WaitGraph, extraction: Extraction, scope: Scope) {
-    this.#graph = graph;
+  constructor(items: Items, extraction: Extraction, scope: { start?: WaitNode | undefined; withoutRunning: boolean }) {
+    const graph = items.graph.current();
+    this.items = items;
+    this.#extraction = extraction;
     this.showsAll = extraction.options.all ?? false;
     this.edges = new Edges(graph);
     const start = scope.start && this.edges.follow(scope.start);
-    this.selection = select(graph, this.edges, extraction, { ...scope, start });
+    const starts = new Set([...(start ? [start] : []), ...[...items.starts].map((node) => this.edges.follow(node))]);
+    this.selection = select(graph, this.edges, extraction, { ...scope, starts });
     // Each draft meets its own faults again.
     extraction.takeError();
-    const { list, byNode } = chainsOf(this.selection, this.edges, start);
+    const { list, byNode } = chainsOf(this.selection, this.edges, starts);
     this.list = list.map((chain) => new Draft(chain, extraction));
     this.#chains = byNode;
     this.#drafts = new Map(this.list.map((draft) => [draft.chain, draft]));
@@ -46,11 +50,23 @@ export class Drafts {
     return [...new Set(this.edges.targetsOf(node).flatMap((target) => this.draftOf(target) ?? []))];
   }
 
-  /** The draft for what glue named as a holder: a task's view, or a promise that the task will settle. */
+  /** The draft for what glue named as a holder: a task's view, or an item. */
   named(holder: object): Draft | undefined {
-    if (holder instanceof Draft) return holder;
-    this.#nodes ??= new Map(this.#graph.nodes.map((node) => [node.object, node]));
-    return this.nearest(this.#nodes.get(holder));
+    if (Draft.isOne(holder)) return holder;
+    const node = this.items.holder(holder);
+    return node && (this.nearest(node) ?? this.of(node));
+  }
+
+  /** The draft that has a node of glue's. One that is new is only a stand-in, until the graph is cut again. */
+  of(start: WaitNode): Draft {
+    const head = this.edges.follow(start);
+    const known = this.draftOf(head);
+    if (known) return known;
+    this.items.start(start);
+    const chain = chainFrom(head, this.edges, this.#chains);
+    const draft = new Draft(chain, this.#extraction);
+    this.#drafts.set(chain, draft);
+    return draft;
   }
 
   /** Whether the one draft waits for the other, through any others. */

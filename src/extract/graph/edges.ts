@@ -1,5 +1,5 @@
 import { annotationOf } from '../../glue/annotate.js';
-import type { EndNode, WaitGraph, WaitNode } from '../../model/wait-graph.js';
+import { FIRST_ITEM_ID, type EndNode, type WaitGraph, type WaitNode } from '../../model/wait-graph.js';
 
 const NONE: readonly never[] = [];
 
@@ -11,7 +11,10 @@ export class Edges {
   #lastId: number;
 
   constructor({ nodes, resources }: WaitGraph) {
-    this.#lastId = [...nodes, ...resources].reduce((last, { id }) => Math.max(last, id), 0);
+    this.#lastId = [...nodes, ...resources].reduce(
+      (last, { id }) => (id < FIRST_ITEM_ID ? Math.max(last, id) : last),
+      0,
+    );
   }
 
   /** An id that nothing in the graph has. */

@@ -24,6 +24,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
       ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
     },
     error,
+    ...(draft.spawnedBy && draft.asItem?.scope && { scope: draft.asItem.scope }),
     ...(draft.request && { request: draft.request }),
     ...(isAbandoned && { abandoned: true }),
   };
@@ -38,6 +39,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
     subject: leaf?.subject ?? leaf?.summary ?? leaf?.description ?? '',
     ...(leaf?.cause && { cause: leaf.cause }),
     ...leaf?.threadFacts,
+    ...(draft.asItem?.owner && { isOwned: true }),
     keepsAlive: leaf?.resources.some(({ referenced }) => referenced) ?? false,
   };
 }

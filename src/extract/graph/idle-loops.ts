@@ -21,6 +21,17 @@ export function isIdleLoop(draft: Draft): boolean {
   return isCallback || frames.some(repeats);
 }
 
+/**
+ * Whether the task is one of a scheduler's, and may well wait for ever: it loops, or it waits on something of its
+ * library's, such as an action. One that waits once on a promise or a handle has work left, as an async call would.
+ */
+export function isIdleWatcher({ asItem, chain, frames }: Draft): boolean {
+  if (!asItem?.isScheduled) return false;
+  const { end, next } = chain!;
+  const waitsOnLibrary = end ? end.type === 'end' && end.item !== undefined : !next;
+  return waitsOnLibrary || frames.length === 0 || frames.some(repeats);
+}
+
 function restsUnreferenced({ leaf }: Draft): boolean {
   return leaf !== null && leaf.resources.length > 0 && leaf.resources.every(({ referenced }) => !referenced);
 }

@@ -1,3 +1,4 @@
+import { isObject } from '../../engine/preview.js';
 import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
 import { onlyChildIn } from '../../glue/threads/peers.js';
 import type { Wait, WaitMeaning } from '../../glue/types.js';
@@ -9,7 +10,7 @@ import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { Parked } from '../../model/thread-facts.js';
 import type { CombinatorNode, EndNode, Resource, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
-import { BARE_LEAF, type Draft, type DraftLeaf } from './draft.js';
+import { BARE_LEAF, Draft, type DraftLeaf } from './draft.js';
 import type { Drafts } from './drafts.js';
 import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
@@ -133,7 +134,10 @@ export class Leaves {
     const { proof } = end;
     const settlers = this.#drafts.below(end).filter((settler) => settler !== draft);
     const meaning = meaningOf(wait, this.#extraction);
-    const base = { ...BARE_LEAF, origin: draft.leafOrigin, proof, cause: causeOf(wait, this.#extraction) };
+    const cause = causeOf(wait, this.#extraction);
+    // Before the items of the meaning are read, whose faults are their own.
+    draft.takeError();
+    const base = { ...BARE_LEAF, origin: draft.leafOrigin, proof, cause };
     if (!meaning) {
       const said = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
       const description = said.description + settlingOf(end, settlers);
@@ -164,16 +168,26 @@ export class Leaves {
       event: meaning.event,
       threadId: meaning.threadId,
       resources: meaning.resources ? this.#views.behind(meaning.resources) : resources,
-      waitsOn: [...new Set([...known, ...likely])],
+      waitsOn: [...new Set([...known, ...this.#childrenIn(meaning, draft), ...likely])],
       needs: meaning.mayEndAnyway || known.length < holders.length ? NONE : [...new Set(known)],
       // A generator's queue is no guess at who holds a wait up: V8 serves it in order, and nothing can cancel a request.
       rule: end.holds?.[0]?.key === GENERATOR_QUEUE ? 'each' : 'holder',
     };
   }
 
+  #childrenIn({ children = NONE }: WaitMeaning, parent: Draft): Draft[] {
+    const isView = (child: unknown): child is Draft => isObject(child) && Draft.isOne(child);
+    const tasks = this.#drafts.items.add(children.filter((child) => !isView(child)));
+    return [...children.filter(isView), ...tasks.map(({ node }) => this.#drafts.of(node))].filter(
+      (each) => each !== parent,
+    );
+  }
+
   #waitOf(draft: Draft, end: EndNode | CombinatorNode | undefined, resources: readonly Resource[]): Wait {
     return {
       promise: end?.object,
+      item: (end?.type === 'end' ? end.item : undefined) ?? end?.object ?? end?.value,
+      program: this.#extraction.program,
       origin: draft.leafOrigin,
       task: draft,
       resources: this.#views.of(resources),

@@ -1,7 +1,9 @@
+import { isObject } from '../../engine/preview.js';
 import { annotationOf } from '../../glue/annotate.js';
 import type { Wait, WaitMeaning } from '../../glue/types.js';
 import type { Cause } from '../../model/cause.js';
 import type { Extraction } from '../extraction.js';
+import { itemsIn } from '../item-list.js';
 
 /** What the promise's annotation, or else the first glue that knows the wait, says about it. */
 export function meaningOf(wait: Wait, extraction: Extraction): WaitMeaning | undefined {
@@ -23,6 +25,20 @@ export function causeOf(wait: Wait, extraction: Extraction): Cause | undefined {
   return undefined;
 }
 
+/** What the first glue that knows the item says of it as a task. */
+export function meaningOfTask(item: unknown, extraction: Extraction): { name?: string; spawned: readonly unknown[] } {
+  for (const glue of isObject(item) ? extraction.glue : []) {
+    const found = extraction.guard(glue.name, () => {
+      const answer = glue.describeTask?.(item, extraction.program);
+      if (!answer) return undefined;
+      const { name, spawned } = answer;
+      return { ...(typeof name === 'string' && { name }), spawned: itemsIn(spawned, 'spawned') };
+    });
+    if (found) return found;
+  }
+  return { spawned: [] };
+}
+
 /** A copy, so that no getter of the answer runs outside the guard. */
 function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefined {
   if (answer === undefined || answer === null) return undefined;
@@ -36,6 +52,7 @@ function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefine
     ...(typeof event === 'string' && { event }),
     // A single holder in place of a list is an easy slip, and so is a holder that is not set.
     waitsOn: (Array.isArray(waitsOn) ? (waitsOn as object[]) : [waitsOn]).filter((holder) => Object(holder) === holder),
+    children: itemsIn(answer.children, 'children'),
     mayEndAnyway: Boolean(mayEndAnyway),
     ...(resources && { resources: [...resources] }),
     ...(Number.isInteger(threadId) && { threadId }),

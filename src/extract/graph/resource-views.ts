@@ -9,7 +9,6 @@ import type { Value } from '../../model/value.js';
 import type { Resource, WaitGraph } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import { liveHost } from '../live-host.js';
-import { LiveValues } from '../live-values.js';
 
 /** A graph's resources as glue sees them, and the way back. */
 export class ResourceViews {
@@ -24,13 +23,12 @@ export class ResourceViews {
   readonly #resources = new Map<ResourceView, Resource>();
 
   constructor(graph: WaitGraph, extraction: Extraction) {
-    const { nodes, resources, viewOf } = (this.graph = graph);
-    const live = new LiveValues();
-    this.view = (object) => viewOf?.(object) ?? live.of(object);
+    const { nodes, resources } = (this.graph = graph);
+    this.view = extraction.program.view;
     // Only a tracker's graph is sure to be of this thread. The heap's size is taken now, before the dump's own work adds to it.
     const maySearch = nodes.some(({ origin }) => origin.length > 0) && heapIsSmall();
     this.instancesOf = (type) => (maySearch ? instancesOf(type).map(this.view) : []);
-    this.host = graph.host ?? liveHost(live);
+    this.host = graph.host ?? liveHost(extraction.live);
     for (const resource of resources) {
       const { type, object, referenced, startedBy } = resource;
       const value = resource.value ?? (object && this.view(object));

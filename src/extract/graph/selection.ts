@@ -17,15 +17,15 @@ export interface Selection {
 }
 
 export interface Scope {
-  /** A node to keep, whatever it is. */
-  readonly start?: WaitNode | undefined;
+  /** Nodes to keep, whatever they are. */
+  readonly starts: ReadonlySet<WaitNode>;
   /** Leave out the running calls and all that wait for them. */
   readonly withoutRunning?: boolean;
 }
 
 export function select(graph: WaitGraph, edges: Edges, extraction: Extraction, scope: Scope): Selection {
   const omitted = scope.withoutRunning ? runningAndCallers(graph, edges) : undefined;
-  const shown = new Set<WaitNode>(scope.start && [scope.start]);
+  const shown = new Set(scope.starts);
   const hidden: WaitNode[] = [];
   for (const node of graph.nodes) {
     const worth = omitted?.has(node) ? 'nothing' : worthOf(node, extraction);
@@ -44,7 +44,7 @@ function worthOf(node: WaitNode, extraction: Extraction): 'shown' | 'hidden' | '
   if (extraction.options.all) return 'shown';
   const { kind, site, catchOnly } = node.frame;
   if (catchOnly || (site.script !== null && isRuntimeSite(site))) return 'nothing';
-  const frame = extraction.frame(kind, site);
+  const frame = extraction.frameOf(node.frame);
   // Packages leave callbacks on promises that are meant to stay pending, such as one for an abort.
   if (kind === 'then') return isUserFrame(frame) ? 'shown' : 'hidden';
   return frame.hidden ? 'hidden' : 'shown';

@@ -9,9 +9,11 @@ import { isShown, isUserFrame } from '../../model/user-code.js';
 import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
+import { Items } from '../items/items.js';
 import { backgroundAmong } from './background.js';
 import { block, isHalfMade } from './blocking.js';
 import { withCompiledCalls } from './compiled-async.js';
+import { describeAll } from './described.js';
 import { Draft, type DraftLeaf } from './draft.js';
 import { Drafts } from './drafts.js';
 import { finish } from './finish.js';
@@ -25,6 +27,8 @@ import { limitRace } from './time-limits.js';
 
 interface Request extends Partial<Pick<DumpRequest, 'reason' | 'blockedAt' | 'wasReleased'>> {
   readonly start?: WaitNode | undefined;
+  /** In the place of `start`: an item of glue's. */
+  readonly item?: unknown;
   /** Paths below it are written relative to it. */
   readonly folder: string | null;
   /** The script that Node was given. */
@@ -36,24 +40,48 @@ export function stacksOf(graph: WaitGraph, extraction: Extraction, start?: WaitN
   return waitingIn(graph, extraction, { start, folder: clickableFolder(undefined) }).map(({ stack }) => stack);
 }
 
+/** The same for an item that glue makes a task of. Empty if it has finished. */
+export function stacksOfItem(graph: WaitGraph, extraction: Extraction, item: unknown): StackData[] {
+  return waitingIn(graph, extraction, { item, folder: clickableFolder(undefined) }).map(({ stack }) => stack);
+}
+
 /** The stacks of a graph, oldest first, each with what the findings need to know. */
 export function waitingIn(read: WaitGraph, extraction: Extraction, request: Request): Waiting[] {
   const graph = withCompiledCalls(read);
-  const start = request.start && (graph.nodes.find(({ id }) => id === request.start!.id) ?? request.start);
+  const leave = extraction.enter(graph, request.reason);
+  const items = new Items(graph, extraction);
+  try {
+    const given = request.start && (graph.nodes.find(({ id }) => id === request.start!.id) ?? request.start);
+    if (!given && !('item' in request)) items.addListed();
+    const start = 'item' in request ? items.add([request.item])[0]?.node : given;
+    if (!start && 'item' in request) return [];
+    items.continueFrames(start);
+    return waitingAmong(items, extraction, { ...request, start });
+  } finally {
+    items.graph.restore();
+    leave();
+  }
+}
+
+function waitingAmong(items: Items, extraction: Extraction, request: Request): Waiting[] {
+  const { graph } = items.graph.index;
   // `process.exit()` is the end that its callers wanted, and it closes every handle.
   const isExit = request.reason === 'exit';
-  const drafts = new Drafts(graph, extraction, { start, withoutRunning: isExit });
   const views = new ResourceViews(graph, extraction);
-  const leaves = new Leaves(drafts, views, extraction, request);
   const requests = isExit ? undefined : new Requests(views, extraction);
-  for (const draft of drafts.list) nameRoot(draft);
-  const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
-  for (const draft of requests?.hiddenWork(drafts.list, listed) ?? []) listed.add(draft);
-  reach(listed, (draft) => {
-    draft.leaf = leaves.ofTask(draft);
-    draft.fillFrames();
-    return draft.leaf?.waitsOn ?? [];
-  });
+  const cut = (): { drafts: Drafts; leaves: Leaves; listed: Set<Draft> } => {
+    const drafts = new Drafts(items, extraction, { start: request.start, withoutRunning: isExit });
+    const leaves = new Leaves(drafts, views, extraction, request);
+    for (const draft of drafts.list) nameRoot(draft);
+    const listed = new Set(drafts.list.filter((draft) => draft === drafts.start || isOfInterest(draft, drafts)));
+    for (const draft of requests?.hiddenWork(drafts.list, listed) ?? []) listed.add(draft);
+    describeAll(listed, drafts, leaves, extraction);
+    return { drafts, leaves, listed };
+  };
+  const { version } = items.graph;
+  const first = cut();
+  // The tasks that glue has named on the way may wait on calls, and so change where the chains are cut.
+  const { drafts, leaves, listed } = items.graph.version === version ? first : cut();
   for (const draft of listed) limitRace(draft);
   const running = graph.running && drafts.draftOf(graph.running);
   const background = backgroundAmong([...listed], request.script);

@@ -16,16 +16,19 @@ export function generatorPart(generator: object, reading: Reading): Part {
   const subject = view.site.functionName === null ? 'the generator' : `the generator ${view.site.functionName}`;
   if (view.state === 'closed') return { frames: [], leaf: leafOf('finished', `${subject} has finished`) };
   if (view.state === 'created') {
-    return { frames: [frameOf('call', view, reading)], leaf: leafOf('not-started', `${subject} has not started`) };
+    return {
+      frames: [frameOf('call', generator, view, reading)],
+      leaf: leafOf('not-started', `${subject} has not started`),
+    };
   }
   if (view.state === 'running') {
     const frames = runningPart(view.generatorFunction, reading) ?? [
-      changed(frameOf('call', view, reading), { approximate: true }),
+      changed(frameOf('call', generator, view, reading), { approximate: true }),
     ];
     return { frames, leaf: leafOf('running', `${subject} is running`) };
   }
 
-  const place = frameOf(view.isIdle || view.isDelegating ? 'yield' : 'await', view, reading);
+  const place = frameOf(view.isIdle || view.isDelegating ? 'yield' : 'await', generator, view, reading);
   const frame = changed(place, { contexts: contextsOf(place, generator, reading) });
   if (view.isIdle) return { frames: [frame], leaf: null };
   if (!view.isDelegating) return awaitingPart(generator, frame, reading);
@@ -56,8 +59,8 @@ function awaitingPart(generator: object, frame: FrameData, reading: Reading): Pa
   return { frames: [frame], leaf: leafOf('unknown', `an unknown promise: ${way}`), ...(isInNext && { delegate }) };
 }
 
-function frameOf(kind: FrameKind, view: GeneratorView, reading: Reading): FrameData {
-  const frame = reading.frame(kind, view.site);
+function frameOf(kind: FrameKind, generator: object, view: GeneratorView, reading: Reading): FrameData {
+  const frame = reading.frame(kind, view.site, () => reading.live.of(generator));
   if (!reading.options.locals) return frame;
   return changed(frame, {
     locals: Object.fromEntries([...view.variables].map(([name, value]) => [name, preview(value)])),

@@ -1,18 +1,18 @@
 import { isGenerator } from '../../engine/generator.js';
 import { isObject } from '../../engine/preview.js';
-import { siteOf } from '../../glue/frame-site.js';
 import type { ContextData, FrameData, StackData } from '../../model/dump.js';
 import type { StepNode } from '../../model/wait-graph.js';
+import type { Value } from '../../model/value.js';
 import { disposerOf } from '../contexts/leaving.js';
 import { recordOf } from '../contexts/records.js';
 import type { Written } from '../contexts/written.js';
 import { changed, Extraction } from '../extraction.js';
 import { hasObject, liveContexts } from './objects.js';
 import { leafOf, type Part } from './part.js';
-import { faultText, partsOf } from './parts.js';
+import { faultText, partOf, partsOf } from './parts.js';
 import type { Reading } from './reading.js';
 import type { LiveSources } from './sources.js';
-import { UnreadFrames } from './unread.js';
+import { MAX_CALLS, UnreadFrames } from './unread.js';
 
 /** How many stacks and DisposableStacks may lie inside each other. */
 const MAX_NESTING = 100;
@@ -21,22 +21,50 @@ const MAX_NESTING = 100;
 interface Progress {
   readonly open: Set<object>;
   readonly unread: UnreadFrames;
+  readonly owned: Extraction['owned'];
 }
 
 /** Reads items of the running thread. Each inner stack gets one of its own, so that it has its own faults. */
 export class LiveExtraction extends Extraction implements Reading {
-  readonly sources: LiveSources;
+  sources: LiveSources;
+  /** Whether the heap is asked for the objects behind the contexts of async calls. */
+  readsCalls = true;
+  /** The lists of contexts that refer to the program's objects. */
+  readonly liveLists = new Set<readonly ContextData[]>();
+  /** By the promise of each async call that was looked into. */
+  readonly #read = new Map<object, readonly ContextData[]>();
+  #lookUps = 0;
   readonly #progress: Progress;
   readonly #faults: string[] = [];
 
   constructor(
     options: Extraction['options'],
     sources: LiveSources,
-    progress: Progress = { open: new Set(), unread: new UnreadFrames() },
+    progress: Progress = { open: new Set(), unread: new UnreadFrames(), owned: new Map() },
   ) {
     super(options);
     this.sources = sources;
     this.#progress = progress;
+    this.owned = progress.owned;
+  }
+
+  override readLive(item: unknown): ReturnType<Extraction['readLive']> {
+    const { sources } = this;
+    // The caller has the graph, and finds an async generator's place in it.
+    this.sources = { ...sources, hasGraph: false };
+    try {
+      return { ...partOf(item, this), awaits: () => sources.references?.requestOf(item as object) };
+    } finally {
+      this.sources = sources;
+    }
+  }
+
+  /** Only the live call has the names of all its variables, but to find it takes a walk of the heap. */
+  override generatorOf(step: StepNode): Value | undefined {
+    const { object } = step;
+    const mayLookUp = object && this.readsCalls && this.#lookUps++ < MAX_CALLS;
+    const call = mayLookUp && this.#attempt(() => this.sources.references?.callOf(object));
+    return call ? this.live.of(call) : super.generatorOf(step);
   }
 
   /** The one stack that the parts make up, and then the tasks below it. */
@@ -47,7 +75,7 @@ export class LiveExtraction extends Extraction implements Reading {
     const { name = null, labels = {} } = last ?? {};
     const stack: StackData = {
       ...(task ?? { id: 0, name, labels, waitingMs: null, spawnedBy: null, origin: [] }),
-      frames: this.#pruned(read.flatMap(({ frames }) => frames)),
+      frames: this.prune(read.flatMap(({ frames }) => frames)),
       leaf: last?.leaf ?? null,
       error: joined(read.flatMap(({ error, tasks }) => [error, tasks?.[0]?.error])),
     };
@@ -76,21 +104,34 @@ export class LiveExtraction extends Extraction implements Reading {
   /** A graph is read whole, and most of its tasks are not asked for. So the heap is left until the stack is joined. */
   contextsIn(object: object, written: readonly Written[], node?: StepNode): readonly ContextData[] | undefined {
     if (!written.some(hasObject)) return undefined;
-    if (isGenerator(object)) return this.#attempt(() => liveContexts(object, written, this));
+    if (isGenerator(object)) return this.#noted(this.#attempt(() => liveContexts(object, written, this)));
+    if (!this.readsCalls || this.#read.has(object)) return this.#read.get(object);
     const contexts = written.flatMap((each) => recordOf(each, this));
     this.#progress.unread.add(contexts, { promise: object, written, callee: node && disposerOf(node)?.object });
     return contexts;
   }
 
-  /** The stacks after a look into their async calls. `keep` is given each list of contexts that was read. */
-  withObjects(stacks: readonly StackData[], keep = (contexts: ContextData[]) => contexts): StackData[] {
+  /** What `make` gives, after a look into the async calls of its stacks. It runs again for as long as a look finds a scope that owns tasks. */
+  withOwnedTasks<Made extends { readonly stacks: readonly StackData[] }>(make: () => Made): Made {
+    for (;;) {
+      const made = make();
+      const known = this.owned.size;
+      const stacks = this.withObjects(made.stacks);
+      if (this.owned.size === known) return { ...made, stacks };
+    }
+  }
+
+  /** The stacks after a look into their async calls. */
+  withObjects(stacks: readonly StackData[]): StackData[] {
     const taken = this.#progress.unread.take(stacks);
     const read = (frame: FrameData): FrameData => {
       const unread = taken.get(frame);
       const call = unread && this.#attempt(() => this.sources.references?.callOf(unread.promise));
       const look = (): ContextData[] | undefined => call && liveContexts(call, unread.written, this, unread.callee);
       const contexts = call && this.within(unread.promise, () => this.#attempt(look));
-      return contexts ? changed(frame, { contexts: keep(contexts) }) : frame;
+      if (!contexts) return frame;
+      this.#read.set(unread.promise, contexts);
+      return changed(frame, { contexts: this.#noted(contexts) });
     };
     return stacks.map((stack) => {
       const frames = stack.frames.map(read);
@@ -98,14 +139,9 @@ export class LiveExtraction extends Extraction implements Reading {
     });
   }
 
-  /** A frame may prune those of the parts after its own. */
-  #pruned(frames: readonly FrameData[]): FrameData[] {
-    const plain = frames.map((frame) => {
-      const site = siteOf(frame);
-      return site ? this.frame(frame.kind, site) : frame;
-    });
-    const pruned = this.prune(plain);
-    return frames.map((frame, index) => (pruned[index]?.hidden && !frame.hidden ? { ...frame, hidden: true } : frame));
+  #noted(contexts: readonly ContextData[] | undefined): readonly ContextData[] | undefined {
+    if (contexts) this.liveLists.add(contexts);
+    return contexts;
   }
 
   #attempt<Result>(read: () => Result): Result | undefined {

@@ -9,13 +9,34 @@ import { slicePart } from './running-part.js';
 import type { SliceBounds } from './slice.js';
 import { unwrapFully } from './unwrap.js';
 
+/** Glue that makes a new item at every step never meets one twice. */
+const MAX_CONTINUATIONS = 100_000;
+
 /** The parts of the items and of all that they delegate to, outermost first. Each is read when it is asked for. */
 export function* partsOf(items: readonly unknown[], reading: Reading): Generator<Part> {
   const waiting = items.toReversed();
-  const delegates = new Set<object>();
+  const delegates = new Set<unknown>();
   while (waiting.length > 0) {
     try {
-      const part = partOf(waiting.pop(), reading);
+      const part = partOf(reading.live.behind(waiting.pop()), reading);
+      // A graph has seen to the frames of its own tasks.
+      const at = part.tasks ? -1 : part.frames.findIndex((frame) => reading.continuationOf(frame) !== undefined);
+      if (at >= 0) {
+        yield { ...part, frames: part.frames.slice(0, at + 1), leaf: null };
+        const next = reading.continuationOf(part.frames[at]!);
+        if (delegates.has(next) || delegates.size > MAX_CONTINUATIONS)
+          throw new RangeError('continueWith goes in a circle');
+        delegates.add(next);
+        waiting.splice(
+          0,
+          Infinity,
+          ...[next]
+            .flat()
+            .flatMap((item) => unwrapFully(item, reading))
+            .reverse(),
+        );
+        continue;
+      }
       yield part;
       const delegate = part.delegate?.();
       if (!delegate) continue;
@@ -33,7 +54,8 @@ export function faultText(error: unknown): string {
   return error instanceof Error ? error.message : preview(error);
 }
 
-function partOf(item: unknown, reading: Reading): Part {
+/** What one item adds, without its delegate. */
+export function partOf(item: unknown, reading: Reading): Part {
   if (types.isPromise(item)) return promisePart(item, reading);
   if (dataProperty(item, Symbol.for('taskscope.slice'))) return slicePart(item as SliceBounds, reading);
   if (!isGenerator(item)) return valuePart(item, reading.options.locals);

@@ -12,6 +12,8 @@ export interface LiveSources {
   readonly callSites: readonly NodeJS.CallSite[];
   /** What `task()` was told of the running code. */
   readonly task: TaskIdentity | undefined;
+  /** What the thread waits for. It is empty unless `hasGraph`. */
+  graph(): WaitGraph;
   /** Undefined for a promise that is in no graph. */
   chainOf(promise: object): Chain | undefined;
   /** The nodes that wait for the running code, innermost first. Empty with no tracker. */

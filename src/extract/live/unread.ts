@@ -11,7 +11,7 @@ export interface Unread {
 }
 
 /** How many async calls are looked up in the heap, which takes a walk of it for each. */
-const MAX_CALLS = 25;
+export const MAX_CALLS = 25;
 
 /** The frames that could be looked into, and the choice of those that are. */
 export class UnreadFrames {

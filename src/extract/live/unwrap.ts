@@ -14,8 +14,8 @@ export interface Unwrapped {
   readonly isList: boolean;
 }
 
-/** The items that `item` stands for, in order. No glue knows any of them, or else it has failed on that one. */
-export function unwrapFully(item: unknown, asker: GlueAsker): unknown[] {
+/** The items that `item` stands for, in order. No glue knows any of them, or else it has failed on that one, or `isWhole` says to leave it. */
+export function unwrapFully(item: unknown, asker: GlueAsker, isWhole?: (inner: unknown) => boolean): unknown[] {
   let steps = 0;
   let hasGivenUp = false;
   const expand = (current: unknown, outer: readonly unknown[]): unknown[] => {
@@ -25,7 +25,11 @@ export function unwrapFully(item: unknown, asker: GlueAsker): unknown[] {
     hasGivenUp = path.length > MAX_DEPTH || ++steps > MAX_STEPS;
     if (hasGivenUp) return reportFault(asker, step, 'unwrap() goes on without end, as if in a circle', current);
     return step.items.flatMap((inner) =>
-      path.includes(inner) ? reportFault(asker, step, 'unwrap() goes in a circle', inner) : expand(inner, path),
+      isWhole?.(inner)
+        ? [inner]
+        : path.includes(inner)
+          ? reportFault(asker, step, 'unwrap() goes in a circle', inner)
+          : expand(inner, path),
     );
   };
   return expand(item, []);
@@ -34,7 +38,7 @@ export function unwrapFully(item: unknown, asker: GlueAsker): unknown[] {
 /** Asks one hook of each piece of glue in turn, until one knows the item. */
 export function askGlue(hook: 'unwrap' | 'unwrapContext', item: unknown, asker: GlueAsker): Unwrapped | undefined {
   for (const glue of asker.glue) {
-    const step = glue[hook] && attempt(asker, glue.name, () => glue[hook]?.(item));
+    const step = glue[hook] && attempt(asker, glue.name, () => glue[hook]?.(item, asker.program));
     if (step) return step;
   }
   return undefined;
