@@ -26,7 +26,8 @@ export class ThreadSessions {
       if (isMainThread) this.#session.connect();
       else this.#session.connectToMainThread();
     } catch (cause) {
-      throw new NoInspectorError((cause as Error).message, { cause });
+      // In the parent process of `node --test`, what Node throws is a string.
+      throw new NoInspectorError(cause instanceof Error ? cause.message : String(cause), { cause });
     }
     this.main = new Channel((command) => this.#post(command));
     this.#session.on('inspectorNotification', (event) => this.main.receive(event));

@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
@@ -157,4 +157,19 @@ test.runIf(process.platform === 'linux')('a program that has filled the thread p
     console.log('ready');`;
   const dump = await dumpWhenReady(startRun(withNode('app.cjs'), source));
   expect(functionsIn(dump)).toEqual(['load', 'load', 'load', 'load']);
+});
+
+test('the parent process of node --test, which has no inspector, lives through a dump', async () => {
+  const source = `
+    require('node:test')('passes', () => {});
+    setInterval(() => {}, 600_000); // interval
+    require('node:fs').mkdirSync('ready');`;
+  const run = startRun(['--all', '--format', 'json', '--', process.execPath, '--test', 'app.cjs'], source);
+  await expect.poll(() => existsSync(join(run.cwd, 'ready')), { timeout: 60_000 }).toBe(true);
+  run.child.kill('SIGUSR2');
+  await run.printed(/^(?:\{.*\n){2}/m, 'stderr');
+  const kinds = dumpsIn(run.output.stderr).flatMap(({ stacks }) => stacks.map(({ leaf }) => leaf?.kind));
+  // The runner waits for the file's process, and that one for its timer.
+  expect(kinds).toEqual(expect.arrayContaining(['process', 'timer']));
+  expect(run.output.stderr).not.toMatch(/Assertion failed|inspector: undefined/);
 });
