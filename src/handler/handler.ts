@@ -74,9 +74,19 @@ export function createHandler(
     });
   };
   return (request, response) => {
+    if (!('socket' in (request as object))) return refuseWebRequest();
     activeTracker()?.markAsking?.();
-    untracked(() => void serve(request, response).catch((error: unknown) => sendFailure(response, error)));
+    return untracked(() => void serve(request, response).catch((error: unknown) => sendFailure(response, error)));
   };
+}
+
+/** A route that takes a `Request` and returns a `Response` is not told who its peer is, and any header may be forged. */
+function refuseWebRequest(): Response {
+  const advice =
+    "createHandler() needs Node's request and response, and got a Web Request, which does not say who sent it. " +
+    'In Next.js, export it as the default of pages/api/tasks.js, which works beside the app folder. ' +
+    'Elsewhere, give it a port of its own with http.createServer().';
+  return new Response(`taskscope: ${advice}\n`, { status: 501, headers: { 'content-type': TEXT } });
 }
 
 function checkOptions(options: HandlerOptions): void {

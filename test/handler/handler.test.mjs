@@ -214,3 +214,21 @@ test('a client that does not read has little of its answer queued, and gets all 
   expect(Number((await get(port)).body)).toBeLessThan(200_000);
   expect(JSON.parse(await text(response)).stacks.length).toBeGreaterThan(10_000);
 });
+
+test('forwarding headers count only when they came over the wire, or name another peer', () => {
+  const added = { host: 'localhost', 'x-forwarded-for': '::1', 'x-forwarded-proto': 'http' };
+  const why = (rawHeaders, more) =>
+    whyNotLocal({ socket: { remoteAddress: '::1' }, headers: { ...added, ...more }, rawHeaders });
+  const host = ['Host', 'localhost'];
+  expect(why(host)).toBeUndefined();
+  expect(why([...host, 'X-Forwarded-For', '::1'])).toContain('x-forwarded-for');
+  expect(why([...host, 'X-Forwarded-Proto', 'http'])).toContain('x-forwarded-proto');
+  expect(why(host, { 'x-forwarded-for': '192.0.2.1' })).toContain('proxy');
+  expect(why(host, { via: 'edge' })).toContain('via');
+  expect(why([])).toContain('proxy');
+});
+
+test('a Web Request gets no dump, and is told where the handler works', async () => {
+  const response = createHandler()(new Request('http://localhost/'), {});
+  expect([response.status, await response.text()]).toEqual([501, expect.stringContaining('pages/api/tasks.js')]);
+});
