@@ -76,8 +76,10 @@ function aheadOf({ owner, key, position, ahead }: Held, { task }: Wait): TaskVie
 function causeOf(hold: Held, waitsFor: string, ahead: TaskView | undefined): Cause | undefined {
   const trouble = connectionOf(hold.owner)?.trouble;
   if (trouble) return { kind: 'connection-fault', waitsFor, why: trouble };
+  // A request that has ended its input has only now begun to wait for the answer.
+  const isSent = (flag: string): boolean => flag === 'ended' && hold.owner.object('_writableState') !== undefined;
   const halted = flagsOf(hold.owner).filter(
-    (flag) => HALTED.test(flag) || (hold.type === 'queue' && NOT_BEGUN.test(flag)),
+    (flag) => (HALTED.test(flag) && !isSent(flag)) || (hold.type === 'queue' && NOT_BEGUN.test(flag)),
   );
   if (halted.length > 0)
     return { kind: 'stall', waitsFor, why: `Nothing moves there, since ${nameOf(hold)} is ${halted.join(' and ')}.` };

@@ -32,12 +32,16 @@ export function makerOf({ owner, within }: Placed): Value | undefined {
   return [owner, ...within].find((each) => each.package !== undefined);
 }
 
-/** A `Mutex` that is no more than a face for a `Semaphore` is the one that the user knows. */
+/**
+ * A package's `Mutex` that is no more than a face for a `Semaphore` is the one that the user knows. Their own classes
+ * they know all of, and a controller with one service is no face for it.
+ */
 function outermost(placed: Placed): Placed {
   const [outer, ...rest] = placed.within;
   const isFace =
     outer?.type === 'object' &&
     outer.className !== 'Object' &&
+    outer.package !== null &&
     outer.package === placed.owner.package &&
     outer.keys().length === 1;
   return isFace ? { owner: outer, key: placed.key, within: rest } : placed;

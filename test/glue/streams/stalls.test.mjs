@@ -7,6 +7,11 @@ class Part extends Readable { _read() {} }
 export class Form extends Writable {
   _write(chunk, encoding, done) { if ((this.part ??= new Part()).push(chunk)) done(); }
 }
+export class Request extends Writable {
+  _ended = false;
+  write() {}
+  end() { this._ended = true; return this; }
+}
 export function unpack() {
   const parser = new Writable({ write(chunk, encoding, done) { if (entry.push(chunk)) done(); } });
   const entry = new Part();
@@ -33,12 +38,13 @@ test("a wait on one of Node's streams names the stream that does not move, and i
       destroyed: `broken.on('error', () => {}).pipe(file); broken.destroy(Object.assign(new Error('SECRET'), { code: 'EIO' })); await once(file, 'finish');`,
       open: `unended.write('a'); await once(unended, 'finish');`,
       endless: `await text(keep(new Readable({ read() {} })));`,
+      sent: `await once(keep(new Request()).end(), 'response');`,
       field: `big().pipe(form); await once(form, 'close');`,
       closure: `await once(big().pipe(zip), 'close');`,
     },
     {
       files,
-      setup: `import { Form, unpack } from 'forms';
+      setup: `import { Form, Request, unpack } from 'forms';
       const [output, rest, middle, last, copy, original, broken] = Array.from({ length: 7 }, () => keep(new PassThrough()));
       const forgetful = keep(new Transform({ transform() {} })), slow = keep(new Writable({ write() {} }));
       const [corked, file, unended] = [1, 2, 3].map(() => keep(new Writable({ write: (a, b, done) => done() })));
@@ -63,6 +69,7 @@ test("a wait on one of Node's streams names the stream that does not move, and i
       'stall: the "finish" event of file (Writable). It is fed by broken (PassThrough). That was destroyed by an error (EIO) before its end, and pipe() does not pass that on.',
     open: 'stall: the "finish" event of unended (Writable). It has dealt with all that was written to it, and its end() has not been called.',
     endless: 'stall: the next chunk of a Readable. It is empty, and has not been ended with push(null).',
+    sent: undefined,
     field:
       'stall: the "close" event of form (forms 1.2.3 Form). It holds form.part (forms 1.2.3 Part). That is full, and nothing reads it.',
     closure:

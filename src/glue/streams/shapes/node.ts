@@ -66,7 +66,7 @@ function flowOf(state: Value): Output['reader'] {
 
 function inputOf(value: Value): Input | undefined {
   const state = value.object('_writableState');
-  if (!state) return undefined;
+  if (!state || bypassesState(value)) return undefined;
   const flag = (name: string): boolean | undefined => streamFlag(value, '_writableState', name);
   const isFinal = flag('finalCalled') && !flag('prefinished');
   return {
@@ -76,4 +76,12 @@ function inputOf(value: Value): Input | undefined {
     needsDrain: flag('needDrain') ?? true,
     isFed: pipeListenersOf(value).length > 0,
   };
+}
+
+/** A Writable in name only, such as the request behind axios, has its own `write` and `end`. Its state never changes. */
+function bypassesState(value: Value): boolean {
+  const isNodes = (method: string): boolean => value.object(method)?.package === 'node';
+  return (
+    isNodes('_write') && !value.object('_writev') && !value.object('_transform') && !isNodes('write') && !isNodes('end')
+  );
 }
