@@ -71,7 +71,7 @@ export function capFindings(views: readonly PlacedFinding[]): PlacedFinding[] {
     if (all.length <= limit + 1) return all;
     const rest = all.slice(limit).reduce((sum, { count }) => sum + count, 0);
     const lines = [`and ${formatCount(rest, 'more finding')} like these; the json and html formats list all`];
-    return [...all.slice(0, limit), { ...all[limit]!, lines, count: 1, coversTask: false }];
+    return [...all.slice(0, limit), { ...all[limit]!, lines, count: 1, coversTask: undefined }];
   });
 }
 

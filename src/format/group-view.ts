@@ -22,7 +22,9 @@ export function describeGroup(group: GroupHead & Partial<Group>, wording: Wordin
     !parent?.stacks[0]!.frames.some((frame) => onSameLine(made, frame));
   const { leaf } = stacks[0]!;
   const isProgram = (each: GroupHead): boolean => each.stacks[0]!.frames.some(isUserFrame);
-  const leadsOn = (leaf !== null && isRelay(leaf)) || (!isProgram(group) && children.some(isProgram));
+  const explains = (child: Group): boolean =>
+    isProgram(child) && (!isProgram(group) || (leaf?.kind === 'promise' && child.relation === 'awaited'));
+  const leadsOn = (leaf !== null && isRelay(leaf)) || children.some(explains);
   return {
     number: 0,
     linked: false,

@@ -1,4 +1,5 @@
 import { isUserFrame } from '../model/user-code.js';
+import { sourceText } from './escape.js';
 import type { Group } from './groups.js';
 import { leafLines } from './leaf-lines.js';
 import { formatCount } from './quantities.js';
@@ -26,7 +27,8 @@ export function withoutRepeat(
   if (isBare(first)) {
     const isAlone = !parent && children.length + links.size === 0 && stacks.every(({ error }) => error === null);
     const isPlain = leafLines(stacks, wording).length === 1 && subtitleOf(group, wording).length === 0;
-    return { ...finding, coversTask: isAlone && isPlain && wording.foldsPackages };
+    if (!isAlone || !isPlain || !wording.foldsPackages) return finding;
+    return { ...finding, coversTask: { source: sourceText(first.leaf!.origin.findLast(isUserFrame)?.source ?? null) } };
   }
   const isLong = (first.leaf?.description.length ?? 0) > SHORT_DESCRIPTION;
   if (!isAbove || !isLong || !first.frames.some(isUserFrame)) return finding;

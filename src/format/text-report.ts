@@ -20,17 +20,14 @@ export function textReport(
   const grave = findings.filter(({ severity }) => severity !== 'info');
   const mild = findings.filter(({ severity }) => severity === 'info');
   const covered = new Set(mild.map(({ coversTask, taskNumber }) => coversTask && taskNumber));
-  const others = tasks.slice(explaining);
-  const sourceLines = ({ coversTask, taskNumber }: PlacedFinding): string[] => {
-    const source = coversTask && others.find(({ number }) => number === taskNumber)?.leafSource;
-    return source ? [theme.faint(`  ${theme.marks.lastDetail}`) + source] : [];
-  };
+  const sourceLines = ({ coversTask }: PlacedFinding): string[] =>
+    coversTask?.source ? [theme.faint(`  ${theme.marks.lastDetail}`) + coversTask.source] : [];
   const paragraphs = [
     ...grave.map((finding) => findingLines(finding, theme).join('\n')),
     mainWait?.text,
     ...draw(tasks.slice(0, explaining)),
     mild.flatMap((finding) => [...findingLines(finding, theme), ...sourceLines(finding)]).join('\n'),
-    ...draw(others.filter(({ number }) => !covered.has(number))),
+    ...draw(tasks.slice(explaining).filter(({ number }) => !covered.has(number))),
     tasks.length + findings.length === 0 && withoutTasks(outline),
     notes.map((note) => theme.faint(`note: ${note}`)).join('\n'),
   ];

@@ -34,8 +34,8 @@ export interface FindingView {
 /** A finding, and the entry that has its cause. */
 export interface PlacedFinding extends FindingView {
   readonly taskNumber: number | undefined;
-  /** Whether it says all that the entry does, but for the line of source. */
-  readonly coversTask?: boolean;
+  /** Set when it says all that the entry does, but for the program's line of source. */
+  readonly coversTask?: { readonly source: string | null } | undefined;
 }
 
 /** How an entry hangs from the one above it. */

@@ -1,8 +1,8 @@
-import type { Node } from '@babel/types';
+import type { Function as FunctionNode, Node } from '@babel/types';
 import { isAtStart, type Site } from '../model/site.js';
 import { isFunctionNode } from './names.js';
 import { isAwaitOrYield } from './nodes.js';
-import { nodesAt } from './parse.js';
+import { contains, nodesAt } from './parse.js';
 import type { Mapped } from './script-map.js';
 import type { Script } from './script.js';
 import type { SourceText } from './text.js';
@@ -26,17 +26,18 @@ export interface MappedSite {
  * site that is not suspended there is rightly in `getToken`, unless it is the call of the copy itself.
  */
 export function outsideInlined({ site, script, mapped, start, textOf }: MappedSite, isSuspended: boolean): Mapped {
-  const functionAt = (position: Mapped): Node | undefined => {
+  const functionAt = (position: Mapped): FunctionNode | undefined => {
     const text = textOf(position);
     return (text && nodesAt(text, position.line, position.column))?.findLast(isFunctionNode);
   };
-  // Only a site that is in doubt is worth the parse of a whole bundle.
   const { source, map } = script;
-  if (!source || !map || !textOf(mapped)) return mapped;
   const own = functionAt(mapped);
-  const isInBody =
-    own && isFunctionNode(own) && textOf(mapped)!.offsetOf(mapped.line, mapped.column)! > own.body.start!;
-  if (isAtStart(site) ? own && !isInBody : start && functionAt(start) === own) return mapped;
+  if (!source || !map || !own) return mapped;
+  // Only a site that is in doubt is worth the parse of a whole bundle. A start may be mapped to the `export` before it.
+  const isAtHome = isAtStart(site)
+    ? !contains(own.body, textOf(mapped)!.offsetOf(mapped.line, mapped.column)!)
+    : start?.file === mapped.file && (start.line === own.loc!.start.line || functionAt(start) === own);
+  if (isAtHome) return mapped;
 
   const path = nodesAt(source, site.line!, site.column ?? 1) ?? [];
   const originalOf = ({ loc }: Node): Mapped | null => map.originalOf(loc!.start.line, loc!.start.column + 1);
