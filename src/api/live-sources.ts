@@ -4,8 +4,10 @@ import { withInspector, type Inspector } from '../engine/inspector.js';
 import type { LiveSources } from '../extract/live/sources.js';
 import { HeapReferences } from '../heap/references.js';
 import type { ExtractOptions } from '../model/options.js';
-import type { WaitGraph } from '../model/wait-graph.js';
+import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
+import { reach } from '../model/reach.js';
 import { activeTracker } from '../track/active.js';
+import { deepGraph } from './deep.js';
 import { readGraph } from './graph.js';
 
 /** Runs `use` with the tracker and the heap at hand. Neither is read before it is needed, or twice. */
@@ -50,9 +52,18 @@ function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefine
       if (!hasGraph) return undefined;
       graph ??= readGraph({ reason: 'request', deep: isDeep, locals });
       const id = tracker?.idOf(promise);
-      const node = graph.nodes.find(({ object }) => object === promise) ?? graph.nodes.find((each) => each.id === id);
+      const nodeIn = ({ nodes }: WaitGraph): WaitNode | undefined =>
+        nodes.find(({ object }) => object === promise) ?? nodes.find((each) => each.id === id);
+      let node = nodeIn(graph);
+      if (mayReadHeap && !graph.viewOf && endsInThenable(node)) node = nodeIn((graph = deepGraph(graph, { locals })));
       return node && { graph, node };
     },
     callers: () => tracker?.callers(tracker.graph()) ?? [],
   };
+}
+
+/** Only the heap has the thenable itself, which glue may know. */
+function endsInThenable(start: WaitNode | undefined): boolean {
+  const chain = reach(new Set(start && [start]), (node) => (node.type === 'step' && node.target ? [node.target] : []));
+  return [...chain].some(({ type, thenable }) => type === 'end' && thenable && !thenable.object);
 }

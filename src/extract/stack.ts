@@ -1,11 +1,12 @@
 import { formatFlat } from '../format/flat.js';
-import { formatTree } from '../format/tree.js';
 import type { ContextData, FrameData, Leaf, Scope, StackData } from '../model/dump.js';
+import { formatContext, formatFrame, formatTree } from '../format/tree.js';
+import { memo } from '../model/memo.js';
 import type { FormatOptions } from '../model/options.js';
 
-/** One call in a {@link Stack}. */
+/** One call in a {@link Stack}. `String(frame)` draws it. */
 export type Frame = FrameData<Stack>;
-/** Something that a {@link Frame} holds open. */
+/** Something that a {@link Frame} holds open. `String(context)` draws it. */
 export type Context = ContextData<Stack>;
 
 /** A frame as plain data. Its fields are named after the getters of V8's `CallSite`. */
@@ -49,9 +50,7 @@ export class Stack implements StackData, Iterable<Frame> {
     this.waitingMs = data.waitingMs;
     this.spawnedBy = data.spawnedBy;
     this.origin = data.origin;
-    this.frames = data.frames.map((frame) =>
-      frame.contexts.length === 0 ? (frame as Frame) : { ...frame, contexts: frame.contexts.map(Stack.#toContext) },
-    );
+    this.frames = data.frames.map((frame) => Stack.#toFrame(frame));
     this.leaf = data.leaf;
     this.error = data.error;
     if (data.scope) this.scope = data.scope;
@@ -81,9 +80,14 @@ export class Stack implements StackData, Iterable<Frame> {
     return stacks;
   }
 
+  /** Alike frames stay one object. */
+  static readonly #toFrame = memo((data: FrameData): Frame =>
+    withText({ ...data, contexts: data.contexts.map(Stack.#toContext) }, frameText),
+  );
+
   static #toContext(this: void, data: ContextData): Context {
     const innerStack = data.innerStack && new Stack(data.innerStack, data.object);
-    const context = { ...data, innerStack, children: data.children.map(Stack.#toContext) };
+    const context = withText({ ...data, innerStack, children: data.children.map(Stack.#toContext) }, contextText);
     return 'object' in data ? Object.defineProperty(context, 'object', { value: data.object }) : context;
   }
 
@@ -147,4 +151,17 @@ export class Stack implements StackData, Iterable<Frame> {
       stack.spawnedBy === null || ids.has(stack.spawnedBy) ? stack.#data : { ...stack.#data, spawnedBy: null },
     );
   }
+}
+
+/** The record stays plain data to `structuredClone`, JSON and deep equality. */
+function withText<Data extends object>(data: Data, toString: (this: Data) => string): Data {
+  return Object.defineProperty(data, 'toString', { value: toString, writable: true, configurable: true });
+}
+
+function frameText(this: FrameData): string {
+  return formatFrame(this);
+}
+
+function contextText(this: ContextData): string {
+  return formatContext(this);
 }

@@ -28,27 +28,40 @@ export function flatTask(task: GroupView, theme: Theme, parent: GroupView | null
 }
 
 function frameLines(frames: readonly FrameView[], theme: Theme): string[] {
+  return innermostFirst(frames).flatMap((frame) =>
+    'gap' in frame ? theme.faint(`    ... ${frame.gap}`) : callLines(frame, theme),
+  );
+}
+
+function innermostFirst(frames: readonly FrameView[]): FrameView[] {
   // A gap for a recursion speaks of the frames above it, so it stays behind them when the order is turned round.
   const blocks: FrameView[][] = [];
   for (const frame of frames) {
     const repeated = 'gap' in frame && frame.repeats ? blocks.splice(-frame.repeats.period).reverse().flat() : [];
     blocks.push([...repeated, frame]);
   }
-  return blocks
-    .reverse()
-    .flat()
-    .flatMap((frame) => ('gap' in frame ? theme.faint(`    ... ${frame.gap}`) : callLines(frame, theme)));
+  return blocks.reverse().flat();
 }
 
-function callLines({ name, place, column, remarks, user, contexts, locals }: CallFrameView, theme: Theme): string[] {
-  const where = place === null ? '' : ` (${place}${column === null ? '' : `:${column}`})`;
-  const line = `    at ${name}${where}`;
+function callLines(call: CallFrameView, theme: Theme): string[] {
+  const line = `    at ${placed(call)}`;
   // What is said of a frame has lines of its own, which a stack parser passes over.
-  const details = [...remarks, ...contexts.flatMap(contextLines), ...locals];
-  return [user ? line : theme.faint(line), ...details.map((text) => theme.faint(`        ${text}`))];
+  return [call.user ? line : theme.faint(line), ...detailsOf(call).map((text) => theme.faint(`        ${text}`))];
 }
 
-function contextLines({ text, remarks, children }: ContextView): string[] {
+function placed({ name, place, column }: CallFrameView): string {
+  return place === null ? name : `${name} (${place}${column === null ? '' : `:${column}`})`;
+}
+
+function detailsOf({ remarks, contexts, locals }: CallFrameView): string[] {
+  return [...remarks, ...contexts.flatMap(contextLines), ...locals];
+}
+
+/** The frames of an inner stack start with `in`, for they are no callers of the frames above them. */
+function contextLines({ text, remarks, frames, leaves, errors, children }: ContextView): string[] {
   const own = `holds ${text}${remarks.length > 0 ? ` [${remarks.join(', ')}]` : ''}`;
-  return [own, ...children.flatMap(contextLines).map((line) => `  ${line}`)];
+  const inner = innermostFirst(frames).flatMap((frame) =>
+    'gap' in frame ? `... ${frame.gap}` : [`in ${placed(frame)}`, ...detailsOf(frame).map((line) => `  ${line}`)],
+  );
+  return [own, ...[...leaves, ...errors, ...inner, ...children.flatMap(contextLines)].map((line) => `  ${line}`)];
 }

@@ -7,6 +7,7 @@ import { errorLines, leafLines } from './leaf-lines.js';
 import { functionLabel, isUnknown, placeLabel } from './positions.js';
 import { formatCount, formatNumber, formatRange, formatSome } from './quantities.js';
 import { DEEPEST_CONTEXT, type Layout } from './shapes.js';
+import { thenableLabel } from './thenable.js';
 import type { CallFrameView, ContextView, FrameView } from './views.js';
 import type { Wording } from './wording.js';
 
@@ -95,11 +96,13 @@ function stretchOf(layouts: readonly Layout[], index: number, wording: Wording, 
   return { ...stretch, views: [...turn, { gap: `${subject} above, ${total} times in all`, repeats }] };
 }
 
-function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallFrameView {
+/** One frame, from its likes in each of several stacks. */
+export function callView(alike: readonly FrameData[], wording: Wording, depth: number): CallFrameView {
   const frame = alike[0]!;
   const remarks = [
     isUnknown(frame) ? 'not captured' : REMARKS.get(frame.kind),
     frame.approximate && frame.kind !== 'return' ? 'start of the function; the exact line is unknown' : undefined,
+    frame.thenable && wording.sentence(`waits on ${thenableLabel(frame.thenable, wording.folder)}`),
   ];
   const contexts = wording.options.contexts === false ? [] : alike.map((each) => each.contexts);
   return {
@@ -123,7 +126,7 @@ function speaksFor(context: ContextData | undefined, { line, source }: FrameData
 }
 
 /** `lists` has the contexts of each of several alike frames. */
-function contextViews(
+export function contextViews(
   lists: readonly (readonly ContextData[])[],
   wording: Wording,
   depth: number,

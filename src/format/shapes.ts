@@ -43,10 +43,10 @@ export class Shapes {
     if (isUnknown(frame)) return UNKNOWN_SHAPE;
     let shape = this.#frames.get(frame);
     if (shape === undefined) {
-      const { kind, className, functionName, file, line, column, approximate } = frame;
+      const { kind, className, functionName, file, line, column, approximate, thenable } = frame;
       const contexts = this.#options.contexts === false ? '' : this.#contextsKey(frame.contexts, depth);
       shape = this.number(
-        `${line}:${column} ${kind} ${approximate} ${className}\0${functionName}\0${file}\0${contexts}`,
+        `${line}:${column} ${kind} ${approximate} ${className}\0${functionName}\0${file}\0${thenable?.className}\0${contexts}`,
       );
       this.#frames.set(frame, shape);
     }

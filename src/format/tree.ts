@@ -1,8 +1,10 @@
+import type { ContextData, FrameData } from '../model/dump.js';
+import { callView, contextViews } from './frame-views.js';
 import { outlineOf } from './outline.js';
 import { headline, textReport } from './text-report.js';
 import { themeOf, type Theme } from './theme.js';
 import type { CallFrameView, ContextView, GroupView } from './views.js';
-import type { OutlineOptions, Printable } from './wording.js';
+import { wordingOf, type OutlineOptions, type Printable } from './wording.js';
 
 export type { Printable };
 
@@ -16,6 +18,20 @@ export function formatTree(dump: Printable, options: OutlineOptions = {}): strin
 export function drawTask(task: GroupView, theme: Theme): string {
   const drawing = new Drawing(theme);
   drawing.task(task, '', '');
+  return drawing.lines.join('\n');
+}
+
+/** One frame as the tree draws it, with its line and all that it holds open. */
+export function formatFrame(frame: FrameData): string {
+  const drawing = new Drawing(themeOf({}));
+  drawing.call(callView([frame], wordingOf({ stacks: [] }, {}), 0), '', '');
+  return drawing.lines.join('\n');
+}
+
+/** One context as the tree draws it, with its inner stack and its entries. */
+export function formatContext(context: ContextData): string {
+  const drawing = new Drawing(themeOf({}));
+  drawing.context(contextViews([[context]], wordingOf({ stacks: [] }, {}), 0, null)[0]!, '', '');
   return drawing.lines.join('\n');
 }
 
@@ -69,13 +85,13 @@ class Drawing {
       const last = index === frames.length - 1 && leaves.length === 0;
       const lead = indent + (last ? marks.lastFrame : marks.frame);
       if ('gap' in frame) this.#line(lead, faint(`${marks.gap} ${frame.gap}`));
-      else this.#call(frame, lead, indent + (last ? '  ' : marks.frameRail));
+      else this.call(frame, lead, indent + (last ? '  ' : marks.frameRail));
     });
     leaves.forEach((text, index) => this.#line(indent + (index === 0 ? marks.lastFrame : '  '), leaf(text)));
     for (const text of errors) this.#line(`${indent}  `, error(`${marks.warning} ${text}`));
   }
 
-  #call(call: CallFrameView, lead: string, indent: string): void {
+  call(call: CallFrameView, lead: string, indent: string): void {
     const { marks, faint, strong, place } = this.#theme;
     const where = call.place === null ? '' : ` at ${(call.user ? place : faint)(call.place)}`;
     this.#line(lead, (call.user ? strong(call.name) : call.name) + where + this.#remarks(call.remarks));
@@ -88,11 +104,14 @@ class Drawing {
     const { marks } = this.#theme;
     contexts.forEach((context, index) => {
       const last = nothingFollows && index === contexts.length - 1;
-      this.#line(indent + (last ? marks.lastDetail : marks.detail), context.text + this.#remarks(context.remarks));
-      const inner = `${indent}${last ? ' ' : marks.rail} `;
-      this.#stack(context, inner);
-      this.#contexts(context.children, inner, true);
+      this.context(context, indent + (last ? marks.lastDetail : marks.detail), `${indent}${last ? ' ' : marks.rail} `);
     });
+  }
+
+  context(context: ContextView, lead: string, indent: string): void {
+    this.#line(lead, context.text + this.#remarks(context.remarks));
+    this.#stack(context, indent);
+    this.#contexts(context.children, indent, true);
   }
 
   #remarks(remarks: readonly string[]): string {

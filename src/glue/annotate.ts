@@ -1,11 +1,13 @@
+import { types } from 'node:util';
 import { shared } from '../engine/shared.js';
+import { activeTracker } from '../track/active.js';
 import type { WaitMeaning } from './types.js';
 
 type Annotations = WeakMap<object, () => WaitMeaning>;
 const annotations = (): Annotations => shared('annotations', (): Annotations => new WeakMap());
 
 /**
- * Says what waiting on a promise means, and returns the promise. `describe` is called only when a dump is taken.
+ * Says what waiting on a promise or a thenable means, and returns it. `describe` is called only when a dump is taken.
  *
  * @example
  * return annotate(turn, () => ({ kind: 'lock', description: 'waiting for the lock', waitsOn: [this.holder] }));
@@ -16,6 +18,7 @@ export function annotate<P extends object>(promise: P, describe: () => WaitMeani
     throw new TypeError(`annotate() expects a function that returns { description }, but got ${typeof describe}`);
   }
   annotations().set(promise, describe);
+  if (!types.isPromise(promise)) activeTracker()?.noteThenable?.(promise, annotate);
   return promise;
 }
 

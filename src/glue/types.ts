@@ -91,6 +91,8 @@ export interface Wait {
   readonly item: unknown;
   /** The ways into the program's objects. */
   readonly program: Program;
+  /** The thenable that the promise follows, where that object was found. */
+  readonly thenable?: Value | undefined;
   /** The calls that made the promise or the handle, outermost first, hidden ones included. */
   readonly origin: readonly FrameData[];
   /** The task that waits. It has no frames when the wait is a bare handle. */

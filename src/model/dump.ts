@@ -43,6 +43,18 @@ export interface FrameData<Inner = StackData> extends Position {
   readonly approximate?: true;
   /** Set when the line is in no function, but at the top level of its file. */
   readonly topLevel?: true;
+  /** The thenable that the call waits for, unless the leaf's description names it. */
+  readonly thenable?: ThenableData;
+}
+
+/** An object with a `then` that is no native promise, such as a query builder. */
+export interface ThenableData extends Pick<Position, 'file' | 'line'> {
+  /** `Proxy` for a proxy, and null for a plain object. `file` and `line` are those of its `then`. */
+  readonly className: string | null;
+  /** Set for a proxy that gave a function for `then`, though none of its traps names that key. */
+  readonly accidental?: true;
+  /** Set when only the heap's shape suggests it. */
+  readonly likely?: true;
 }
 
 /** Something that a frame holds open. */

@@ -6,6 +6,7 @@ import type { Host } from './host.js';
 import type { Site } from './site.js';
 import type { Subscription } from './subscription.js';
 import type { EntriesOf, Handouts, Take } from './take.js';
+import type { Thenable } from './thenable.js';
 import type { Value } from './value.js';
 
 /**
@@ -58,6 +59,8 @@ interface NodeBase {
   readonly proof: 'collected' | 'no-resolver' | null;
   /** Whether it is a member of a `race` or an `any` that has finished. */
   readonly lostRace: boolean;
+  /** Set when the promise follows a thenable. */
+  readonly thenable?: Thenable | undefined;
 }
 
 /** Goes on when one other node settles: a suspended call, a callback, or a promise resolved with another. */

@@ -15,6 +15,8 @@ export interface ActiveTracker {
   recordCount?(): number;
   /** What can be had where there is no memory for a graph. Not in 0.1.0. */
   awaitedLines?(): { readonly lines: readonly AwaitedLine[]; readonly notes: readonly string[] };
+  /** Notes a thenable that `annotate()` was given, whose callers are those of `below`. Not in 0.1.0. */
+  noteThenable?(thenable: object, below: (...args: never[]) => unknown): void;
   /** The nodes of `graph` that wait for the running code, innermost first, as far as each has exactly one waiter. */
   callers(graph: WaitGraph): WaitNode[];
   /** The id of a pending promise's node. */

@@ -10,6 +10,11 @@ export function factsOf(trace: Trace): Facts {
   if (trace.type !== undefined) trace.facts = new Facts('resource', callSites ? readSites(callSites).sites : []);
   else trace.facts = callSites ? classify(callSites, trace.parent !== undefined) : new Facts('uncaptured', []);
   trace.facts.isWhole = callSites !== undefined && (callSites.length < trace.frameLimit || endsInLoop(callSites));
+  const { trigger } = trace;
+  if (callSites && trigger?.lastJobRun === trace.run && !trigger.isSettled) {
+    const outermost = trace.facts.sites.at(-1);
+    trace.facts.receiverName = callSites.findLast((each) => toSite(each) === outermost)?.getTypeName() ?? undefined;
+  }
   trace.capture = undefined;
   return trace.facts;
 }

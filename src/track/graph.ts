@@ -4,6 +4,7 @@ import { inSameFunction, UNKNOWN_SITE, type Site } from '../model/site.js';
 import type { EndNode, Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { factsOf, isCombinator } from './facts.js';
 import { originWithLead } from './link/leads.js';
+import { thenableOf } from './link/thenables.js';
 import { Relations } from './relations.js';
 import { isReferenced } from './resources.js';
 import { promisesFeeding } from './subscriptions.js';
@@ -141,21 +142,25 @@ class GraphBuilder {
   }
 
   /** The promise was resolved with another, whose `then` has run since. */
-  #following(trace: Trace, base: Base, frame: StepFrame | null): Shape {
+  #following(trace: Trace, base: Mutable<Base>, frame: StepFrame | null): Shape {
     const { settlers, resources } = this.#relations.workFor(trace);
     // V8's own call of `then` tells what it follows, whatever else was started for it before.
     const own = settlers.find(
       (each) => each.run === trace.lastJobRun && each.isCaptured && factsOf(each).sites.length === 0,
     );
     const only = own ?? (settlers.length === 1 && resources.length === 0 ? settlers[0] : undefined);
+    const thenable = thenableOf(trace);
     if (only) {
       const isNative = !only.isCaptured || factsOf(only).sites.length === 0;
       if (isNative && factsOf(only).role !== 'call' && only.jobs === 0)
         return this.#step(frame, only, !only.isCaptured);
+      if (thenable.site) base.thenable = thenable;
       return { type: 'step', frame, target: this.#nodeOf(only), inferred: true };
     }
     const end = this.#end(trace, { kind: 'promise', description: 'a thenable that has not called back' });
-    return frame ? { type: 'step', frame, target: this.#addNode({ ...base, ...end, origin: NONE }) } : end;
+    if (frame) return { type: 'step', frame, target: this.#addNode({ ...base, ...end, thenable, origin: NONE }) };
+    base.thenable = thenable;
+    return end;
   }
 
   #end(trace: Trace, meaning: EndNode['meaning']): Omit<EndNode, keyof Base> {

@@ -7,6 +7,7 @@ import { linkAwaits } from './link/awaits.js';
 import { linkCombinators } from './link/combinators.js';
 import { leadOf } from './link/leads.js';
 import { linkScopes } from './link/scopes.js';
+import { linkThenables, type Annotated } from './link/thenables.js';
 import { LiveTraces, isStillOpen } from './live.js';
 import { internOrigin } from './origins.js';
 import { keepAsker } from './takes/askers.js';
@@ -28,6 +29,7 @@ export class Journal implements Iterable<Trace> {
   /** How many traces may gather before they are read, when the event loop does not turn. */
   batchSize = 8192;
   #traces: Trace[] = [];
+  #annotated: Annotated[] = [];
   #capacity = 0;
   /** The length at which the journal is next flushed. Up to it, `capacity` grows in batches. */
   #flushAt = 0;
@@ -54,6 +56,13 @@ export class Journal implements Iterable<Trace> {
     if (!this.#isScheduled) this.#schedule();
   }
 
+  /** Keeps a thenable that was given to `annotate()` until the wait for it is linked. */
+  addAnnotated(annotated: Omit<Annotated, 'afterId'>): void {
+    if (this.#annotated.length >= this.batchSize) return;
+    this.#annotated.push({ ...annotated, afterId: this.#traces.at(-1)?.id ?? 0 });
+    if (!this.#isScheduled) this.#schedule();
+  }
+
   /** Every trace that is still pending or open, linked. The journal stays, for the links may yet prove wrong. */
   pending(running: Trace | undefined): Trace[] {
     return this.linked(running).filter(isStillOpen);
@@ -61,7 +70,7 @@ export class Journal implements Iterable<Trace> {
 
   /** The same with those that have ended since they were last looked at. */
   linked(running: Trace | undefined): Trace[] {
-    link(this.#traces, running);
+    link(this.#traces, running, this.#annotated);
     return [...this.live, ...this.#traces];
   }
 
@@ -94,7 +103,7 @@ export class Journal implements Iterable<Trace> {
   /** Empties the journal, but for what is pending in the run that is under way: its calls may yet await. */
   #flush(running?: Trace, run?: number): void {
     const traces = this.#traces;
-    link(traces, running);
+    link(traces, running, this.#annotated.splice(0));
     this.ledger.retire(now());
     const kept: Trace[] = [];
     for (const trace of traces) {
@@ -125,6 +134,7 @@ export class Journal implements Iterable<Trace> {
 
   clear(): void {
     this.#traces = [];
+    this.#annotated = [];
     this.live.clear();
   }
 
@@ -147,8 +157,9 @@ export class Journal implements Iterable<Trace> {
   }
 }
 
-function link(traces: readonly Trace[], running: Trace | undefined): void {
+function link(traces: readonly Trace[], running: Trace | undefined, annotated: readonly Annotated[]): void {
   linkAwaits(traces, running);
+  linkThenables(traces, annotated);
   linkCombinators(traces);
   linkScopes(traces);
   for (const trace of traces)

@@ -16,6 +16,7 @@ import { Sampler } from './sampler.js';
 import { objectOf, type Trace } from './trace.js';
 
 const MAX_RUNNING_FRAMES = 200;
+const MAX_ANNOTATED_FRAMES = 12;
 
 /** The recorder, as the rest of taskscope and its other copies use it. */
 export class ThreadTracker implements ActiveTracker {
@@ -66,6 +67,12 @@ export class ThreadTracker implements ActiveTracker {
 
   awaitedLines(): { lines: AwaitedLine[]; notes: string[] } {
     return { lines: awaitedLines(this.recorder.journal), notes: this.#notes() };
+  }
+
+  noteThenable(object: object, below: (...args: never[]) => unknown): void {
+    const { recorder } = this;
+    if (!recorder.isCapturing) return;
+    recorder.journal.addAnnotated({ object, run: recorder.run, capture: capture(MAX_ANNOTATED_FRAMES, below) });
   }
 
   callers({ nodes, running }: WaitGraph): WaitNode[] {

@@ -6,6 +6,7 @@ import type { Waiting } from '../../model/waiting.js';
 import { contextsOf } from '../contexts/index.js';
 import { changed, type Extraction } from '../extraction.js';
 import type { ItemTask } from '../items/items.js';
+import { thenableAt } from '../thenables/naming.js';
 import type { Chain } from './chains.js';
 
 /** A leaf whose edges are still drafts. */
@@ -15,6 +16,8 @@ export interface DraftLeaf extends Omit<Leaf, 'waitsOn'>, Pick<Waiting, 'rule' |
   readonly subject?: string | undefined;
   readonly event?: string | undefined;
   readonly hasSettler?: boolean;
+  /** Whether the description says which thenable the last frame waits for. */
+  readonly namesThenable?: boolean;
   /** For a timer that fires once. */
   readonly firesInMs?: number | undefined;
   readonly threadFacts?: ThreadFacts | undefined;
@@ -101,8 +104,11 @@ export class Draft implements TaskView {
       const step = this.#steps[index];
       if (!step?.frame) return plain;
       const { approximate, locals, contexts: known } = step.frame;
-      const frame = approximate ? changed(plain, { approximate }) : plain;
-      if (frame.hidden) return frame;
+      const placed = approximate ? changed(plain, { approximate }) : plain;
+      if (placed.hidden) return placed;
+      const isInLeaf = this.leaf?.namesThenable && step.target === this.chain?.end;
+      const thenable = !isInLeaf && thenableAt(step, this.#extraction);
+      const frame = thenable ? changed(placed, { thenable }) : placed;
       const contexts = known ?? contextsOf(frame, step.object, this.#extraction, step);
       const withLocals = this.#extraction.options.locals && locals;
       return contexts.length === 0 && !withLocals ? frame : { ...frame, contexts, ...(withLocals && { locals }) };

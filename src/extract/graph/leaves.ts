@@ -1,5 +1,6 @@
 import { isObject } from '../../engine/preview.js';
 import { functionLabel, madeLabel, originFrame } from '../../format/positions.js';
+import { thenableLabel } from '../../format/thenable.js';
 import { onlyChildIn } from '../../glue/threads/peers.js';
 import type { Wait, WaitMeaning } from '../../glue/types.js';
 import type { FrameData } from '../../model/dump.js';
@@ -11,6 +12,7 @@ import type { Parked } from '../../model/thread-facts.js';
 import type { CombinatorNode, EndNode, Resource, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import { BARE_LEAF, Draft, type DraftLeaf } from './draft.js';
+import { thenableAtEnd } from '../thenables/naming.js';
 import type { Drafts } from './drafts.js';
 import { causeOf, meaningOf } from './meanings.js';
 import type { ResourceViews } from './resource-views.js';
@@ -139,9 +141,11 @@ export class Leaves {
     draft.takeError();
     const base = { ...BARE_LEAF, origin: draft.leafOrigin, proof, cause };
     if (!meaning) {
-      const said = end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
+      const thenable = thenableAtEnd(draft.chain!.steps, end, this.#extraction);
+      const named = thenable && { kind: 'promise', description: thenableLabel(thenable, this.#folder, true) };
+      const said = named ?? end.meaning ?? { kind: 'promise', description: this.#madeAt(draft.leafOrigin) };
       const description = said.description + settlingOf(end, settlers);
-      const isPlain = end.meaning === null;
+      const isPlain = !named && end.meaning === null;
       const facts = { summary: said.description, hasSettler: end.holders.length + settlers.length > 0 };
       return {
         ...base,
@@ -151,6 +155,7 @@ export class Leaves {
         waitsOn: settlers,
         ...(end.needsSettlers && { needs: settlers, rule: 'holder' }),
         isPlain,
+        namesThenable: Boolean(named),
         resources: isPlain ? NONE : resources,
       };
     }
@@ -188,6 +193,7 @@ export class Leaves {
       promise: end?.object,
       item: (end?.type === 'end' ? end.item : undefined) ?? end?.object ?? end?.value,
       program: this.#extraction.program,
+      thenable: end?.thenable?.value ?? (end?.thenable?.object && this.#views.view(end.thenable.object)),
       origin: draft.leafOrigin,
       task: draft,
       resources: this.#views.of(resources),

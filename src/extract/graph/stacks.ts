@@ -10,6 +10,7 @@ import type { Resource, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import type { Extraction } from '../extraction.js';
 import { Items } from '../items/items.js';
+import { applyThenableGlue } from '../thenables/glued.js';
 import { backgroundAmong } from './background.js';
 import { block, isHalfMade } from './blocking.js';
 import { withCompiledCalls } from './compiled-async.js';
@@ -55,6 +56,7 @@ export function waitingIn(read: WaitGraph, extraction: Extraction, request: Requ
     if (!given && !('item' in request)) items.addListed();
     const start = 'item' in request ? items.add([request.item])[0]?.node : given;
     if (!start && 'item' in request) return [];
+    applyThenableGlue(graph, items, extraction);
     items.continueFrames(start);
     return waitingAmong(items, extraction, { ...request, start });
   } finally {

@@ -98,6 +98,13 @@ export class Items {
     });
   }
 
+  /** Makes the step wait on what glue unwraps its thenable to, unless that has finished. */
+  standIn(step: StepNode, thenable: unknown): void {
+    const [head] = this.#build([thenable]);
+    if (head && head !== step) this.graph.link(step, head);
+    this.#blame(step);
+  }
+
   #continue(step: StepNode, item: unknown): void {
     const [head] = this.#build([item]);
     this.#extraction.guard(ITEMS, () => {

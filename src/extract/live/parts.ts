@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { isGenerator } from '../../engine/generator.js';
-import { dataProperty, preview } from '../../engine/preview.js';
+import { dataProperty, isObject, preview } from '../../engine/preview.js';
+import { annotationOf } from '../../glue/annotate.js';
 import { generatorPart } from './generator-part.js';
 import { leafOf, valuePart, type Part } from './part.js';
 import { promisePart } from './promise-part.js';
@@ -57,6 +58,7 @@ export function faultText(error: unknown): string {
 /** What one item adds, without its delegate. */
 export function partOf(item: unknown, reading: Reading): Part {
   if (types.isPromise(item)) return promisePart(item, reading);
+  if (isObject(item) && !isGenerator(item) && annotationOf(item)) return promisePart(item, reading);
   if (dataProperty(item, Symbol.for('taskscope.slice'))) return slicePart(item as SliceBounds, reading);
   if (!isGenerator(item)) return valuePart(item, reading.options.locals);
   const part = reading.within(item, () => generatorPart(item, reading));

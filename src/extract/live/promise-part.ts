@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { promiseStateOf } from '../../engine/internal-slots.js';
 import type { EndNode } from '../../model/wait-graph.js';
 import { stacksOf } from '../graph/stacks.js';
@@ -8,7 +9,7 @@ import type { Chain } from './sources.js';
 /** The calls that must finish for a promise to settle, and the tasks below them. */
 export function promisePart(promise: object, reading: Reading): Part {
   const chain = reading.sources.chainOf(promise);
-  const state = chain ? 'pending' : promiseStateOf(promise);
+  const state = chain || !types.isPromise(promise) ? 'pending' : promiseStateOf(promise);
   if (state !== 'pending') return { frames: [], leaf: leafOf('finished', `a promise that is ${state}`) };
 
   const { graph, node } = chain ?? chainAlone(promise, reading);
