@@ -3,11 +3,12 @@
 import { noteEndOfOwnCode } from './engine/own-code.js';
 import { capture } from './engine/call-sites.js';
 
-export { extract, extractOutermost, extractSince, extractUntil, type ExtractUntilOptions } from './api/extract.js';
+export { extract, extractOutermost } from './threads/extract.js';
+export { extractSince, extractUntil, type ExtractUntilOptions } from './api/extract.js';
 export { StackSlice, type SliceBounds } from './extract/live/slice.js';
 export { annotate } from './glue/annotate.js';
 export { customize, type Customization, type CustomizeDecorator } from './glue/customize.js';
-export { registerGlue, type GlueApi } from './glue/registry.js';
+export { registerGlue, type GlueApi, type GlueGlobal } from './glue/registry.js';
 export type {
   CallView,
   ContextChange,
@@ -19,6 +20,7 @@ export type {
   TakeView,
   TaskMeaning,
   TaskView,
+  Unwrapping,
   Wait,
   WaitMeaning,
 } from './glue/types.js';

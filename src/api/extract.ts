@@ -4,8 +4,9 @@ import { LiveExtraction } from '../extract/live/live-extraction.js';
 import type { Part } from '../extract/live/part.js';
 import { partsOf } from '../extract/live/parts.js';
 import { StackSlice } from '../extract/live/slice.js';
+import type { LiveSources } from '../extract/live/sources.js';
 import { unwrapFully } from '../extract/live/unwrap.js';
-import { Stack, type Frame } from '../extract/stack.js';
+import { Stack } from '../extract/stack.js';
 import type { Callable } from '../model/callable.js';
 import type { ExtractOptions } from '../model/options.js';
 import { untracked } from '../track/own-work.js';
@@ -15,19 +16,6 @@ import { withSources } from './live-sources.js';
 export interface ExtractUntilOptions extends ExtractOptions {
   /** How many frames to keep, from the function outward; or the outermost function to keep. */
   readonly limit?: number | Callable;
-}
-
-/**
- * Shows where a promise, a generator, a {@link StackSlice} or an item that glue knows has got to, without moving it.
- * Anything else gives a Stack with no frames, and the item in `leaf.value`. A fault is put in `error`, not thrown.
- *
- * @example
- * const rows = readRows(file);
- * rows.next();
- * console.log(extract(rows, { locals: true }).format());
- */
-export function extract(item: unknown, options?: ExtractOptions): Stack {
-  return extractBelow(extract, item, options);
 }
 
 /**
@@ -53,28 +41,21 @@ export function extractUntil(inner: Callable, options?: ExtractUntilOptions): St
   return extractBelow(extractUntil, slice, options);
 }
 
-/**
- * The first frame of `extract(item)`, without following any `yield*`. Throws when the item has no frames.
- *
- * @example
- * const { functionName, line } = extractOutermost(generator);
- */
-export function extractOutermost(item: unknown, options?: ExtractOptions): Frame {
-  const { frames, leaf, error } = extractBelow(extractOutermost, item, { ...options, children: false }, untilFrames);
-  if (frames[0]) return frames[0];
-  throw new TypeError(`extractOutermost() found no frame: ${error ?? leaf?.description ?? 'the stack is empty'}`);
+interface Means extends Pick<LiveSources, 'askWorker'> {
+  /** Picks the parts that are read. */
+  readonly select?: (parts: Iterable<Part>) => Iterable<Part>;
 }
 
 /** `entry` is the function that the program called, whose frame and callees are no part of the running stack. */
-function extractBelow(
+export function extractBelow(
   entry: (...args: never[]) => unknown,
   item: unknown,
   given: ExtractOptions | undefined,
-  select?: (parts: Iterable<Part>) => Iterable<Part>,
+  { askWorker, select }: Means = {},
 ): Stack {
   const options = { ...given };
   const records = withSources(options, capture(Infinity, entry), (sources) => {
-    const extraction = new LiveExtraction(options, sources);
+    const extraction = new LiveExtraction(options, { ...sources, askWorker });
     return untracked(() => {
       const items = unwrapFully(item, extraction);
       const stacks = extraction.join(select ? select(partsOf(items, extraction)) : partsOf(items, extraction));
@@ -82,11 +63,4 @@ function extractBelow(
     });
   });
   return Stack.link(records, (record) => (record === records[0] ? item : undefined))[0]!;
-}
-
-function* untilFrames(parts: Iterable<Part>): Generator<Part> {
-  for (const part of parts) {
-    yield part;
-    if (part.frames.length > 0) return;
-  }
 }

@@ -6,7 +6,9 @@ import { HeapReferences } from '../heap/references.js';
 import type { ExtractOptions } from '../model/options.js';
 import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { reach } from '../model/reach.js';
+import { fileOfScript } from '../source/files.js';
 import { activeTracker } from '../track/active.js';
+import type { AwaitedLine } from '../track/awaited-lines.js';
 import { deepGraph } from './deep.js';
 import { readGraph } from './graph.js';
 
@@ -40,6 +42,7 @@ function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefine
   const isDeep = deep ?? (locals === true && mayReadHeap);
   const hasGraph = tracker !== undefined || isDeep;
   let graph: WaitGraph | undefined;
+  let lines: readonly AwaitedLine[] | undefined;
   const tooLarge = `the heap is over ${SMALL_HEAP_BYTES / 2 ** 20} MiB, so it is read only with { deep: true }`;
   return {
     references: mayReadHeap ? new HeapReferences(inspector) : undefined,
@@ -48,9 +51,13 @@ function sourcesOf({ deep, locals }: ExtractOptions, running: Capture | undefine
     task: tracker?.currentTask(),
     callSites: running ? callSitesOf(running) : [],
     graph: () => (graph ??= readGraph({ reason: 'request', deep: isDeep, locals })),
-    chainOf(promise) {
-      if (!hasGraph) return undefined;
-      graph ??= readGraph({ reason: 'request', deep: isDeep, locals });
+    isAwaitedAt({ script, line }) {
+      lines ??= tracker?.awaitedLines?.().lines ?? [];
+      return lines.some(({ site }) => site.line === line && fileOfScript(site.script!) === fileOfScript(script ?? ''));
+    },
+    chainOf(promise, needsGraph = false) {
+      if (!hasGraph && !(needsGraph && mayReadHeap)) return undefined;
+      graph ??= readGraph({ reason: 'request', deep: isDeep || !tracker, locals });
       const id = tracker?.idOf(promise);
       const nodeIn = ({ nodes }: WaitGraph): WaitNode | undefined =>
         nodes.find(({ object }) => object === promise) ?? nodes.find((each) => each.id === id);

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { CommandError, UsageError } from '../host/command-error.js';
-import { nearestOf } from './arguments.js';
+import { nearestOf } from '../model/nearest.js';
 import { showHelp, type Command } from './command.js';
 
 const COMMANDS = ['run', 'attach', 'show', 'diff', 'inspect'];

@@ -4,13 +4,14 @@ import type { Site } from '../model/site.js';
 import dependencies from './dependencies.cjs';
 import { codeOf, startOf } from './function-code.js';
 import { withInspector, type Inspector } from './inspector.js';
+import { entryOf, variablesIn, type Variables } from './scopes.js';
 import { offsetIn, placeIn, scriptTexts } from './script-text.js';
 
 /** An async generator that waits at an `await` is `suspended` too. */
 export type GeneratorState = 'created' | 'running' | 'suspended' | 'closed';
 
 /** A generator at one moment. */
-export interface GeneratorView {
+export interface GeneratorView extends Variables {
   readonly state: GeneratorState;
   readonly isAsync: boolean;
   /** Where it is suspended. In any other state, the start of its function. */
@@ -22,10 +23,8 @@ export interface GeneratorView {
   readonly generatorFunction: object;
   /** Its `this`. */
   readonly receiver: unknown;
-  /** The parameters and variables in scope, outermost first. An inner one hides an outer one of the same name. */
-  readonly variables: ReadonlyMap<string, unknown>;
-  /** The same, block by block and outermost first. */
-  readonly blocks: readonly ReadonlyMap<string, unknown>[];
+  /** A variable of the functions or the module around it. */
+  readonly outerVariable: (name: string) => unknown;
 }
 
 /** Whether the value is a native sync or async generator. Runs none of its code. */
@@ -98,24 +97,13 @@ function nameOf(fn: object): string | null {
 export function scopesOf(
   inspector: Inspector,
   remote: Runtime.RemoteObject | undefined,
-): Pick<GeneratorView, 'variables' | 'blocks'> {
+): Pick<GeneratorView, 'variables' | 'blocks' | 'outerVariable'> {
   type Listed = readonly { description: string; object: object }[];
   // The list has no prototype.
-  const listed = remote ? Array.from(inspector.valueOf(remote) as Listed) : [];
-  const own = listed.slice(0, listed.findIndex(({ description }) => description.startsWith('Local')) + 1);
-  const declared = own.filter(({ description }) => !description.startsWith('With'));
-  const blocks = declared
-    .reverse()
-    .map(({ object }) => new Map(Object.getOwnPropertyNames(object).flatMap((name) => entryOf(object, name))));
-  return { blocks, variables: new Map(blocks.flatMap((block) => [...block])) };
-}
-
-/** A variable that is not yet initialised, or that the optimiser dropped, is an accessor or throws. */
-function entryOf(scope: object, name: string): [string, unknown][] {
-  try {
-    const held = Reflect.getOwnPropertyDescriptor(scope, name);
-    return held && 'value' in held ? [[name, held.value]] : [];
-  } catch {
-    return [];
-  }
+  const all = remote ? Array.from(inspector.valueOf(remote) as Listed) : [];
+  const listed = all.filter(({ description }) => !/^(With|Global)/.test(description));
+  const count = listed.findIndex(({ description }) => description.startsWith('Local')) + 1;
+  const objects = listed.map(({ object }) => object);
+  const outerVariable = (name: string): unknown => objects.slice(count).flatMap((each) => entryOf(each, name))[0]?.[1];
+  return { ...variablesIn(objects.slice(0, count)), outerVariable };
 }

@@ -1,10 +1,13 @@
-import { codeOf, functionKeyOf, functionKeysOf, type FunctionCode } from '../engine/function-code.js';
+import { promisify } from 'node:util';
+import { codeOf, functionKeyOf, functionKeysOf, scriptOfFunction, type FunctionCode } from '../engine/function-code.js';
 import { withInspector } from '../engine/inspector.js';
+import { dataProperty } from '../engine/preview.js';
 import { scriptTexts } from '../engine/script-text.js';
 import { shared } from '../engine/shared.js';
 import type { FrameData } from '../model/dump.js';
 import { siteOf } from './frame-site.js';
 import type { FrameCall, FrameChange, Glue } from './types.js';
+import { warn } from './warn.js';
 
 type Rule = FrameChange & { readonly elaborate?: (frame: FrameData, call: FrameCall) => FrameChange | undefined };
 
@@ -23,6 +26,8 @@ export function addCustomization(fn: object, rule: Rule): void {
   let code: FunctionCode | undefined;
   try {
     code = withInspector((inspector) => codeOf(inspector, inspector.idOf(fn)));
+    const isPromisified = dataProperty(fn, promisify.custom) === fn && scriptOfFunction(fn) === 'node:internal/util';
+    if (!code || isPromisified) return warnOfNoFrames(fn, isPromisified);
   } catch {
     // A library that customizes its frames must still load where the inspector is denied.
   }
@@ -30,6 +35,14 @@ export function addCustomization(fn: object, rule: Rule): void {
   const { pending } = customizations();
   const key = `${code.location.scriptId}:${code.location.lineNumber}:${code.location.columnNumber}`;
   pending.set(key, { code, rule: { ...pending.get(key)?.rule, ...rule } });
+}
+
+function warnOfNoFrames(fn: object, isPromisified: boolean): void {
+  const name = dataProperty(fn, 'name');
+  const why = isPromisified
+    ? 'util.promisify() made it, and it is in no stack. Customize an async function that awaits it'
+    : 'it is native, and has no frames';
+  warn('NO_FRAMES', `customize() has no effect on ${typeof name === 'string' && name ? name : 'this function'}: ${why}.`);
 }
 
 /** The glue that applies every call of `customize`, or none when there was no call. */

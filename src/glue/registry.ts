@@ -1,4 +1,5 @@
 import { shared } from '../engine/shared.js';
+import { nearestOf } from '../model/nearest.js';
 import { annotate } from './annotate.js';
 import { compiledUsingGlue } from './compiled-using.js';
 import { customizationGlue } from './customizations.js';
@@ -14,6 +15,7 @@ import { generatorGlue } from './streams/generators.js';
 import { streamStateGlue } from './streams/index.js';
 import { threadGlue } from './threads/index.js';
 import type { Glue } from './types.js';
+import { warn } from './warn.js';
 
 /** What a function in the queue `globalThis[Symbol.for('taskscope.glue')]` is given. */
 export interface GlueApi {
@@ -21,6 +23,15 @@ export interface GlueApi {
   readonly customize: typeof customize;
   readonly annotate: typeof annotate;
 }
+
+/**
+ * The global object as a library sees it that has no dependency on taskscope but for types. TypeScript can't declare a
+ * global under a key from `Symbol.for`, so this takes a cast.
+ *
+ * @example
+ * ((globalThis as GlueGlobal)[Symbol.for('taskscope.glue')] ??= []).push(({ registerGlue }) => registerGlue(glue));
+ */
+export type GlueGlobal = { [key: symbol]: ((api: GlueApi) => unknown)[] | undefined };
 
 const QUEUE = Symbol.for('taskscope.glue');
 const HOOKS = [
@@ -46,6 +57,7 @@ const registrations = (): Set<{ readonly glue: Glue }> => shared('registrations'
  */
 export function registerGlue(glue: Glue): () => void {
   checkGlue(glue);
+  warnOfUnknownHooks(glue);
   const registration = { glue };
   registrations().add(registration);
   return () => void registrations().delete(registration);
@@ -116,6 +128,19 @@ function checkGlue(glue: Glue): void {
   for (const hook of HOOKS) {
     if (glue[hook] !== undefined && typeof glue[hook] !== 'function') {
       throw new TypeError(`The ${hook} of the glue "${name}" must be a function, but got ${typeof glue[hook]}`);
+    }
+  }
+}
+
+/** It may be a hook of a later release, so it is no error. A class may have methods of its own beside its hooks. */
+function warnOfUnknownHooks(glue: Glue): void {
+  const prototype = Reflect.getPrototypeOf(glue);
+  for (const owner of prototype && prototype !== Object.prototype ? [glue, prototype] : [glue]) {
+    for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (typeof value !== 'function' || HOOKS.some((hook) => hook === key)) continue;
+      const nearest = HOOKS.find((hook) => hook.toLowerCase() === key.toLowerCase().replaceAll('_', '')) ?? nearestOf(key, HOOKS);
+      const advice = nearest ? `Did you mean ${nearest}?` : `The hooks are ${HOOKS.join(', ')}.`;
+      if (nearest || owner === glue) warn('UNKNOWN_HOOK', `"${key}" of the glue "${glue.name}" is no hook, and is never called. ${advice}`);
     }
   }
 }

@@ -12,7 +12,7 @@ export interface Glue {
   /** Glue that is registered later replaces glue of the same name. */
   readonly name: string;
   /** Turns an item into the item, or the items in order, that its stack is made of. */
-  readonly unwrap?: (item: unknown, program: Program) => unknown;
+  readonly unwrap?: (item: unknown, program: Program) => Unwrapping;
   /** Lists the library's own top-level tasks, as items. A task that is also reached in another way is shown once. */
   readonly tasks?: (program: Program) => Iterable<unknown> | undefined;
   /** Names an item that is a task, and lists the tasks that it has started. */
@@ -24,7 +24,7 @@ export interface Glue {
   /** Says why a wait has not ended, when that is likely to be a fault. It is asked whichever glue described the wait. */
   readonly findCause?: (wait: Wait) => Cause | undefined;
   /** Turns a context's object into the generator, or other item, behind it. */
-  readonly unwrapContext?: (object: unknown) => unknown;
+  readonly unwrapContext?: (object: unknown) => Unwrapping;
   /** Changes how a context is shown. */
   readonly elaborateContext?: (context: ContextData) => ContextChange | undefined;
 }
@@ -58,6 +58,9 @@ export interface FrameCall {
   /** Its parameters, its variables and `this`. A heap names only those that a closure uses, and `members()` has all. */
   readonly variables: Value | undefined;
 }
+
+/** An item, or an array of items whose frames follow each other. Null and undefined say "not mine". */
+export type Unwrapping = object | null | undefined;
 
 /** What glue changes in the way that a frame is shown. */
 export interface FrameChange {

@@ -54,6 +54,20 @@ export function exitsAt(syntax: Syntax): Exits | null {
   };
 }
 
+/** What is open if a running frame at this position is calling a disposer. Null where it can't be. */
+export function releasingAt(syntax: Syntax): OpenContext[] | null {
+  const { path, offset, text } = syntax;
+  const exiting = (resources: OpenContext[]): OpenContext[] => resources.map((open) => ({ ...open, isExiting: true }));
+  for (const node of path) {
+    if (node.type !== 'TryStatement' || !node.finalizer || !contains(node.finalizer, offset)) continue;
+    if (isCompiledDisposal(node.finalizer)) return [...around(node, syntax), ...exiting(resourcesOf(node.block))];
+  }
+  const blocks = path.filter((node) => resourcesOf(node, ({ statement }) => (statement.start ?? 0) <= offset)[0]);
+  const innermost = blocks.at(-1);
+  const left = blocks.filter((node) => node === innermost || endsWith(node, innermost!, text));
+  return left[0] ? leaving(left, syntax, exiting) : null;
+}
+
 function compiledExit(syntax: Syntax): OpenContext[] | null {
   for (const node of syntax.path) {
     if (node.type === 'TryStatement' && node.finalizer && contains(node.finalizer, syntax.offset)) {
@@ -67,11 +81,11 @@ function compiledExit(syntax: Syntax): OpenContext[] | null {
 }
 
 /** What is open while these blocks, outermost first, dispose of their resources. */
-function leaving(blocks: readonly Node[], syntax: Syntax): OpenContext[] {
+function leaving(blocks: readonly Node[], syntax: Syntax, mark: (all: OpenContext[]) => OpenContext[] = markExiting): OpenContext[] {
   const [outermost] = blocks;
   if (!outermost) return [];
   const loop = outermost.type === 'ForOfStatement' ? [loopOf(outermost)] : [];
-  return [...around(outermost, syntax), ...loop, ...markExiting(blocks.flatMap((block) => resourcesOf(block)))];
+  return [...around(outermost, syntax), ...loop, ...mark(blocks.flatMap((block) => resourcesOf(block)))];
 }
 
 // Resources go in reverse, so those after the last async one are gone.

@@ -3,9 +3,10 @@ import type { ContextData, Position } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
 import type { Site } from '../../model/site.js';
 import { contains } from '../../source/parse.js';
+import { bindingOf } from '../../source/scope.js';
 import { sourceLine, syntaxAt, type Syntax } from '../../source/syntax.js';
 import { entriesOf } from './entries.js';
-import { exitsAt, type Exits } from './exits.js';
+import { exitsAt, releasingAt, type Exits } from './exits.js';
 import { withinFunction } from './nodes.js';
 import { contextsAt, type OpenContext } from './open.js';
 import { isLiteralList, makerOf, steadyVariableOf } from './values.js';
@@ -33,17 +34,26 @@ export interface Surroundings extends Pick<Exits, 'presumed' | 'awaitsCall'> {
   readonly open: readonly Written[];
   readonly disposing: readonly Written[] | null;
   readonly closing: readonly Written[] | null;
+  /** What is open if a running frame is calling a disposer. Each resource that may be the one is marked as exiting. */
+  readonly releasing: readonly Written[] | null;
   /** At a `yield*`: the variable that holds what it iterates. */
   readonly delegate: string | null;
+  /** Whether that variable is a constant, which may then be outside the function. */
+  readonly isConstant: boolean;
+  /** Whether the position is in no loop, so that a call comes to it once. */
+  readonly isOnce: boolean;
 }
 
 const NOTHING: Surroundings = {
   open: [],
   disposing: null,
   closing: null,
+  releasing: null,
   presumed: null,
   awaitsCall: false,
   delegate: null,
+  isConstant: false,
+  isOnce: false,
 };
 
 const readAtSite = memo((_: Site, frame: Position) => read(frame));
@@ -61,13 +71,18 @@ function read(frame: Position): Surroundings {
   const exits = exitsAt(syntax);
   const written = (list: readonly OpenContext[]): Written[] => list.map((open) => toWritten(open, syntax, frame.file));
   const innermost = syntax.path.findLast((node) => node.type === 'YieldExpression');
+  const delegate = innermost?.start === syntax.offset ? steadyVariableOf(innermost.argument, syntax) : null;
+  const releasing = releasingAt(syntax);
   return {
     open: written(contextsAt(syntax.path, syntax.offset)),
     disposing: exits?.disposing ? written(exits.disposing) : null,
     closing: exits?.closing ? written(exits.closing) : null,
+    releasing: releasing && written(releasing),
     presumed: exits?.presumed ?? null,
     awaitsCall: exits?.awaitsCall ?? false,
-    delegate: innermost?.start === syntax.offset ? steadyVariableOf(innermost.argument, syntax) : null,
+    delegate,
+    isConstant: delegate !== null && bindingOf(delegate, whole.path)?.kind === 'const',
+    isOnce: !syntax.path.some(({ type }) => /^(For|While|DoWhile)/.test(type)),
   };
 }
 

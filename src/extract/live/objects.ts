@@ -1,12 +1,14 @@
 import { types } from 'node:util';
 import { isGenerator, readGenerator, type GeneratorView } from '../../engine/generator.js';
 import { classNameOf, dataProperty, isObject } from '../../engine/preview.js';
+import type { Variables } from '../../engine/scopes.js';
 import type { ContextData } from '../../model/dump.js';
 import { recordOf } from '../contexts/records.js';
 import type { Written } from '../contexts/written.js';
+import { recallIterator, rememberIterator } from './iterators.js';
 import type { Reading } from './reading.js';
 import { entriesOf } from './stack-entries.js';
-import { askGlue, unwrapFully } from './unwrap.js';
+import { unwrapContext, unwrapFully } from './unwrap.js';
 import { compiledResources, declaredResources, isDisposable, iteratedBy } from './variables.js';
 
 /** Whether the live objects could add anything to this context. */
@@ -61,24 +63,28 @@ function resourcesOf(
 
 function iteratorsOf(call: object, view: GeneratorView, written: readonly Written[], reading: Reading): Pairs {
   const loops = written.filter(({ kind }) => kind === 'for-of');
-  const named = loops.map((loop): Pairs[number] => [loop, iteratedBy(view, loop.valueVariable)]);
+  const placeOf = (loop: Written): string => `${loops.indexOf(loop)} ${loop.line} ${loop.source}`;
+  const named = loops.map((loop): Pairs[number] => [
+    loop,
+    recallIterator(call, placeOf(loop)) ?? iteratedBy(view, loop.valueVariable),
+  ]);
   const known = named.filter(([, value]) => isGenerator(value));
   // The iterator of a plain collection is not worth a heap snapshot.
   const isPlain = ([loop, value]: Pairs[number]): boolean => !reading.options.deep && (loop.isLiteral || isList(value));
   if (named.every((pair) => known.includes(pair) || isPlain(pair))) return known;
   const iterators = reading.sources.references?.iteratorsOf(call);
   const isWhole = iterators?.length === loops.length + Number(view.isDelegating);
-  return isWhole ? loops.map((loop, index) => [loop, iterators[index]]) : known;
+  return isWhole ? loops.map((loop, index) => [loop, rememberIterator(call, placeOf(loop), iterators[index])]) : known;
 }
 
 function isList(value: unknown): boolean {
   return typeof value === 'string' || Array.isArray(value) || types.isMap(value) || types.isSet(value);
 }
 
-function contextOf(written: Written, object: unknown, view: GeneratorView, reading: Reading): ContextData[] {
+/** The record of a context, with all that its object adds. `view` has the variables of its frame. */
+export function contextOf(written: Written, object: unknown, view: Variables, reading: Reading): ContextData[] {
   if (!isObject(object)) return recordOf(written, reading);
-  const own = askGlue('unwrapContext', object, reading)?.items ?? [object];
-  const items = own.flatMap((item) => unwrapFully(item, reading));
+  const items = unwrapContext(object, reading).flatMap((item) => unwrapFully(item, reading));
   const isStack = isGenerator(object) || items.length !== 1 || items[0] !== object;
   const innerStack = isStack && !written.isCalled ? reading.innerStackOf(items) : null;
 

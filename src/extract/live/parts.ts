@@ -9,6 +9,7 @@ import type { Reading } from './reading.js';
 import { slicePart } from './running-part.js';
 import type { SliceBounds } from './slice.js';
 import { unwrapFully } from './unwrap.js';
+import { isWorker, workerPart } from './worker-part.js';
 
 /** Glue that makes a new item at every step never meets one twice. */
 const MAX_CONTINUATIONS = 100_000;
@@ -60,6 +61,7 @@ export function partOf(item: unknown, reading: Reading): Part {
   if (types.isPromise(item)) return promisePart(item, reading);
   if (isObject(item) && !isGenerator(item) && annotationOf(item)) return promisePart(item, reading);
   if (dataProperty(item, Symbol.for('taskscope.slice'))) return slicePart(item as SliceBounds, reading);
+  if (isWorker(item)) return workerPart(item, reading);
   if (!isGenerator(item)) return valuePart(item, reading.options.locals);
   const part = reading.within(item, () => generatorPart(item, reading));
   return part ?? { frames: [], leaf: leafOf('unknown', 'a generator that is shown above') };

@@ -1,17 +1,25 @@
 import { toSite } from '../../engine/call-sites.js';
 import { functionKeyOf, keysOfFunction } from '../../engine/function-code.js';
 import { dataProperty } from '../../engine/preview.js';
+import { siteOf } from '../../glue/frame-site.js';
+import { runningScopes, type RunningScope } from '../../host/running-scopes.js';
 import type { FrameData } from '../../model/dump.js';
-import { isRuntimeSite } from '../../model/site.js';
+import { orElse } from '../../model/or-else.js';
+import { isRuntimeSite, type Site } from '../../model/site.js';
 import type { StepFrame } from '../../model/wait-graph.js';
+import { fileOfScript } from '../../source/files.js';
 import { contextsOf } from '../contexts/index.js';
 import { changed } from '../extraction.js';
-import type { Part } from './part.js';
+import { leafOf, type Part } from './part.js';
 import type { Reading } from './reading.js';
+import { runningContexts, type RunningCall } from './running-contexts.js';
 import type { SliceBounds } from './slice.js';
 
 /** One call of the running task, with the promise of an async caller. */
 type Call = Pick<StepFrame, 'kind' | 'site'> & { readonly object?: object | undefined };
+
+/** A compiler's helper puts a few calls between a block and its disposer. */
+const NEAREST_CALLEES = 8;
 
 /** The frames of the running stack that lie between the bounds. */
 export function slicePart({ outer, inner, limit = Infinity }: SliceBounds, reading: Reading): Part {
@@ -21,17 +29,33 @@ export function slicePart({ outer, inner, limit = Infinity }: SliceBounds, readi
   const end = outer ? indexesOf(outer, calls).find((index) => index >= start) : calls.length - 1;
   if (end === undefined) return missing(outer, inner ? 'is not among the callers of the inner function' : undefined);
 
-  const between = calls.slice(start, end + 1);
-  const kept = outer && !inner ? between.slice(Math.max(0, between.length - limit)) : between.slice(0, limit);
+  const from = outer && !inner ? Math.max(start, end + 1 - limit) : start;
   const { name, labels } = reading.sources.task ?? {};
-  return { frames: framesOf(kept, reading), leaf: null, name, labels };
+  return { frames: framesOf(calls, from, Math.min(end + 1, from + limit), reading, false), leaf: null, name, labels };
 }
 
 /** The frames from a running generator inward. Undefined when its function runs twice, for the calls look alike. */
 export function runningPart(generatorFunction: object, reading: Reading): FrameData[] | undefined {
   const calls = runningCalls(reading);
   const [index, other] = indexesOf(generatorFunction, calls).filter((each) => calls[each]?.kind === 'call');
-  return index === undefined || other !== undefined ? undefined : framesOf(calls.slice(0, index + 1), reading);
+  return index === undefined || other !== undefined ? undefined : framesOf(calls, 0, index + 1, reading, true);
+}
+
+/** A task's frames with all that its running call has called. Undefined when none of them is running. */
+export function withCallees(frames: readonly FrameData[], reading: Reading): Pick<Part, 'frames' | 'leaf'> | undefined {
+  const depth = frames.findIndex(({ kind }) => kind === 'call');
+  const own = frames[depth] && siteOf(frames[depth]);
+  if (!own) return undefined;
+  const calls = runningCalls(reading);
+  // The heap knows a running call only by its function, which it places at the parameters.
+  const isOwn = (site: Site): boolean =>
+    frames[depth]!.approximate
+      ? fileOfScript(site.script ?? '') === fileOfScript(own.script ?? '') && site.functionLine === own.functionLine
+      : site === own;
+  const index = calls.findLastIndex(({ kind, site }) => kind === 'call' && isOwn(site));
+  if (index < 0) return undefined;
+  const leaf = leafOf('running', `${frames[depth]!.functionName ?? 'the call'} is running`);
+  return { frames: [...frames.slice(0, depth), ...framesOf(calls, 0, index + 1, reading, true)], leaf };
 }
 
 /** Innermost first. */
@@ -56,14 +80,24 @@ function indexesOf(fn: object, calls: readonly Call[]): number[] {
   return calls.flatMap(({ kind, site }, index) => (kind !== 'then' && keys.includes(functionKeyOf(site)) ? index : []));
 }
 
-function framesOf(calls: readonly Call[], reading: Reading): FrameData[] {
-  return calls.toReversed().map(({ kind, site, object }) => {
-    const frame = reading.frame(kind, site);
-    // A slice is often taken for a log, so it pauses for the heap only when told to.
-    return changed(frame, {
-      contexts: frame.hidden ? [] : contextsOf(frame, reading.options.deep ? object : undefined, reading),
-    });
+/** Those from `start` up to `end`, outermost first. A slice is often taken for a log, so it pauses only when told to. */
+function framesOf(calls: readonly Call[], start: number, end: number, reading: Reading, mayPause: boolean): FrameData[] {
+  const { deep, contexts } = reading.options;
+  const sites = calls.slice(0, end).flatMap(({ kind, site }) => (kind === 'call' ? site : []));
+  let scopes: readonly (RunningScope | undefined)[] | undefined = (deep ?? mayPause) ? undefined : [];
+  const running = sites.map((site, index): RunningCall => {
+    // Threads or the inspector may be denied.
+    return { site, scope: () => (scopes ??= orElse(() => runningScopes(sites), []))[index] };
   });
+  const frames = calls.slice(start, end).map(({ kind, site, object }, offset) => {
+    const frame = reading.frame(kind, site);
+    if (frame.hidden || contexts === false) return frame;
+    const [index, call] = [start + offset, running[start + offset]];
+    if (!call) return changed(frame, { contexts: contextsOf(frame, deep ? object : undefined, reading) });
+    const callees = running.slice(Math.max(0, index - NEAREST_CALLEES), index).reverse();
+    return changed(frame, { contexts: runningContexts(frame, call, callees, reading) });
+  });
+  return frames.reverse();
 }
 
 function missing(fn: object | undefined, reason = 'is not on the stack'): Part {

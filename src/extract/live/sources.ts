@@ -1,3 +1,6 @@
+import type { Dump } from '../../model/dump.js';
+import type { DumpRequest } from '../../model/options.js';
+import type { Site } from '../../model/site.js';
 import type { TaskIdentity, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 
 /** The ways into the running thread. They are handed in, because extraction knows neither the tracker nor the heap. */
@@ -14,8 +17,12 @@ export interface LiveSources {
   readonly task: TaskIdentity | undefined;
   /** What the thread waits for. It is empty unless `hasGraph`. */
   graph(): WaitGraph;
-  /** Undefined for a promise that is in no graph. */
-  chainOf(promise: object): Chain | undefined;
+  /** The dump of a worker, or undefined if it is not running. */
+  readonly askWorker?: ((threadId: number, request: DumpRequest) => Dump | undefined) | undefined;
+  /** Undefined for a promise that is in no graph. With `mayReadHeap`, the heap stands in where there is no tracker. */
+  chainOf(promise: object, mayReadHeap?: boolean): Chain | undefined;
+  /** Whether the tracker has seen a call that is still at an `await` on this site's line. */
+  isAwaitedAt(site: Site): boolean;
   /** The nodes that wait for the running code, innermost first. Empty with no tracker. */
   callers(): readonly WaitNode[];
 }

@@ -1,5 +1,5 @@
-import type { GeneratorView } from '../../engine/generator.js';
 import { classNameOf, dataProperty } from '../../engine/preview.js';
+import type { Variables } from '../../engine/scopes.js';
 import type { Written } from '../contexts/written.js';
 import type { References } from './sources.js';
 
@@ -14,7 +14,7 @@ export interface LiveEntry {
 export function entriesOf(
   stack: object,
   { children }: Written,
-  { variables }: GeneratorView,
+  { variables }: Variables,
   references: References | undefined,
 ): LiveEntry[] | undefined {
   const names = [dataProperty(stack, Symbol.toStringTag), classNameOf(stack)];

@@ -1,4 +1,7 @@
-import { dataProperty } from '../../engine/preview.js';
+import { types } from 'node:util';
+import { isGenerator } from '../../engine/generator.js';
+import { dataProperty, isObject } from '../../engine/preview.js';
+import { warn } from '../../glue/warn.js';
 import type { GlueAsker } from '../contexts/records.js';
 
 const UNWRAP = Symbol.for('taskscope.unwrap');
@@ -35,8 +38,22 @@ export function unwrapFully(item: unknown, asker: GlueAsker, isWhole?: (inner: u
   return expand(item, []);
 }
 
+/** The items behind a context's object. One resource may wrap another, so glue is asked until it gives a stack. */
+export function unwrapContext(object: object, asker: GlueAsker): readonly unknown[] {
+  const passed: unknown[] = [object];
+  for (let step = askGlue('unwrapContext', object, asker); step; step = askGlue('unwrapContext', passed.at(-1), asker)) {
+    const [inner] = step.items;
+    if (step.isList || !isObject(inner) || isGenerator(inner) || types.isPromise(inner)) return step.items;
+    if (passed.includes(inner) || passed.push(inner) > MAX_DEPTH) {
+      warn('CIRCULAR_CONTEXT', `The unwrapContext of the glue "${step.glueName}" goes in a circle. For "not mine", return undefined.`);
+      return reportFault(asker, step, 'unwrapContext() goes in a circle', object);
+    }
+  }
+  return passed.slice(-1);
+}
+
 /** Asks one hook of each piece of glue in turn, until one knows the item. */
-export function askGlue(hook: 'unwrap' | 'unwrapContext', item: unknown, asker: GlueAsker): Unwrapped | undefined {
+function askGlue(hook: 'unwrap' | 'unwrapContext', item: unknown, asker: GlueAsker): Unwrapped | undefined {
   for (const glue of asker.glue) {
     const step = glue[hook] && attempt(asker, glue.name, () => glue[hook]?.(item, asker.program));
     if (step) return step;

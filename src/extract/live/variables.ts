@@ -1,21 +1,20 @@
 import type { GeneratorView } from '../../engine/generator.js';
 import { dataProperty, isObject } from '../../engine/preview.js';
+import type { Variables } from '../../engine/scopes.js';
 import type { Written } from '../contexts/written.js';
 
 // Where Node has no symbols for disposal, esbuild falls back to registered ones.
-const DISPOSERS = [
-  Symbol.dispose,
-  Symbol.asyncDispose,
-  Symbol.for('Symbol.dispose'),
-  Symbol.for('Symbol.asyncDispose'),
-];
+export const SYNC_DISPOSERS = [Symbol.dispose, Symbol.for('Symbol.dispose')];
+const DISPOSERS = [...SYNC_DISPOSERS, Symbol.asyncDispose, Symbol.for('Symbol.asyncDispose')];
 
 /** The value of the variable that a loop or a `yield*` iterates. */
-export function iteratedBy({ variables, generatorFunction }: GeneratorView, name: string | null): unknown {
+export function iteratedBy(view: GeneratorView, name: string | null, isConstant = false): unknown {
+  const { variables, generatorFunction, outerVariable } = view;
   if (name === null) return undefined;
   // The name is from the original source. A minifier may have given it to another variable.
   const use = new RegExp(String.raw`(\bof|\byield\s*\*)\s*${name.replaceAll('$', '\\$&')}(?![\w$])`);
-  return use.test(Function.prototype.toString.call(generatorFunction)) ? variables.get(name) : undefined;
+  if (!use.test(Function.prototype.toString.call(generatorFunction))) return undefined;
+  return isConstant && !variables.has(name) ? outerVariable(name) : variables.get(name);
 }
 
 /** What each of the `using` declarations holds, by their variables. Undefined unless every one is found. */
@@ -36,7 +35,7 @@ export function declaredResources({ blocks }: GeneratorView, usings: readonly Wr
  * The resources in the lists that tsc and esbuild compile `using` to, outermost first. Both take a resource off its
  * list before they dispose of it. Undefined where the frame has no such list.
  */
-export function compiledResources({ blocks }: GeneratorView): unknown[] | undefined {
+export function compiledResources({ blocks }: Variables): unknown[] | undefined {
   const lists = blocks.flatMap((block) => [...block]).flatMap(([name, value]) => listIn(name, value));
   return lists.length === 0 ? undefined : lists.flat().filter(isObject);
 }
