@@ -34,7 +34,17 @@ export type { Tracker } from './api/start-tracking.js';
 export { task, type TaskOptions } from './api/task.js';
 export { track } from './api/track.js';
 export type { Cause } from './model/cause.js';
-export type { ContextData, Dump, Finding, FrameData, Leaf, ProcessInfo, Scope, StackData, ThenableData } from './model/dump.js';
+export type {
+  ContextData,
+  Dump,
+  Finding,
+  FrameData,
+  Leaf,
+  ProcessInfo,
+  Scope,
+  StackData,
+  ThenableData,
+} from './model/dump.js';
 export type { Callback } from './model/heap-objects.js';
 export type { Home } from './model/home.js';
 export type { Hold, Lease, Slots } from './model/hold.js';

@@ -1,13 +1,11 @@
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { dataProperty } from '../engine/preview.js';
 import { CommandError } from '../host/command-error.js';
+import { isFile, resolveModule } from '../inspect/resolve.js';
 import { orElse } from '../model/or-else.js';
-import { fileOfScript } from '../source/files.js';
 
 /** A module that has run. */
 export interface LoadedModule {
@@ -23,8 +21,7 @@ export async function loadModule(specifier: string): Promise<LoadedModule> {
   const local = resolve(specifier);
   const file = [
     () => (isFile(local) ? require.resolve(local) : undefined),
-    () => resolveImport(specifier),
-    () => require.resolve(specifier),
+    () => resolveModule(specifier, resolve('index.js')),
     () => require.resolve(local),
   ].reduce<string | undefined>((found, find) => found ?? orElse(find, undefined), undefined);
   if (file === undefined) throw new CommandError(`can't find the module ${specifier} from ${process.cwd()}`);
@@ -34,17 +31,6 @@ export async function loadModule(specifier: string): Promise<LoadedModule> {
   const main = commonJs ? (commonJs.exports as unknown) : namespace.default;
   const byOwnName = typeof main === 'function' ? { [String(dataProperty(main, 'name'))]: main } : null;
   return { file, exports: commonJs ? [main, namespace, byOwnName] : [namespace, main, byOwnName] };
-}
-
-// Only code that is evaluated in a folder can resolve an import from there.
-function resolveImport(specifier: string): string | undefined {
-  const code = 'process.stdout.write(import.meta.resolve(process.argv[1]))';
-  const { stdout } = spawnSync(process.execPath, ['--input-type=module', '--eval', code, '--', specifier], {
-    encoding: 'utf8',
-    env: { ...process.env, NODE_OPTIONS: '' },
-  });
-  const file = fileOfScript(stdout);
-  return file.startsWith('node:') || isFile(file) ? file : undefined;
 }
 
 async function run(file: string): Promise<{ default?: unknown }> {
@@ -64,8 +50,4 @@ async function run(file: string): Promise<{ default?: unknown }> {
   } finally {
     process.off('exit', explainExit);
   }
-}
-
-function isFile(path: string): boolean {
-  return orElse(() => statSync(path).isFile(), false);
 }

@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { codeOf, functionKeyOf, functionKeysOf, scriptOfFunction, type FunctionCode } from '../engine/function-code.js';
+import { codeOf, functionKeyOf, functionKeysOf, type FunctionCode } from '../engine/function-code.js';
 import { withInspector } from '../engine/inspector.js';
 import { dataProperty } from '../engine/preview.js';
 import { scriptTexts } from '../engine/script-text.js';
@@ -26,7 +26,7 @@ export function addCustomization(fn: object, rule: Rule): void {
   let code: FunctionCode | undefined;
   try {
     code = withInspector((inspector) => codeOf(inspector, inspector.idOf(fn)));
-    const isPromisified = dataProperty(fn, promisify.custom) === fn && scriptOfFunction(fn) === 'node:internal/util';
+    const isPromisified = code?.text === Function.prototype.toString.call(promisify(() => {}));
     if (!code || isPromisified) return warnOfNoFrames(fn, isPromisified);
   } catch {
     // A library that customizes its frames must still load where the inspector is denied.
@@ -42,7 +42,10 @@ function warnOfNoFrames(fn: object, isPromisified: boolean): void {
   const why = isPromisified
     ? 'util.promisify() made it, and it is in no stack. Customize an async function that awaits it'
     : 'it is native, and has no frames';
-  warn('NO_FRAMES', `customize() has no effect on ${typeof name === 'string' && name ? name : 'this function'}: ${why}.`);
+  warn(
+    'NO_FRAMES',
+    `customize() has no effect on ${typeof name === 'string' && name ? name : 'this function'}: ${why}.`,
+  );
 }
 
 /** The glue that applies every call of `customize`, or none when there was no call. */

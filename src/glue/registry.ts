@@ -138,9 +138,11 @@ function warnOfUnknownHooks(glue: Glue): void {
   for (const owner of prototype && prototype !== Object.prototype ? [glue, prototype] : [glue]) {
     for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
       if (typeof value !== 'function' || HOOKS.some((hook) => hook === key)) continue;
-      const nearest = HOOKS.find((hook) => hook.toLowerCase() === key.toLowerCase().replaceAll('_', '')) ?? nearestOf(key, HOOKS);
+      const nearest =
+        HOOKS.find((hook) => hook.toLowerCase() === key.toLowerCase().replaceAll('_', '')) ?? nearestOf(key, HOOKS);
       const advice = nearest ? `Did you mean ${nearest}?` : `The hooks are ${HOOKS.join(', ')}.`;
-      if (nearest || owner === glue) warn('UNKNOWN_HOOK', `"${key}" of the glue "${glue.name}" is no hook, and is never called. ${advice}`);
+      if (nearest || owner === glue)
+        warn('UNKNOWN_HOOK', `"${key}" of the glue "${glue.name}" is no hook, and is never called. ${advice}`);
     }
   }
 }

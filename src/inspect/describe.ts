@@ -1,13 +1,8 @@
-import { isAbsolute } from 'node:path';
 import { isObject } from '../engine/preview.js';
-import { readDiskFile } from '../source/files.js';
-import { mapOnDisk } from '../source/maps.js';
 import { isClassNode } from '../source/names.js';
-import { loadedTextsOf } from '../source/script.js';
-import { SourceText } from '../source/text.js';
 import { InspectError } from './error.js';
-import { readSource } from './files.js';
 import { getAttrStatic, getMembersStatic, staticChainOf } from './members.js';
+import { sourceOfModule } from './module-source.js';
 import { type Callable, isClass } from './predicates.js';
 import { signature } from './signature.js';
 import { getFile, getSourceLines, requireDefinition } from './source.js';
@@ -25,7 +20,7 @@ const MISSING = Symbol('missing');
 
 /** Describes a module that was loaded. One that was compiled from a single file is described by that file. */
 export function describeModule(file: string): Description {
-  const source = isAbsolute(file) ? originalOf(readSource(file)) : builtIn(file);
+  const source = sourceOfModule(file);
   return {
     details: { file: source.file, line: 1, kind: 'module', signature: null },
     lines: source.lines(1, Infinity),
@@ -43,19 +38,6 @@ export function describeMember(roots: readonly unknown[], name: string): Descrip
     details: { file: getFile(callable), line, kind: kindOf(callable), signature: String(signature(callable)) },
     lines: withoutNeighbours(callable, lines),
   };
-}
-
-function originalOf(source: SourceText): SourceText {
-  const map = mapOnDisk(source);
-  const [only, ...others] = map?.sources ?? [];
-  if (only === undefined || others.length > 0) return source;
-  return map?.contentOf(only) ?? readDiskFile(only)?.source ?? source;
-}
-
-function builtIn(name: string): SourceText {
-  const [text] = loadedTextsOf(name);
-  if (text === undefined) throw new InspectError('no-source', "Node doesn't give this module's source");
-  return new SourceText(name, text);
 }
 
 function follow(roots: readonly object[], [key = '', ...rest]: readonly string[]): unknown {

@@ -1,4 +1,5 @@
 import type { Comment } from '@babel/types';
+import type { Definition } from '../source/definition.js';
 import { commentsBefore } from './comments.js';
 import { overriddenBy } from './overrides.js';
 import type { Callable } from './predicates.js';
@@ -31,7 +32,12 @@ export function getComments(fn: Callable): string | null {
 
 function ownDoc(fn: Callable): string | null {
   const definition = findDefinition(fn);
-  const comment = definition && commentsBefore(definition).findLast(isJsDoc);
+  return definition && docAt(definition);
+}
+
+/** The text of the JSDoc comment that is written at a definition. */
+export function docAt(definition: Definition): string | null {
+  const comment = commentsBefore(definition).findLast(isJsDoc);
   if (!comment) return null;
   const lines = comment.value.split(/\r\n?|\n/).map((line) => line.replace(/^\s*\* ?|^\s+/, '').trimEnd());
   const text = lines.join('\n').trim();

@@ -8,6 +8,7 @@ export { getClassName, parseFile } from './files.js';
 export type { Frame } from './frame.js';
 export { type ClassTree, getClassTree, getPrototypeChain } from './hierarchy.js';
 export { getAttrStatic, getMembers, getMembersStatic, type Member } from './members.js';
+export type { ModuleName } from './module-source.js';
 export type { ModuleInfo } from './module.js';
 export {
   type AnyClass,
@@ -25,7 +26,8 @@ export {
   isNative,
   isPromise,
 } from './predicates.js';
-export { type Parameter, type Signature, signature } from './signature.js';
+export type { Parameter } from './parameters.js';
+export { type Signature, signature, type SignatureOptions } from './signature.js';
 export { getFile, getModule, getSource, getSourceLines, type SourceLines } from './source.js';
 export { getOrigin, getStack, type StackOptions } from './stack.js';
 export { getGeneratorLocals, getGeneratorState, getPromiseState } from './suspended.js';

@@ -1,27 +1,28 @@
-import type { Class, ClassMethod, Function as FunctionNode, Node } from '@babel/types';
+import type { Class, ClassMethod, Function as FunctionNode } from '@babel/types';
 import { isClassNode } from '../source/names.js';
-import type { SourceText } from '../source/text.js';
-import type { Callable } from './predicates.js';
-import { type FunctionSyntax, syntaxOf } from './syntax.js';
-import { type Layer, layersOf } from './unwrap.js';
+import { docTypesIn } from './doc-types.js';
+import { docAt, getDoc } from './doc.js';
+import { type Parameter, parameterOf, typeIn, variablesOf, withTags } from './parameters.js';
+import { type Callable, isNative } from './predicates.js';
+import { findDefinition } from './source.js';
+import { syntaxOf } from './syntax.js';
+import { type Layer, layersOf, unwrap } from './unwrap.js';
 
-/** One parameter. Its default and type are source text: nothing is evaluated. */
-export interface Parameter {
-  /** For a destructured parameter, its pattern. */
-  readonly name: string;
-  readonly kind: 'positional' | 'destructured' | 'rest';
-  readonly default: string | null;
-  /** From TypeScript source. */
-  readonly type: string | null;
-  /** Whether it has a default or a `?`, or is a rest parameter. */
-  readonly optional: boolean;
+/** What `signature` reads beyond the function's own list of parameters. Each is off by default. */
+export interface SignatureOptions {
+  /** Give a subclass that has no constructor the signature of the nearest one that it extends. */
+  readonly inherit?: boolean;
+  /** Give a destructured parameter its `members`, and have `bind` fill those. */
+  readonly destructure?: boolean;
+  /** Take types from `@param` and `@returns`, where the source has none. */
+  readonly jsDoc?: boolean;
 }
 
 /** What a function takes and returns. */
 export class Signature {
   /** In order, without TypeScript's `this`. */
   readonly parameters: readonly Parameter[];
-  /** From TypeScript source. */
+  /** From TypeScript source, or with the option `jsDoc` from a comment. */
   readonly returnType: string | null;
 
   /** @internal */
@@ -36,9 +37,9 @@ export class Signature {
    */
   bind(...args: unknown[]): Record<string, unknown> {
     return Object.fromEntries(
-      this.parameters.flatMap(({ name, kind }, index): [string, unknown][] => {
-        if (kind === 'rest') return [[name, args.slice(index)]];
-        return index < args.length ? [[name, args[index]]] : [];
+      this.parameters.flatMap((parameter, index) => {
+        if (parameter.kind === 'rest') return variablesOf(parameter, args.slice(index));
+        return index < args.length ? variablesOf(parameter, args[index]) : [];
       }),
     );
   }
@@ -57,18 +58,32 @@ const FORWARDED: Parameter = { name: 'args', kind: 'rest', default: null, type: 
  * @throws {InspectError} `native` or `no-source`
  * @example signature((a, b = 2) => {}).bind(1) // { a: 1 }
  */
-export function signature(fn: Callable): Signature {
-  return layersOf(fn).reduceRight(throughLayer, declaredBy(syntaxOf(fn)));
+export function signature(fn: Callable, options?: SignatureOptions): Signature {
+  return layersOf(fn).reduceRight(throughLayer, declaredBy(fn, options ?? {}));
 }
 
-function declaredBy({ node, source }: FunctionSyntax): Signature {
+function declaredBy(fn: Callable, options: SignatureOptions): Signature {
+  const { node, source } = syntaxOf(fn);
   const declaration: FunctionNode | undefined = isClassNode(node) ? constructorOf(node) : node;
-  if (!declaration) return new Signature('superClass' in node && node.superClass ? [FORWARDED] : [], null);
-  const parameters = declaration.params.map((parameter) => describe(parameter, source));
-  return new Signature(
-    parameters.filter(({ name }) => name !== 'this'),
-    typeIn(declaration.returnType, source),
-  );
+  if (!declaration) return 'superClass' in node && node.superClass ? inherited(fn, options) : new Signature([], null);
+  const parameters = declaration.params
+    .map((parameter) => parameterOf(parameter, source, options.destructure === true))
+    .filter(({ name }) => name !== 'this');
+  const returnType = typeIn(declaration.returnType, source);
+  if (!options.jsDoc) return new Signature(parameters, returnType);
+  const tags = docTypesIn((isClassNode(node) && constructorDoc(fn, node, declaration)) || getDoc(fn) || '');
+  return new Signature(withTags(parameters, tags.params), returnType ?? tags.returnType);
+}
+
+function inherited(subclass: Callable, options: SignatureOptions): Signature {
+  const parent: unknown = options.inherit && Reflect.getPrototypeOf(unwrap(subclass));
+  const isWritten = typeof parent === 'function' && !isNative(unwrap(parent));
+  return isWritten ? signature(parent, options) : new Signature([FORWARDED], null);
+}
+
+function constructorDoc(fn: Callable, { body }: Class, constructor: FunctionNode): string | null {
+  const definition = findDefinition(fn);
+  return definition?.path ? docAt({ ...definition, path: [...definition.path, body, constructor] }) : null;
 }
 
 function constructorOf({ body }: Class): ClassMethod | undefined {
@@ -83,35 +98,6 @@ function throughLayer(inner: Signature, layer: Layer): Signature {
     layer.kind === 'bound' ? index < layer.argumentCount : index === inner.parameters.length - 1;
   const parameters = inner.parameters.filter(({ kind }, index) => kind === 'rest' || !isGiven(index));
   return new Signature(parameters, layer.kind === 'bound' ? inner.returnType : null);
-}
-
-function describe(node: Node, source: SourceText): Parameter {
-  if (node.type === 'TSParameterProperty') return describe(node.parameter, source);
-  if (node.type === 'AssignmentPattern') {
-    // A default in parentheses starts before its node does.
-    const start = (node.right.extra?.parenStart as number | undefined) ?? node.right.start;
-    return { ...describe(node.left, source), default: cut(source, start, node.end), optional: true };
-  }
-  const typeNode = 'typeAnnotation' in node ? node.typeAnnotation : null;
-  const type = typeIn(typeNode, source);
-  if (node.type === 'RestElement') return { ...describe(node.argument, source), kind: 'rest', type, optional: true };
-  const facts = { default: null, type, optional: 'optional' in node && node.optional === true };
-  if (node.type === 'Identifier') return { name: node.name, kind: 'positional', ...facts };
-
-  const decorator = 'decorators' in node ? node.decorators?.at(-1) : undefined;
-  const pattern = cut(source, decorator?.end ?? node.start, typeNode?.start ?? node.end);
-  return { name: pattern.replace(/\s*\?$/, ''), kind: 'destructured', ...facts };
-}
-
-function typeIn(node: Node | null | undefined, source: SourceText): string | null {
-  return node ? cut(source, node.start, node.end).replace(/^:\s*/, '') : null;
-}
-
-function cut({ text }: SourceText, start?: number | null, end?: number | null): string {
-  return text
-    .slice(start ?? 0, end ?? 0)
-    .replace(/\r\n?/g, '\n')
-    .trim();
 }
 
 function formatParameter({ name, kind, default: fallback, type, optional }: Parameter): string {

@@ -1,5 +1,5 @@
 import { callSitesOf, capture, toSite } from '../engine/call-sites.js';
-import type { Site } from '../model/site.js';
+import { isRuntimeSite, type Site } from '../model/site.js';
 import { Frame } from './frame.js';
 import { placeOf } from './place.js';
 
@@ -7,6 +7,8 @@ import { placeOf } from './place.js';
 export interface StackOptions {
   /** How many lines of source to give before and after each frame's own. */
   readonly context?: number;
+  /** With false, Node's own frames are left out. Default: true. */
+  readonly internals?: boolean;
 }
 
 /** A running call. */
@@ -23,7 +25,9 @@ const MICROTASK_RUNNER = 'node:internal/process/task_queues';
  */
 export function getStack(options: StackOptions = {}): Frame[] {
   const context = contextOf(options);
-  return callsBelow(getStack, Infinity).map(({ site, isAsync }) => new Frame(placeOf(site), isAsync, context));
+  return wanted(callsBelow(getStack, Infinity), options).map(
+    ({ site, isAsync }) => new Frame(placeOf(site), isAsync, context),
+  );
 }
 
 /**
@@ -49,6 +53,11 @@ export function innermostTwo(entry: () => unknown): Call[] {
 export function withoutMachinery(calls: readonly Call[]): Call[] {
   const runner = calls.findIndex(({ site }) => site.script === MICROTASK_RUNNER);
   return calls.filter(({ site, isAsync }, index) => site.script !== null && (isAsync || runner < 0 || index < runner));
+}
+
+/** The calls that the options ask for. */
+export function wanted(calls: readonly Call[], { internals }: StackOptions): Call[] {
+  return calls.filter(({ site }) => internals !== false || !isRuntimeSite(site));
 }
 
 /** The `context` option, checked. */

@@ -8,7 +8,7 @@ import { wrongType } from './error.js';
 import { Frame } from './frame.js';
 import { type Place, placeAt } from './place.js';
 import { textOf } from './predicates.js';
-import { type Call, contextOf, type StackOptions, withoutMachinery } from './stack.js';
+import { type Call, contextOf, type StackOptions, wanted, withoutMachinery } from './stack.js';
 
 const FRAME = /^\s+at (?<async>async )?(?:(?<callee>.*?) \((?<inside>.*)\)|(?<bare>.*))$/;
 const POSITION = /^(?<script>.*):(?<line>\d+):(?<column>\d+)$/;
@@ -21,7 +21,9 @@ export function getTrace(error: unknown, options: StackOptions = {}): Frame[] {
   if (!isObject(error)) throw wrongType('an error', error);
   const context = contextOf(options);
   const calls = linesAfterMessage(error).flatMap(parseLine);
-  return withoutMachinery(calls).map(({ site, isAsync }) => new Frame(placeInTrace(site), isAsync, context));
+  return wanted(withoutMachinery(calls), options).map(
+    ({ site, isAsync }) => new Frame(placeInTrace(site), isAsync, context),
+  );
 }
 
 function linesAfterMessage(error: object): string[] {

@@ -4,21 +4,9 @@ import { startOwnThread } from '../host/own-thread.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest } from '../model/options.js';
 import { unpack } from './packing.js';
+import type { WorkerQuestion, WorkerReply } from './worker-question.js';
 
 const { MessageChannel, receiveMessageOnPort } = process.getBuiltinModule('node:worker_threads');
-
-/** What the thread that asks is given. It adds to `beats` as long as it lives, and once more when it has replied. */
-export interface WorkerQuestion {
-  readonly threadId: number;
-  readonly request: DumpRequest;
-  readonly beats: Int32Array;
-}
-
-/** With neither member, the inspector does not list that worker. */
-export interface WorkerReply {
-  readonly packed?: string | undefined;
-  readonly error?: string;
-}
 
 const SILENCE_MS = 10_000;
 

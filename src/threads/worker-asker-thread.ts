@@ -1,11 +1,11 @@
 // The thread that asks one worker on behalf of a thread that waits for it synchronously, and then ends it.
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { LATE, within } from '../host/delays.js';
-import type { WorkerQuestion, WorkerReply } from './ask-worker.js';
 import { askWorkers } from './ask.js';
 import { pack } from './packing.js';
 import { withSessions, type ThreadSessions } from './sessions.js';
 import { SILENCE_MS } from './silence.js';
+import type { WorkerQuestion, WorkerReply } from './worker-question.js';
 
 const BEAT_MS = 500;
 const { threadId, request, beats } = workerData as WorkerQuestion;

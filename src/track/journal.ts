@@ -51,6 +51,11 @@ export class Journal implements Iterable<Trace> {
     return !this.#isScheduled;
   }
 
+  /** Whether the run that is under way has added nothing yet. */
+  lacks(run: number): boolean {
+    return this.#traces.at(-1)?.run !== run;
+  }
+
   add(trace: Trace): void {
     this.#traces.push(trace);
     if (!this.#isScheduled) this.#schedule();

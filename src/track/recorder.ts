@@ -43,7 +43,6 @@ export class Recorder {
   readonly #routineCaptures = new Allowance(ROUTINE_CAPTURES);
   #isPaused = false;
   #isInJob = false;
-  #jobStartId = 0;
   #isCapturing = true;
   #wasDerived = false;
   /** Outside a promise job: the id of the running callback, and the trace of its resource. */
@@ -153,23 +152,22 @@ export class Recorder {
     if (this.sampler && !parent && this.#wasDerived && !this.sampler.hasOverdraft) this.#isCapturing = false;
     this.#wasDerived = parent !== undefined;
 
-    const isFirstOfThen = this.#isInJob && this.#jobStartId === nextId && !trigger?.parent?.isSettled;
-    const frameLimit = this.originDepth + (isFirstOfThen ? RESOURCE_EXTRA_FRAMES : PROMISE_EXTRA_FRAMES);
+    const mayBeThen = this.#isInJob && !trigger?.parent?.isSettled && this.journal.lacks(this.run);
+    const depth = this.originDepth + (mayBeThen ? RESOURCE_EXTRA_FRAMES : PROMISE_EXTRA_FRAMES);
     let captured: Capture | undefined;
-    // `await 1` has just wrapped the value in a promise, at the same place.
-    const isWrapped = parent?.isSettled && parent.jobs === 0 && parent.capture && mayBeFreshWrapper(parent);
     if (this.#isCapturing || task?.isEntered === false) {
-      captured = isWrapped ? parent.capture : undefined;
+      // `await 1` has just wrapped the value in a promise, at the same place.
+      captured = parent?.isSettled && parent.jobs === 0 && mayBeFreshWrapper(parent) ? parent.capture : undefined;
       if (!captured) {
         this.#time = now();
-        captured = bareCapture()(frameLimit, hook);
+        captured = bareCapture()(depth, hook);
         this.sampler?.charge(now() - this.#time);
       }
       this.capturedCount++;
     }
     const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, this.#time);
     if (captured) {
-      trace.frameLimit = isWrapped ? parent.frameLimit : frameLimit;
+      trace.frameLimit = depth;
       if (!parent?.isRetired || parent.isSettled) trace.awaited = parentPromise;
     }
     new Stamp(promise, trace);
@@ -237,7 +235,6 @@ export class Recorder {
     const trace = (this.running = this.#own(Stamp.readPromise(promise)));
     this.#tasks.resume(trace?.task);
     this.#isInJob = true;
-    this.#jobStartId = nextId;
     this.run++;
     if (trace) {
       if (trace.jobs++ === 0 && trace.parent?.isSettled) this.#receive(trace, trace.parent);

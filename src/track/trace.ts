@@ -109,7 +109,8 @@ export class Facts {
   /** For what a thenable's `then` may have made: the class of the outermost call's `this`. */
   receiverName: string | undefined = undefined;
   /** For a promise that follows a thenable: its `then`, and the run in which that was called. */
-  thenable: { readonly run: number; readonly className: string | undefined; readonly site: Site } | undefined = undefined;
+  thenable: { readonly run: number; readonly className: string | undefined; readonly site: Site } | undefined =
+    undefined;
   /** For what a library made in its own time: the user's calls that led to it. */
   asker: Asker | undefined = undefined;
   /** For a resource that glue noted. */

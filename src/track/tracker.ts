@@ -71,7 +71,8 @@ export class ThreadTracker implements ActiveTracker {
 
   noteThenable(object: object, below: (...args: never[]) => unknown): void {
     const { recorder } = this;
-    if (!recorder.isCapturing) return;
+    // In sampled mode, most waits have no line to match it with.
+    if (recorder.sampler && !recorder.sampler.hasCredit) return;
     recorder.journal.addAnnotated({ object, run: recorder.run, capture: capture(MAX_ANNOTATED_FRAMES, below) });
   }
 

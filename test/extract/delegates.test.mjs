@@ -61,7 +61,16 @@ const DISPOSING = `
   await settle();
   print([paused, outline(extract(generator)).slice(1, 3), extract(generator, { deep: false }).error]);`;
 
-test.each(USING_FORMS.flatMap((form) => (form === 'native' ? [[form, 'track();'], [form, '']] : [[form, 'track();']])))(
+test.each(
+  USING_FORMS.flatMap((form) =>
+    form === 'native'
+      ? [
+          [form, 'track();'],
+          [form, ''],
+        ]
+      : [[form, 'track();']],
+  ),
+)(
   'an async generator that is stuck in a disposer is exiting, and not paused at its last yield (%s, %s)',
   async (form, start) => {
     expect(await runCompiled(form, start + DISPOSING)).toEqual([

@@ -25,10 +25,12 @@ test('a running async call goes on in what it has called, with the tracker and w
   expect(await run(`${source} outer = main({ deep: true });`)).toEqual(expected);
 });
 
-test.each(USING_FORMS)('a synchronous using is exiting while its disposer runs, and has its object (%s)', async (form) => {
-  const seen = await runCompiled(
-    form,
-    `
+test.each(USING_FORMS)(
+  'a synchronous using is exiting while its disposer runs, and has its object (%s)',
+  async (form) => {
+    const seen = await runCompiled(
+      form,
+      `
     const seen = {};
     function look(name, outer, deep) {
       const [{ contexts }] = extractSince(outer, { deep }).frames;
@@ -51,14 +53,15 @@ test.each(USING_FORMS)('a synchronous using is exiting while its disposer runs, 
     only();
     several();
     print(seen);`,
-  );
-  expect(seen).toEqual({
-    only: ['lock exiting'],
-    inside: ['first A', 'second B', 'third'],
-    'by its maker': ['first', 'second', 'third exiting'],
-    'told apart': ['first A', 'second exiting B'],
-  });
-});
+    );
+    expect(seen).toEqual({
+      only: ['lock exiting'],
+      inside: ['first A', 'second B', 'third'],
+      'by its maker': ['first', 'second', 'third exiting'],
+      'told apart': ['first A', 'second exiting B'],
+    });
+  },
+);
 
 test('a running generator has the stack behind its loop, while another thread has a session with the inspector', async () => {
   const lines = await run(`

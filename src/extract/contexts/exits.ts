@@ -81,7 +81,11 @@ function compiledExit(syntax: Syntax): OpenContext[] | null {
 }
 
 /** What is open while these blocks, outermost first, dispose of their resources. */
-function leaving(blocks: readonly Node[], syntax: Syntax, mark: (all: OpenContext[]) => OpenContext[] = markExiting): OpenContext[] {
+function leaving(
+  blocks: readonly Node[],
+  syntax: Syntax,
+  mark: (all: OpenContext[]) => OpenContext[] = markExiting,
+): OpenContext[] {
   const [outermost] = blocks;
   if (!outermost) return [];
   const loop = outermost.type === 'ForOfStatement' ? [loopOf(outermost)] : [];

@@ -41,14 +41,13 @@ export function generatorPart(generator: object, reading: Reading): Part {
   const { delegate, isConstant, isOnce } = surroundingsOf(place);
   const named = iteratedBy(view, delegate, isConstant);
   const key = `${view.site.line}:${view.site.column}`;
-  const recall = (): object | undefined => (reading.options.deep === false ? undefined : recallIterator(generator, key, isOnce));
+  const recall = (): object | undefined =>
+    reading.options.deep === false ? undefined : recallIterator(generator, key, isOnce);
   return {
     frames: [frame],
     leaf: leafOf('unknown', `an unknown delegate of yield*${references ? '' : `: ${advice}`}`),
-    delegate: () => 
-      isOwnIterator(named)
-        ? named
-        : (recall() ?? rememberIterator(generator, key, references?.delegateOf(generator))),
+    delegate: () =>
+      isOwnIterator(named) ? named : (recall() ?? rememberIterator(generator, key, references?.delegateOf(generator))),
   };
 }
 
@@ -64,7 +63,10 @@ function hiddenAwaitPart(generator: object, view: GeneratorView, reading: Readin
   const part = request && promisePart(request, reading, true);
   const [own, ...rest] = part?.frames ?? [];
   if (!part || !own || (view.isDelegating && !own.contexts.some(({ isExiting }) => isExiting))) return undefined;
-  return { ...part, frames: [changed(frameOf('await', generator, view, reading), { contexts: own.contexts }), ...rest] };
+  return {
+    ...part,
+    frames: [changed(frameOf('await', generator, view, reading), { contexts: own.contexts }), ...rest],
+  };
 }
 
 /** An async generator that is at an `await` is the task of the call of `next()` that it works on. */

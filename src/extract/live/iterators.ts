@@ -25,6 +25,7 @@ export function recallIterator(call: object, place: string, isOnce = false): obj
 
 /** Spares later extractions the heap snapshot. Returns the iterator. */
 export function rememberIterator(call: object, place: string, iterator: object | undefined): object | undefined {
-  if (iterator) seen.set(call, (seen.get(call) ?? new Map<string, WeakRef<object>>()).set(place, new WeakRef(iterator)));
+  if (iterator)
+    seen.set(call, (seen.get(call) ?? new Map<string, WeakRef<object>>()).set(place, new WeakRef(iterator)));
   return iterator;
 }

@@ -81,7 +81,13 @@ function indexesOf(fn: object, calls: readonly Call[]): number[] {
 }
 
 /** Those from `start` up to `end`, outermost first. A slice is often taken for a log, so it pauses only when told to. */
-function framesOf(calls: readonly Call[], start: number, end: number, reading: Reading, mayPause: boolean): FrameData[] {
+function framesOf(
+  calls: readonly Call[],
+  start: number,
+  end: number,
+  reading: Reading,
+  mayPause: boolean,
+): FrameData[] {
   const { deep, contexts } = reading.options;
   const sites = calls.slice(0, end).flatMap(({ kind, site }) => (kind === 'call' ? site : []));
   let scopes: readonly (RunningScope | undefined)[] | undefined = (deep ?? mayPause) ? undefined : [];

@@ -41,11 +41,18 @@ export function unwrapFully(item: unknown, asker: GlueAsker, isWhole?: (inner: u
 /** The items behind a context's object. One resource may wrap another, so glue is asked until it gives a stack. */
 export function unwrapContext(object: object, asker: GlueAsker): readonly unknown[] {
   const passed: unknown[] = [object];
-  for (let step = askGlue('unwrapContext', object, asker); step; step = askGlue('unwrapContext', passed.at(-1), asker)) {
+  for (
+    let step = askGlue('unwrapContext', object, asker);
+    step;
+    step = askGlue('unwrapContext', passed.at(-1), asker)
+  ) {
     const [inner] = step.items;
     if (step.isList || !isObject(inner) || isGenerator(inner) || types.isPromise(inner)) return step.items;
     if (passed.includes(inner) || passed.push(inner) > MAX_DEPTH) {
-      warn('CIRCULAR_CONTEXT', `The unwrapContext of the glue "${step.glueName}" goes in a circle. For "not mine", return undefined.`);
+      warn(
+        'CIRCULAR_CONTEXT',
+        `The unwrapContext of the glue "${step.glueName}" goes in a circle. For "not mine", return undefined.`,
+      );
       return reportFault(asker, step, 'unwrapContext() goes in a circle', object);
     }
   }

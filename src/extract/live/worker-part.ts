@@ -38,7 +38,8 @@ export function workerPart(worker: Worker, { sources, options }: Reading): Part 
       leaf: { ...idle, waitsOn: tasks.map(({ id }) => id) },
       threadId,
     };
-  const isLoose = (stack: StackData): boolean => roots.includes(stack as never) && !own.leaf?.waitsOn.includes(stack.id);
+  const isLoose = (stack: StackData): boolean =>
+    roots.includes(stack as never) && !own.leaf?.waitsOn.includes(stack.id);
   const below = all
     .filter((stack) => stack !== own)
     .map((stack) => (isLoose(stack) ? { ...stack, spawnedBy: own.id } : stack));

@@ -41,7 +41,11 @@ export function thenableAt(step: StepNode, extraction: Extraction): ThenableData
 }
 
 /** The same for the end of a chain. */
-export function thenableAtEnd(steps: readonly StepNode[], end: EndNode, extraction: Extraction): ThenableData | undefined {
+export function thenableAtEnd(
+  steps: readonly StepNode[],
+  end: EndNode,
+  extraction: Extraction,
+): ThenableData | undefined {
   const last = steps.findLast(({ frame }) => frame);
   // Past a relay, the end is no longer the thenable's own promise, but one that its `then` waits for.
   return last?.target === end ? thenableAt(last, extraction) : end.thenable && named(end.thenable, extraction);
@@ -53,7 +57,11 @@ function named({ className, site, isLikely }: Thenable, extraction: Extraction):
   return { ...dataOf(className, position, position), ...(isLikely && { likely: true }) };
 }
 
-function dataOf(name: string | undefined, position: Pick<FrameData, 'file' | 'line' | 'column'>, key: object): ThenableData {
+function dataOf(
+  name: string | undefined,
+  position: Pick<FrameData, 'file' | 'line' | 'column'>,
+  key: object,
+): ThenableData {
   const { file, line } = position;
   const className = name && name !== 'Object' ? name : null;
   return { className, file, line, ...(className === 'Proxy' && !isDeliberate(key, position) && { accidental: true }) };
