@@ -23,6 +23,8 @@ export function endedWell({ process, stacks, findings }: Dump): boolean {
 function isWrapper(dump: Dump): boolean {
   const { script = '', reason } = dump.process;
   if (dump.findings.some((finding) => finding.kind !== 'keeps-alive' && !isHint(finding))) return false;
+  // A test runner that had to force its exit says what held it open.
+  if (reason === 'exit' && dump.findings.length > 0) return false;
   const isTool = LAUNCHER.test(script) || !hasUserCode(dump);
   return isTool && (reason === 'exit' || dump.stacks.some(({ leaf }) => leaf?.kind === 'process'));
 }

@@ -1,12 +1,19 @@
 import { capture, sitesOf } from '../engine/call-sites.js';
+import { entryScript } from '../engine/entry-script.js';
+import { isOwnSite } from '../engine/own-code.js';
 import { complain } from '../host/complain.js';
 import { closeSessions } from '../host/exit-gate.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
+import { orElse } from '../model/or-else.js';
 import { activeTracker } from '../track/active.js';
 import { ownWork } from '../track/own-work.js';
+import { isUserSite } from '../track/takes/askers.js';
 import { load } from './load.js';
 
+const { isMainThread } = process.getBuiltinModule('node:worker_threads');
+
+const RUNNER_COMMAND = /[\\/]node_modules[\\/](?:vitest[\\/]vitest\.mjs|jest(?:-cli)?[\\/]bin[\\/]jest\.js)$/;
 const MAX_FRAMES = 50;
 /** How many awaits in a row a task may still go through after the `exit` event. */
 const LAST_MICROTASKS = 1000;
@@ -19,9 +26,10 @@ export function dumpAtExit(contents: SnapshotOptions, onExit: (dump: Dump | unde
     if (hasEnded || Reflect.get(process, '_exiting') !== true) return;
     hasEnded = true;
     const reason = hasDrained() ? 'drained' : 'exit';
+    const isForced = reason === 'exit' && isForcedByRunner();
     const finish = (): void => {
       try {
-        ownWork(() => onExit(lastDump({ ...contents, reason })));
+        ownWork(() => onExit((isForced && load().runnerLeaksDump(contents)) || lastDump({ ...contents, reason })));
       } catch (error) {
         complain(error);
       }
@@ -39,6 +47,18 @@ function lastDump(request: DumpRequest): Dump | undefined {
   if (request.reason === 'drained') activeTracker()?.keepPending?.();
   const dump = load().takeDump(request);
   return dump.findings.length > 0 || dump.stacks.some(({ frames }) => frames.length > 0) ? dump : undefined;
+}
+
+/** Whether Vitest or Jest ends its own process, which it does when something still holds that open. */
+function isForcedByRunner(): boolean {
+  const { realpathSync } = process.getBuiltinModule('node:fs');
+  if (!isMainThread || !RUNNER_COMMAND.test(orElse(() => realpathSync(entryScript()!), ''))) return false;
+  const sites = sitesOf(capture(MAX_FRAMES, isForcedByRunner));
+  const isHeldOpen = (): boolean =>
+    activeTracker()
+      ?.graph()
+      .resources.some(({ referenced }) => referenced) ?? false;
+  return !sites.some((site) => isUserSite(site) && !isOwnSite(site)) && ownWork(isHeldOpen);
 }
 
 /**

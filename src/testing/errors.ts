@@ -5,6 +5,8 @@ import { ownFile } from '../engine/own-code.js';
 export interface Failure {
   message: string;
   stack?: string | undefined;
+  /** Vitest 2 prints only one of the errors that have the same. */
+  stackStr?: string | undefined;
   cause?: unknown;
 }
 
@@ -15,6 +17,7 @@ export function setMessage(error: Failure, message: string): void {
     error.stack.includes(error.message) ? error.message : 'STACK_TRACE_ERROR',
     () => message,
   );
+  error.stackStr &&= error.stack;
   error.message = message;
 }
 

@@ -1,6 +1,7 @@
 import { isRuntimeSite } from '../model/site.js';
+import { isRunnerFile } from '../model/test-runners.js';
 import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
-import { isRunnerFile, isRunnersOrigin } from './runner-code.js';
+import { isRunnersOrigin } from './runner-code.js';
 
 /** A quick test of the work after `firstId`. It spares a clean file the loading of the reports and the reading of any source. */
 export function mayHaveLeaks({ nodes, resources }: WaitGraph, firstId: number): boolean {

@@ -1,25 +1,8 @@
 import type { Glue } from '../glue/types.js';
 import type { FrameData, StackData } from '../model/dump.js';
+import { isRunnerFile } from '../model/test-runners.js';
 
-const PACKAGES = [
-  'vitest',
-  '@vitest/[^/]+',
-  'vite',
-  'vite-node',
-  'mocha',
-  'tinyspy',
-  'jest',
-  '@jest/[^/]+',
-  'jest-(circus|each|jasmine2|environment-node|mock|runner|runtime|util|worker)',
-  'expect',
-];
-const RUNNER_FILE = new RegExp(`/node_modules/(${PACKAGES.join('|')})/(?!.*node_modules/)`);
 const NODE_TEST = 'node:internal/test_runner/';
-
-/** Whether a script or file is part of a test runner. The code of node:test is Node's, and hidden as that. */
-export function isRunnerFile(file: string | null): boolean {
-  return file !== null && RUNNER_FILE.test(file.replaceAll('\\', '/'));
-}
 
 /** Hides the frames of the runners, and the machinery between a test of node:test and its subtest. */
 export const runnerGlue: Glue = {

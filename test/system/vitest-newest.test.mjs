@@ -1,25 +1,24 @@
-import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { beforeAll, describe } from 'vitest';
+import { beforeAll, describe, test } from 'vitest';
 import { NODE_MAJOR } from '../support/program.mjs';
 import { checkLeaks } from '../testing/leak-checks.mjs';
 import { vitest } from '../testing/runners.mjs';
 import { checkTimeouts } from '../testing/timeout-checks.mjs';
 import { checkVitest } from '../testing/vitest-checks.mjs';
+import { packForProjects } from './runner-projects.mjs';
 
 // The newest Vitest does not run on Node 20.
 describe.runIf(NODE_MAJOR >= 22)('the newest Vitest', () => {
   const where = {};
+  let project;
   beforeAll(async () => {
-    const folder = mkdtempSync(join(tmpdir(), 'vitest-newest-'));
-    where.modules = join(folder, 'node_modules');
-    writeFileSync(join(folder, 'package.json'), '{}');
-    await promisify(execFile)('npm', ['install', '--no-audit', 'vitest@latest', 'jsdom'], { cwd: folder });
-    return () => rmSync(folder, { recursive: true, force: true });
+    const { install, remove } = await packForProjects();
+    project = await install('vitest@latest', 'jsdom');
+    where.modules = join(project.folder, 'node_modules');
+    return remove;
   });
+
+  test('the packed project explains a timeout and a leak', () => project.checkExplains('vitest'));
 
   describe.each([vitest('forks', where), vitest('threads', where)])('$name', (runner) => {
     checkTimeouts(runner);

@@ -188,3 +188,16 @@ test("some of Fastify's own tests print the same with the adapter as without", a
     expect(await print([ADAPTER], file)).toEqual(plain);
   }
 });
+
+test.runIf(NODE_MAJOR >= 22)('without isolation a leak belongs to the file that made it', async () => {
+  const cwd = writeFiles({
+    'a.test.mjs': `${IMPORTS}\ntest('tidy', () => {});`,
+    'b.test.mjs': `${IMPORTS}\ntest('ticks', () => void setInterval(() => {}, 1000));`,
+    'c.test.mjs': `${IMPORTS}\nsetInterval(() => {}, 1000); test('tidy too', () => {});`,
+  });
+  const flag = `--${NODE_MAJOR < 24 ? 'experimental-' : ''}test-isolation=none`;
+  const { stderr } = await runNode([ADAPTER, '--test', flag, '--test-force-exit'], { cwd });
+  expect(stderr).toMatch(/b\.test\.mjs left work running or open\.\n\nStarted by the test "ticks"/);
+  expect(stderr).toMatch(/c\.test\.mjs left work running or open\.\n\nStarted outside any test/);
+  expect(stderr).not.toContain('a.test.mjs');
+});

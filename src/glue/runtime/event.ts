@@ -1,5 +1,6 @@
 import { memo } from '../../model/memo.js';
 import type { Value } from '../../model/value.js';
+import { awaitedBy } from './awaited.js';
 import { endedBehind } from './ended.js';
 import type { Glue, Wait, WaitMeaning } from '../types.js';
 import { waitOn, type Endpoint } from './endpoints/endpoint.js';
@@ -25,11 +26,13 @@ export const eventGlue: Glue = {
 
 /** `'exit' event of child process cat (pid 12)`, or without an endpoint, `'ready' event of database`. */
 export function waitOnEvent(
-  event: string | undefined,
+  written: string | undefined,
   subject: Subject,
   target: Endpoint | undefined,
   wait: Wait,
 ): WaitMeaning {
+  // Where the source has a variable, the heap shows the name under which the emitter keeps the listener.
+  const event = written ?? awaitedBy(wait)?.event;
   const phrase = (name: string): string => eventPhrase(event, name);
   const isStream = event === 'drain' || (STREAM_EVENT.test(event ?? '') && looksLikeStream(subject));
   if (target) return { ...waitOn(target, phrase), event, ...(event === 'drain' && { kind: 'stream' }) };

@@ -12,6 +12,8 @@ import { withSessions, type ThreadSessions } from '../../threads/sessions.js';
 import { Board } from './board.js';
 
 const SILENCE_MS = 2000;
+/** A loop of microtasks is often caught between two of them. */
+const MAX_TRIES = 50;
 
 let toldText: string | undefined;
 
@@ -25,7 +27,7 @@ export async function interrupt(buffer: SharedArrayBuffer, threadId: number): Pr
     const channel = await channelTo(threadId, sessions);
     if (!channel) return;
     const heard = channel.evaluate('0');
-    if ((await within(SILENCE_MS, heard)) !== LATE) await channel.evaluate(callShared('test-monitor', 'interrupt'));
+    if ((await within(SILENCE_MS, heard)) !== LATE) await ask(channel);
     else {
       if (text !== '' && text !== toldText && board.deadline === deadline)
         writeOutput(2, heldReport((toldText = text)));
@@ -34,6 +36,10 @@ export async function interrupt(buffer: SharedArrayBuffer, threadId: number): Pr
     // The thread may end at any moment.
   }).catch(() => {});
   clearInterval(alive);
+}
+
+async function ask(channel: Channel): Promise<void> {
+  for (let tries = 1; await channel.evaluate(callShared('test-monitor', 'interrupt', tries === MAX_TRIES)); tries++);
 }
 
 async function channelTo(threadId: number, sessions: ThreadSessions): Promise<Channel | undefined> {

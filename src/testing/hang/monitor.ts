@@ -1,6 +1,6 @@
 // A thread that spins can't start another, so each thread that runs tests has its monitor from the start.
 import { threadId } from 'node:worker_threads';
-import { interruptedSites } from '../../engine/interrupts.js';
+import { hasProgramLine, interruptedSites, isLoadingModule } from '../../engine/interrupts.js';
 import { loadExpression } from '../../engine/load-own.js';
 import { shared } from '../../engine/shared.js';
 import { startOwnThread } from '../../host/own-thread.js';
@@ -17,7 +17,7 @@ interface Monitor {
   readonly board: Board;
   isStarted: boolean;
   listener?: ((sites: readonly Site[]) => void) | undefined;
-  readonly interrupt: () => void;
+  readonly interrupt: (isLastTry: boolean) => boolean;
 }
 
 const monitor: Monitor = shared('test-monitor', () => ({ board: new Board(), isStarted: false, interrupt }));
@@ -58,7 +58,11 @@ function start(): void {
   startOwnThread(source, { buffer: board.buffer, threadId }).on('error', () => {});
 }
 
-/** The monitor calls this through the inspector. */
-function interrupt(): void {
-  if (!isInOwnWork()) monitor.listener?.(interruptedSites(interrupt));
+/** The monitor calls this through the inspector. Returns whether to try again at once, for a better moment. */
+function interrupt(isLastTry: boolean): boolean {
+  if (isInOwnWork() || isLoadingModule()) return false;
+  const sites = interruptedSites(interrupt);
+  if (!hasProgramLine(sites) && !isLastTry) return true;
+  monitor.listener?.(sites);
+  return false;
 }

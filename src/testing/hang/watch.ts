@@ -1,17 +1,16 @@
 import { writeSync } from 'node:fs';
-import { hasProgramLine, isLoadingModule } from '../../engine/interrupts.js';
 import { isOwnSite } from '../../engine/own-code.js';
 import { escapeText } from '../../format/escape.js';
 import { formatDuration } from '../../format/quantities.js';
 import { now } from '../../host/timers.js';
 import { orElse } from '../../model/or-else.js';
 import { isRuntimeSite, type Site } from '../../model/site.js';
+import { isRunnerFile } from '../../model/test-runners.js';
 import { packageInPath } from '../../model/user-code.js';
 import { activeTracker } from '../../track/active.js';
 import { repeat } from '../../watchdog/repeat.js';
 import { nameOfFile } from '../file-name.js';
 import type { Reports } from '../report/reports.js';
-import { isRunnerFile } from '../runner-code.js';
 import { limitOf, stepIdOf, type Step } from '../step.js';
 import { mayBeStuck } from './may-be-stuck.js';
 import { board, onOverdue, PERIOD_MS, whileExcused } from './monitor.js';
@@ -132,7 +131,7 @@ export class HangWatch {
 
   /** Runs on top of the code that blocks, again and again until that is told. */
   #onBlocked(sites: readonly Site[]): void {
-    if (this.#isBlockTold || !hasProgramLine(sites) || isLoadingModule() || isBeingDebugged()) return;
+    if (this.#isBlockTold || isBeingDebugged()) return;
     const heading = this.#running.size > 0 ? this.#overdueStep() : this.#overdueFile(sites);
     if (heading !== undefined) {
       this.#isBlockTold = true;

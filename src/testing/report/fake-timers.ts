@@ -7,10 +7,10 @@ import type { Glue, Wait, WaitMeaning } from '../../glue/types.js';
 import type { Cause } from '../../model/cause.js';
 import type { Finding, FrameData } from '../../model/dump.js';
 import { memo } from '../../model/memo.js';
+import { isRunnerFile } from '../../model/test-runners.js';
 import { isShown, isUserFrame } from '../../model/user-code.js';
 import type { Waiting } from '../../model/waiting.js';
 import { lastNameOf } from '../../source/nodes.js';
-import { isRunnerFile } from '../runner-code.js';
 import { pendingWords, placeOf, type FakeClock, type FakeTimers } from './fake-clock.js';
 
 /** What the leaf of a wait on a fake timer is called, and its finding. */

@@ -14,8 +14,9 @@ export function asImportRing(finding: Finding, stacks: readonly StackData[]): Fi
   const lines = ring.flatMap(({ frames }) => frames.filter(isShown));
   const factory = lines.findIndex(isInMockFactory);
   const isSimple = ring.every((stack) => awaitedBy(stack).length === 1);
-  if (!isSimple || lines.length === 0 || !lines.every((line) => isImport(line) || isInMockFactory(line)))
-    return undefined;
+  // Vitest 2 has no lines in its source map for the `vi.mock` calls that it hoists.
+  const fits = (frame: FrameData): boolean => frame.line === null || isImport(frame) || isInMockFactory(frame);
+  if (!isSimple || !lines.some(isImport) || !lines.every(fits)) return undefined;
   const start = Math.max(factory, 0);
   const places = [...lines.slice(start), ...lines.slice(0, start + 1)].map((line) =>
     placeLabel(line, clickableFolder(undefined)),

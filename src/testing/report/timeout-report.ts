@@ -14,7 +14,7 @@ export function timeoutReport(steps: readonly Step[], clock: FakeClock): string 
     'test-timeout',
     steps.filter((step) => !isDoneExplained(step)),
   );
-  const all = survey.tasks();
+  const all = survey.tasks().map((task) => (isRacedByRunner(task, steps) ? wanted(task) : task));
   const byId = new Map(steps.flatMap((step) => tasksOf(step, all, survey)).map((task) => [task.stack.id, task]));
   const tasks = [...byId.values()];
   const owing = steps.flatMap((step) => (step.owesDone ? { step, top: byId.get(step.identity?.rootId ?? 0) } : []));
@@ -27,6 +27,16 @@ export function timeoutReport(steps: readonly Step[], clock: FakeClock): string 
   const allNotes = note ? [note, ...notes] : notes;
   if (stacks.length + causes.length === 0) return [withoutTasks(steps, survey), ...allNotes].join('\n');
   return formatTree({ stacks: stacks.map((stack) => untie(stack)), findings: causes, notes: allNotes });
+}
+
+/** Vitest 2 races a step against its time limit, and so it looks like a loser that nobody wants. */
+function isRacedByRunner({ hasLostRace, stack }: Waiting, steps: readonly Step[]): boolean {
+  const caller = stack.origin.findLast(({ file }) => file !== null);
+  return hasLostRace && steps.some(({ id }) => id === stepIdOf(stack)) && (!caller || caller.hidden);
+}
+
+function wanted({ stack: { abandoned: _, ...stack }, ...task }: Waiting): Waiting {
+  return { ...task, stack, hasLostRace: false };
 }
 
 /** A handle that holds nothing open is not listed, and yet it may be what would have called `done`. */
@@ -46,7 +56,7 @@ function tasksOf(step: Step, all: readonly Waiting[], survey: Survey): Waiting[]
   if (tasks.some(({ stack }) => stack.name !== null && (stack.frames.length > 0 || step.owesDone))) return tasks;
   // A test such as `() => promise` has no frame of its own, and so only the runner waits.
   const top = topOf(step, survey.graph.nodes);
-  const below = top ? survey.tasks(top) : [];
+  const below = top ? survey.tasks(top).map((task) => (isRacedByRunner(task, [step]) ? wanted(task) : task)) : [];
   const shown = new Set(below.flatMap(({ stack }) => stack.id));
   return [...below, ...tasks.filter(({ stack }) => !shown.has(stack.id))];
 }

@@ -13,6 +13,7 @@ interface Runner {
   onAfterRunSuite(suite: RunnerTestSuite): unknown;
   onAfterRunTask?(test: RunnerTestCase): unknown;
   onTaskFinished?(test: RunnerTestCase): unknown;
+  onTaskUpdate?(results: unknown[], events: unknown[]): unknown;
   runTask?(test: RunnerTestCase): unknown;
 }
 
@@ -20,7 +21,7 @@ interface Runner {
  * Adds to Vitest's runner class what a subclass would, for a setup file can't choose the class.
  * Hooks would not do: none of them surrounds `beforeAll`, or is sure to run last.
  */
-export function extendRunner({ runnerClass, getHooks, getFn }: RunnerParts): Current {
+export function extendRunner({ runnerClass, getHooks, getFn, sendsEarly }: RunnerParts): Current {
   const current: Current = {};
   const runner = runnerClass.prototype as Runner;
   const original = Object.create(null, Object.getOwnPropertyDescriptors(runner)) as Runner;
@@ -48,6 +49,7 @@ export function extendRunner({ runnerClass, getHooks, getFn }: RunnerParts): Cur
       current.steps = undefined;
       await endFile(steps, suite);
     }
+    if (sendsEarly && suite.result?.errors) await this.onTaskUpdate?.([[suite.id, suite.result, suite.meta]], []);
     return original.onAfterRunSuite.call(this, suite);
   };
   return current;

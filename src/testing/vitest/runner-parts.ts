@@ -8,6 +8,8 @@ import { giveUp, isKnown } from '../versions.js';
 /** What is needed of the Vitest that runs the tests. */
 export interface RunnerParts {
   readonly runnerClass: { readonly prototype: object };
+  /** Whether a suite's result has been sent to the reporters by the time that the runner hears of its end. */
+  readonly sendsEarly?: boolean;
   readonly getHooks: (suite: Vitest.RunnerTestSuite) => object;
   readonly getFn: (test: Vitest.RunnerTestCase) => () => unknown;
 }
@@ -36,7 +38,7 @@ export async function runnerPartsOf(
   try {
     const { VitestTestRunner } = (await entry('runners.js')) as { VitestTestRunner: RunnerParts['runnerClass'] };
     const { getHooks, getFn } = (await entry('suite.js')) as RunnerParts;
-    return { runnerClass: VitestTestRunner, getHooks, getFn };
+    return { runnerClass: VitestTestRunner, getHooks, getFn, sendsEarly: true };
   } catch (error) {
     giveUp('Vitest', `can't load the runner of Vitest ${version}: ${(error as Error).message}`);
     return undefined;

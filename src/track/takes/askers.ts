@@ -5,8 +5,11 @@ import type { Asker, Trace } from '../trace.js';
 
 const MAX_STEPS = 24;
 
+/** Vite runs the user's configuration from a copy in `node_modules/.vite-temp`. */
+const IN_PACKAGE = /[\\/]node_modules[\\/](?!\.vite-temp[\\/])/;
+
 export function isUserSite(site: Site | undefined): boolean {
-  return site !== undefined && !isRuntimeSite(site) && !/[\\/]node_modules[\\/]/.test(site.script!);
+  return site !== undefined && !isRuntimeSite(site) && !IN_PACKAGE.test(site.script!);
 }
 
 /** The user's calls that led a library to make this promise, innermost first. Empty when they are unknown. */

@@ -17,6 +17,17 @@ testWaits(
   [
     ['once names the event and the emitter', `await once(bus, 'ready');`, /^event: 'ready' event of bus$/],
     ['a constant is looked up', `await once(bus, READY);`, /^event: 'ready' event of bus$/],
+    ['and a variable that is set once', `let name = 'set'; await once(bus, name);`, /^event: 'set' event of bus$/],
+    [
+      'and a member of a constant',
+      `const EVENTS = Object.freeze({ open: 'opened' }), other = { open: 'no' }; await once(bus, EVENTS.open);`,
+      /^event: 'opened' event of bus$/,
+    ],
+    [
+      'a member that is set again is not',
+      `const names = { next: 'a' }; names.next = 'b'; await once(bus, names.next);`,
+      /^event: an event of bus$/,
+    ],
     [
       'a name that may change is not',
       `let name = 'a'; name += 'b'; await once(bus, name);`,

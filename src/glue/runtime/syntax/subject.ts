@@ -1,6 +1,6 @@
 import { isFunctionNode } from '../../../source/names.js';
 import { isCall, lastNameOf } from '../../../source/nodes.js';
-import { part, receiverOf, textOf, type Code } from './code.js';
+import { argumentsOf, outer, part, partsOf, receiverOf, textOf, type Code } from './code.js';
 import { definitionsOf, passedAs } from './definitions.js';
 
 /** An emitter or a stream, as far as the source tells of it. */
@@ -57,14 +57,48 @@ export function looksLikeStream(subject: Subject): boolean {
 
 /** The string that an expression is sure to be. */
 export function constantOf(written: Code): string | undefined {
-  const code = passedAs(written);
-  const [only, ...others] = definitionsOf(code);
-  const isConstant = only?.around.findLast((node) => node.type === 'VariableDeclaration')?.kind === 'const';
-  const { node } = only && isConstant && others.length === 0 ? only : code;
+  const { node } = valueOf(passedAs(written));
   if (node.type === 'StringLiteral') return node.value;
   return node.type === 'TemplateLiteral' && node.quasis.length === 1
     ? (node.quasis[0]?.value.cooked ?? undefined)
     : undefined;
+}
+
+/** For a variable that is given one value, and for a member of such an object or of an enum, that value. Else the code itself. */
+function valueOf(code: Code, depth = 0): Code {
+  if (depth > MAX_SOURCES) return code;
+  const { node } = code;
+  if (isCall(node) && textOf(part(code, node.callee)) === 'Object.freeze') return argumentsOf(code)[0] ?? code;
+  const next = node.type === 'MemberExpression' && !node.computed ? memberOf(code, depth) : onlyValueOf(code);
+  return next ? valueOf(next, depth + 1) : code;
+}
+
+function onlyValueOf(code: Code): Code | undefined {
+  const [only, ...others] = code.node.type === 'Identifier' ? definitionsOf(code) : [];
+  const declarator = only?.around.findLast((node) => !node.type.startsWith('TS'));
+  return declarator?.type === 'VariableDeclarator' && others.length === 0 ? only : undefined;
+}
+
+function memberOf(code: Code, depth: number): Code | undefined {
+  const name = lastNameOf(code.node);
+  const receiver = receiverOf(code)!;
+  const file = outer(code, code.around.length);
+  const isSetAgain = ({ node }: Code): boolean =>
+    node.type === 'AssignmentExpression' && lastNameOf(node.left) === name;
+  const mentions = partsOf(file, name);
+  if (mentions.some(isSetAgain)) return undefined;
+  const object = valueOf(receiver, depth + 1).node;
+  const values = mentions.flatMap((each) => {
+    const { node, around } = each;
+    if (node.type === 'ObjectProperty' && !node.computed && around.at(-1) === object)
+      return lastNameOf(node.key) === name ? part(each, node.value) : [];
+    const owner = around.findLast((outside) => outside.type === 'TSEnumDeclaration');
+    const isInEnum = node.type === 'TSEnumMember' && object.type === 'Identifier' && owner?.id.name === object.name;
+    return isInEnum && node.initializer && lastNameOf(node.id) === name ? part(each, node.initializer) : [];
+  });
+  const hasSpread =
+    object.type === 'ObjectExpression' && object.properties.some(({ type }) => type === 'SpreadElement');
+  return values.length === 1 && !hasSpread ? values[0] : undefined;
 }
 
 function labelOf(code: Code): string {
