@@ -26,7 +26,9 @@ export function foldPackages(groups: readonly Group[], verdicts: ReadonlyMap<num
       const members = siblings.filter((group) => group.relation === relation && !kept.has(group));
       for (const member of members) for (const child of member.children) members.push(child);
       const stacks = members.flatMap((member) => member.stacks);
-      if (members.length < FEWEST_GROUPS || packagesOf(stacks).length === 0) continue;
+      const calls = packagesOf(stacks).length;
+      // What a package has spawned is an aside, so even one task is folded if it has more than one call.
+      if (members.length < FEWEST_GROUPS ? relation !== 'spawned' || calls < 2 : calls === 0) continue;
       const fold: Group = { ...members[0]!, stacks, children: [], links: new Map(), recursive: false, folded: true };
       for (const member of members) folds.set(member, fold);
     }

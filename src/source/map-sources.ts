@@ -12,12 +12,15 @@ export interface MapSource {
   /** As the map has it, with its query. */
   readonly url: string;
   readonly content: string | null;
-  /** Whether the map lists it as a third party's code. */
+  /** Whether the map lists it as a third party's code, or a loader made it up. */
   readonly isIgnored: boolean;
 }
 
 // Most tools leave a `#` in a folder's name as it is, so only one that follows an extension starts a fragment.
 const QUERY = /\?.*|(?<=\.\w+)#.*/s;
+
+// A module that one of webpack's loaders writes, such as the one around a Next.js route, is `webpack://app/?3c51`.
+const NO_PATH = /^webpack:\/\/[^/]*\/$/;
 
 /** Resolves the sources of a map that is at `path`. Null stands for one that has no name. */
 export function sourcesOf(map: PlainMap, path: string): (MapSource | null)[] {
@@ -31,7 +34,7 @@ export function sourcesOf(map: PlainMap, path: string): (MapSource | null)[] {
     const isWhole = isUrl(source) || /^[a-z]:/i.test(source) || (isAbsolute(root) && source.startsWith(root));
     const url = isWhole ? source : root + source;
     const file = withinPackage(fileAt(url, path), path);
-    return { file, url, content: sourcesContent?.[index] ?? null, isIgnored: ignored.has(index) };
+    return { file, url, content: sourcesContent?.[index] ?? null, isIgnored: ignored.has(index) || NO_PATH.test(file) };
   });
 }
 

@@ -146,3 +146,8 @@ test('what keeps the process alive is said once', () => {
 ● keeps alive: server (app.js:7)
   └ server.listen();`);
 });
+
+test('even one task that a package has spawned is folded', () => {
+  const watcher = stack(2, calls('next', 2), leaf('event'), { spawnedBy: 1 });
+  expect(tree([stack(1, [frame('route')]), watcher])).toMatch(/└╌ 1 spawned task inside next, folded .*\n +╚ event$/);
+});

@@ -42,6 +42,14 @@ test('a section with no sources may cut the one before it short, as in the maps 
   expect([map.originalOf(1, 2)?.line, map.originalOf(1, 5)]).toEqual([1, null]);
 });
 
+test("a source is a third party's when either form of the list has it, or when a loader made it from no file", () => {
+  const sources = ['webpack://app/./a.js', 'webpack://app/./b.js', 'webpack://app/?3c51'];
+  for (const list of ['ignoreList', 'x_google_ignoreList']) {
+    const map = read({ sources, [list]: [1] });
+    expect(map.sources.map((file) => map.ignores(file))).toEqual([false, true, true]);
+  }
+});
+
 test('null stands for a field that is left out', () => {
   const map = read({ file: null, sourceRoot: null, sourcesContent: null, ignoreList: null });
   expect(map.originalOf(1, 1)).toEqual({ file: '/app/dist/cart.ts', line: 1, column: 1, name: 'total' });

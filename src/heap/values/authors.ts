@@ -37,6 +37,8 @@ const classesOf = memo((_heap: Heap) => new Map<number, number>());
 
 /** A few functions may be any callbacks. Many from one package are its methods. */
 function authorOfMethods(heap: Heap, object: number): Author | undefined {
+  // A framework may replace many globals, and does not own the rest for that.
+  if (heap.follow(object, 'globalThis', 'property') !== NONE) return undefined;
   const fields = heap
     .edges(object)
     .slice(0, MAX_RETAINERS)
