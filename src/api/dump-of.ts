@@ -14,6 +14,7 @@ import type { ThreadDump } from '../model/thread-dump.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import type { Waiting } from '../model/waiting.js';
 import { sourceNotes, unmappedNote } from '../source/notes.js';
+import { notesOf } from './sampling-note.js';
 
 const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
 export const HAS_ENDED: ReadonlySet<Reason> = new Set<Reason>(['drained', 'exit']);
@@ -34,7 +35,7 @@ export function dumpOf(
   const files = new Set<string | null>();
   for (const { frames } of stacks) for (const { file } of frames) files.add(file);
   const notes = [
-    ...graph.notes,
+    ...notesOf(graph, stacks),
     ...sourceNotes(files),
     ...unmappedNote(stacks),
     ...(HAS_ENDED.has(request.reason) ? [] : new Set(extraction.notes)),

@@ -2,6 +2,7 @@ import { heapIsSmall } from '../engine/heap-size.js';
 import { loadedPackages } from '../engine/loaded-packages.js';
 import { schedulerGlue } from '../glue/schedulers/index.js';
 import type { DumpRequest, Reason } from '../model/options.js';
+import { WANTS_PILES } from '../model/pile.js';
 import type { WaitGraph } from '../model/wait-graph.js';
 import { activeTracker, type ActiveTracker } from '../track/active.js';
 import { deepGraph } from './deep.js';
@@ -27,12 +28,19 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   if (!tracker) return { nodes: [], resources: [], notes: [NOT_TRACKING] };
   const mayReadHeap = !request.blockedAt && heapIsSmall();
   if (mayReadHeap && focus && readsForTests < MAX_READS_FOR_TESTS) return graphOfTest(tracker, request, focus);
-  if (!mayReadHeap || !FINAL.has(request.reason))
-    return tracker.graph({ collectFirst: isWorthACollection(tracker, request) });
+  if (!mayReadHeap || !FINAL.has(request.reason)) {
+    const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker.graph(), request);
+    return uncollected ?? tracker.graph({ collectFirst: true });
+  }
   // A collection would take the objects that tell why a task is stuck. The snapshot proves all that it would.
   const tracked = tracker.graph();
   const isNeeded = heapNeedOf(tracked, request.reason) !== 'none' || (request.reason !== 'drained' && hasScheduler());
   return isNeeded ? deepGraph(tracked, request) : tracked;
+}
+
+/** What seems to pile up may be garbage. Undefined where it is worth a collection to find out. */
+function withoutPiles(graph: WaitGraph, { reason, blockedAt }: DumpRequest): WaitGraph | undefined {
+  return graph.piles?.length && WANTS_PILES.has(reason) && !blockedAt ? undefined : { ...graph, piles: undefined };
 }
 
 /** The tasks of such a library may wait with no promise at all. */

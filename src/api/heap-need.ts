@@ -1,4 +1,5 @@
 import type { Reason } from '../model/options.js';
+import { WANTS_PILES } from '../model/pile.js';
 import { reach } from '../model/reach.js';
 import { isRuntimeSite, type Site } from '../model/site.js';
 import type { EndNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
@@ -18,12 +19,12 @@ export interface Focus {
  */
 export type HeapNeed = 'none' | 'holder' | 'state';
 
-export function heapNeedOf({ nodes, resources }: WaitGraph, reason: Reason, focus?: Focus): HeapNeed {
+export function heapNeedOf({ nodes, resources, piles }: WaitGraph, reason: Reason, focus?: Focus): HeapNeed {
   const awaited = reach(new Set(nodes.filter(focus?.has ?? ((node) => isWanted(node, reason)))), targetsOf);
   const ends = [...awaited].filter((node) => node.type === 'end').filter((end) => end.object && !focus?.ignores(end));
   const unexplained = ends.filter((end) => !isSleep(end, focus !== undefined));
   if (unexplained.some(({ origin }) => authorOf(makerOf(origin)?.script)?.package !== null)) return 'state';
-  if (unexplained.length > 0) return 'holder';
+  if (unexplained.length > 0 || (piles?.length && WANTS_PILES.has(reason))) return 'holder';
   // The heap has the name under which a package keeps a handle that holds the process open.
   const isKeptOpen = resources.some(
     ({ referenced, origin }) => referenced && isInPackage(origin.find((site) => !isRuntimeSite(site))),

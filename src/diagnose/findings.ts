@@ -9,6 +9,7 @@ import { deadlock } from './deadlock.js';
 import { keepsAlive } from './keeps-alive.js';
 import { Liveness } from './liveness.js';
 import { neverSettles } from './never-settles.js';
+import { pileUps } from './pile-ups.js';
 import { withThreadPool } from './thread-pool.js';
 import { withTimeLimits } from './time-limits.js';
 
@@ -28,7 +29,7 @@ export function findingsOf(tasks: readonly Waiting[], reason: Reason, folder: st
           found,
           tasks.map(({ stack }) => stack),
         );
-  return [...timed, ...keepsAlive(liveness, folder)];
+  return [...timed, ...pileUps(tasks, folder), ...keepsAlive(liveness, folder)];
 }
 
 /** The tasks of a dump that has facts in place of findings. */

@@ -55,6 +55,7 @@ export function compareDumps(before: readonly Dump[], after: readonly Dump[], op
     for (const stack of stacks) {
       const change = changeOf(stack);
       change.after.push(stack);
+      if (stack.leaf?.count !== undefined) continue;
       if (elapsedMs === null || past?.changes.get(identityOf(stack, change)) !== change) continue;
       // A loop comes back to the same line under the same id. Only its age tells it from a task that is stuck.
       if (stack.waitingMs === null) ageless++;

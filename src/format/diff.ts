@@ -32,7 +32,7 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
   };
   const fromTo = (from: number, to: number): string => `from ${formatNumber(from)} to ${formatNumber(to)}`;
   const counts = (change: Change): string =>
-    `${formatNumber(Math.abs(growth(change)))}, ${fromTo(change.before.length, change.after.length)}`;
+    `${formatNumber(Math.abs(growth(change)))}, ${fromTo(sizeOf(change.before), sizeOf(change.after))}`;
   const totals = (isCounted: (stack: StackData) => boolean): [number, number] => [
     changes.flatMap((change) => change.before).filter(isCounted).length,
     changes.flatMap((change) => change.after).filter(isCounted).length,
@@ -69,11 +69,18 @@ export function formatDiff(comparison: Comparison, format: 'tree' | 'flat' | 'js
 
 /** A bare promise or combinator is a part of the task that waits on it, and neither a task nor a handle. */
 function isHandle(stack: StackData): boolean {
-  return isBare(stack) && stack.leaf!.waitsOn.length === 0 && !['promise', 'unknown'].includes(stack.leaf!.kind);
+  return (
+    isBare(stack) && stack.leaf!.waitsOn.length === 0 && !['promise', 'unknown', 'pile-up'].includes(stack.leaf!.kind)
+  );
 }
 
 function growth({ before, after }: Change): number {
-  return after.length - before.length;
+  return sizeOf(after) - sizeOf(before);
+}
+
+/** A pile is one stack, however large it is. */
+function sizeOf(stacks: readonly StackData[]): number {
+  return stacks.reduce((sum, { leaf }) => sum + (leaf?.count ?? 1), 0);
 }
 
 /** The changes whose size is above zero. */
@@ -83,8 +90,8 @@ function largestFirst(changes: readonly Change[], size: (change: Change) => numb
 
 function summarise({ before, after, unmoved }: Change): object {
   return {
-    before: before.length,
-    after: after.length,
+    before: sizeOf(before),
+    after: sizeOf(after),
     unmovedIds: unmoved.map(({ id }) => id),
     example: after[0] ?? before[0],
   };

@@ -17,8 +17,10 @@ export function leafLines(stacks: readonly StackData[], wording: Wording): strin
   const variants = variantsOf(stacks.map(descriptionOf));
   const shown = variants.length <= MOST_VARIANTS + 1 ? variants : mostDifferent(variants, MOST_VARIANTS);
   const made = makerOf(first, wording);
+  // A title has the count already.
+  const hasTitle = first.frames.length > 0 || first.leaf.kind === 'request';
   const lines = shown.map(([description, count], index) => {
-    const text = variants.length > 1 || first.frames.length === 0 ? counted(description, count) : description;
+    const text = variants.length > 1 || !hasTitle ? counted(description, count) : description;
     const isNews = made && index === 0 && !mentions(description, made);
     return wording.sentence(text) + (isNews ? `, made ${whereabouts([made], wording)}` : '');
   });

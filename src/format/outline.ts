@@ -30,7 +30,11 @@ export function outlineOf(dump: Printable, options: OutlineOptions): Outline {
   const alike = groupStacks(stacks, shapesOf(stacks, verdicts, wording));
   const groups = folds ? foldPackages(alike, verdicts) : alike;
   const findings = findingViews(dump.findings ?? [], dump.stacks, options.group !== false);
-  const isExplained = findings.some(({ severity }) => severity !== 'info');
+  // What piles up explains no wait.
+  const piles = new Set<number | undefined>(
+    dump.stacks.filter(({ leaf }) => leaf?.count !== undefined).map(({ id }) => id),
+  );
+  const isExplained = findings.some(({ severity, stackId }) => severity !== 'info' && !piles.has(stackId));
   const wantsMainWait = !isExplained && (options.mainWait ?? dump.findings !== undefined);
   const main = wantsMainWait ? mainWaitOf(stacks, verdicts, wording) : undefined;
   const { sections, numbers, explaining } = orderGroups(groups, verdicts, main?.stack);

@@ -90,6 +90,8 @@ export interface Leaf {
   readonly origin: readonly FrameData[];
   /** In how many ms a time limit ends the wait, if nothing else has. */
   readonly timeLimitMs?: number;
+  /** For the kind `pile-up`: how many reactions or promises it stands for. */
+  readonly count?: number;
   /** The thread that it waits on. */
   readonly threadId?: number;
   /** For the kind `value`: the item that is no stack. Not enumerable, and never in a dump. */

@@ -1,9 +1,13 @@
+import type { Pile } from './pile.js';
+
 /** What one thread knows of a wait whose cause may lie in another, or in the process as a whole. */
 export interface ThreadFacts {
   /** For running code that sits in `Atomics.wait`. */
   readonly parked?: Parked | undefined;
   /** For a wait on a port of a `MessageChannel`, or for such a port itself. */
   readonly port?: ListeningPort | undefined;
+  /** For a stack that stands for a pile. */
+  readonly pile?: Pile<never>['type'] | undefined;
   /** For a handle: whether its description names the package that keeps it open. */
   readonly namesPackage?: boolean | undefined;
   /** The requests to libuv's thread pool that the leaf stands for. */

@@ -3,6 +3,7 @@ import type { HeapObjects } from './heap-objects.js';
 import type { Hold } from './hold.js';
 import type { Home } from './home.js';
 import type { Host } from './host.js';
+import type { Pile } from './pile.js';
 import type { Site } from './site.js';
 import type { Subscription } from './subscription.js';
 import type { EntriesOf, Handouts, Take } from './take.js';
@@ -19,6 +20,9 @@ export interface WaitGraph {
   /** The open timers, sockets and other resources, whether or not a task waits on them. */
   readonly resources: readonly Resource[];
   readonly notes: readonly string[];
+  /** The one of `notes` that says that sampled mode has left work out. */
+  readonly samplingNote?: string | undefined;
+  readonly piles?: readonly Pile<WaitNode>[] | undefined;
   /** The outermost of the async calls or callbacks that are on the stack right now. It leads on to the others. */
   readonly running?: WaitNode;
   /** From a heap: what its thread said. A graph without it is of this thread, which can be asked. */

@@ -5,6 +5,7 @@ import type { EndNode, Resource, StepFrame, StepNode, WaitGraph, WaitNode } from
 import { factsOf, isCombinator } from './facts.js';
 import { originWithLead } from './link/leads.js';
 import { thenableOf } from './link/thenables.js';
+import { pilesAmong } from './piles.js';
 import { Relations } from './relations.js';
 import { isReferenced } from './resources.js';
 import { promisesFeeding } from './subscriptions.js';
@@ -20,6 +21,8 @@ export interface Present {
   readonly request: EnteredTask | undefined;
   /** Innermost first. */
   readonly stack: readonly Site[];
+  /** The lines of awaits that were not captured. */
+  readonly lateLines: Pick<ReadonlyMap<Trace, Site>, 'get'>;
   readonly originDepth: number;
   /** Whether some promises that were made since tracking began have no trace. */
   readonly hasGaps: boolean;
@@ -69,7 +72,8 @@ class GraphBuilder {
     const running = this.#linkRunning();
     const nodes = [...this.#nodes.values(), ...this.#extraNodes].sort((a, b) => a.id - b.id);
     for (const [end, settlers] of promisesFeeding(nodes)) Object.assign(end, { settlers });
-    return { nodes, resources: [...this.#resources.values()], ...(running && { running }) };
+    const piles = pilesAmong(this.#traces, this.#nodes);
+    return { nodes, resources: [...this.#resources.values()], piles, ...(running && { running }) };
   }
 
   #nodeOf(trace: Trace): Mutable<WaitNode> {
@@ -98,10 +102,11 @@ class GraphBuilder {
 
   #shapeOf(trace: Trace, base: Mutable<Base>): Shape {
     const { role, sites, awaiting, builtin, total, earlier } = factsOf(trace);
-    const site = sites[0] ?? UNKNOWN_SITE;
+    const site = sites[0] ?? this.#present.lateLines.get(trace) ?? UNKNOWN_SITE;
     if (isFollowing(trace)) return this.#following(trace, base, role === 'call' ? { kind: 'return', site } : null);
     if (awaiting && isWaiting(awaiting)) {
-      const frame = { kind: 'await', site: factsOf(awaiting).sites[0] ?? UNKNOWN_SITE, earlier } as const;
+      const line = factsOf(awaiting).sites[0] ?? this.#present.lateLines.get(awaiting);
+      const frame = { kind: 'await', site: line ?? UNKNOWN_SITE, earlier } as const;
       return this.#step(frame, awaiting, !trace.isCaptured || !awaiting.isCaptured);
     }
     if (role === 'call' && (awaiting || !trace.isRetired)) {

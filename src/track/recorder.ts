@@ -10,7 +10,7 @@ import { resourceKindOf, isHandle, isConnection, isRoutineResource } from './res
 import type { Sampler } from './sampler.js';
 import { Stamp } from './stamp.js';
 import { Tasks, type Task } from './tasks.js';
-import { Facts, objectOf, Trace, UNSEEN } from './trace.js';
+import { objectOf, Trace, unseenTrace } from './trace.js';
 
 let nextId = 1;
 
@@ -204,9 +204,7 @@ export class Recorder {
   }
 
   #addUnseen(promise: object): Trace {
-    const trace = new Trace(nextId++, UNSEEN, undefined, undefined, undefined, undefined, undefined, undefined, 0);
-    trace.facts = Object.assign(new Facts('promise', []), { weak: new WeakRef(promise) });
-    trace.isRetired = true;
+    const trace = unseenTrace(nextId++, promise);
     this.#unseenCount++;
     Stamp.write(promise, trace);
     return trace;
@@ -232,6 +230,7 @@ export class Recorder {
   }
 
   #beginJob(promise: object): void {
+    if (this.#isPaused) return; // It is a job of our own, in a context that has its own queue.
     const trace = (this.running = this.#own(Stamp.readPromise(promise)));
     this.#tasks.resume(trace?.task);
     this.#isInJob = true;
@@ -267,6 +266,7 @@ export class Recorder {
   }
 
   #endJob(): void {
+    if (this.#isPaused) return;
     this.running = this.#callback = undefined;
     this.#isInJob = false;
     this.#callbackId = -1;

@@ -134,6 +134,13 @@ export interface Asker {
 /** The `run` of a promise that was made while nothing was recorded, and is known only because something waits on it. */
 export const UNSEEN = -1;
 
+export function unseenTrace(id: number, promise: object): Trace {
+  const trace = new Trace(id, UNSEEN, undefined, undefined, undefined, undefined, undefined, undefined, 0);
+  trace.facts = Object.assign(new Facts('promise', []), { weak: new WeakRef(promise) });
+  trace.isRetired = true;
+  return trace;
+}
+
 /** Whether it is a callback or an await that has yet to run. */
 export function isWaiting(trace: Trace): boolean {
   return !trace.isSettled && trace.jobs === 0;

@@ -11,6 +11,7 @@ import { awaitedLines, type AwaitedLine } from './awaited-lines.js';
 import { keepTimeoutSignals, mayBeLost } from './collection.js';
 import { factsOf } from './facts.js';
 import { graphOf } from './graph.js';
+import { lateLinesOf } from './late-lines.js';
 import { Recorder } from './recorder.js';
 import { Sampler } from './sampler.js';
 import { objectOf, type Trace } from './trace.js';
@@ -47,9 +48,13 @@ export class ThreadTracker implements ActiveTracker {
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
     const hasGaps = recorder.droppedCount > 0 || recorder.fault !== undefined;
     const { running: job, run, originDepth, tasks } = recorder;
-    const present = { job, run, request: tasks.request, stack, originDepth, hasGaps };
-    const graph = graphOf(recorder.journal.pending(recorder.running), present, this.#notes());
-    return { ...graph, handouts: (entriesOf) => recorder.journal.ledger.handouts(entriesOf) };
+    const traces = recorder.journal.pending(job);
+    const lateLines = recorder.untracked(() => lateLinesOf(traces));
+    const present = { job, run, request: tasks.request, stack, lateLines, originDepth, hasGaps };
+    const notes = this.#notes();
+    const samplingNote = recorder.capturedCount < recorder.recordedCount ? notes[0] : undefined;
+    const graph = graphOf(traces, present, notes);
+    return { ...graph, samplingNote, handouts: (entriesOf) => recorder.journal.ledger.handouts(entriesOf) };
   }
 
   mayHaveLostPromises(): boolean {
@@ -134,8 +139,7 @@ export class ThreadTracker implements ActiveTracker {
     const notes: string[] = [];
     if (this.recorder.sampler || capturedCount < recordedCount) {
       const share = recordedCount === 0 ? 100 : Math.floor((1000 * capturedCount) / recordedCount) / 10;
-      const rest = ' The other tasks have unknown frames, joined by the order of events; deep shows their lines.';
-      notes.push(`Sampled mode captured ${share}% of the work.${capturedCount < recordedCount ? rest : ''}`);
+      notes.push(`Sampled mode captured ${share}% of the work.`);
     }
     if (droppedCount > 0) {
       const limit = String(journal.live.limit);

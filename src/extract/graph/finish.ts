@@ -21,6 +21,7 @@ export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLo
       waitsOn: leaf.waitsOn.map((awaited) => awaited.id),
       origin: leaf.origin,
       ...(leaf.timeLimitMs !== undefined && { timeLimitMs: leaf.timeLimitMs }),
+      ...(leaf.count !== undefined && { count: leaf.count }),
       ...(leaf.threadId !== undefined && { threadId: leaf.threadId }),
     },
     error,

@@ -21,6 +21,7 @@ import { finish } from './finish.js';
 import { Leaves } from './leaves.js';
 import { nameOutermost, nameRoot } from './names.js';
 import { packageLoopsAmong, packageLoopsNote } from './package-loops.js';
+import { pileDrafts } from './piles.js';
 import { Requests } from './requests.js';
 import { ResourceViews } from './resource-views.js';
 import { linkSpawned } from './spawning.js';
@@ -101,6 +102,7 @@ function waitingAmong(items: Items, extraction: Extraction, request: Request): W
   }
   linkSpawned(listed, drafts);
   requests?.addTo(listed);
+  for (const draft of pileDrafts(graph, drafts, extraction, request)) listed.add(draft);
 
   const list = [...listed].sort((a, b) => a.id - b.id);
   nameOutermost(list);
