@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { isOwnFile, isOwnSite } from '../engine/own-code.js';
 import { rememberSite, siteOf } from '../glue/frame-site.js';
 import { activeGlue } from '../glue/registry.js';
-import type { FrameCall, FrameChange, Glue, Program } from '../glue/types.js';
+import type { FrameCall, FrameChange, Glue } from '../glue/types.js';
 import type { ContextData, FrameData, FrameKind, Position } from '../model/dump.js';
 import type { ExtractOptions, Reason, SnapshotOptions } from '../model/options.js';
 import { orElse } from '../model/or-else.js';
@@ -38,7 +38,7 @@ export class Extraction {
   readonly #changes = new Map<FrameData, FrameChange>();
   readonly #ofOneCall = new Set<FrameData>();
   #graph: WaitGraph | undefined;
-  #program: Program | undefined;
+  #program: ProgramView | undefined;
   #faults: string[] = [];
 
   constructor(options: ExtractOptions & SnapshotOptions = {}) {
@@ -52,7 +52,7 @@ export class Extraction {
     return () => void ([this.#graph, this.#program] = before);
   }
 
-  get program(): Program {
+  get program(): ProgramView {
     return (this.#program ??= new ProgramView({ live: this.live, notes: this.notes }));
   }
 

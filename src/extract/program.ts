@@ -1,3 +1,4 @@
+import { isGenerator } from '../engine/generator.js';
 import { heapIsSmall, heapRoom, usedHeapBytes } from '../engine/heap-size.js';
 import { withInspector } from '../engine/inspector.js';
 import { loadedPackages } from '../engine/loaded-packages.js';
@@ -75,9 +76,16 @@ export class ProgramView implements Program {
     ]);
   }
 
+  /** The generators among the live objects, if glue has had those listed. */
+  generatorsSeen(): object[] | undefined {
+    return this.#maySearch ? this.#liveObjects?.filter(isGenerator).slice(0, MAX_LIVE_OBJECTS) : undefined;
+  }
+
   #packagesSeen(): ReadonlySet<string | null | undefined> {
     const { graph, reason } = this.#grounds;
     if (IS_LAST.has(reason)) return loadedPackages();
+    // A healthy program ends with idle watchers, and is not held up for them. For a stuck one the heap has been read.
+    if (reason === 'drained' || reason === 'exit') return new Set();
     const scripts = new Set<string | null>();
     for (const list of graph ? [graph.nodes, graph.resources] : [])
       for (const { origin } of list) for (const { script } of origin) scripts.add(script);

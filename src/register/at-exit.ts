@@ -1,6 +1,7 @@
 import { capture, sitesOf } from '../engine/call-sites.js';
 import { entryScript } from '../engine/entry-script.js';
 import { isOwnSite } from '../engine/own-code.js';
+import { mayHaveGlue } from '../glue/program-glue.js';
 import { complain } from '../host/complain.js';
 import { closeSessions } from '../host/exit-gate.js';
 import type { Dump } from '../model/dump.js';
@@ -42,7 +43,7 @@ export function dumpAtExit(contents: SnapshotOptions, onExit: (dump: Dump | unde
 }
 
 function lastDump(request: DumpRequest): Dump | undefined {
-  if (!activeTracker()?.mayHaveTasks()) return undefined;
+  if (!activeTracker()?.mayHaveTasks() && !mayHaveGlue((glue) => glue.tasks !== undefined)) return undefined;
   // A stuck task is garbage, and loading our code may set off a collection that takes the objects which tell why.
   if (request.reason === 'drained') activeTracker()?.keepPending?.();
   const dump = load().takeDump(request);

@@ -8,7 +8,6 @@ import { readItem, type Calls, type End, type ReadItem } from './read-item.js';
 
 /** Glue that makes a new item at every step never meets one twice. */
 const MAX_ITEMS = 1_000_000;
-const UNSEEN_CALLS = 'A task of a library is at a yield*, and what that calls is not shown. Ask for deep to see it.';
 
 /** The nodes that one item came to. */
 export interface Built {
@@ -29,6 +28,8 @@ interface Known {
 
 /** Turns an item into a chain of nodes. Each generator gets one step, however many items lead to it. */
 export class ChainBuilder {
+  /** Whether a generator was at a `yield*` whose delegate could not be found. */
+  hasUnseenCalls = false;
   readonly #graph: GrowingGraph;
   readonly #extraction: Extraction;
   readonly #isTask: (item: unknown) => boolean;
@@ -41,6 +42,10 @@ export class ChainBuilder {
     this.#graph = graph;
     this.#extraction = extraction;
     this.#isTask = isTask;
+  }
+
+  hasRead(generator: object): boolean {
+    return this.#known.has(this.#graph.index.keyOf(generator));
   }
 
   build(task: unknown): Built {
@@ -122,8 +127,7 @@ export class ChainBuilder {
     const at = continuations.findIndex((each) => each !== undefined);
     const steps = read.frames.slice(0, at < 0 ? undefined : at + 1).map((frame) => this.#graph.addStep(frame, item));
     const next = at < 0 ? read.delegate?.() : continuations[at];
-    const { notes } = this.#extraction;
-    if (next === undefined && read.delegate && read.leaf && !notes.includes(UNSEEN_CALLS)) notes.push(UNSEEN_CALLS);
+    this.hasUnseenCalls ||= next === undefined && read.delegate !== undefined && Boolean(read.leaf);
     const items = next === undefined ? [] : at < 0 ? [next] : [next].flat();
     const known = {
       steps,

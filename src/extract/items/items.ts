@@ -1,6 +1,9 @@
+import { readGenerator } from '../../engine/generator.js';
 import type { Scope } from '../../model/dump.js';
+import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
 import { isRuntimeSite } from '../../model/site.js';
+import { isUserFrame } from '../../model/user-code.js';
 import type { StepNode, WaitGraph, WaitNode } from '../../model/wait-graph.js';
 import type { Extraction } from '../extraction.js';
 import { meaningOfTask } from '../graph/meanings.js';
@@ -10,6 +13,8 @@ import { GrowingGraph } from './growing-graph.js';
 
 /** Glue that makes a new item for each task's child never meets one twice. */
 const MAX_TASKS = 1_000_000;
+const UNSEEN_CALLS =
+  'Only the heap shows which generator a yield* has called. Ask for deep to see them in their tasks.';
 const ITEMS = 'items';
 
 /** A task that glue has listed. */
@@ -53,6 +58,19 @@ export class Items {
       return list ?? [];
     });
     for (const task of this.add(items)) task.isScheduled = true;
+    if (this.#builder.hasUnseenCalls) this.#addUnseenCalls();
+  }
+
+  /** Only a heap links a `yield*` to its delegate. Without one, the user's generators can still be shown on their own. */
+  #addUnseenCalls(): void {
+    const extraction = this.#extraction;
+    const isUsers = (generator: object): boolean => {
+      const view = orElse(() => readGenerator(generator), undefined);
+      return view?.state === 'suspended' && !view.isAsync && isUserFrame(extraction.frame('yield', view.site));
+    };
+    const others = extraction.program.generatorsSeen()?.filter((each) => !this.#builder.hasRead(each) && isUsers(each));
+    if (others?.length !== 0) extraction.notes.push(UNSEEN_CALLS);
+    this.add(others ?? []);
   }
 
   /** Makes tasks of the items, and of all that they have spawned. One that has finished is left out. */

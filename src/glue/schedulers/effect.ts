@@ -217,7 +217,10 @@ function hasCode(fiber: Value): boolean {
 function generatorsOf(fiber: Value): Value[] {
   return objectsIn(fiber.object('_stack')).flatMap((frame) => {
     const third = frame.string('_op') === 'Iterator' ? frame.object('effect_instruction_i0') : undefined;
-    return third ?? frame.object('iterator') ?? [];
+    // Early releases of version 3 drive a generator with `flatMap`.
+    const next = frame.string('_op') === 'OnSuccess' ? frame.object('effect_instruction_i1') : undefined;
+    const early = next?.mayUse('iterator') && next.mayUse('run') ? next.object('iterator') : undefined;
+    return third ?? early ?? frame.object('iterator') ?? [];
   });
 }
 

@@ -84,7 +84,8 @@ function isFrame(value: Value): boolean {
 function coroutinesIn(program: Program, byHandle: Tree['byHandle']): Routine[] {
   const byScope = new Map<Value | undefined, Routine>();
   const waitersAt = (operation: Value | undefined): Value | undefined =>
-    operation?.object('@Symbol.iterator', 'effect', 'enter', 'executor', 'continuations');
+    operation?.object('@Symbol.iterator', 'effect', 'enter', 'executor', 'continuations') ??
+    operation?.object('@Symbol.iterator', 'executor', 'continuations');
   // `race`, `resource`, `each` and `main` wait on a `withResolvers()` that one of their children has.
   const settlersOf = (routine: Routine, waiters: Value | undefined, names: readonly string[]): Routine[] =>
     routine.children.filter(
@@ -106,9 +107,16 @@ function coroutinesIn(program: Program, byHandle: Tree['byHandle']): Routine[] {
       value,
       generator,
       operation: body.object('operation'),
-      handles: [future, future?.object('then', '_promise'), waitersAt(future)],
+      handles: [
+        future,
+        future?.object('then', '_promise'),
+        waitersAt(future),
+        waitersAt(body.object('top', 'future', 'operation')),
+      ],
       children: [],
-      callee: () => settlersOf(routine, own('continuations'), ['result', 'cxt'])[0],
+      callee: () =>
+        settlersOf(routine, own('continuations'), ['result', 'cxt'])[0] ??
+        (executor ? undefined : ownProviderOf(routine)),
       wait() {
         const waiters = own('continuations');
         const joined = byHandle.get(waiters);
@@ -117,7 +125,8 @@ function coroutinesIn(program: Program, byHandle: Tree['byHandle']): Routine[] {
         if (joined) return leaf(endOf(joined));
         const racers = settlersOf(routine, waiters, ['winner']);
         if (racers.length > 0) return group('race', racers);
-        const [provider] = settlersOf(routine, waiters, ['ready']);
+        // In 4.0, `resource` waits with no action.
+        const provider = executor ? settlersOf(routine, waiters, ['ready'])[0] : providerOf(routine);
         if (provider) return leaf({ ...endOf(provider), description: 'the first value from the task below' });
         const timer = executor?.package === NAME ? exit?.object('discard', 'timeoutId') : undefined;
         const source = timer ?? own('promise') ?? own('target');
@@ -152,11 +161,6 @@ function framesIn(program: Program, byHandle: Tree['byHandle']): Routine[] {
     const [instruction, operation] = [loop?.object('instruction'), value.object('enter', 'operation')];
     const isOfAction = (child: Routine): boolean =>
       child.operation?.package === NAME && child.operation.object('operation') === instruction?.object('operation');
-    // The instruction of `resource` has no name.
-    const providerOf = (): Routine | undefined =>
-      instruction?.functionName === ''
-        ? routine.children.findLast((child) => child.operation?.object('provide'))
-        : undefined;
     const routine: Routine = {
       value,
       generator,
@@ -165,13 +169,14 @@ function framesIn(program: Program, byHandle: Tree['byHandle']): Routine[] {
       children: [],
       callee() {
         if (instruction?.functionName === 'Action') return routine.children.findLast(isOfAction);
-        return providerOf()?.operation?.object('operation')?.package === NAME ? providerOf() : undefined;
+        // The instruction of `resource` has no name.
+        return instruction?.functionName === '' ? ownProviderOf(routine) : undefined;
       },
       wait() {
         const install = instruction?.functionName === 'pause_i' ? instruction.object('install') : undefined;
         if (install) return variableOf(install, 'promise') ?? waitIn(install);
         if (instruction?.functionName !== 'Suspend') {
-          const provider = providerOf();
+          const provider = providerOf(routine);
           return provider && leaf({ ...endOf(provider), description: 'the first value from the task below' });
         }
         const executor = operation?.package === NAME && operation.object('settle') && operation.object('operation');
@@ -198,6 +203,18 @@ function framesIn(program: Program, byHandle: Tree['byHandle']): Routine[] {
     for (const child of parent.children) parents.set(child, parent);
   }
   return routines;
+}
+
+/** The task of the resource that the routine has asked for last. */
+function providerOf({ children }: Routine): Routine | undefined {
+  return children.findLast(({ operation }) => operation?.package === NAME && operation.object('provide'));
+}
+
+/** The same, if the resource is one of Effection's own, as that of `each` is. */
+function ownProviderOf(routine: Routine): Routine | undefined {
+  const provider = providerOf(routine);
+  const body = provider?.operation?.object('op') ?? provider?.operation?.object('operation');
+  return body?.package === NAME ? provider : undefined;
 }
 
 const SUSPENDED = { kind: 'suspend', description: 'suspended until its scope ends' };

@@ -1,7 +1,7 @@
 import type { Member, Value } from '../../model/value.js';
 import type { Glue, Program, WaitMeaning } from '../types.js';
 
-const TASK = '@@redux-saga/TASK';
+const FIELDS = ['joiners', 'isRoot', 'toPromise'] as const;
 const OWN = /^(?:@redux-saga\/|(?:typed-)?redux-saga$)/;
 
 /** redux-saga 1: each root or forked saga is a task, and the sagas that it calls are its frames. */
@@ -9,7 +9,7 @@ export const reduxSaga: Glue = {
   name: 'redux-saga',
   tasks: (program) =>
     program.mayRun('redux-saga') || program.mayRun('@redux-saga/core')
-      ? program.objectsWith(TASK).filter((task) => task.boolean('isRoot') && isRunning(task))
+      ? program.objectsWith(...FIELDS).filter((task) => task.boolean('isRoot') && isRunning(task))
       : undefined,
   unwrap(item, program) {
     const task = taskIn(item, program);
@@ -52,7 +52,7 @@ class State {
 
   get byPromise(): ReadonlyMap<Value | undefined, Value> {
     const tasks = (): readonly Value[] =>
-      this.#program.mayRun('@redux-saga/core') ? this.#program.objectsWith(TASK) : [];
+      this.#program.mayRun('@redux-saga/core') ? this.#program.objectsWith(...FIELDS) : [];
     return (this.#byPromise ??= new Map(
       tasks().map((task) => [task.object('toPromise', 'deferredEnd', 'promise'), task]),
     ));
@@ -75,7 +75,15 @@ function isAtDeferred(origin: readonly { readonly package?: string | null }[]): 
 
 function taskIn(item: unknown, program: Program): Value | undefined {
   const value = typeof item === 'object' && item !== null ? program.view(item) : undefined;
-  return value?.type === 'object' && value.boolean(TASK) ? value : undefined;
+  return value && isTask(value) ? value : undefined;
+}
+
+function isTask(value: Value): boolean {
+  return (
+    value.type === 'object' &&
+    value.object('toPromise') !== undefined &&
+    value.object('queue', 'getTasks') !== undefined
+  );
 }
 
 function isRunning(task: Value): boolean {
@@ -115,7 +123,7 @@ function callsOf(task: Value): Value[] {
 }
 
 function forksOf(task: Value): Value[] {
-  return objectsIn(task.object('queue', 'getTasks', 'tasks')).filter((each) => each.boolean(TASK));
+  return objectsIn(task.object('queue', 'getTasks', 'tasks')).filter(isTask);
 }
 
 function endOfForks(task: Value): object {
@@ -135,7 +143,7 @@ function awaitedBy(pending: Value, program: Program): unknown {
   const cancel = callback?.object('cancel');
   if (type === 'TAKE') return leaf({ kind: 'event', description: takenBy(payload) });
   if (type === 'JOIN') {
-    const tasks = (payload?.boolean(TASK) ? [payload] : objectsIn(payload)).filter(isRunning);
+    const tasks = (payload && isTask(payload) ? [payload] : objectsIn(payload)).filter(isRunning);
     if (tasks.length === 1) return leaf({ kind: 'task', description: 'the end of a saga', waitsOn: tasks });
     return leaf({ kind: 'all', description: 'the end of the sagas that it joins', children: tasks });
   }
