@@ -191,13 +191,14 @@ test("some of Fastify's own tests print the same with the adapter as without", a
 
 test.runIf(NODE_MAJOR >= 22)('without isolation a leak belongs to the file that made it', async () => {
   const cwd = writeFiles({
-    'a.test.mjs': `${IMPORTS}\ntest('tidy', () => {});`,
+    'a.test.mjs': `${IMPORTS}\ndescribe('first', () => test('slow', { timeout: 50 }, async () => { await delay(60_000); }));`,
     'b.test.mjs': `${IMPORTS}\ntest('ticks', () => void setInterval(() => {}, 1000));`,
     'c.test.mjs': `${IMPORTS}\nsetInterval(() => {}, 1000); test('tidy too', () => {});`,
   });
   const flag = `--${NODE_MAJOR < 24 ? 'experimental-' : ''}test-isolation=none`;
-  const { stderr } = await runNode([ADAPTER, '--test', flag, '--test-force-exit'], { cwd });
+  const { stdout, stderr } = await runNode([ADAPTER, '--test', flag, '--test-force-exit'], { cwd });
   expect(stderr).toMatch(/b\.test\.mjs left work running or open\.\n\nStarted by the test "ticks"/);
   expect(stderr).toMatch(/c\.test\.mjs left work running or open\.\n\nStarted outside any test/);
   expect(stderr).not.toContain('a.test.mjs');
+  expect(stdout).toContain('╠ <anonymous> at a.test.mjs:2');
 });

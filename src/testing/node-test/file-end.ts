@@ -17,13 +17,12 @@ const LINGER_MS = 500;
  */
 export class FileEnd {
   readonly #file: TestFile;
-  readonly #root: Test;
+  #root: Test | undefined;
   #timer: NodeJS.Timeout | undefined;
   #isReported = false;
 
-  constructor(file: TestFile, root: Test, steps: NodeTestSteps) {
+  constructor(file: TestFile, steps: NodeTestSteps) {
     this.#file = file;
-    this.#root = root;
     // What a test has going when it calls `process.exit()` is cut short, and not left behind.
     process.on('exit', () => {
       if (steps.running.length === 0) this.#report();
@@ -31,9 +30,10 @@ export class FileEnd {
   }
 
   /** The file's `after` hooks are about to run. A forced exit follows the last of them at once. */
-  prepare(): void {
+  prepare(root: Test): void {
+    this.#root = root;
     if (!process.execArgv.includes('--test-force-exit')) return;
-    this.#root.hooks.after.push({ run: () => this.#file.letClose() });
+    root.hooks.after.push({ run: () => this.#file.letClose() });
   }
 
   /** Every test that is known has finished, and so have the file's `after` hooks. */
@@ -51,7 +51,7 @@ export class FileEnd {
     if (mayDeclareMore()) return this.expect();
     if (!this.#report() || this.#file.options.leaks !== 'fail') return;
     // The leak would keep the failure from ever being told. The reporters get to finish first.
-    this.#root.postRun();
+    this.#root?.postRun();
     untracked(() => setTimeout(() => process.exit(), LINGER_MS));
   }
 

@@ -7,7 +7,7 @@ import { Explanations } from './explanations.js';
 import { FileEnd } from './file-end.js';
 import { fileLimit, warnBeforeFileLimit } from './file-limit.js';
 import { noteMockTimers } from './mock-timers.js';
-import { onRootTest, SHARES_PROCESS, type Test, type TestFailure } from './internals.js';
+import { isRoot, onFirstTest, SHARES_PROCESS, type Test, type TestFailure } from './internals.js';
 import { NodeTestSteps } from './steps.js';
 
 /** Starts to track this process as one test file. A process that runs no test prints nothing. */
@@ -17,19 +17,18 @@ export function followTests(): void {
   shared('node-test', () => {
     const path = SHARES_PROCESS ? undefined : process.argv[1];
     const file = new TestFile({ path, leaks: leakPolicy(), global: globalThis });
-    onRootTest((root) => extendTests(root, file));
+    onFirstTest((prototype) => extendTests(prototype, file));
     return file;
   });
 }
 
-function extendTests(root: Test, file: TestFile): void {
+function extendTests(prototype: Test, file: TestFile): void {
   const steps = new NodeTestSteps(file);
   const explanations = new Explanations();
-  const end = new FileEnd(file, root, steps);
+  const end = new FileEnd(file, steps);
   file.watch({ fileLimitMs: fileLimit() });
   warnBeforeFileLimit(file, steps);
   warnOfDryLoop(file, steps);
-  const prototype = Object.getPrototypeOf(root) as Test;
   const original = Object.create(
     Object.getPrototypeOf(prototype) as object,
     Object.getOwnPropertyDescriptors(prototype),
@@ -37,7 +36,7 @@ function extendTests(root: Test, file: TestFile): void {
 
   prototype.runInAsyncScope = function (fn, receiver, ...args) {
     // The function of a suite only declares its tests, and a FileTest stands for another process.
-    if (this === root || /^(Suite|FileTest)$/.test(this.constructor.name))
+    if (isRoot(this) || /^(Suite|FileTest)$/.test(this.constructor.name))
       return original.runInAsyncScope.call(this, fn, receiver, ...args);
     return original.runInAsyncScope.call(this, steps.call.bind(steps, this, fn, receiver, args), undefined);
   };
@@ -45,7 +44,7 @@ function extendTests(root: Test, file: TestFile): void {
     const message = this.error === null && !explanations.isOfHook(error) ? steps.explain(this, error) : undefined;
     if (message) explanations.add(this, error, message);
     // An `after` hook of the file reports its error itself, and no test gets to see it.
-    const isReport = this.hookType === 'after' && this.parentTest === root;
+    const isReport = this.hookType === 'after' && isRoot(this.parentTest);
     original.fail.call(this, isReport ? explanations.reported(this, error) : error);
   };
   prototype.runHook = function (type, ...args) {
@@ -65,10 +64,10 @@ function extendTests(root: Test, file: TestFile): void {
   };
   prototype.run = function (...args) {
     noteMockTimers();
-    if (this === root) end.prepare();
+    if (isRoot(this)) end.prepare(this);
     else end.postpone();
     const ran = original.run.apply(this, args);
-    const done = (): void => (this === root ? end.expect() : steps.end(this));
+    const done = (): void => (isRoot(this) ? end.expect() : steps.end(this));
     ran.then(done, done);
     return ran;
   };

@@ -36,17 +36,24 @@ export interface Test {
 }
 
 /**
- * Calls back with the root test, while it is being made and before any other is.
+ * Calls back with the prototype of all tests, while the first one is being made. That is the root, unless this process
+ * runs all the files: then the root is made before any `--import` is loaded.
  * node:test tells a preloaded module nothing, but each of its tests is an AsyncResource.
  */
-export function onRootTest(found: (root: Test) => void): void {
+export function onFirstTest(found: (prototype: Test) => void): void {
   const hook = createHook({
     init(_id, type, _triggerId, resource) {
-      if (type !== 'Test' || !('postRun' in resource)) return;
+      if (type !== 'Test' || !('postRun' in resource && 'runHook' in resource)) return;
       hook.disable();
-      found(resource as Test);
+      let prototype: object = resource;
+      while (!Object.hasOwn(prototype, 'runHook')) prototype = Object.getPrototypeOf(prototype) as object;
+      found(prototype as Test);
     },
   }).enable();
+}
+
+export function isRoot(test: Test | null | undefined): boolean {
+  return test?.parent === null && test.hookType === undefined;
 }
 
 /** The names from the outermost suite in, such as `cart > adds an item`. */
