@@ -1,3 +1,4 @@
+import { collectGarbage } from '../engine/collect-garbage.js';
 import { heapIsSmall } from '../engine/heap-size.js';
 import { loadedPackages } from '../engine/loaded-packages.js';
 import { schedulerGlue } from '../glue/schedulers/index.js';
@@ -26,8 +27,9 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   const tracker = activeTracker();
   if (request.deep) return deepGraph(tracker?.graph(), request);
   if (!tracker) return { nodes: [], resources: [], notes: [NOT_TRACKING] };
+  if (focus && readsForTests < MAX_READS_FOR_TESTS && (heapIsSmall() || isSmallWithoutGarbage(tracker)))
+    return graphOfTest(tracker, request, focus);
   const mayReadHeap = !request.blockedAt && heapIsSmall();
-  if (mayReadHeap && focus && readsForTests < MAX_READS_FOR_TESTS) return graphOfTest(tracker, request, focus);
   if (!mayReadHeap || !FINAL.has(request.reason)) {
     const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker.graph(), request);
     return uncollected ?? tracker.graph({ collectFirst: true });
@@ -56,6 +58,15 @@ function graphOfTest(tracker: ActiveTracker, request: DumpRequest, focus: Focus)
   if (needOf(tracked) === 'none') return tracked;
   readsForTests++;
   return deepGraph(tracked, request);
+}
+
+/** Much of a runner's heap is what its compiler left behind. */
+function isSmallWithoutGarbage(tracker: ActiveTracker): boolean {
+  // The graph holds the pending promises meanwhile, and with them the objects that tell why a task is stuck.
+  const held = new Set([tracker.graph()]);
+  collectGarbage();
+  held.clear();
+  return heapIsSmall();
 }
 
 function isWorthACollection(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): boolean {

@@ -5,7 +5,15 @@ import type { Site } from '../model/site.js';
 export const TIMER_FUNCTIONS: readonly string[] = ['setTimeout', 'setInterval', 'setImmediate'];
 const MAX_FRAMES = 12;
 
-const fakers = new WeakMap<object, readonly Site[]>();
+/** One call of a method that fakes the timers. */
+export interface Faking {
+  /** Innermost first. */
+  readonly sites: readonly Site[];
+  /** The time at which the fake clock started, where it tells. */
+  readonly startedAt: unknown;
+}
+
+const fakers = new WeakMap<object, Faking>();
 const wrappers = new WeakSet<object>();
 
 /** Notes who calls a method that fakes the timers of `global`, such as `useFakeTimers`. No fake clock keeps that. */
@@ -17,7 +25,10 @@ export function noteFaking(owner: object | null | undefined, method: string, glo
     const before = timers();
     const result: unknown = Reflect.apply(target, receiver, args);
     const sites = sitesOf(capture(MAX_FRAMES, apply));
-    for (const timer of timers()) if (typeof timer === 'function' && !before.includes(timer)) fakers.set(timer, sites);
+    for (const timer of timers()) {
+      if (typeof timer === 'function' && !before.includes(timer))
+        fakers.set(timer, { sites, startedAt: (timer as { clock?: { now?: unknown } }).clock?.now });
+    }
     return result;
   };
   const wrapper = new Proxy(original as () => unknown, { apply });
@@ -25,7 +36,7 @@ export function noteFaking(owner: object | null | undefined, method: string, glo
   Reflect.set(owner, method, wrapper);
 }
 
-/** The calls that put this fake timer function in place, innermost first, if they were seen. */
-export function whoFaked(timer: object): readonly Site[] | undefined {
+/** The call that put this fake timer function in place, if it was seen. */
+export function whoFaked(timer: object): Faking | undefined {
   return fakers.get(timer);
 }

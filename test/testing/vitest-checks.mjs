@@ -35,6 +35,14 @@ test('is fake', async ({ onTestFinished }) => {
   await slept;
 });
 
+test('advances too soon', async ({ onTestFinished }) => {
+  onTestFinished(() => void vi.useRealTimers());
+  vi.useFakeTimers();
+  const slept = Promise.resolve().then(() => sleep(5000));
+  vi.advanceTimersByTime(5000);
+  await slept;
+});
+
 test('has a fake time limit', async ({ onTestFinished }) => {
   onTestFinished(() => void vi.useRealTimers());
   vi.useFakeTimers();
@@ -150,6 +158,7 @@ export function checkVitest(where) {
     const { tests } = await run();
     expect(tests['is fake'].message).toContain('╚ fake timer that nobody advanced far enough, due in 4.0 s');
     expect(tests['has a fake time limit'].message).toMatch(/Fake timers are on[^]*╚ promise made at/);
+    expect(tests['advances too soon'].message).toMatch(/was set at store\.ts:\d+, after the clock last moved\./);
     expect(tests['has a clock that runs'].message).toContain('╚ fake timer on a clock that advances by itself');
   });
 

@@ -76,6 +76,7 @@ export function doneFinding(step: Step, top: Waiting | undefined): Finding {
   else if (isLost) lines.push('Nothing is left that could call it.');
   else if (top?.cause) lines.push(`It waits for ${top.cause.waitsFor}. ${top.cause.why}`);
   else if (top && !top.isPlain) lines.push(`It waits on: ${top.stack.leaf!.description}`);
+  if (!parameter) lines.push('The runner takes a parameter that it has no other value for to be that callback.');
   for (const use of parameter?.uses.slice(0, MAX_USES) ?? [])
     lines.push(`It is used at ${placeOf(use)}: ${use.source}`);
   return { kind: 'missing-done', message: lines.join('\n'), stackIds: top ? [top.stack.id] : [], proved: true };

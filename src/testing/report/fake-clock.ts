@@ -2,12 +2,11 @@ import { Extraction } from '../../extract/extraction.js';
 import { clickableFolder, originFrame, placeLabel, releaseOf } from '../../format/positions.js';
 import { formatCount, formatDuration, formatSome } from '../../format/quantities.js';
 import type { FrameData } from '../../model/dump.js';
-import type { Site } from '../../model/site.js';
 import { isShown, isUserFrame } from '../../model/user-code.js';
-import { TIMER_FUNCTIONS } from '../fake-clock.js';
+import { TIMER_FUNCTIONS, type Faking } from '../fake-clock.js';
 import { functionStart } from './function-start.js';
 
-export type WhoFaked = (timer: object) => readonly Site[] | undefined;
+export type WhoFaked = (timer: object) => Faking | undefined;
 
 /** The clock of @sinonjs/fake-timers, which Vitest and Jest use too. */
 interface SinonClock {
@@ -33,6 +32,8 @@ export interface FakeTimers {
   readonly nextInMs?: number;
   /** Whether the clock has stood still since the first of them was set. */
   readonly isStill?: boolean;
+  /** Whether it has moved since it was faked. */
+  readonly hasMoved?: boolean;
   readonly isAutomatic?: boolean;
 }
 
@@ -72,13 +73,14 @@ export class FakeClock {
     const next = all.reduce((soonest, { callAt }) => Math.min(soonest, callAt), Infinity);
     const isStill = all.every(({ createdAt }) => createdAt === clock.now);
     const isAutomatic = clock.tickMode ? clock.tickMode.mode !== 'manual' : Boolean(clock.attachedInterval);
-    return { callbacks, isStill, isAutomatic, ...(next < Infinity && { nextInMs: next - clock.now }) };
+    const hasMoved = (this.#whoFaked(fake)?.startedAt ?? clock.now) !== clock.now;
+    return { callbacks, isStill, hasMoved, isAutomatic, ...(next < Infinity && { nextInMs: next - clock.now }) };
   }
 
   /** A sentence on who faked the clock. Empty if that is unknown. */
   origin(): string {
     const fake = this.#fake();
-    const sites = fake && this.#whoFaked(fake);
+    const sites = fake && this.#whoFaked(fake)?.sites;
     if (!sites) return '';
     const frame = originFrame(new Extraction().origin(sites), false);
     return `The clock was faked ${frame ? `at ${placeOf(frame)}` : "by the runner's configuration"}.`;

@@ -51,7 +51,11 @@ export function causeOfFakeTimer(timers: FakeTimers, setters: readonly FrameData
   const setter = setters.findLast(isShown);
   const caller = setters.findLast(isUserFrame);
   const from = caller && caller !== setter ? `, in a call from ${placeOf(caller)}` : '';
-  const why = [setter && `The timer was set at ${placeOf(setter)}${from}.`, clock.origin()].filter(Boolean).join(' ');
+  // A synchronous advance is over before the code after an `await` has set its timer.
+  const late = timers.isStill && timers.hasMoved && !timers.isAutomatic ? ', after the clock last moved' : '';
+  const why = [setter && `The timer was set at ${placeOf(setter)}${from}${late}.`, clock.origin()]
+    .filter(Boolean)
+    .join(' ');
   return { kind: FAKE_TIMER, waitsFor: `a ${waitOnFakeTimer(timers).description}`, why };
 }
 
