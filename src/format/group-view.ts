@@ -53,7 +53,7 @@ export function describeFold({ stacks, relation }: GroupHead, wording: Wording):
     stacks,
     count: stacks.length,
     title: `${tasks} inside ${formatSome(packagesOf(stacks), ' + ')}`,
-    facts: ['folded (--all shows each)'],
+    facts: [wording.options.hasFlags === false ? 'folded' : 'folded (--all shows each)'],
     verdict: null,
     frames: [],
     leafKind: 'packages',

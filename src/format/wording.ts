@@ -14,6 +14,8 @@ export interface OutlineOptions extends FormatOptions {
   readonly folder?: string | null;
   /** Whether to fold the calls and tasks inside packages. Default: true, unless `hidden` is set or `group` is off. */
   readonly foldPackages?: boolean;
+  /** Whether the reader has a command line on which to give `--all`. Default: true. */
+  readonly hasFlags?: boolean;
   /** The ids of the tasks to show, out of those in the whole outline's `stacks`. Default: all. */
   readonly only?: ReadonlySet<number>;
   /** Whether to name the wait that matters most, where no finding does. Default: for all but a lone stack. */
@@ -22,7 +24,7 @@ export interface OutlineOptions extends FormatOptions {
 
 /** What it takes to put one dump into words. */
 export interface Wording {
-  readonly options: FormatOptions;
+  readonly options: OutlineOptions;
   readonly shapes: Shapes;
   /** Whether to say less of packages, so that the program's own code stands out. */
   readonly brief: boolean;

@@ -115,3 +115,15 @@ test('a bad option is refused by name', async () => {
 test('withTaskscope() refuses what is no class', () => {
   expect(() => withTaskscope({})).toThrow('expects an environment class, such as TestEnvironment, but got object');
 });
+
+test('a pool that earlier tests leaked is named as the cause, though garbage has made the heap large', async () => {
+  const source = `const pool = require('generic-pool').createPool({ create: async () => ({}), destroy() {} }, { max: 1 });
+    const save = async () => void (await pool.acquire());
+    test('leaks', save);
+    test('waits', async () => {
+      (() => void Array.from({ length: 100 }, () => Array(100_000).fill(0)))();
+      await save();
+    }, 200);`;
+  const { tests } = await jest.run({ 'a.test.cjs': source }, { config: { transform: {} } });
+  expect(tests.waits.message).toMatch(/▲ likely leak: .* 1 of 1 in use\.\n.*last taken at save \(a\.test\.cjs:2\)/);
+});

@@ -81,6 +81,11 @@ export function checkTimeouts(runner) {
     expect(await messageOf('deep')).not.toContain('Fake timers');
   });
 
+  test('a wait that the heap was not read for says how to have it read', async () => {
+    expect(await messageOf('released later')).toContain('run it with TASKSCOPE_DEEP=1');
+    expect(await messageOf('timer')).not.toContain('TASKSCOPE_DEEP');
+  });
+
   test('the tree is read before afterEach cleans up', async () => {
     expect(await messageOf('released later')).toContain(inStore('query'));
   });

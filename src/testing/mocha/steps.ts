@@ -23,13 +23,13 @@ export function extendRunnables({ Runnable, Runner }: MochaClass, current: { rea
     const { file } = current;
     const step = stepOf(this);
     const takesDone = Boolean(this.async);
-    const call = (receiver: unknown, ...args: unknown[]): unknown => {
+    const apply = (_: Callback, receiver: unknown, args: unknown[]): unknown => {
       this.fn = fn;
       running.set(this, file.begin(step));
       return takesDone ? step.runWithDone(fn, receiver, args) : step.run(fn.bind(receiver));
     };
-    // Mocha calls `fn.call()` at once, or not at all for a test that is pending.
-    this.fn = { call } as unknown as Callback;
+    // Mocha calls it at once, or not at all for a test that is pending.
+    this.fn = new Proxy(fn, { apply });
     return original.run.call(this, (error) => {
       this.fn = fn;
       running.delete(this);

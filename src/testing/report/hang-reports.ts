@@ -43,7 +43,7 @@ export function stuckReport(
   if (awaited.length === 0) return undefined;
   const { stacks, findings, notes } = survey.printable(withAwaited(awaited, tasks));
   const told = findings.map((finding) => asImportRing(finding, stacks) ?? finding);
-  return formatTree({ stacks: stacks.map((stack) => untie(stack)), findings: told, notes });
+  return formatTree({ stacks: stacks.map((stack) => untie(stack)), findings: told, notes }, { hasFlags: false });
 }
 
 /** The ids of all that the runner's own calls need to finish. An `import()` that the user did not await is no such call. */

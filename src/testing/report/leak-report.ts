@@ -46,7 +46,7 @@ function section(step: Step | undefined, tasks: readonly Waiting[], survey: Surv
       findings: findings.filter(({ kind }) => kind !== 'keeps-alive'),
       notes,
     },
-    { mainWait: false },
+    { mainWait: false, hasFlags: false },
   );
   const heading = step ? `Started by the ${escapeText(step.title, 300)}:` : 'Started outside any test:';
   return `${heading}\n${tree.replace(/^(?=.)/gm, '  ')}`;

@@ -1,11 +1,13 @@
 import { readGraph } from '../../api/graph.js';
-import type { Focus } from '../../api/heap-need.js';
+import { heapNeedOf, type Focus } from '../../api/heap-need.js';
 import { findingsOf } from '../../diagnose/findings.js';
 import { Extraction } from '../../extract/extraction.js';
 import { waitingIn } from '../../extract/graph/stacks.js';
 import { clickableFolder } from '../../format/positions.js';
 import type { Printable } from '../../format/tree.js';
+import { readSettings } from '../../host/settings.js';
 import type { Reason } from '../../model/options.js';
+import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
 import type { Site } from '../../model/site.js';
 import type { WaitGraph, WaitNode } from '../../model/wait-graph.js';
@@ -17,6 +19,8 @@ import { stepIdOf, type Step } from '../step.js';
 /** The thread's tasks at one moment, from which a report picks its own. */
 export class Survey {
   readonly graph: WaitGraph;
+  /** Whether the heap might have told more of the steps, and was not read. */
+  readonly lacksHeap: boolean;
   readonly #reason: Reason;
   readonly #blockedAt: readonly Site[] | undefined;
   readonly #folder = clickableFolder(undefined);
@@ -29,7 +33,10 @@ export class Survey {
       has: ({ task }) => steps.some(({ id }) => id === stepIdOf(task)),
       ignores: ({ origin }) => isRunnersOrigin(origin.map(({ script }) => script)),
     };
-    this.graph = readGraph({ reason, blockedAt }, steps.length > 0 ? focus : undefined);
+    const hasFailed = steps.length > 0;
+    const deep = hasFailed && orElse(() => readSettings(process.env).contents.deep, false);
+    this.graph = readGraph({ reason, blockedAt, deep }, hasFailed ? focus : undefined);
+    this.lacksHeap = hasFailed && !deep && !this.graph.viewOf && heapNeedOf(this.graph, reason, focus) !== 'none';
   }
 
   /** Every task; or the one at `start`, even if it has none of the program's frames, and those below it. */

@@ -8,6 +8,8 @@ import type { FakeClock } from './fake-clock.js';
 import { fakeClockAdvice } from './fake-timers.js';
 import { Survey, withAwaited } from './survey.js';
 
+const HEAP_ADVICE = 'The heap was not read for this test. To see who holds its wait up, run it with TASKSCOPE_DEEP=1.';
+
 /** What the steps are waiting for now, as text for a failure message. Its first line is the cause. */
 export function timeoutReport(steps: readonly Step[], clock: FakeClock): string {
   const survey = new Survey(
@@ -24,9 +26,13 @@ export function timeoutReport(steps: readonly Step[], clock: FakeClock): string 
   const hasVerdict = owing.some(({ top }) => top && (top.proof !== null || !top.isPlain));
   const { finding, note } = fakeClockAdvice(tasks, findings.length > 0 || hasVerdict, clock);
   const causes = [...owing.map(({ step, top }) => doneFinding(step, top)), ...findings, ...(finding ? [finding] : [])];
-  const allNotes = note ? [note, ...notes] : notes;
+  const advice = survey.lacksHeap && causes.length === 0 ? HEAP_ADVICE : undefined;
+  const allNotes = [note, advice, ...notes].filter((each) => each !== undefined);
   if (stacks.length + causes.length === 0) return [withoutTasks(steps, survey), ...allNotes].join('\n');
-  return formatTree({ stacks: stacks.map((stack) => untie(stack)), findings: causes, notes: allNotes });
+  return formatTree(
+    { stacks: stacks.map((stack) => untie(stack)), findings: causes, notes: allNotes },
+    { hasFlags: false },
+  );
 }
 
 /** Vitest 2 races a step against its time limit, and so it looks like a loser that nobody wants. */
