@@ -58,7 +58,10 @@ const NEST = {
       }
     }`,
   'src/quotes.controller.ts': `import { ClassSerializerInterceptor, Controller, Get, Query, UseInterceptors } from '@nestjs/common';
+    import { BehaviorSubject } from 'rxjs';
     import { TokensService } from './tokens.service';
+
+    const config = new BehaviorSubject({ currency: 'EUR' });
 
     @Controller('api')
     @UseInterceptors(ClassSerializerInterceptor)
@@ -70,6 +73,12 @@ const NEST = {
         if (free) return {};
         const token = await this.tokens.get(); // wait
         return { token };
+      }
+
+      @Get('config')
+      read() { // subject
+        this.tokens.waiters.push(() => {});
+        return config.asObservable();
       }
 
       @Get('health')

@@ -28,6 +28,17 @@ describe.each(Object.entries(APPS))('a %s app', (name, app) => {
       expect(lines.length, text).toBeLessThanOrEqual(30);
       expect(text).toContain(`3 tasks "GET ${path}"`);
       expect(text).not.toMatch(/\.next[\\/]/);
+      if (name === 'NestJS') expect(text).not.toContain('spawned');
+    });
+
+    test.runIf(name === 'NestJS')('names the controller that has returned a subject', async () => {
+      const server = await serve(app, cwd, mode);
+      await server.stick('/api/config');
+      const text = await server.dump();
+      const file = 'src/quotes.controller.ts';
+      expect(text).toContain('3 tasks "GET /api/config"');
+      expect(text).toMatch(/observable to complete, for QuotesController\.read; .* config \(BehaviorSubject\)/);
+      expect(text).toContain(`${file}:${lineOf(app.files[file], 'subject')}\n`);
     });
 
     test('is accused of nothing when it is idle', async () => {
