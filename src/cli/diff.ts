@@ -1,8 +1,10 @@
 import { compareDumps } from '../format/compare.js';
 import { formatDiff } from '../format/diff.js';
+import { filterDump } from '../format/filter.js';
 import { UsageError } from '../host/command-error.js';
+import type { Dump } from '../model/dump.js';
 import { showHelp } from './command.js';
-import { checkOutput, print } from './output-options.js';
+import { checkOutput, FILTER_HELP, print } from './output-options.js';
 import { dumpsInFile, parseFileArgs } from './read-files.js';
 
 const HELP = `Usage: taskscope diff [options] BEFORE AFTER
@@ -12,6 +14,7 @@ Compares two saved dumps: which groups of alike tasks grew, and which tasks have
 Options:
   --format FORMAT     tree (the default), flat or json
   -o, --output FILE   write to FILE; a name that ends in .json sets the format
+${FILTER_HELP}
   --all               also show the hidden frames
   --ascii             draw with ASCII characters only
 `;
@@ -28,8 +31,14 @@ export async function main(args: readonly string[]): Promise<number> {
       `diff prints tree, flat or json, not ${format}. To compare profiles, use go tool pprof -diff_base.`,
     );
   }
-  const before = await dumpsInFile(positionals[0]!, { locals, all });
-  const after = await dumpsInFile(positionals[1]!, { locals, all });
-  print(formatDiff(compareDumps(before, after, formatOptions), format, formatOptions), target);
+  const leftOut: string[] = [];
+  const read = async (path: string, side: string): Promise<Dump[]> =>
+    (await dumpsInFile(path, { locals, all })).map((whole) => {
+      const dump = filterDump(whole, formatOptions.filter, all);
+      if (dump !== whole) leftOut.push(`${side}: ${dump.notes!.at(-1)}`);
+      return dump;
+    });
+  const comparison = compareDumps(await read(positionals[0]!, 'BEFORE'), await read(positionals[1]!, 'AFTER'), formatOptions);
+  print(formatDiff({ ...comparison, notes: [...comparison.notes, ...leftOut] }, format, formatOptions), target);
   return 0;
 }

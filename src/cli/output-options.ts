@@ -4,9 +4,12 @@ import { DumpError } from '../format/check-dump.js';
 import { formatOfFile, FORMATS, type Format } from '../format/names.js';
 import { render } from '../format/render.js';
 import { CommandError, UsageError } from '../host/command-error.js';
+import { parseDuration } from '../host/duration.js';
 import type { Dump } from '../model/dump.js';
+import type { TaskFilter } from '../model/options.js';
 import { announcementOf } from '../output/announce.js';
 import { wantsColor } from '../output/color.js';
+import { wantsLinks } from '../output/links.js';
 import type { Output } from '../output/output.js';
 import { OutputError } from '../output/output-error.js';
 import { checkWritable, descriptorOf, writeOutput } from '../output/write-output.js';
@@ -18,12 +21,20 @@ export const OUTPUT_OPTIONS = {
   locals: { type: 'boolean' },
   all: { type: 'boolean' },
   ascii: { type: 'boolean' },
+  grep: { type: 'string' },
+  'older-than': { type: 'string' },
 } as const;
 
-/** Their lines for `--help`, with no newline at the end. */
+/** The lines of the filters for `--help`, with no newline at the end. */
+export const FILTER_HELP = `\
+  --grep TEXT         keep the tasks whose name, label, function, file or leaf has TEXT
+  --older-than TIME   keep the tasks that are at least 500ms, 5s or 1.5m old`;
+
+/** The lines of them all for `--help`, with no newline at the end. */
 export const OUTPUT_HELP = `\
   --format FORMAT     tree (the default), flat, json, html or pprof
   -o, --output FILE   write to FILE; a name that ends in .json, .html or .pprof sets the format
+${FILTER_HELP}
   --locals            show the values of variables, which may hold secrets
   --all               also show Node's own tasks and the hidden frames
   --ascii             draw with ASCII characters only`;
@@ -35,6 +46,8 @@ export interface OutputValues {
   readonly locals?: boolean;
   readonly all?: boolean;
   readonly ascii?: boolean;
+  readonly grep?: string | undefined;
+  readonly 'older-than'?: string | undefined;
 }
 
 /** Checks the options before any work starts. `defaultFd` is where the dump goes without `--output`. */
@@ -48,7 +61,8 @@ export function checkOutput(values: OutputValues, defaultFd = 1): Output {
     throw new UsageError('a pprof profile is binary: give --output FILE, or redirect the output');
   }
   const color = typeof target === 'number' && wantsColor(target);
-  return { format, target, locals, all, formatOptions: { ascii, color, hidden: all } };
+  const links = typeof target === 'number' && wantsLinks(target);
+  return { format, target, locals, all, formatOptions: { ascii, color, links, hidden: all, filter: filterOf(values) } };
 }
 
 /** Prints the dumps as the options say. */
@@ -61,6 +75,15 @@ export function print(contents: string | Uint8Array, target: Output['target'] = 
   failingAs(CommandError, () => writeOutput(target, contents));
   const announcement = announcementOf(target);
   if (announcement) process.stderr.write(announcement);
+}
+
+function filterOf({ grep, 'older-than': age }: OutputValues): TaskFilter {
+  if (grep === '') throw new UsageError('--grep needs some text');
+  try {
+    return { grep, olderThanMs: age === undefined ? undefined : parseDuration(age, '--older-than') };
+  } catch (cause) {
+    throw new UsageError((cause as RangeError).message, { cause });
+  }
 }
 
 function formatOf({ format, output = '' }: OutputValues): Format {

@@ -37,6 +37,7 @@ export class Stack implements StackData, Iterable<Frame> {
   readonly leaf: Leaf | null;
   readonly error: string | null;
   declare readonly scope?: Scope;
+  declare readonly ageMs?: number;
   declare readonly abandoned?: true;
   declare readonly threadId?: number;
   readonly #data: StackData;
@@ -54,6 +55,7 @@ export class Stack implements StackData, Iterable<Frame> {
     this.leaf = data.leaf;
     this.error = data.error;
     if (data.scope) this.scope = data.scope;
+    if (data.ageMs !== undefined) this.ageMs = data.ageMs;
     if (data.abandoned) this.abandoned = true;
     if (data.threadId !== undefined) this.threadId = data.threadId;
     this.#data = data;

@@ -81,7 +81,8 @@ function join(chain: readonly StackData[]): StackData {
       timeLimitMs: ms,
       description: `${leaf.description}; ${leaf.timeLimitMs === undefined ? '' : "a caller's "}time limit ${formatWhen(ms)}`,
     };
-  return { ...chain[0]!, id, frames, leaf: limited || leaf, labels, waitingMs, error };
+  const ageMs = chain[0]!.ageMs ?? chain[0]!.waitingMs ?? undefined;
+  return { ...chain[0]!, id, frames, leaf: limited || leaf, labels, waitingMs, ageMs, error };
 }
 
 function redirect(stack: StackData, idOf: Joined['idOf']): StackData {

@@ -4,6 +4,8 @@ import type { Dump, FrameData, StackData } from '../model/dump.js';
 import type { FormatOptions } from '../model/options.js';
 import { escapeText } from './escape.js';
 import { verdictsOf } from './findings.js';
+import { lineagesOf } from './lineage.js';
+import { withoutIds } from './path-ids.js';
 import { functionLabel } from './positions.js';
 
 interface Sample {
@@ -24,9 +26,10 @@ export function formatPprof(dumps: readonly Dump[], options: FormatOptions = {})
   const samples = new Map<string, Sample>();
   for (const dump of dumps) {
     const verdicts = verdictsOf(dump.findings);
-    for (const stack of dump.stacks) {
-      const locationId = code.locationsOf(stack, options.hidden ?? false);
-      const labels = labelsOf(stack, dump, verdicts.get(stack.id)?.kind);
+    for (const lineage of lineagesOf(dump.stacks)) {
+      const stack = lineage[0]!;
+      const locationId = code.locationsOf(lineage, options.hidden ?? false);
+      const labels = labelsOf(lineage, dump, verdicts.get(stack.id)?.kind);
       const key = JSON.stringify([locationId, labels]);
       if (!samples.has(key)) samples.set(key, { locationId, labels, tasks: 0, waitingMs: 0 });
       const sample = samples.get(key)!;
@@ -53,21 +56,23 @@ export function formatPprof(dumps: readonly Dump[], options: FormatOptions = {})
     mapping: [{ id: 1, filename: text('node'), hasFunctions: true, hasFilenames: true, hasLineNumbers: true }],
     location: code.locations,
     function: code.functions,
+    comment: [...new Set(dumps.flatMap(({ notes = [] }) => notes))].map(text),
   });
   return gzipSync(profile.encode());
 }
 
 /** A label of the user's comes before one of ours with the same key. */
-function labelsOf(stack: StackData, { process }: Dump, finding: string | undefined): [string, string][] {
+function labelsOf(lineage: readonly StackData[], { process }: Dump, finding: string | undefined): [string, string][] {
+  const stack = lineage[0]!;
   const thread = stack.threadId ?? process.threadId;
   const ours = {
     pid: String(process.pid),
     thread: thread ? String(thread) : '',
-    task: stack.name,
+    task: lineage.find(({ name }) => name !== null)?.name,
     leaf: stack.leaf?.kind,
     finding,
   };
-  const labels = Object.entries({ ...ours, ...stack.labels });
+  const labels = Object.entries(lineage.reduceRight((all, each) => ({ ...all, ...each.labels }), ours));
   return labels
     .filter((label): label is [string, string] => Boolean(label[0] && label[1]))
     .sort(([a], [b]) => (a < b ? -1 : 1));
@@ -86,10 +91,15 @@ class CodeTable {
     this.#text = text;
   }
 
-  /** Innermost first. A stack with no frame to show is named after its leaf, since pprof drops an empty one. */
-  locationsOf({ frames, leaf }: StackData, showHidden: boolean): number[] {
-    const ids = frames.filter(({ hidden }) => showHidden || !hidden).map((frame) => this.#ofFrame(frame));
-    return ids.length > 0 ? ids.reverse() : [this.#location(`[${leaf?.kind ?? 'task'}]`, '', 0)];
+  /** Innermost first, up to the request. A task with no frame to show is named after its leaf, since pprof drops an empty one. */
+  locationsOf(lineage: readonly StackData[], showHidden: boolean): number[] {
+    const [own, ...callers] = lineage.map(({ frames }) =>
+      frames.flatMap((frame) => (showHidden || !frame.hidden ? this.#ofFrame(frame) : [])).reverse(),
+    );
+    const wait = own!.length === 0 ? [lineage[0]!.leaf?.kind ?? 'task'] : [];
+    const request = lineage.flatMap(({ request }) => request?.name ?? []).slice(-1).map(withoutIds);
+    const named = (name: string): number => this.#location(`[${name}]`, '', 0);
+    return [...wait.map(named), ...own!, ...callers.flat(), ...request.map(named)];
   }
 
   #ofFrame(frame: FrameData): number {

@@ -37,7 +37,7 @@ export function subtitleOf(group: GroupHead, wording: Wording): string[] {
     group.recursive && `nested ${formatCount(group.levels, 'level')} deep`,
     // The leaf of a bare member says all there is to say, and its waiter has the age.
     !bare && ages.length > 0 && `waiting ${formatRange(ages, formatDuration)}`,
-    requestAgeFact(stacks),
+    requestAgeFact(stacks) || (!bare && ageFact(stacks)),
     (!bare || first.leaf?.origin.length === 0) && originFact(group, wording),
     first.scope && scopeFact(first.scope),
     first.abandoned && 'abandoned (it lost a race, and nothing waits for it)',
@@ -72,9 +72,18 @@ function requestFact(stacks: readonly StackData[]): string | false {
 
 /** A request that polls has been open for far longer than its present wait. */
 function requestAgeFact(stacks: readonly StackData[]): string | false {
-  const isOlder = ({ request, waitingMs }: StackData): boolean => (request?.ageMs ?? 0) > 1.1 * (waitingMs ?? 0) + 1000;
   const ages = stacks.flatMap(({ request }) => request?.ageMs ?? []);
-  return stacks.some(isOlder) && `unanswered for ${formatRange(ages, formatDuration)}`;
+  return stacks.some((stack) => isOlder(stack.request?.ageMs, stack)) && `unanswered for ${formatRange(ages, formatDuration)}`;
+}
+
+/** The same for any task. */
+function ageFact(stacks: readonly StackData[]): string | false {
+  const ages = stacks.flatMap(({ ageMs, waitingMs }) => ageMs ?? waitingMs ?? []);
+  return stacks.some((stack) => isOlder(stack.ageMs, stack)) && `${formatRange(ages, formatDuration)} old`;
+}
+
+function isOlder(ageMs: number | null | undefined, { waitingMs }: StackData): boolean {
+  return (ageMs ?? 0) > 1.1 * (waitingMs ?? 0) + 1000;
 }
 
 // A group's labels are asked for again by each group below it, which does not repeat them.

@@ -38,6 +38,7 @@ const MAX_CLIENTS = 32;
 /**
  * Makes a request listener that answers with this thread's current dump. It opens no port, and starts no tracker.
  * The query chooses the form: `?format=tree|flat|json|html|pprof`, `all`, `ascii`, `locals` and `deep`.
+ * `?grep=TEXT` and `?older-than=5s` choose the tasks.
  *
  * @example
  * track({ mode: 'sampled' });

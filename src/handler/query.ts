@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { escapeText } from '../format/escape.js';
 import { FORMATS, type Format } from '../format/names.js';
+import { parseDuration } from '../host/duration.js';
 import type { DumpQuery } from './shared-dumps.js';
 
 /** A request that gets no dump. The message is for its sender. */
@@ -24,6 +25,7 @@ export function queryOf(
     format: formatOf(parameters.get('format'), headers.accept ?? ''),
     all: flagOf(parameters, 'all'),
     ascii: flagOf(parameters, 'ascii'),
+    filter: { grep: parameters.get('grep') || undefined, olderThanMs: durationOf(parameters, 'older-than') },
     locals: flagOf(parameters, 'locals'),
     deep: flagOf(parameters, 'deep'),
   };
@@ -40,6 +42,15 @@ function formatOf(name: string | null, accept: string): Format {
   const format = FORMATS.find((known) => known === name);
   if (!format) throw new Refusal(400, `format must be one of ${FORMATS.join(', ')}, not "${escapeText(name, 40)}"`);
   return format;
+}
+
+function durationOf(parameters: URLSearchParams, name: string): number | undefined {
+  const value = parameters.get(name);
+  try {
+    return value ? parseDuration(value, name) : undefined;
+  } catch (error) {
+    throw new Refusal(400, escapeText((error as RangeError).message, 200));
+  }
 }
 
 function flagOf(parameters: URLSearchParams, name: string): boolean {

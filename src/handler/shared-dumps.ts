@@ -3,13 +3,14 @@ import type { Format } from '../format/names.js';
 import { render } from '../format/render.js';
 import { now, setTimeout } from '../host/timers.js';
 import type { Dump } from '../model/dump.js';
-import type { SnapshotOptions } from '../model/options.js';
+import type { SnapshotOptions, TaskFilter } from '../model/options.js';
 import { untracked } from '../track/own-work.js';
 
 /** What one request asks for. */
 export interface DumpQuery extends Required<SnapshotOptions> {
   readonly format: Format;
   readonly ascii: boolean;
+  readonly filter: TaskFilter;
 }
 
 /** Gets the printed dump, or throws what went wrong. */
@@ -36,10 +37,10 @@ export class SharedDumps {
     const dumps = new Map<string, Dump>();
     const printouts = new Map<string, Uint8Array>();
     const print = (query: DumpQuery): Uint8Array => {
-      const { deep, locals, all, format, ascii } = query;
+      const { deep, locals, all, format, ascii, filter } = query;
       const dump = once(dumps, { deep, locals, all }, () => takeDump({ reason: 'request', deep, locals, all }));
       return once(printouts, query, () => {
-        const printout = render([dump], format, { ascii, hidden: all });
+        const printout = render([dump], format, { ascii, filter, hidden: all });
         // A string would be copied for each socket that it is written to.
         return typeof printout === 'string' ? Buffer.from(printout) : printout;
       });

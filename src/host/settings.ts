@@ -1,6 +1,6 @@
 import { delimiter, resolve } from 'node:path';
 import { FORMATS, type Format } from '../format/names.js';
-import type { SnapshotOptions, TrackOptions } from '../model/options.js';
+import type { SnapshotOptions, TaskFilter, TrackOptions } from '../model/options.js';
 import { parseDuration } from './duration.js';
 
 /** What the `TASKSCOPE_*` variables say. */
@@ -10,6 +10,7 @@ export interface Settings {
   readonly format: Format | undefined;
   readonly output: string | undefined;
   readonly ascii: boolean;
+  readonly filter: TaskFilter;
   readonly strict: boolean;
   /** The files to load glue from, as absolute paths. */
   readonly glue: readonly string[];
@@ -37,6 +38,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     format: read('FORMAT', oneOf(Object.fromEntries(FORMATS.map((format) => [format, format])))),
     output: read('OUTPUT', String),
     ascii: isOn('ASCII'),
+    filter: { grep: read('GREP', String), olderThanMs: read('OLDER_THAN', parseDuration) },
     strict: isOn('STRICT'),
     glue: read('GLUE', (text) => text.split(delimiter).filter(Boolean))?.map((file) => resolve(file)) ?? [],
     signal: env.TASKSCOPE_SIGNAL ? read('SIGNAL', oneOf(SIGNALS)) : 'SIGUSR2',

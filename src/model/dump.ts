@@ -106,6 +106,8 @@ export interface StackData {
   readonly labels: Readonly<Record<string, string>>;
   /** The time since the innermost frame last moved. */
   readonly waitingMs: number | null;
+  /** The time since the task began, where that is 100 ms or more longer. */
+  readonly ageMs?: number;
   /** The nearest live task that started this one and does not wait for it. */
   readonly spawnedBy: number | null;
   /** The calls that started the task, outermost first. */

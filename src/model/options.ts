@@ -42,6 +42,20 @@ export interface FormatOptions {
   readonly group?: boolean;
 }
 
+/** Which tasks of a dump are printed. */
+export interface TaskFilter {
+  /** Text that a task's name, label, function, file or leaf has, in any case. */
+  readonly grep?: string | undefined;
+  readonly olderThanMs?: number | undefined;
+}
+
+/** How a command prints dumps. */
+export interface RenderOptions extends FormatOptions {
+  readonly filter?: TaskFilter | undefined;
+  /** Make each place a terminal's link. */
+  readonly links?: boolean;
+}
+
 /**
  * Why a dump is taken, which decides what it can prove.
  * - `drained`: the event loop ran dry, so whatever waits now waits for ever.

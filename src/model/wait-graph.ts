@@ -52,6 +52,8 @@ interface NodeBase {
   readonly origin: readonly Site[];
   /** The time since it last moved. */
   readonly waitingMs: number | null;
+  /** The time since it was made. */
+  readonly ageMs?: number | undefined;
   readonly task: TaskIdentity | null;
   /** The nearest pending call that started it. */
   readonly startedBy: WaitNode | null;

@@ -1,5 +1,5 @@
 import type { Format } from '../format/names.js';
-import type { FormatOptions } from '../model/options.js';
+import type { RenderOptions } from '../model/options.js';
 
 /** Where a command prints its dumps, and in what form. */
 export interface Output {
@@ -8,5 +8,5 @@ export interface Output {
   readonly target: string | number;
   readonly locals: boolean;
   readonly all: boolean;
-  readonly formatOptions: FormatOptions;
+  readonly formatOptions: RenderOptions;
 }

@@ -28,7 +28,7 @@ export function preload(): void {
   const takeDump: TakeDump = (request) => load().takeDump(request);
   const onSignal = { ...contents, reason: 'signal' } as const;
   const main: MainThread = {
-    print: (dump) => load().printDump(dump, { ascii: settings.ascii, contents }),
+    print: (dump) => load().printDump(dump, { ascii: settings.ascii, filter: settings.filter, contents }),
     dumpProcess: (request) => load().dumpProcess(request, { takeDump, isAlone }),
     listener: () => ownWork(() => void main.dumpProcess(onSignal).then(deliver).catch(complain)),
     stopListening: () => void process.off('SIGUSR2', main.listener),

@@ -90,6 +90,7 @@ class GraphBuilder {
       id: trace.id,
       origin: role === 'call' ? this.#relations.callersOf(sites) : role === 'await' ? NONE : made,
       waitingMs: trace.run === UNSEEN ? null : this.#now - (awaiting ?? trace).madeAt,
+      ageMs: trace.run === UNSEEN ? undefined : this.#now - trace.madeAt,
       task: trace.task ?? null,
       startedBy: null,
       object,

@@ -46,6 +46,15 @@ async function startApp(mount, options = {}, flags = []) {
 
 const PLAIN = 'server = createServer(handler);';
 
+test('grep and older-than choose the tasks, and a bad duration is refused', async () => {
+  const port = await startApp(PLAIN);
+  const [found, young, bad] = await Promise.all(['grep=CHARGE', 'older-than=1h', 'older-than=5'].map((query) => get(port, `/?${query}`)));
+  expect(found.body).toMatch(/task "checkout"[^]*Left out \d+ of \d+ tasks.*match "CHARGE"/);
+  expect(found.body).not.toContain('server listening');
+  expect(young.body).not.toContain('checkout');
+  expect([bad.status, bad.body]).toEqual([400, expect.stringContaining('older-than needs a unit')]);
+});
+
 test('it serves the current dump in every format, with no value of a variable', async () => {
   const port = await startApp(PLAIN);
   for (const [format, type, mark] of [

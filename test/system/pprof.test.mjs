@@ -26,16 +26,16 @@ test('pprof can weigh tasks by how long they have waited', () => {
 });
 
 test('pprof filters by the labels of tasks and by finding', () => {
-  expect(pprof(fleet, '-top', '-tagfocus=tenant=acme')).toMatch(/accounting for 2, [^]* checkout\n$/);
+  expect(pprof(fleet, '-top', '-tagfocus=tenant=acme')).toMatch(/accounting for 8, [^]* Stock.reserve\n.* checkout\n$/);
   expect(pprof(fleet, '-top', '-tagfocus=finding=never-settles')).toMatch(/accounting for 2, [^]* save\n.* main\n$/);
 });
 
 test('pprof keeps anonymous, unknown and frameless tasks apart', () => {
-  const stacks = [[frame(null, 4)], [frame(null, 8)], [UNKNOWN], []].map((each, id) => stack(id, each, leaf('server')));
+  const stacks = [[frame(null, 4)], [frame(null, 8)], [UNKNOWN], []].map((each, id) => stack(id, each, leaf('promise')));
   expect(pprof([dump(stacks)], '-top').match(/\[.*\]/g)).toEqual([
     '[anonymous app.js:4]',
     '[anonymous app.js:8]',
-    '[server]',
+    '[promise]',
     '[unknown]',
   ]);
 });

@@ -32,10 +32,10 @@ function hasReturnedPromise(node: WaitNode): node is StepNode {
 function awaitingCall(call: WaitNode, { target, waitingMs, inferred }: StepNode): StepNode {
   // A promise that is older than the call was made elsewhere, and says nothing of where the call is.
   const awaited = target && target.id > call.id ? target.origin : [];
-  const { id, task, startedBy, object, proof, lostRace } = call;
+  const { id, ageMs, task, startedBy, object, proof, lostRace } = call;
   const frame = compiledFrame('await', call.origin, awaited);
   const origin = callerSitesOf(call.origin);
-  return { type: 'step', id, origin, waitingMs, task, startedBy, object, proof, lostRace, frame, target, inferred };
+  return { type: 'step', id, origin, waitingMs, ageMs, task, startedBy, object, proof, lostRace, frame, target, inferred };
 }
 
 function returningCall(call: StepNode): StepNode {

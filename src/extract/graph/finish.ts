@@ -3,15 +3,19 @@ import type { Waiting } from '../../model/waiting.js';
 import type { Draft } from './draft.js';
 
 const NO_LABELS = Object.freeze({});
+/** A task that is no more than this older than its wait has as good as one age. */
+const SAME_AGE_MS = 100;
 
 /** The draft as plain data. */
 export function finish(draft: Draft, isAbandoned: boolean): Omit<Waiting, 'hasLostRace' | 'blocking' | 'isBackground'> {
   const { id, name, origin, frames, leaf, error, waitingMs } = draft;
+  const ageMs = (draft.chain?.steps ?? []).reduce((oldest, step) => Math.max(oldest, step.ageMs ?? 0), 0);
   const stack: StackData = {
     id,
     name,
     labels: draft.task?.labels ?? NO_LABELS,
     waitingMs: waitingMs === null ? null : Math.max(0, Math.round(waitingMs)),
+    ...(waitingMs !== null && ageMs >= waitingMs + SAME_AGE_MS && { ageMs: Math.round(ageMs) }),
     spawnedBy: draft.spawnedBy?.id ?? null,
     origin,
     frames,

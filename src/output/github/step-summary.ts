@@ -13,7 +13,7 @@ const OWN_BYTES = 200;
 
 /** Adds the tree of the dumps to the Markdown file of a step's summary, or as much of it as fits. */
 export function addToSummary(path: string, dumps: readonly Dump[], options: FormatOptions): void {
-  const plain = { ...options, color: false };
+  const plain = { ...options, color: false, links: false };
   const tree = String(dumps.length === 1 ? renderNamed(dumps[0]!, 'tree', plain) : render(dumps, 'tree', plain));
   // Nothing in a fenced block is markup, and only a fence as long as its own can end it.
   const longest = (tree.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
