@@ -38,7 +38,11 @@ export async function main(args: readonly string[]): Promise<number> {
       if (dump !== whole) leftOut.push(`${side}: ${dump.notes!.at(-1)}`);
       return dump;
     });
-  const comparison = compareDumps(await read(positionals[0]!, 'BEFORE'), await read(positionals[1]!, 'AFTER'), formatOptions);
+  const comparison = compareDumps(
+    await read(positionals[0]!, 'BEFORE'),
+    await read(positionals[1]!, 'AFTER'),
+    formatOptions,
+  );
   print(formatDiff({ ...comparison, notes: [...comparison.notes, ...leftOut] }, format, formatOptions), target);
   return 0;
 }

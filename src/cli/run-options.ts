@@ -62,7 +62,15 @@ export function readOptions(args: readonly string[]): RunOptions | 'help' {
     } = values;
     const { format, output: file, ascii, filter } = settings;
     const age = filter.olderThanMs === undefined ? undefined : `${filter.olderThanMs}ms`;
-    const wanted = { format, output: file, ascii, grep: filter.grep, 'older-than': age, ...settings.contents, ...printing };
+    const wanted = {
+      format,
+      output: file,
+      ascii,
+      grep: filter.grep,
+      'older-than': age,
+      ...settings.contents,
+      ...printing,
+    };
     const output = checkOutput(wanted, 2);
     const command: RunOptions['command'] =
       isCommand && !isScript(first) ? [first, ...rest] : [process.execPath, checkScript(first), ...rest];

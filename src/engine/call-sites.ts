@@ -25,11 +25,14 @@ const CAPTURER_SOURCE = `(() => {
   };
 })()`;
 
+/** More than any stack has. With `Infinity`, Node 26 aborts while an inspector has `Runtime` enabled, as DevTools does. */
+export const MAX_FRAMES = 10_000_000;
+
 let capturer: Capturer | undefined;
 
 /** Captures up to `limit` frames below the innermost call of `below`. Reading them costs as much again. */
 export function capture(limit: number, below: Callee): Capture {
-  return bareCapture()(limit, below);
+  return bareCapture()(Math.min(limit, MAX_FRAMES), below);
 }
 
 /** `capture` with one call less on the stack. V8 pays for each frame that it skips, as for one that it keeps. */

@@ -47,7 +47,9 @@ function matcherOf(text: string, { process }: Dump, showsHidden: boolean): (stac
   // The folder's own name is in every path, and so counts only where the text is such a path.
   const hasPath = (frame: FrameData): boolean =>
     has(placeLabel(frame, process.cwd ?? null)) || placeLabel(frame, null)?.startsWith(text) === true;
-  const isIn = memo((frame: FrameData) => (showsHidden || !frame.hidden) && (has(functionLabel(frame)) || hasPath(frame)));
+  const isIn = memo(
+    (frame: FrameData) => (showsHidden || !frame.hidden) && (has(functionLabel(frame)) || hasPath(frame)),
+  );
   return ({ name, request, labels, frames, leaf }) =>
     [name, request?.name, leaf?.kind, leaf?.description].some(has) ||
     Object.entries(labels).some(([key, value]) => has(`${key}=${value}`)) ||

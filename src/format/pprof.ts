@@ -97,7 +97,10 @@ class CodeTable {
       frames.flatMap((frame) => (showHidden || !frame.hidden ? this.#ofFrame(frame) : [])).reverse(),
     );
     const wait = own!.length === 0 ? [lineage[0]!.leaf?.kind ?? 'task'] : [];
-    const request = lineage.flatMap(({ request }) => request?.name ?? []).slice(-1).map(withoutIds);
+    const request = lineage
+      .flatMap(({ request }) => request?.name ?? [])
+      .slice(-1)
+      .map(withoutIds);
     const named = (name: string): number => this.#location(`[${name}]`, '', 0);
     return [...wait.map(named), ...own!, ...callers.flat(), ...request.map(named)];
   }

@@ -13,7 +13,11 @@ import { themeOf } from './theme.js';
 import { formatTree } from './tree.js';
 
 /** The contents of one file, or one printout, for the dumps of one or more processes. Text ends with a newline. */
-export function render(whole: readonly Dump[], format: Format, { filter, links, ...options }: RenderOptions = {}): string | Uint8Array {
+export function render(
+  whole: readonly Dump[],
+  format: Format,
+  { filter, links, ...options }: RenderOptions = {},
+): string | Uint8Array {
   const dumps = whole.map((dump) => filterDump(dump, filter, options.hidden));
   if (format === 'json') return formatJson(dumps);
   if (format === 'html') return formatHtml(dumps, formatText(dumps, 'tree', { ...options, color: false }), options);

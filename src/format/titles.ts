@@ -73,7 +73,10 @@ function requestFact(stacks: readonly StackData[]): string | false {
 /** A request that polls has been open for far longer than its present wait. */
 function requestAgeFact(stacks: readonly StackData[]): string | false {
   const ages = stacks.flatMap(({ request }) => request?.ageMs ?? []);
-  return stacks.some((stack) => isOlder(stack.request?.ageMs, stack)) && `unanswered for ${formatRange(ages, formatDuration)}`;
+  return (
+    stacks.some((stack) => isOlder(stack.request?.ageMs, stack)) &&
+    `unanswered for ${formatRange(ages, formatDuration)}`
+  );
 }
 
 /** The same for any task. */

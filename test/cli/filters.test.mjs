@@ -46,8 +46,14 @@ test('show and diff take the filters, say what they left out, and refuse bad one
   expect([shown.stacks.length, shown.findings]).toEqual([3, []]);
   expect(shown.notes).toEqual([expect.stringMatching(/^Left out 2 of 5 tasks and 1 finding, /)]);
   expect((await cli('diff', 'a.json', 'a.json', '--grep', 'save')).stdout).toContain('AFTER: Left out 4 of 5 tasks');
-  expect(await cli('show', 'a.json', '--older-than', '5')).toMatchObject({ code: 2, stderr: expect.stringContaining('--older-than needs a unit') });
-  expect(await cli('show', 'a.json', '--grep=')).toMatchObject({ code: 2, stderr: expect.stringContaining('--grep needs some text') });
+  expect(await cli('show', 'a.json', '--older-than', '5')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--older-than needs a unit'),
+  });
+  expect(await cli('show', 'a.json', '--grep=')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--grep needs some text'),
+  });
 });
 
 test('under run and register, a task that polls is as old as its start', async () => {
@@ -68,7 +74,10 @@ test('under run and register, a task that polls is as old as its start', async (
       setTimeout(() => setImmediate(process.exit), 401);`,
   });
   const env = { TASKSCOPE_OLDER_THAN: '300ms', TASKSCOPE_GREP: 'poll', TASKSCOPE_FORMAT: 'json' };
-  const ways = [[[CLI, 'run', '--grep', 'poll', '--older-than', '300ms', '--format', 'json']], [['--import', 'taskscope/register'], env]];
+  const ways = [
+    [[CLI, 'run', '--grep', 'poll', '--older-than', '300ms', '--format', 'json']],
+    [['--import', 'taskscope/register'], env],
+  ];
   for (const [args, variables] of ways) {
     const { stacks, notes } = JSON.parse((await runNode([...args, 'app.mjs'], { cwd, env: variables })).stderr);
     expect(stacks.map(({ frames }) => frames[0].functionName)).toEqual(['poll']);
@@ -86,13 +95,22 @@ test('every place is a link when that is asked for, and the text is otherwise th
   expect(render([shop()], 'html', { links: true })).not.toContain(']8;;');
 });
 
-test.skipIf(process.platform !== 'linux')('only a terminal that is known to have links gets them, unless they are forced', () => {
-  const [terminal, file] = ['/dev/ptmx', new URL(import.meta.url)].map((path) => openSync(path, 'r'));
-  onTestFinished(() => [terminal, file].forEach(closeSync));
-  const known = { TERM_PROGRAM: 'WezTerm' };
-  const wanted = [known, { VTE_VERSION: '7600' }, { FORCE_HYPERLINK: '1' }];
-  const unwanted = [{}, { VTE_VERSION: '4800' }, { ...known, TMUX: '/tmp/a' }, { ...known, NO_COLOR: '1' }, { ...known, FORCE_HYPERLINK: '0' }];
-  expect(wanted.filter((env) => !wantsLinks(terminal, env))).toEqual([]);
-  expect(unwanted.filter((env) => wantsLinks(terminal, env))).toEqual([]);
-  expect(wantsLinks(file, { ...known, FORCE_COLOR: '1' })).toBe(false);
-});
+test.skipIf(process.platform !== 'linux')(
+  'only a terminal that is known to have links gets them, unless they are forced',
+  () => {
+    const [terminal, file] = ['/dev/ptmx', new URL(import.meta.url)].map((path) => openSync(path, 'r'));
+    onTestFinished(() => [terminal, file].forEach(closeSync));
+    const known = { TERM_PROGRAM: 'WezTerm' };
+    const wanted = [known, { VTE_VERSION: '7600' }, { FORCE_HYPERLINK: '1' }];
+    const unwanted = [
+      {},
+      { VTE_VERSION: '4800' },
+      { ...known, TMUX: '/tmp/a' },
+      { ...known, NO_COLOR: '1' },
+      { ...known, FORCE_HYPERLINK: '0' },
+    ];
+    expect(wanted.filter((env) => !wantsLinks(terminal, env))).toEqual([]);
+    expect(unwanted.filter((env) => wantsLinks(terminal, env))).toEqual([]);
+    expect(wantsLinks(file, { ...known, FORCE_COLOR: '1' })).toBe(false);
+  },
+);

@@ -20,7 +20,11 @@ function samplesOf(dumps, options) {
 test('each group of tasks is one sample, with its count, its time and its labels', () => {
   expect(samplesOf([shop()])).toEqual([
     { calls: ['checkout:31'], value: [1, 1900], labels: { pid: '41', leaf: 'all', task: 'checkout', tenant: 'acme' } },
-    { calls: ['Stock.reserve:12', 'checkout:31'], value: [3, 5700], labels: { pid: '41', leaf: 'timer', task: 'checkout', tenant: 'acme' } },
+    {
+      calls: ['Stock.reserve:12', 'checkout:31'],
+      value: [3, 5700],
+      labels: { pid: '41', leaf: 'timer', task: 'checkout', tenant: 'acme' },
+    },
     { calls: ['save:9', 'main:20'], value: [1, 0], labels: { pid: '41', leaf: 'promise', finding: 'never-settles' } },
   ]);
 });

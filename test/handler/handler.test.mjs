@@ -48,7 +48,9 @@ const PLAIN = 'server = createServer(handler);';
 
 test('grep and older-than choose the tasks, and a bad duration is refused', async () => {
   const port = await startApp(PLAIN);
-  const [found, young, bad] = await Promise.all(['grep=CHARGE', 'older-than=1h', 'older-than=5'].map((query) => get(port, `/?${query}`)));
+  const [found, young, bad] = await Promise.all(
+    ['grep=CHARGE', 'older-than=1h', 'older-than=5'].map((query) => get(port, `/?${query}`)),
+  );
   expect(found.body).toMatch(/task "checkout"[^]*Left out \d+ of \d+ tasks.*match "CHARGE"/);
   expect(found.body).not.toContain('server listening');
   expect(young.body).not.toContain('checkout');

@@ -31,7 +31,9 @@ test('pprof filters by the labels of tasks and by finding', () => {
 });
 
 test('pprof keeps anonymous, unknown and frameless tasks apart', () => {
-  const stacks = [[frame(null, 4)], [frame(null, 8)], [UNKNOWN], []].map((each, id) => stack(id, each, leaf('promise')));
+  const stacks = [[frame(null, 4)], [frame(null, 8)], [UNKNOWN], []].map((each, id) =>
+    stack(id, each, leaf('promise')),
+  );
   expect(pprof([dump(stacks)], '-top').match(/\[.*\]/g)).toEqual([
     '[anonymous app.js:4]',
     '[anonymous app.js:8]',

@@ -35,7 +35,21 @@ function awaitingCall(call: WaitNode, { target, waitingMs, inferred }: StepNode)
   const { id, ageMs, task, startedBy, object, proof, lostRace } = call;
   const frame = compiledFrame('await', call.origin, awaited);
   const origin = callerSitesOf(call.origin);
-  return { type: 'step', id, origin, waitingMs, ageMs, task, startedBy, object, proof, lostRace, frame, target, inferred };
+  return {
+    type: 'step',
+    id,
+    origin,
+    waitingMs,
+    ageMs,
+    task,
+    startedBy,
+    object,
+    proof,
+    lostRace,
+    frame,
+    target,
+    inferred,
+  };
 }
 
 function returningCall(call: StepNode): StepNode {

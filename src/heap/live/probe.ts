@@ -1,5 +1,5 @@
 import { createContext, runInContext } from 'node:vm';
-import { toSite } from '../../engine/call-sites.js';
+import { MAX_FRAMES, toSite } from '../../engine/call-sites.js';
 import type { Site } from '../../model/site.js';
 
 type Probe = (handler: object) => { site?: NodeJS.CallSite };
@@ -9,7 +9,7 @@ type Probe = (handler: object) => { site?: NodeJS.CallSite };
 // settles. There is room for just that one async frame: further down, V8 could enter a ring and never come back.
 const PROBE_SOURCE = `(() => {
   let depth;
-  Error.stackTraceLimit = Infinity;
+  Error.stackTraceLimit = ${MAX_FRAMES};
   Error.prepareStackTrace = (error, sites) => sites;
   Promise.resolve().then(() => {
     depth = new Error().stack.length;
