@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { task } from '../api/task.js';
 import type { StackData } from '../model/dump.js';
+import { isRunnerFile } from '../model/test-runners.js';
 import type { TaskIdentity } from '../model/wait-graph.js';
 import { activeTracker } from '../track/active.js';
 
@@ -120,7 +121,11 @@ export function limitOf(ms: number | null | undefined): number {
 /** The stack without the label that tied it to its step. Under a heading that names `step`, without that name too. */
 export function untie(stack: StackData, step?: Step): StackData {
   const { [LABEL]: _id, ...labels } = stack.labels;
-  return { ...stack, labels, name: stack.name === step?.name ? null : stack.name };
+  // The thenable of `expect(…).resolves` is as much the runner's as its frames are.
+  const frames = stack.frames.map(({ thenable, ...frame }) =>
+    thenable && !isRunnerFile(thenable.file) ? { ...frame, thenable } : frame,
+  );
+  return { ...stack, frames, labels, name: stack.name === step?.name ? null : stack.name };
 }
 
 /** The id of the step that started a task or a handle. */

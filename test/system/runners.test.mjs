@@ -46,8 +46,8 @@ describe('Mocha', () => {
     const files = { 'callbacks.js': CALLBACKS, 'leaks.js': `it('ticks', () => void setInterval(() => {}, 60_000));` };
     const args = ['--parallel', '--jobs=2', '--timeout=500'];
     const { all, exitCode } = await projects.get('mocha@12').run('mocha', files, args);
-    expect(all).toMatch(/the test "the server forgets" .* takes done, and never called it\.\n.*"unused"/);
-    expect(all).toMatch(/the after hook of "the server" .* takes done.*\n.*Still open: a connection/);
+    expect(all).toMatch(/the test "the server forgets" .* never called done\(\)\.\n.*"unused"/);
+    expect(all).toMatch(/the after hook of "the server" .* never called done.*\n.*Still open: a connection/);
     expect(all).toContain(`It is used at callbacks.js:${lineOf(CALLBACKS, 'close')}: server.close(done);`);
     expect(all).toContain('taskscope: leaks.js left work running or open.');
     expect(all).toMatch(/3 passing.*\n +1 pending\n +3 failing/);

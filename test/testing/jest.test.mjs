@@ -76,12 +76,12 @@ test('a test that takes done shows what could still call it', async () => {
   expect(tests['calls done late'].message).toMatch(
     new RegExp(`timer, .*\n.*a\\.test\\.ts:${lineOf(FEATURES, 'late')}\\b`),
   );
-  expect(tests['forgets done'].message).toMatch(/takes done, and never called it\.\n.*its code never uses it/);
+  expect(tests['forgets done'].message).toMatch(/never called done\(\)\.\n.*its code never uses it/);
 });
 
 test('an unreferenced timer is not passed off as nothing', async () => {
   const { message } = (await run()).tests['calls done from an unreferenced timer'];
-  expect(message).toMatch(/never called it\.\n +It waits on: .*timer/);
+  expect(message).toMatch(/never called done\(\)\.\n +It waits on: .*timer/);
 });
 
 test('what a generator leaves behind is put down to its test', async () => {

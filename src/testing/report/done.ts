@@ -70,7 +70,7 @@ export function doneFinding(step: Step, top: Waiting | undefined): Finding {
   const parameter = step.owesDone && parameterOf(step.owesDone);
   const isLost = Boolean(top?.proof);
   const place = parameter ? ` (${placeOf(parameter.start)})` : '';
-  const lines = [`the ${escapeText(step.title, 300)}${place} takes done, and never called it.`];
+  const lines = [`the ${escapeText(step.title, 300)}${place} never called done().`];
   if (parameter?.uses.length === 0)
     lines.push(`The runner takes its parameter "${parameter.name}" for that callback, and its code never uses it.`);
   else if (isLost) lines.push('Nothing is left that could call it.');
