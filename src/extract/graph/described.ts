@@ -18,6 +18,8 @@ export function describeAll(listed: Set<Draft>, drafts: Drafts, leaves: Leaves, 
       if (!draft.asItem || draft.chain!.head === task.node) draft.asItem = task;
       draft.name ??= task.name ?? null;
       if (task.owner && drafts.draftOf(task.owner) !== draft) draft.startedBy = task.owner;
+      // One that is only under a wait is listed with that wait. Glue may make a new item for it each time that it is asked.
+      if (!task.isTopLevel && !task.owner) return [];
       // A task with none of the program's code is the library's own, unless it has no code at all to go by.
       return drafts.showsAll || draft.isVisible || draft.name !== null || draft.frames.length === 0 ? draft : [];
     });

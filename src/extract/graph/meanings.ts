@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { isObject } from '../../engine/preview.js';
 import { annotationOf } from '../../glue/annotate.js';
 import type { Wait, WaitMeaning } from '../../glue/types.js';
@@ -51,7 +52,9 @@ function checked(answer: WaitMeaning | undefined | null): WaitMeaning | undefine
     ...(typeof subject === 'string' && { subject }),
     ...(typeof event === 'string' && { event }),
     // A single holder in place of a list is an easy slip, and so is a holder that is not set.
-    waitsOn: (Array.isArray(waitsOn) ? (waitsOn as object[]) : [waitsOn]).filter((holder) => Object(holder) === holder),
+    waitsOn: (Array.isArray(waitsOn) || types.isSet(waitsOn) ? [...(waitsOn as object[])] : [waitsOn]).filter(
+      (holder) => Object(holder) === holder,
+    ),
     children: itemsIn(answer.children, 'children'),
     mayEndAnyway: Boolean(mayEndAnyway),
     ...(resources && { resources: [...resources] }),

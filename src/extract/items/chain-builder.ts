@@ -50,7 +50,7 @@ export class ChainBuilder {
 
   build(task: unknown): Built {
     const { index } = this.#graph;
-    const waiting = this.#unwrapped(task, true);
+    const waiting = Array.isArray(task) ? this.#allUnwrapped(task) : this.#unwrapped(task, true);
     const seen = new Set([index.keyOf(task)]);
     const passed = new Set<Known>();
     let head: WaitNode | undefined;
@@ -120,6 +120,10 @@ export class ChainBuilder {
     return items.filter((each) => each !== undefined && each !== null).reverse();
   }
 
+  #allUnwrapped(items: readonly unknown[]): unknown[] {
+    return items.toReversed().flatMap((each) => this.#unwrapped(each));
+  }
+
   #read(item: unknown, key: unknown): Known | Exclude<ReadItem, Calls> {
     const read = this.#known.get(key) ?? readItem(item, this.#graph.index, this.#extraction);
     if ('steps' in read || read.type !== 'calls') return read;
@@ -132,7 +136,7 @@ export class ChainBuilder {
     const known = {
       steps,
       calls: at < 0 ? read : { ...read, leaf: null },
-      next: items.toReversed().flatMap((each) => this.#unwrapped(each)),
+      next: this.#allUnwrapped(items),
       isContinued: at >= 0,
     };
     this.#known.set(key, known);

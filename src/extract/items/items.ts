@@ -1,4 +1,5 @@
 import { readGenerator } from '../../engine/generator.js';
+import { formatNumber } from '../../format/quantities.js';
 import type { Scope } from '../../model/dump.js';
 import { orElse } from '../../model/or-else.js';
 import { reach } from '../../model/reach.js';
@@ -12,7 +13,8 @@ import { ChainBuilder } from './chain-builder.js';
 import { GrowingGraph } from './growing-graph.js';
 
 /** Glue that makes a new item for each task's child never meets one twice. */
-const MAX_TASKS = 1_000_000;
+const MAX_TASKS = 200_000;
+const TOO_MANY = `Glue gave more than ${formatNumber(MAX_TASKS)} tasks, and the rest are left out.`;
 const UNSEEN_CALLS =
   'Only the heap shows which generator a yield* has called. Ask for deep to see them in their tasks.';
 const ITEMS = 'items';
@@ -26,6 +28,8 @@ export interface ItemTask {
   scope?: Scope | undefined;
   /** Whether a library runs it, and it is no mere async call. */
   isScheduled?: boolean;
+  /** Whether it is shown though no task leads to it. */
+  isTopLevel?: boolean;
 }
 
 /** The tasks that glue adds to a graph: from its lists, from its `children`, and from what frames continue with. */
@@ -40,6 +44,7 @@ export class Items {
   readonly #builder: ChainBuilder;
   /** By the key of each item that is a task. */
   readonly #heads = new Map<unknown, WaitNode | undefined>();
+  readonly #owners = new Set<WaitNode>();
   readonly #byHead = new Map<WaitNode, ItemTask>();
 
   constructor(graph: WaitGraph, extraction: Extraction) {
@@ -57,7 +62,7 @@ export class Items {
       if (error !== null) this.#addFailure(`the tasks of "${glue.name}"`, error);
       return list ?? [];
     });
-    for (const task of this.add(items)) task.isScheduled = true;
+    for (const task of this.add(items)) Object.assign(task, { isScheduled: true, isTopLevel: true });
     if (this.#builder.hasUnseenCalls) this.#addUnseenCalls();
   }
 
@@ -138,7 +143,11 @@ export class Items {
     const fresh: { item: unknown; name?: string; spawned: readonly unknown[]; error: string | null }[] = [];
     const queue = [...items];
     for (const item of queue) {
-      if (this.#heads.has(keyOf(item)) || this.#heads.size >= MAX_TASKS) continue;
+      if (this.#heads.has(keyOf(item))) continue;
+      if (this.#heads.size >= MAX_TASKS) {
+        extraction.notes.push(TOO_MANY);
+        break;
+      }
       this.#heads.set(keyOf(item), undefined);
       fresh.push({ item, ...meaningOfTask(item, extraction), error: extraction.takeError() });
       for (const child of fresh.at(-1)!.spawned) queue.push(child);
@@ -165,8 +174,10 @@ export class Items {
     this.#byHead.set(node, task);
     this.tasks.push(task);
     if (!owner || task.owner) return task;
-    const above = reach(new Set([owner]), (each) => [this.#byHead.get(each)?.owner ?? each]);
+    const above = new Set([owner]);
+    if (this.#owners.has(node)) reach(above, (each) => [this.#byHead.get(each)?.owner ?? each]);
     if (above.has(node)) return task;
+    this.#owners.add(owner);
     if (this.graph.isAdded(node)) this.graph.change(node, { startedBy: owner });
     return Object.assign(task, { owner, scope });
   }
@@ -177,7 +188,7 @@ export class Items {
       meaning: { kind: 'unknown', description: `${subject}, which could not be read` },
     });
     this.start(node);
-    this.#own(node);
+    this.#own(node).isTopLevel = true;
     this.#blame(node, error);
     return node;
   }

@@ -173,9 +173,11 @@ class Fibers {
   #resumedBy(start: Value, mayOnlySee = false): Value | undefined {
     const functions = new Set([start]);
     for (const fn of functions) {
-      const isResume = fn.type === 'function' && fn.package === NAME;
-      const third = this.#byResume.get(fn) ?? (isResume && fn.mayUse('alreadyCalled') && fn.object('this'));
-      const fiber = third || (isResume && fn.mayUse('resumed') && fn.object('fiber'));
+      // A promise keeps the `resume` of a wait that was interrupted, and the fiber has gone on to another.
+      const isUnused = (flag: string): boolean =>
+        fn.type === 'function' && fn.mayUse(flag) && fn.boolean(flag) !== true;
+      const third = this.#byResume.get(fn) ?? (isUnused('alreadyCalled') && fn.object('this'));
+      const fiber = third || (isUnused('resumed') && fn.object('fiber'));
       if (fiber) return fiber;
       for (const name of ['backingResume', 'resume', 'resolve', 'cb']) {
         const next = mayOnlySee && fn === start && name === 'resume' ? fn.object(name) : variableOf(fn, name);

@@ -1,8 +1,9 @@
 import { readGraph } from '../../api/graph.js';
 import { heapNeedOf, type Focus } from '../../api/heap-need.js';
+import { sourcesWithoutHeap } from '../../api/live-sources.js';
 import { findingsOf } from '../../diagnose/findings.js';
-import { Extraction } from '../../extract/extraction.js';
 import { waitingIn } from '../../extract/graph/stacks.js';
+import { LiveExtraction } from '../../extract/live/live-extraction.js';
 import { clickableFolder } from '../../format/positions.js';
 import type { Printable } from '../../format/tree.js';
 import { readSettings } from '../../host/settings.js';
@@ -42,7 +43,9 @@ export class Survey {
   /** Every task; or the one at `start`, even if it has none of the program's frames, and those below it. */
   tasks(start?: WaitNode): Waiting[] {
     const request = { reason: this.#reason, folder: this.#folder, start, blockedAt: this.#blockedAt };
-    return waitingIn(this.graph, new Extraction(), request);
+    const extraction = new LiveExtraction({}, sourcesWithoutHeap());
+    extraction.readsCalls = false;
+    return waitingIn(this.graph, extraction, request);
   }
 
   /** The findings are worked out among these tasks alone, so that they speak of no other test's. */
