@@ -51,7 +51,7 @@ export interface FrameData<Inner = StackData> extends Position {
 export interface ThenableData extends Pick<Position, 'file' | 'line'> {
   /** `Proxy` for a proxy, and null for a plain object. `file` and `line` are those of its `then`. */
   readonly className: string | null;
-  /** Set for a proxy that gave a function for `then`, though none of its traps names that key. */
+  /** Set for a proxy that gave a function for `then`, though the file of that function never names the key. */
   readonly accidental?: true;
   /** Set when only the heap's shape suggests it. */
   readonly likely?: true;

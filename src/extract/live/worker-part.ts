@@ -24,7 +24,7 @@ export function workerPart(worker: Worker, { sources, options }: Reading): Part 
   if (!dump) return { frames: [], leaf: leafOf('unknown', `thread ${threadId}, which is starting or ending`) };
 
   const all = dump.stacks.map((stack) => ({ ...stack, threadId }));
-  const roots = rootsOf(all);
+  const roots: readonly StackData[] = rootsOf(all);
   const tasks = roots.filter(({ frames }) => frames.length > 0);
   const blockedId = dump.findings.find(({ kind }) => kind === 'blocked')?.stackIds[0];
   const why = all.length === 0 && dump.notes?.[0] ? `. ${dump.notes[0]}` : '';
@@ -38,11 +38,11 @@ export function workerPart(worker: Worker, { sources, options }: Reading): Part 
       leaf: { ...idle, waitsOn: tasks.map(({ id }) => id) },
       threadId,
     };
-  const isLoose = (stack: StackData): boolean =>
-    roots.includes(stack as never) && !own.leaf?.waitsOn.includes(stack.id);
+  const awaited = new Set(own.leaf?.waitsOn);
+  const loose = new Set(roots.filter(({ id }) => !awaited.has(id)));
   const below = all
     .filter((stack) => stack !== own)
-    .map((stack) => (isLoose(stack) ? { ...stack, spawnedBy: own.id } : stack));
+    .map((stack) => (loose.has(stack) ? { ...stack, spawnedBy: own.id } : stack));
   const { frames, leaf, name, labels } = own;
   return { frames, leaf, name, labels, tasks: [own, ...(options.children === false ? [] : below)] };
 }

@@ -9,7 +9,6 @@ import { knowsOfThen, writtenValueAt } from './written.js';
 const MAX_RELAYS = 8;
 const starts = memo((site: Site): Site => ({ ...site, line: site.functionLine, column: site.functionColumn }));
 const writtenAt = memo((frame: FrameData) => writtenValueAt(frame));
-const isDeliberate = memo((_key: object, position: Parameters<typeof knowsOfThen>[0]) => knowsOfThen(position));
 
 /** The promise by which a call follows a thenable: its own if it has returned one, or else the one that it awaits. */
 export function followerOf(step: StepNode): WaitNode | undefined {
@@ -35,7 +34,7 @@ export function thenableAt(step: StepNode, extraction: Extraction): ThenableData
   const isReadable = frame.kind !== 'then' && !frame.approximate && !place.hidden;
   const written = isReadable && (!seen?.site || seen.isLikely) ? writtenAt(place) : undefined;
   const { thenable, className } = written ?? {};
-  if (thenable) return dataOf(thenable.className, { ...thenable, file: place.file }, thenable);
+  if (thenable) return dataOf(thenable.className, { ...thenable, file: place.file });
   if (seen && !seen.site && className) return { className, file: null, line: null };
   return seen && named(seen, extraction);
 }
@@ -46,6 +45,7 @@ export function thenableAtEnd(
   end: EndNode,
   extraction: Extraction,
 ): ThenableData | undefined {
+  if (end.meaning && !end.thenable) return undefined;
   const last = steps.findLast(({ frame }) => frame);
   // Past a relay, the end is no longer the thenable's own promise, but one that its `then` waits for.
   return last?.target === end ? thenableAt(last, extraction) : end.thenable && named(end.thenable, extraction);
@@ -54,15 +54,11 @@ export function thenableAtEnd(
 function named({ className, site, isLikely }: Thenable, extraction: Extraction): ThenableData | undefined {
   if (!site) return undefined;
   const position = extraction.frame('call', starts(site));
-  return { ...dataOf(className, position, position), ...(isLikely && { likely: true }) };
+  return { ...dataOf(className, position), ...(isLikely && { likely: true }) };
 }
 
-function dataOf(
-  name: string | undefined,
-  position: Pick<FrameData, 'file' | 'line' | 'column'>,
-  key: object,
-): ThenableData {
+function dataOf(name: string | undefined, position: Pick<FrameData, 'file' | 'line' | 'column'>): ThenableData {
   const { file, line } = position;
   const className = name && name !== 'Object' ? name : null;
-  return { className, file, line, ...(className === 'Proxy' && !isDeliberate(key, position) && { accidental: true }) };
+  return { className, file, line, ...(className === 'Proxy' && !knowsOfThen(position) && { accidental: true }) };
 }

@@ -1,6 +1,7 @@
 import type { Node } from '@babel/types';
 import type { Code } from '../../glue/runtime/syntax/code.js';
 import type { FrameData } from '../../model/dump.js';
+import { memo } from '../../model/memo.js';
 import { isClassNode, isFunctionNode, nameOf } from '../../source/names.js';
 import { isMember, lastNameOf, nodesIn } from '../../source/nodes.js';
 import { pathTo } from '../../source/parse.js';
@@ -41,17 +42,18 @@ export function writtenValueAt(frame: FrameData): WrittenValue | undefined {
   return { expressions, thenable: { className: isProxy ? 'Proxy' : (name ?? undefined), line, column: column + 1 } };
 }
 
-/** Whether the code at a position, or the proxy's trap around it, was written with `then` in mind. */
+/** Whether the function at a position may have been written with `then` in mind. False only where its file shows not. */
 export function knowsOfThen(position: Pick<FrameData, 'file' | 'line' | 'column'>): boolean {
-  const path = syntaxAt(position)?.path ?? [];
-  const names = path.map((node, index) => (isFunctionNode(node) ? nameOf(path, index) : null));
-  const trap = names.findLastIndex((name) => name === 'get' || name === 'apply');
-  const handler = path.findLast((node, index) => index < trap && /^(ObjectExpression|ClassBody)$/.test(node.type));
-  const scope = handler ?? path.find(isFunctionNode);
-  const isThen = (node: Node): boolean =>
-    node.type === 'StringLiteral' ? node.value === 'then' : 'key' in node && lastNameOf(node.key) === 'then';
-  return names.includes('then') || (scope !== undefined && [...nodesIn(scope, () => false)].some(isThen));
+  const path = syntaxAt(position)?.path;
+  if (!path) return true;
+  const isNamed = path.some((node, index) => isFunctionNode(node) && nameOf(path, index) === 'then');
+  // A trap can tell the key from others only by a string, which may be in any list or helper of the file.
+  return isNamed || hasKeyAsString(path[0]!);
 }
+
+const hasKeyAsString = memo((program: Node): boolean =>
+  [...nodesIn(program, () => false)].some((node) => node.type === 'StringLiteral' && node.value === 'then'),
+);
 
 function operandAt(frame: FrameData): Code | undefined {
   const syntax = syntaxAt(frame);
