@@ -17,7 +17,7 @@ const LOCALS_NOTE = 'A heap snapshot does not name local variables. For those, u
 export function dumpOfHeapSnapshot(path: string, { locals, all }: SnapshotOptions = {}): Dump {
   const scan = scanHeap(readHeapFile(path));
   const { mtime } = statSync(path);
-  locateForProcess(mtime.getTime());
+  locateForProcess({ startedAt: mtime.getTime() });
   const notes = [FILE_NOTE, ...(locals ? [LOCALS_NOTE] : []), COLLECTED_NOTE];
   // The file says nothing of its process, but the name that Node gives it does.
   const [, pid = 0, threadId = 0] = /Heap\.\d{8}\.\d{6}\.(\d+)\.(\d+)\.\d+\.heapsnapshot$/.exec(path) ?? [];

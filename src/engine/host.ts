@@ -12,9 +12,12 @@ export function timersClock(): number | undefined {
   return numberOr(dataProperty(timer, '_idleStart'));
 }
 
-/** libuv reads the variable as C's `atoi` does, and keeps the size within these bounds. */
 export function threadPoolSize(): number {
-  const given = dataProperty(dataProperty(process, 'env'), 'UV_THREADPOOL_SIZE');
+  return poolSizeFor(dataProperty(dataProperty(process, 'env'), 'UV_THREADPOOL_SIZE'));
+}
+
+/** libuv reads the variable as C's `atoi` does, and keeps the size within these bounds. */
+export function poolSizeFor(given: unknown): number {
   return typeof given === 'string' ? Math.min(Math.max(Number.parseInt(given, 10) || 1, 1), 1024) : 4;
 }
 

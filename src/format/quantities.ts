@@ -61,3 +61,8 @@ export function formatWhen(msLeft: number): string {
 export function withArticle(noun: string): string {
   return `${/^(?:[AEIOaeio]|[FHLMNRSX][A-Z]|Un(?!i)|Up)/.test(noun) ? 'an' : 'a'} ${noun}`;
 }
+
+/** Such as `106 MiB`. */
+export function formatBytes(bytes: number): string {
+  return `${formatNumber(Math.round(bytes / 2 ** 20))} MiB`;
+}

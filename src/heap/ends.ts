@@ -56,6 +56,7 @@ export class Ends {
   /** For a promise that has resolvers. */
   held(promise: number): End {
     const resolvers = this.#scan.resolvers.get(promise) ?? [];
+    if (resolvers.every((resolver) => this.#scan.sight.isGarbage(resolver))) return this.orphaned(promise, undefined);
     const holding = this.#search.holdingOf(resolvers);
     this.#holdings.set(promise, { ...holding, places: [...this.#placesOfBodyRead(holding), ...holding.places] });
     const paths = this.#search.pathsOf(holding);
@@ -67,8 +68,8 @@ export class Ends {
     const main = resources.find(({ type }) => type !== 'Timeout' || !isLimit);
     const onlyTimer = reactions.length > 0 && holders.length === 0 && resources.length > 0;
     return {
-      proof: resolvers.some((resolver) => this.#isReachable(resolver)) ? null : 'collected',
-      needsSettlers: reactions.length > 0 && isAllThere(paths, holding),
+      proof: resolvers.some((resolver) => this.#isReachable(resolver)) ? null : this.#proved(promise, 'collected'),
+      needsSettlers: reactions.length > 0 && this.#scan.sight.isWhole && isAllThere(paths, holding),
       resources,
       holders: onlyTimer ? ['a timer'] : holders,
       heldBy: main,
@@ -96,8 +97,8 @@ export class Ends {
   }
 
   /** For a promise that has none. */
-  orphaned(holder: NativeHolder | undefined): End {
-    if (!holder) return { ...BARE, proof: 'no-resolver' };
+  orphaned(promise: number, holder: NativeHolder | undefined): End {
+    if (!holder) return { ...BARE, proof: this.#proved(promise, 'no-resolver') };
     if (holder.type === 'module') {
       const meaning = { kind: 'module', description: 'a module that has not finished loading' };
       return { ...BARE, meaning, settlers: this.#topLevelAwaits(holder.node) };
@@ -131,7 +132,12 @@ export class Ends {
   }
 
   #isReachable(node: number): boolean {
-    return reachableIn(this.#scan)[node] === 1;
+    return !this.#scan.sight.isWhole || reachableIn(this.#scan)[node] === 1;
+  }
+
+  #proved(promise: number, proof: End['proof']): End['proof'] {
+    const { sight } = this.#scan;
+    return sight.isWhole && sight.confirms(promise) ? proof : null;
   }
 
   #topLevelAwaits(entry: number): number[] {

@@ -158,7 +158,7 @@ class GraphBuilder {
     if (holder?.type === 'running') this.#running ??= node;
     if (holder?.type === 'running' || holder?.type === 'job') return this.#step(null, NONE);
     const awaited = holder?.type === 'builtin' ? this.#ends.awaitedBy(holder.node) : undefined;
-    return awaited === undefined ? this.#end(this.#ends.orphaned(holder)) : this.#step(null, awaited);
+    return awaited === undefined ? this.#end(this.#ends.orphaned(key, holder)) : this.#step(null, awaited);
   }
 
   /** For the promise of a call that is running or about to, or of a request in an async generator's queue. */

@@ -1,5 +1,3 @@
-import type { StringTable } from './string-table.js';
-
 /** The kinds of node that the reader tells apart. `other` stands for all the rest. */
 export const NODE_TYPES = [
   'other',
@@ -46,14 +44,21 @@ export interface Columns {
   readonly columns: Uint32Array;
 }
 
-/** A heap snapshot. Nodes and edges are indexes into typed arrays, and node 0 is the root. */
+/** The names of nodes and edges, and the texts of strings. */
+export interface Strings {
+  at(index: number): string;
+  /** The index of a name, or -1. */
+  indexOf(text: string): number;
+}
+
+/** A heap, from a snapshot or from a process's memory. Nodes and edges are indexes into typed arrays, and node 0 is the root. */
 export class Heap {
   readonly columns: Columns;
-  readonly strings: StringTable;
+  readonly strings: Strings;
   readonly nodeCount: number;
   #retainers: { first: Uint32Array; edges: Uint32Array } | undefined;
 
-  constructor(columns: Columns, strings: StringTable) {
+  constructor(columns: Columns, strings: Strings) {
     this.columns = columns;
     this.strings = strings;
     this.nodeCount = columns.nodeTypes.length;

@@ -42,8 +42,11 @@ export interface Await {
 
 /** The snapshot is sound, but V8 lays out its objects in a way that this release does not know. */
 export class UnknownShapeError extends Error {
+  readonly what: string;
+
   constructor(what: string) {
     super(`The heap can't be read, because this version of V8 has an unknown shape for ${what}.`);
+    this.what = what;
   }
 }
 

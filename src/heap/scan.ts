@@ -15,7 +15,19 @@ export interface Scan extends Links {
   readonly noted: ReturnType<typeof notedIn>;
   /** When the heap is this thread's: our own nodes that refer to the program's objects. */
   readonly ours: ReadonlySet<number>;
+  readonly sight: Sight;
 }
+
+/** How far a heap can be believed. A snapshot is whole, and has nothing that is dead. A copy of memory may be neither. */
+export interface Sight {
+  /** Whether a reference that the heap lacks is one that the program lacks. */
+  readonly isWhole: boolean;
+  isGarbage(node: number): boolean;
+  /** Whether it may count as proved that nothing can settle the promise, given that this heap has no way to. */
+  confirms(promise: number): boolean;
+}
+
+const EXACT: Sight = { isWhole: true, isGarbage: () => false, confirms: () => true };
 
 /** The handlers at which V8's async stack traces stop to name a frame. */
 const LOCATABLE = /^Async(FunctionAwait|GeneratorAwait|GeneratorYield(WithAwait)?)ResolveClosure$/;
@@ -23,9 +35,9 @@ const LOCATABLE = /^Async(FunctionAwait|GeneratorAwait|GeneratorYield(WithAwait)
 const WORTH_A_WALK = /^(?:TCP|UDP|PIPEWRAP|WORKER|MESSAGEPORT|PROCESSWRAP|FSREQ)|REQUEST$/;
 
 /** Throws an `UnknownShapeError` for a V8 that it can't read. */
-export function scanHeap(heap: Heap, ours: ReadonlySet<number> = new Set()): Scan {
+export function scanHeap(heap: Heap, ours: ReadonlySet<number> = new Set(), sight = EXACT): Scan {
   nameBlockVariables(heap);
-  return { heap, ours, ...linksOf(heap), handles: handlesOf(heap), noted: notedIn(heap) };
+  return { heap, ours, sight, ...linksOf(heap), handles: handlesOf(heap), noted: notedIn(heap) };
 }
 
 /** What to ask the thread that the snapshot was taken of. */

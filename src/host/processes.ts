@@ -20,6 +20,11 @@ export function descendantsOf(roots: readonly number[]): number[] {
   return processesFrom(roots, (row, pid) => row.parentPid === pid).filter((pid) => !roots.includes(pid));
 }
 
+/** Every live process. */
+export function allProcesses(): number[] {
+  return rows().map(({ pid }) => pid);
+}
+
 /** Signals a process, or with a negative id a group, that may have ended already. */
 export function send(pid: number, signal: NodeJS.Signals): void {
   try {
@@ -38,9 +43,13 @@ export function isAlive(pid: number): boolean {
 }
 
 function processesFrom(roots: readonly number[], isBelow: (row: Row, pid: number) => boolean): number[] {
-  const rows = existsSync('/proc/self/stat') ? fromProc() : fromPs();
-  const found = reach(new Set(roots), (parent) => rows.filter((row) => isBelow(row, parent)).map(({ pid }) => pid));
-  return rows.map(({ pid }) => pid).filter((pid) => found.has(pid));
+  const all = rows();
+  const found = reach(new Set(roots), (parent) => all.filter((row) => isBelow(row, parent)).map(({ pid }) => pid));
+  return all.map(({ pid }) => pid).filter((pid) => found.has(pid));
+}
+
+function rows(): Row[] {
+  return existsSync('/proc/self/stat') ? fromProc() : fromPs();
 }
 
 function fromProc(): Row[] {

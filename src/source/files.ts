@@ -1,4 +1,5 @@
 import { readFileSync, type Stats, statSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { heapRoom } from '../engine/heap-size.js';
 import { BoundedCache } from './bounded-cache.js';
@@ -21,16 +22,28 @@ export interface DiskFile {
 
 const files = new BoundedCache<string, DiskFile & { readonly readAt: number }>(MAX_FILE_BYTES / 2);
 
+let root = '';
+
+/** Says where the files of the process that owns the sites are found, when it has a file system of its own. */
+export function setRoot(folder: string): void {
+  root = folder;
+}
+
+/** The way for us to a path that the owner of the sites has. */
+export function onDisk(path: string): string {
+  return isAbsolute(path) ? root + path : path;
+}
+
 /** The `source` is the same object until the text changes. Null for what is missing, unreadable, too large or no plain file. */
 export function readDiskFile(path: string): DiskFile | null {
   try {
-    const stats = statSync(path, { throwIfNoEntry: false });
+    const stats = statSync(onDisk(path), { throwIfNoEntry: false });
     if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return null;
     const known = files.get(path);
     if (known && isSameVersion(known.stats, stats) && known.readAt > stats.ctimeMs + CLOCK_TICK_MS) return known;
     if (stats.size * HEAP_BYTES_PER_BYTE > heapRoom()) return null;
     const readAt = Date.now();
-    const read = new SourceText(path, decode(readFileSync(path)));
+    const read = new SourceText(path, decode(readFileSync(onDisk(path))));
     const isSame = known?.source.text === read.text && known.source.hadByteOrderMark === read.hadByteOrderMark;
     return files.set(path, { source: isSame ? known.source : read, stats, readAt }, stats.size + ENTRY_WEIGHT);
   } catch {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { orElse } from '../model/or-else.js';
 import { packageInPath } from '../model/user-code.js';
+import { onDisk } from './files.js';
 
 /** An installed package. */
 export interface Package {
@@ -40,7 +41,7 @@ export function installedFolderOf(file: string): string | undefined {
 
 function versionIn(folder: string): string | undefined {
   const read = (): unknown =>
-    Reflect.get(JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')) as object, 'version');
+    Reflect.get(JSON.parse(readFileSync(onDisk(`${folder}/package.json`), 'utf8')) as object, 'version');
   const version = orElse(read, undefined);
   return typeof version === 'string' && /^[\w.+-]{1,40}$/.test(version) ? version : undefined;
 }

@@ -5,7 +5,7 @@ import { isInsideVm } from '../engine/live-functions.js';
 import { nodeRequire } from '../engine/load-own.js';
 import { findLoadedScripts } from '../engine/loaded-scripts.js';
 import type { Site } from '../model/site.js';
-import { type DiskFile, fileOfScript, readDiskFile } from './files.js';
+import { type DiskFile, fileOfScript, onDisk, readDiskFile, setRoot } from './files.js';
 import { fits } from './fit.js';
 import { mapKeptByNode, mapNamedIn, mapOnDisk, providedMap } from './maps.js';
 import { noteFile } from './notes.js';
@@ -23,6 +23,16 @@ export interface Script {
   readonly builtAt: number;
 }
 
+/** The process that the sites come from. */
+export interface Owner {
+  /** In ms since the epoch. */
+  readonly startedAt: number;
+  /** Where its files are, when it has a file system of its own. */
+  readonly root?: string | undefined;
+  /** Each text that it has loaded under a name. Without these, a file that was written later gives no source lines. */
+  readonly textsOf?: (name: string) => string[];
+}
+
 interface Versions {
   /** The file as it was when these were found. */
   readonly stamp: number | undefined;
@@ -34,14 +44,12 @@ interface Versions {
 const MADE_UP_NAME = /^\[eval\d*\]$/;
 
 const versionsByName = new Map<string, Versions>();
-let owner = { isThisProcess: true, startedAt: performance.timeOrigin };
+let owner: Owner & { readonly isThisProcess: boolean } = { isThisProcess: true, startedAt: performance.timeOrigin };
 
-/**
- * Says that sites come from another process, which started at that time (in ms since the epoch).
- * Its loaded code can't be asked for, so a file that was written later gives no source lines.
- */
-export function locateForProcess(startedAt: number): void {
-  owner = { isThisProcess: false, startedAt };
+/** Says that sites come from another process. */
+export function locateForProcess(other: Owner): void {
+  owner = { ...other, isThisProcess: false };
+  setRoot(other.root ?? '');
   versionsByName.clear();
 }
 
@@ -84,7 +92,7 @@ function versionsOf(name: string, disk: DiskFile | null): Versions {
 
 function noteIfOther(file: string, disk: DiskFile | null, running: SourceText | null | undefined): void {
   if (!disk) {
-    if (isAbsolute(file) && !MADE_UP_NAME.test(basename(file)) && !existsSync(file)) noteFile(file, 'missing');
+    if (isAbsolute(file) && !MADE_UP_NAME.test(basename(file)) && !existsSync(onDisk(file))) noteFile(file, 'missing');
   } else if (disk.stats.mtimeMs > owner.startedAt && running !== disk.source) {
     noteFile(file, running ? 'differs' : 'newer');
   }
@@ -108,13 +116,13 @@ function mapInMemory(name: string): ScriptMap | null {
 
 // A site of compiled code can fit the file by chance. Test runners compile in a vm, past the module cache.
 function mayBeCompiled(name: string, file: string): boolean {
-  if (/\.([cm]?ts|[jt]sx)$/.test(file)) return true;
+  if (owner.textsOf || /\.([cm]?ts|[jt]sx)$/.test(file)) return true;
   return isInsideVm() || (!name.startsWith('file:') && !(name in nodeRequire().cache));
 }
 
 /** Each text that V8 has under a script's name. */
 export function loadedTextsOf(name: string): string[] {
-  if (!owner.isThisProcess) return [];
+  if (!owner.isThisProcess) return owner.textsOf?.(name) ?? [];
   try {
     const scripts = findLoadedScripts((url) => url === name || (url.startsWith('file:') && fileOfScript(url) === name));
     return [...new Set(scripts.map(({ text }) => text))];

@@ -1,5 +1,6 @@
-// Usage: node run-together.mjs tracked|untracked FILE...
+// Usage: node run-together.mjs tracked|untracked|stay FILE...
 // Starts every program of random-program.mjs at once, and prints the tracker's dump and the heap reader's as JSON.
+// With `stay` it waits to be read from outside.
 import { pathToFileURL } from 'node:url';
 import { dumpOf } from '../../dist/api/dump-of.js';
 import { mergeGraphs } from '../../dist/heap/merge.js';
@@ -27,6 +28,7 @@ function start() {
 
 function finishWhenQuiet(seen) {
   if (seen !== turns) return void setImmediate(finishWhenQuiet, turns);
+  if (mode === 'stay') return void process.stdout.write('ready', () => process.stdin.resume());
   const [tracked, heap] = [activeTracker()?.graph(), readOwnGraph({})];
   const dump = (graph) => graph && dumpOf(graph, { reason: 'request' });
   const apart = { tracked: dump(tracked), heap: dump(heap) };

@@ -74,7 +74,7 @@ test('a file that was saved again unchanged gets no note', async () => {
 });
 
 test("a changed file of another process gives no text, since its code can't be asked for", async () => {
-  const program = `import { locateForProcess } from '${join(ROOT, 'dist/source/script.js')}'; locateForProcess(1);`;
+  const program = `import { locateForProcess } from '${join(ROOT, 'dist/source/script.js')}'; locateForProcess({ startedAt: 1 });`;
   expect(await locateIn('lib.mjs', { program })).toMatchObject({
     line: 2,
     source: null,

@@ -25,8 +25,8 @@ export function writeFiles(files) {
 }
 
 /** Starts Node. `printed(pattern)` waits for output, and `ended` for the end. It is killed after the test. */
-export function startNode(args, { env, ...options } = {}) {
-  const child = spawn(process.execPath, args, { cwd: ROOT, env: { ...process.env, ...env }, ...options });
+export function startNode(args, { env, node = process.execPath, ...options } = {}) {
+  const child = spawn(node, args, { cwd: ROOT, env: { ...process.env, ...env }, ...options });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));

@@ -37,7 +37,7 @@ export interface Answers {
   readonly now: number | undefined;
   readonly process: number;
   readonly parentPort: number | undefined;
-  readonly poolSize: number;
+  readonly poolSize: number | undefined;
   readonly locals: Record<number, Record<string, string>>;
 }
 

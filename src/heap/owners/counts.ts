@@ -35,7 +35,10 @@ export function countsOf(
     const lists = named(pattern)
       .map((node) => collections.membersOf(node))
       .filter((list) => list !== undefined);
-    return lists.length > 0 ? [...new Set(lists.flat())] : undefined;
+    // One object may be in two of the lists. Those that were not read all look the same, and each counts.
+    const isUnread = (node: number): boolean => heap.type(node) === 'other';
+    const all = lists.flat();
+    return lists.length > 0 ? [...new Set(all.filter((node) => !isUnread(node))), ...all.filter(isUnread)] : undefined;
   };
 
   const options = named(OPTIONS).flatMap((node) => [...fieldsOf(heap, node)]);

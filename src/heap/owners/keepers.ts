@@ -69,7 +69,7 @@ export class Keepers {
     // The scope in which it keeps its state is seen, but not searched: the library's own closures refer to that.
     const visits: Visit[] = lease.filter((node) => !heap.isContext(node)).map((node) => ({ node, isListed: false }));
     const tasks = new Set<number>();
-    let isUnsure = false;
+    let isUnsure = !this.#scan.sight.isWhole;
     for (const visit of visits) {
       if (visits.length > MAX_VISITS) return { keeper: 'unknown', tasks: [] };
       for (const edge of heap.retainers(visit.node)) {

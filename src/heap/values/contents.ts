@@ -96,9 +96,16 @@ export function contentsOf(heap: Heap, node: number): Contents | undefined {
   if (kind === 'Map' || kind === 'Set') return table === NONE ? undefined : tableContents(heap, table, kind);
   if (kind !== 'Array') return undefined;
   const members = [...heap.slots(node)].sort(([a], [b]) => a - b).map(([, member]) => member);
+  const all = withOmitted(heap, node, members);
   // An array of nothing but numbers has no edges, and only its map tells it from one that was emptied.
   const isEmpty = heap.follow(node, 'elements') === NONE || objectArrayMapsOf(heap).has(heap.follow(node, 'map'));
-  return { members, isWhole: members.length > 0 || isEmpty };
+  return { members: all, isWhole: all.length > 0 || isEmpty };
+}
+
+/** A view of memory counts the members that it leaves out: numbers, and the bulk of a long list of data. */
+function withOmitted(heap: Heap, list: number, members: number[]): number[] {
+  const count = Number(heap.name(heap.follow(heap.follow(list, 'omitted'), 'value')));
+  return count > 0 ? members.concat(Array<number>(count).fill(NONE)) : members;
 }
 
 function builtinClassOf(heap: Heap, node: number): string | undefined {
@@ -121,10 +128,16 @@ function tableContents(heap: Heap, table: number, kind: 'Map' | 'Set'): Contents
     entries.get(index)![offset % width] = node;
   }
   const pairs = [...entries].sort(([a], [b]) => a - b).map(([, pair]) => pair);
-  const keys = pairs.map(([key]) => key);
+  const [keys, values] = [0, 1].map((half) =>
+    withOmitted(
+      heap,
+      table,
+      pairs.map((pair) => pair[half]!),
+    ),
+  ) as [number[], number[]];
   // Small integers leave no trace here, so a table that shows nothing may be full of them.
-  const isWhole = pairs.length > 0 || buckets <= 2;
-  return kind === 'Set' ? { members: keys, isWhole } : { members: pairs.map(([, value]) => value), keys, isWhole };
+  const isWhole = keys.length > 0 || buckets <= 2;
+  return kind === 'Set' ? { members: keys, isWhole } : { members: values, keys, isWhole };
 }
 
 const objectArrayMapsOf = memo((heap: Heap): ReadonlySet<number> => {

@@ -1,0 +1,74 @@
+import { performance } from 'node:perf_hooks';
+import { LazyCopy } from './copy/lazy-copy.js';
+import { isolatesOf, pagesOf, type Isolate } from './copy/pages.js';
+import { copyReadOnly } from './copy/read-only.js';
+import { RootLists, type Roots } from './copy/roots.js';
+import { constantsOf } from './layout/constants.js';
+import { Layout } from './layout/layout.js';
+import { readerOf, type Reader } from './objects/reader.js';
+import { ageOf } from './process/clock.js';
+import type { Memory } from './process/process-memory.js';
+import { threadStateOf, type ThreadState } from './runtime/thread.js';
+import { unknownLayout, UnreadableError } from './unreadable.js';
+
+/** A thread that runs JavaScript. */
+export interface Thread extends ThreadState {
+  readonly isolate: Isolate;
+}
+
+/** A collection can move an object between two reads, and a worker may be starting. */
+const [MIN_GLANCES, MAX_GLANCING_MS] = [10, 2000];
+
+/** A Node process whose memory is open, and whose layout is known. */
+export class NodeProcess {
+  readonly pid: number;
+  readonly memory: Memory;
+  readonly layout: Layout;
+  readonly isolates: readonly Isolate[];
+  /** In ms since the epoch. */
+  readonly startedAt: number;
+
+  /** Throws an `UnreadableError` for a layout that is not known. */
+  constructor(pid: number, memory: Memory) {
+    this.pid = pid;
+    this.memory = memory;
+    this.layout = new Layout(constantsOf(memory));
+    this.isolates = isolatesOf(memory, pagesOf(memory, this.layout));
+    this.startedAt = Date.now() - ageOf(pid);
+  }
+
+  /** The main thread comes first. A worker that is starting or ending is left out. */
+  threads(): [Thread, ...Thread[]] {
+    const threads = new Map<Isolate, Thread>();
+    const deadline = performance.now() + MAX_GLANCING_MS;
+    let cause = unknownLayout('no heap');
+    let main: Thread | undefined;
+    for (let glances = 0; glances < MIN_GLANCES || (!main && performance.now() < deadline); glances++) {
+      for (const isolate of this.isolates.filter((each) => !threads.has(each))) {
+        try {
+          threads.set(isolate, { ...threadStateOf(...this.glance(isolate)), isolate });
+        } catch (error) {
+          if (!(error instanceof UnreadableError)) throw error;
+          cause = error;
+        }
+      }
+      main = [...threads.values()].find(({ isMain }) => isMain);
+    }
+    if (!main) throw cause;
+    return [main, ...[...threads.values()].filter((thread) => thread !== main)];
+  }
+
+  /** Whether the thread still has a heap. */
+  has({ isolate }: Thread): boolean {
+    return pagesOf(this.memory, this.layout).some(({ heap }) => heap === isolate.heap);
+  }
+
+  /** A way to read a few of a thread's objects, with no copy of its heap. */
+  glance(isolate: Isolate): [Reader, Roots] {
+    const { memory, layout } = this;
+    const pages = pagesOf(memory, layout).filter(({ heap, space }) => heap === isolate.heap && space !== 'spare');
+    const copy = new LazyCopy(memory, pages);
+    const reader = readerOf({ copy, firstOwn: copyReadOnly(memory, copy) }, layout, memory);
+    return [reader, new RootLists(memory, layout, isolate).read()];
+  }
+}
