@@ -1,9 +1,8 @@
 import { basename } from 'node:path';
 import { formatCount } from '../format/quantities.js';
 import { descendantsOf } from '../host/processes.js';
-import { orElse } from '../model/or-else.js';
 import { scriptOf } from './flags.js';
-import { findTarget } from './os/find.js';
+import { nodeAmong } from './os/find.js';
 
 const MAX_NAMED = 16;
 
@@ -12,9 +11,7 @@ const MAX_NAMED = 16;
  * The work that the user looks for is often there.
  */
 export function notesOnChildren(pid: number): string[] {
-  // We may have been started by the target.
-  const ours = new Set([process.pid, ...descendantsOf([process.pid])]);
-  const children = descendantsOf([pid]).flatMap((each) => (ours.has(each) ? [] : orElse(() => [findTarget(each)], [])));
+  const children = nodeAmong(descendantsOf([pid]));
   const notes = children.slice(0, MAX_NAMED).map(({ pid: child, launch }) => {
     const script = scriptOf(launch);
     return `It has a Node process below it${script ? `, ${basename(script)}` : ''}: taskscope attach ${child}`;

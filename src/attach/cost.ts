@@ -1,4 +1,4 @@
-import { formatDuration, formatNumber } from '../format/quantities.js';
+import { formatBytes, formatDuration } from '../format/quantities.js';
 import { CommandError } from '../host/command-error.js';
 
 const MIB = 2 ** 20;
@@ -16,17 +16,14 @@ export function pauseFor(heapBytes: number): number {
 export function checkCost(pid: number, heapBytes: number, freeBytes: number): void {
   const refuse = (risk: string): never => {
     throw new CommandError(
-      `a snapshot of the ${size(heapBytes)} heap of process ${pid} ${risk}. Give --force to take it anyway`,
+      `a snapshot of the ${formatBytes(heapBytes)} heap of process ${pid} ${risk}. Give --force to take it anyway`,
     );
   };
   const needed = heapBytes * MEMORY_PER_HEAP_BYTE;
-  if (needed > freeBytes) refuse(`may need ${size(needed)} of memory, and only ${size(freeBytes)} is free`);
+  if (needed > freeBytes)
+    refuse(`may need ${formatBytes(needed)} of memory, and only ${formatBytes(freeBytes)} is free`);
   const pause = pauseFor(heapBytes);
   if (pause > MAX_PAUSE_MS) {
     refuse(`may pause it for ${formatDuration(pause)}, and the limit is ${formatDuration(MAX_PAUSE_MS)}`);
   }
-}
-
-export function size(bytes: number): string {
-  return `${formatNumber(Math.round(bytes / MIB))} MiB`;
 }

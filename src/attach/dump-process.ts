@@ -1,64 +1,64 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import type { NodeProcess } from '../heap/memory/node-process.js';
+import { EndedError } from '../heap/memory/process/process-memory.js';
+import { NoRoomError } from '../heap/memory/room.js';
+import { UnreadableError } from '../heap/memory/unreadable.js';
 import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
-import type { DumpRequest, SnapshotOptions } from '../model/options.js';
-import { GoneError, type Channel } from '../threads/channel.js';
-import { joinThreads } from '../threads/join-threads.js';
-import { checkCost } from './cost.js';
-import { readThread, takesSnapshot, type Thread } from './dump-thread.js';
-import { WorkerReading, type Maker } from './dump-workers.js';
+import { dumpByInspector, type InspectorOptions } from './by-inspector.js';
+import { findOpenInspector } from './inspector-port.js';
+import { dumpByMemory } from './memory/by-memory.js';
+import { holdUpsOf } from './memory/hold-ups.js';
+import { withMemory } from './memory/with-memory.js';
 import { findTarget } from './os/find.js';
 import type { Target } from './os/target.js';
-import { threadInfoOf } from './thread-info.js';
-import { visit, type VisitOptions } from './visit.js';
 
-export interface AttachOptions extends SnapshotOptions, VisitOptions {}
+export const WAYS = ['memory', 'inspector'] as const;
+
+export interface AttachOptions extends InspectorOptions {
+  /** Without it, the way that disturbs the process least and can give what is asked for. */
+  readonly via?: (typeof WAYS)[number] | undefined;
+  /** Is told, in one line, when the better way is closed. */
+  readonly warn: (line: string) => void;
+}
 
 /** The dump of every thread of another process. Throws a `CommandError`, or the reason of `signal`. */
 export async function dumpProcess(pid: number, options: AttachOptions): Promise<Dump> {
   const target = findTarget(pid);
+  const { via, locals, warn } = options;
+  if (via === 'inspector' || (!via && (locals || process.platform !== 'linux')))
+    return dumpByInspector(target, options);
   try {
-    const makers = await visit(target, options, (main) => readThreads(target, main, options));
-    options.signal.throwIfAborted();
-    options.report('building the tree');
-    return joinThreads(
-      makers.map((make) => make()),
-      { reason: 'attach', all: options.all },
-    );
+    return await withMemory(pid, (owner) => dumpReadable(target, owner, options));
   } catch (error) {
-    options.signal.throwIfAborted();
-    throw error instanceof GoneError ? await whyGone(target) : error;
-  }
-}
-
-async function readThreads(target: Target, main: Channel, options: AttachOptions): Promise<Maker[]> {
-  const { pid } = target;
-  const { deep, locals, all, force, report } = options;
-  const request: DumpRequest = { reason: 'attach', deep, locals, all, factsOnly: true };
-  const read = (thread: Thread): Promise<Maker> => {
-    const { threadId } = thread.info;
-    return readThread(thread, request, (status) => report(threadId ? `worker ${threadId}: ${status}` : status));
-  };
-  const info = await threadInfoOf(main);
-  const workers = new WorkerReading(target, main);
-  try {
-    for (const each of [info, ...(await workers.greet(force))]) {
-      if (!force && takesSnapshot(each, request)) checkCost(pid, each.heapBytes, each.freeBytes);
+    if (error instanceof EndedError || (error instanceof UnreadableError && !target.isAlive()))
+      throw new CommandError(`process ${pid} ended before it could be dumped`);
+    if (error instanceof NoRoomError) {
+      const advice = 'Run taskscope outside its container, on the host or under "kubectl debug", or give --force';
+      throw new CommandError(`a copy of the heap of process ${pid} ${error.message}. ${advice}`);
     }
-    const make = await read({ pid, channel: main, info });
-    await workers.read(read).catch((error: unknown) => {
-      // The workers have ended with the process, and the main thread's dump is in hand.
-      if (!(error instanceof GoneError)) throw error;
-    });
-    return [make, ...workers.makers];
-  } finally {
-    await workers.leave();
+    if (!(error instanceof UnreadableError)) throw error;
+    if (via) throw new CommandError(`process ${pid} can't be read from outside, since ${error.message}`);
+    warn(`using the inspector, which pauses process ${pid}, since ${error.message}`);
+    return dumpByInspector(target, options);
   }
 }
 
-async function whyGone(target: Target): Promise<CommandError> {
-  // Its sockets close a moment before it is gone.
-  for (let tries = 0; tries < 50 && target.isAlive(); tries++) await sleep(20);
-  const what = target.isAlive() ? `the connection to process ${target.pid} was closed` : `process ${target.pid} ended`;
-  return new CommandError(`${what} before it could be dumped`);
+async function dumpReadable(target: Target, owner: NodeProcess, options: AttachOptions): Promise<Dump> {
+  const threads = owner.threads();
+  const [main] = threads;
+  const holdUps = await holdUpsOf(target, owner, threads, options);
+  // The signal would run the program's own handler, or wait until the native call is over.
+  const canAnswer =
+    !target.whyNoAnswer &&
+    !holdUps.get(main)?.sites &&
+    (!main.handlesSignal || (await findOpenInspector(target)) !== undefined);
+  if (main.isTracked && !options.via && canAnswer) {
+    try {
+      return await dumpByInspector(target, options);
+    } catch (error) {
+      if (!(error instanceof CommandError)) throw error;
+      options.warn(`reading memory, since the tracker could not be asked: ${error.message}`);
+    }
+  }
+  return dumpByMemory({ target, owner, threads, holdUps, mayPause: canAnswer }, options);
 }

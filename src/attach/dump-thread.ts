@@ -1,6 +1,6 @@
 import { dumpOf } from '../api/dump-of.js';
 import { collectGarbage } from '../engine/collect-garbage.js';
-import { formatDuration } from '../format/quantities.js';
+import { formatBytes, formatDuration } from '../format/quantities.js';
 import { graphOfHeap } from '../heap/graph.js';
 import { UnknownShapeError } from '../heap/links.js';
 import { COLLECTED_NOTE, notesOn } from '../heap/notes.js';
@@ -13,7 +13,7 @@ import { fileOfScript } from '../source/files.js';
 import { addSourceMapProvider } from '../source/maps.js';
 import { locateForProcess } from '../source/script.js';
 import type { Channel } from '../threads/channel.js';
-import { pauseFor, size } from './cost.js';
+import { pauseFor } from './cost.js';
 import { evaluate } from './evaluation.js';
 import { whilePaused, type Paused } from './pause.js';
 import { readRemoteHeap, surveyRemote } from './remote-heap.js';
@@ -35,7 +35,7 @@ export function readThread(thread: Thread, asked: DumpRequest, report: (status: 
     const request = { ...asked, blockedAt };
     if (takesSnapshot(info, request)) {
       const pause = formatDuration(pauseFor(info.heapBytes));
-      report(`taking a snapshot of a ${size(info.heapBytes)} heap, which may take ${pause}`);
+      report(`taking a snapshot of a ${formatBytes(info.heapBytes)} heap, which may take ${pause}`);
     }
     if (info.isTracked) {
       const text = await evaluate<string>(channel, `JSON.stringify(${ENDPOINT}.dump(${JSON.stringify(request)}))`);
@@ -59,7 +59,7 @@ async function readHeapOf(
   request: DumpRequest,
   report: (status: string) => void,
 ): Promise<() => WaitGraph> {
-  const heap = await readRemoteHeap(channel, (bytes) => report(`reading the snapshot: ${size(bytes)}`));
+  const heap = await readRemoteHeap(channel, (bytes) => report(`reading the snapshot: ${formatBytes(bytes)}`));
   try {
     let scan: Scan | undefined = scanHeap(heap);
     const questions = questionsOf(scan, request);
@@ -84,7 +84,7 @@ async function readHeapOf(
 function withSourcesOf(scripts: Paused['scripts'], startedAt: number, make: () => Dump): Dump {
   const inlined = [...scripts.values()].filter(({ sourceMapURL }) => sourceMapURL?.startsWith('data:'));
   const maps = new Map(inlined.map(({ url, sourceMapURL }) => [fileOfScript(url), sourceMapURL]));
-  locateForProcess(startedAt);
+  locateForProcess({ startedAt });
   const remove = addSourceMapProvider((script) => maps.get(fileOfScript(script)));
   try {
     return make();

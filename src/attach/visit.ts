@@ -7,7 +7,7 @@ import { closeInCluster, closeOpened, portsOf } from './closing.js';
 import { Connection } from './connection.js';
 import { urlOf, type FoundInspector } from './discovery.js';
 import { checkSignal, findOpenInspector, KEEPS_ID, NotOpenedError, openInspector } from './inspector-port.js';
-import type { Target } from './os/target.js';
+import { checkReachable, type Target } from './os/target.js';
 import { takeTurn } from './turn.js';
 
 export interface VisitOptions {
@@ -22,6 +22,8 @@ type Use<Result> = (main: Channel) => Promise<Result>;
 /** Runs `use` with a channel to the target's main thread, and leaves its inspector open or closed as it was. */
 export async function visit<Result>(target: Target, options: VisitOptions, use: Use<Result>): Promise<Result> {
   const { signal, report } = options;
+  checkReachable(target.pid);
+  if (target.whyNoAnswer) throw new CommandError(target.whyNoAnswer);
   const endTurn = await takeTurn(target, () => {
     signal.throwIfAborted();
     report('waiting for another attach to finish');

@@ -132,7 +132,10 @@ test('progress is shown on a terminal, and wiped before the dump', async () => {
   const target = await startTarget();
   const program = `Object.assign(process.stderr, { isTTY: true }); process.argv.splice(1, 0, ''); import(${JSON.stringify(CLI)});`;
   const env = { ...process.env, TERM: 'xterm' };
-  const { stderr } = spawnSync(process.execPath, ['-e', program, 'attach', target.pid], { encoding: 'utf8', env });
+  const { stderr } = spawnSync(process.execPath, ['-e', program, 'attach', target.pid, '--via', 'inspector'], {
+    encoding: 'utf8',
+    env,
+  });
   expect(stderr).toMatch(/snapshot of a \d+ MiB heap, which may take .*reading the snapshot/s);
   expect(stderr.endsWith('\r\x1b[K')).toBe(true);
 });

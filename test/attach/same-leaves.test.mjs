@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CLI, readJson, ROOT, runNode, startNode, writeFiles } from '../support/program.mjs';
+import { WAYS } from './target.mjs';
 
 const PROGRAM = join(import.meta.dirname, 'fixtures/every-kind.mjs');
 
@@ -43,18 +44,23 @@ const LEAVES = {
 test('run and attach give the same leaf for each kind of wait', async () => {
   const output = join(writeFiles({}), 'dump.json');
   const tracked = startNode([CLI, 'run', '--format', 'json', '--output', output, PROGRAM], { detached: true });
-  const plain = startNode(['--inspect-port=0', PROGRAM]);
-  await Promise.all([tracked.printed(/ready/), plain.printed(/ready/)]);
+  // Its handshake runs out of time, so each way gets a program of its own, which stands still while it is read.
+  const attach = async (way) => {
+    const plain = startNode(['--inspect-port=0', PROGRAM]);
+    await plain.printed(/ready/);
+    if (way === 'memory') plain.child.kill('SIGSTOP');
+    return { way, ...(await runNode([CLI, 'attach', String(plain.child.pid), '--via', way, '--format', 'json'])) };
+  };
   // As Ctrl-C does, to the group that it leads.
-  process.kill(-Number(tracked.child.pid), 'SIGINT');
-  const [{ stdout }] = await Promise.all([
-    runNode([CLI, 'attach', String(plain.child.pid), '--format', 'json']),
-    tracked.ended,
-  ]);
-  const [run, attach] = [readJson(output), JSON.parse(stdout)];
+  const interrupted = tracked.printed(/ready/).then(() => process.kill(-Number(tracked.child.pid), 'SIGINT'));
+  const [attached] = await Promise.all([Promise.all(WAYS.map(attach)), interrupted, tracked.ended]);
+  const run = readJson(output);
   expect(leavesOf(run)).toEqual(LEAVES);
-  expect(leavesOf(attach)).toEqual(LEAVES);
-  expect(handlesOf(attach)).toEqual(handlesOf(run));
+  for (const { way, stdout, stderr } of attached) {
+    expect(stderr, way).toBe('');
+    expect(leavesOf(JSON.parse(stdout)), way).toEqual(LEAVES);
+    expect(handlesOf(JSON.parse(stdout)), way).toEqual(handlesOf(run));
+  }
 }, 120_000);
 
 test('that covers the kinds in the manual', () => {

@@ -6,6 +6,15 @@ export interface Target {
   /** Its `process.pid`, which differs from `pid` when it is in a container. */
   readonly ownPid: number;
   readonly launch: Launch;
+  /** These three are known on Linux. */
+  readonly isClusterWorker?: boolean;
+  readonly residentBytes?: number;
+  readonly ageMs?: number;
+  readonly isStopped: boolean;
+  /** Why its inspector can't be asked, where that is known beforehand. */
+  readonly whyNoAnswer: string | undefined;
+  /** Where its files are, when it has a file system of its own. */
+  readonly root: string | undefined;
   /** False when SIGUSR1 would be ignored, or would end it. */
   catchesSignal(): boolean;
   isAlive(): boolean;

@@ -123,6 +123,9 @@ function waitingAmong(items: Items, extraction: Extraction, request: Request): W
 }
 
 function blockingOf({ blockedAt = [], wasReleased }: Request): Waiting['blocking'] {
+  // Only a read of memory finds a thread inside the native call. An interrupt reaches it once the child has ended.
+  if (blockedAt[0]?.script === 'node:internal/child_process' && blockedAt[0].functionName === 'spawnSync')
+    return 'child';
   if (!wasReleased) return 'running';
   // `spawnSync` itself calls nothing after its child ends, so there the interrupt lands in the next call.
   return blockedAt.some(({ script }) => script === 'node:child_process') ? 'child' : 'earlier-child';
