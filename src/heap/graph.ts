@@ -7,7 +7,9 @@ import { NONE } from './heap.js';
 import { isOnStack, nativeHolderOf } from './holders/native.js';
 import type { Answers } from './live/survey.js';
 import { requestHold } from './owners/requests.js';
+import { pilesIn } from './piles.js';
 import { isLostRace, membersOf } from './producers.js';
+import { reachableIn } from './reachable.js';
 import { delegateOf, iteratorsOf } from './registers.js';
 import { HeapRequests } from './requests.js';
 import { HeapResources } from './resources.js';
@@ -104,6 +106,7 @@ class GraphBuilder {
       resources: this.#resources.list,
       host: this.#resources.host,
       homes: this.#ends.homes(),
+      piles: this.#piles(),
       notes: [],
       viewOf,
       takesOf,
@@ -191,6 +194,20 @@ class GraphBuilder {
         if (this.#idle.has(iterator)) this.#nodeOf(iterator).startedBy = this.#nodeOf(promise);
       }
     }
+  }
+
+  #piles(): WaitGraph['piles'] {
+    const { answers, objects } = this.#options;
+    const isReachable = (node: number): boolean => reachableIn(this.#scan)[node] === 1;
+    const piles = pilesIn(this.#scan, this.#values, (promise) => this.#isSettled(promise), isReachable);
+    // A file does not say whether a promise with no waiter has settled.
+    return piles
+      .filter(({ type }) => answers || type === 'races')
+      .map(({ promises, raced, ...pile }) => ({
+        ...pile,
+        raced: this.#nodes.get(raced ?? NONE),
+        objects: promises.flatMap((promise) => objects?.get(promise) ?? []),
+      }));
   }
 
   /** What only one request waits for is its work, as a handler is that takes no parameter. */

@@ -1,6 +1,8 @@
 import { holdsWith } from '../model/hold.js';
 import { pushTo } from '../model/lists.js';
+import type { Pile } from '../model/pile.js';
 import { HTTP_REQUEST, INCOMING_REQUEST, UNDICI_POOL } from '../model/resource-types.js';
+import type { Site } from '../model/site.js';
 import type { Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -53,12 +55,21 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
     if (node.type !== 'end') continue;
     Object.assign(node, { holds: node.holds?.map(withTwins), heldBy: node.heldBy && known.get(node.heldBy.value) });
   }
+  const originOf = ({ type, objects = [] }: Pile<WaitNode>): readonly Site[] => {
+    const witness =
+      type === 'races'
+        ? tracked.piles?.find(({ raced }) => raced && raced.object === objects[0])
+        : objects.map((object) => lasts.get(object)).find((node) => node?.origin.length);
+    return witness?.origin ?? [];
+  };
   return {
     ...tracked,
     nodes,
     resources,
     host: heap.host,
     homes: heap.homes,
+    // Only the heap can tell a pile from garbage, and only the tracker knows its line.
+    piles: heap.piles?.map((pile) => ({ ...pile, origin: originOf(pile), raced: pile.raced && twinOf(pile.raced) })),
     notes: [...tracked.notes, ...heap.notes],
     viewOf: heap.viewOf,
     takesOf: heap.takesOf,

@@ -5,6 +5,7 @@ import { NONE, type Heap } from './heap.js';
 import { linksOf, type Await, type Links } from './links.js';
 import type { Questions } from './live/survey.js';
 import { notedIn } from './noted.js';
+import { collectedPromises } from './piles.js';
 import { builtinOf, siteOfFunction } from './shapes.js';
 import { missingTexts } from './sliced-strings.js';
 
@@ -55,9 +56,11 @@ export function questionsOf(
   const idle = scan.generators.filter((generator) => all || isOwn(generator));
   const generatorsOf = (list: readonly Await[]): number[] => list.map(({ generator }) => generator);
   // A promise that has no waiter and no object for its result looks the same whether it has settled or not.
-  const unsure = [...scan.feeds.keys(), ...scan.memberships.keys()].filter(
-    (promise) => heap.follow(promise, 'reactions_or_result') === NONE,
-  );
+  const unsure = [
+    ...scan.feeds.keys(),
+    ...scan.memberships.keys(),
+    ...[...collectedPromises(scan).values()].flat(),
+  ].filter((promise) => heap.follow(promise, 'reactions_or_result') === NONE);
   return {
     awaits: awaits
       .filter(({ reaction }) => LOCATABLE.test(builtinOf(heap, reaction.onFulfilled)))

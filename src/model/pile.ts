@@ -28,6 +28,6 @@ export interface Pile<Node> {
   readonly raced?: Node | undefined;
   /** That promise, or the collection that has the promises, as the program knows it. Only a heap can tell. */
   readonly owner?: string | undefined;
-  /** That promise, or the promises, where they are in this thread. */
-  readonly objects: readonly object[];
+  /** From this thread's heap: that promise, or the promises. A list of the tracker's would itself be a pile there. */
+  readonly objects?: readonly object[];
 }

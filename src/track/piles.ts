@@ -27,22 +27,11 @@ export function pilesAmong(traces: readonly Trace[], nodes: ReadonlyMap<Trace, W
   for (const [promise, members] of races) {
     const raced = nodes.get(promise);
     if (members.length < SMALLEST_PILE.races || !raced?.object) continue;
-    piles.push({
-      type: 'races',
-      count: members.length,
-      origin: commonestOrigin(members),
-      raced,
-      objects: [raced.object],
-    });
+    piles.push({ type: 'races', count: members.length, origin: commonestOrigin(members), raced });
   }
   for (const group of unawaited.values()) {
     if (group.length < SMALLEST_PILE.promises) continue;
-    piles.push({
-      type: 'promises',
-      count: group.length,
-      origin: group[0]!.origin,
-      objects: group.map(({ object }) => object!),
-    });
+    piles.push({ type: 'promises', count: group.length, origin: group[0]!.origin });
   }
   return piles;
 }

@@ -54,3 +54,23 @@ test('the tracker names a pile once it is large, with its count and its line, an
   expect(stdout).toContain('+ grew by 400, from 600 to 1,000\n1,000 pending promises');
   expect(stdout).not.toMatch(/handles|has no age/);
 });
+
+test('a heap names the owners, and the race that the promise is in now', async () => {
+  const [dump] = await evaluate(programOf('', '{ deep: true }', [600]));
+  expect(firstLines(dump)).toEqual(
+    likelyLeaks(
+      `600 reactions left by finished races on shutdown, which is in a race at ${at('race')} now`,
+      '600 pending promises in pending (Map) that no task awaits',
+    ),
+  );
+});
+
+test('the two together give the owners and the lines', async () => {
+  const [dump] = await evaluate(programOf('track();', '{ deep: true }', [600]));
+  expect(firstLines(dump).filter(([kind]) => kind === 'leak')).toEqual(
+    likelyLeaks(
+      `600 reactions left by finished races on shutdown (${at('race')})`,
+      `600 pending promises in pending (Map) that no task awaits (${at('send')})`,
+    ),
+  );
+});
