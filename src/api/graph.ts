@@ -31,7 +31,7 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
     return graphOfTest(tracker, request, focus);
   const mayReadHeap = !request.blockedAt && heapIsSmall();
   if (!mayReadHeap || !FINAL.has(request.reason)) {
-    const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker.graph(), request);
+    const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker, request);
     return uncollected ?? tracker.graph({ collectFirst: true });
   }
   // A collection would take the objects that tell why a task is stuck. The snapshot proves all that it would.
@@ -41,7 +41,9 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
 }
 
 /** What seems to pile up may be garbage. Undefined where it is worth a collection to find out. */
-function withoutPiles(graph: WaitGraph, { reason, blockedAt }: DumpRequest): WaitGraph | undefined {
+function withoutPiles(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): WaitGraph | undefined {
+  // Made here, since a register of the caller's would keep the graph, and so the garbage, through that collection.
+  const graph = tracker.graph();
   return graph.piles?.length && WANTS_PILES.has(reason) && !blockedAt ? undefined : { ...graph, piles: undefined };
 }
 

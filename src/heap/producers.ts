@@ -1,6 +1,6 @@
 import type { Combinator } from '../model/wait-graph.js';
 import { NONE, type Heap } from './heap.js';
-import type { Scan } from './scan.js';
+import type { Links } from './links.js';
 import { builtinOf, isResolver, settledBy, type Reaction } from './shapes.js';
 
 /** The promises that a promise takes its outcome from, with no code in between. One member and no combinator: it follows. */
@@ -15,7 +15,7 @@ const COMBINATORS: Readonly<Record<string, Combinator>> = { All: 'all', AllSettl
 const [REACTION_WORDS, LIST_HEADER_WORDS] = [6, 2];
 
 /** Undefined when the promise is no combinator's, and anything but other promises can settle it. */
-export function membersOf(scan: Scan, promise: number): Members | undefined {
+export function membersOf(scan: Links & { readonly heap: Heap }, promise: number): Members | undefined {
   const { heap } = scan;
   const memberships = scan.memberships.get(promise);
   if (memberships) return { ...combinationOf(heap, memberships[0]!), members: memberships.map(({ source }) => source) };

@@ -21,7 +21,8 @@ export function pilesAmong(traces: readonly Trace[], nodes: ReadonlyMap<Trace, W
     if (node.type !== 'end' || !node.object || awaited.has(trace) || node.resources.length + node.settlers.length > 0)
       continue;
     const [maker] = node.origin;
-    if (maker && isUserSite(maker)) pushTo(unawaited, maker, node);
+    // The journal keeps its promises alive, garbage or not.
+    if (trace.isRetired && maker && isUserSite(maker)) pushTo(unawaited, maker, node);
   }
   const piles: Pile<WaitNode>[] = [];
   for (const [promise, members] of races) {
