@@ -81,6 +81,11 @@ export class Ends {
     };
   }
 
+  /** The edges that keep the resolvers of a promise that {@link held} was asked about. */
+  placesOf(promise: number): readonly number[] {
+    return this.#holdings.get(promise)?.places ?? [];
+  }
+
   /** Where the resolvers are kept, for all the promises that {@link held} was asked about. */
   holds(): ReadonlyMap<number, readonly Hold<number>[]> {
     const isReachable = (node: number): boolean => this.#isReachable(node);

@@ -15,6 +15,7 @@ import { HeapRequests } from './requests.js';
 import { HeapResources } from './resources.js';
 import type { Scan } from './scan.js';
 import { standInsFor } from './sliced-strings.js';
+import { Thenables } from './thenables.js';
 import { HeapValues } from './values/values.js';
 
 export interface GraphOptions {
@@ -24,6 +25,10 @@ export interface GraphOptions {
   readonly locals?: boolean;
   /** The program's objects by node, when the heap is this thread's. */
   readonly objects?: ReadonlyMap<number, object>;
+  /** The promises that the tracker saw follow a thenable. */
+  readonly followers?: ReadonlySet<object | undefined>;
+  /** Finds more of this thread's objects, by their ids. */
+  readonly fetch?: (ids: readonly number[]) => ReadonlyMap<number, object>;
   /** What the tracker saw of each object, by its id. It is asked only when there are leases. */
   readonly takes?: (() => ReadonlyMap<number, readonly Take[]>) | undefined;
 }
@@ -91,6 +96,7 @@ class GraphBuilder {
     }
     this.#nestLoops();
     this.#passTasksDown();
+    this.#nameThenables();
     const running = this.#running && { running: this.#running };
     const pinned = new Map(Array.from(this.#options.objects ?? [], ([node, object]) => [object, node]));
     const values = this.#values;
@@ -183,6 +189,19 @@ class GraphBuilder {
 
   #end({ settlers, ...end }: End): Shape & { type: 'end' } {
     return { type: 'end', ...end, settlers: settlers.map((settler) => this.#nodeOf(settler)) };
+  }
+
+  #nameThenables(): void {
+    const { answers, followers, fetch } = this.#options;
+    const thenables = new Thenables(this.#scan, this.#values, answers);
+    const found = [...this.#nodes].flatMap(([key, node]) => {
+      const isKnown = node.object !== undefined && followers?.has(node.object) === true;
+      const thenable = thenables.behind(key, this.#ends.placesOf(key), isKnown);
+      const own = this.#values.nodeOf(thenable?.value);
+      return thenable ? { node, thenable, id: own === NONE ? undefined : this.#scan.heap.id(own) } : [];
+    });
+    const objects = fetch?.(found.flatMap(({ id }) => id ?? []));
+    for (const { node, thenable, id = 0 } of found) node.thenable = { ...thenable, object: objects?.get(id) };
   }
 
   /** Puts an idle generator below the call that is looping over it. */

@@ -3,6 +3,7 @@ import { pushTo } from '../model/lists.js';
 import type { Pile } from '../model/pile.js';
 import { HTTP_REQUEST, INCOMING_REQUEST, UNDICI_POOL } from '../model/resource-types.js';
 import type { Site } from '../model/site.js';
+import type { Thenable } from '../model/thenable.js';
 import type { Resource, StepFrame, StepNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -26,6 +27,7 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
 
   for (const node of heap.nodes) {
     const [alias, twin] = [aliases.get(node), node.object && lasts.get(node.object)];
+    if (twin?.thenable && node.thenable) Object.assign(twin, { thenable: joined(twin.thenable, node.thenable) });
     if (alias) {
       enrich(alias, node, adopt);
       if (twin) Object.assign(twin, { type: 'step', frame: null, target: alias });
@@ -106,6 +108,13 @@ function isAwait(node: WaitNode): node is StepNode & { frame: StepFrame } {
 
 function keyOfCall({ frame: { site } }: { frame: StepFrame }, target: WaitNode | null): string {
   return `${target?.id} ${site.script} ${site.functionLine}:${site.functionColumn}`;
+}
+
+/** The tracker saw its `then` run. The heap may add the object, unless it has found one of another class. */
+function joined(seen: Thenable, found: Thenable): Thenable {
+  if (seen.site && seen.className !== found.className) return seen;
+  const { className, site } = seen.site ? seen : found;
+  return { ...seen, className, site, value: found.value, object: seen.object ?? found.object };
 }
 
 /** Whether the heap's account of the promise should take the place of the tracker's. */

@@ -1,16 +1,20 @@
+import { performance } from 'node:perf_hooks';
 import { withInspector, type Inspector } from '../engine/inspector.js';
 import { objectsWith } from '../engine/query-objects.js';
 import { entriesOf } from '../engine/weak-entries.js';
 import type { SnapshotOptions } from '../model/options.js';
 import type { Handouts, Take } from '../model/take.js';
-import type { WaitGraph } from '../model/wait-graph.js';
+import type { WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { graphOfHeap } from './graph.js';
-import { heapIdsOf } from './live/objects.js';
+import { heapIdsOf, objectsByIds } from './live/objects.js';
 import { survey } from './live/survey.js';
 import { notesOn } from './notes.js';
 import { ourNodesIn } from './ours.js';
 import { readOwnHeap } from './read-file.js';
 import { questionsOf, scanHeap } from './scan.js';
+
+/** Each class of thenable costs a walk of the heap. */
+const THENABLES_MS = 1000;
 
 /**
  * The graph of this thread's heap. Each node of a promise has its `object`.
@@ -18,7 +22,7 @@ import { questionsOf, scanHeap } from './scan.js';
  */
 export function readOwnGraph(
   options: SnapshotOptions,
-  known: readonly { readonly object: object | undefined }[] = [],
+  known: readonly Pick<WaitNode, 'object' | 'thenable'>[] = [],
   handouts?: WaitGraph['handouts'],
 ): WaitGraph {
   return withInspector((inspector) => {
@@ -37,7 +41,10 @@ export function readOwnGraph(
     const questions = { ...all, texts: all.texts.filter(([id]) => !atHand.has(id)) };
     const answers = survey(inspector, questions);
     const takes = handouts && (() => takesById(inspector, handouts(entriesOf)));
-    const graph = graphOfHeap(scan, { answers, objects, takes, locals: options.locals });
+    const followers = new Set(known.flatMap(({ object, thenable }) => (thenable ? [object] : [])));
+    const fetch = (ids: readonly number[]): Map<number, object> =>
+      objectsByIds(inspector, ids, { prototypeOf: Reflect.getPrototypeOf }, performance.now() + THENABLES_MS);
+    const graph = graphOfHeap(scan, { answers, objects, takes, followers, fetch, locals: options.locals });
     return { ...graph, notes: notesOn(questions, answers) };
   });
 }
