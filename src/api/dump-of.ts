@@ -3,7 +3,6 @@ import { exitNote } from '../diagnose/exit-note.js';
 import { findingsOf } from '../diagnose/findings.js';
 import { withoutBackground } from '../diagnose/without-background.js';
 import { entryScript } from '../engine/entry-script.js';
-import { heapIsSmall, SMALL_HEAP_BYTES } from '../engine/heap-size.js';
 import { Extraction } from '../extract/extraction.js';
 import { waitingIn } from '../extract/graph/stacks.js';
 import { clickableFolder } from '../format/positions.js';
@@ -12,13 +11,10 @@ import type { ProcessInfo } from '../model/dump.js';
 import type { DumpRequest, Reason } from '../model/options.js';
 import type { ThreadDump } from '../model/thread-dump.js';
 import type { WaitGraph } from '../model/wait-graph.js';
-import type { Waiting } from '../model/waiting.js';
 import { sourceNotes, unmappedNote } from '../source/notes.js';
 import { notesOf } from './sampling-note.js';
 
-const MAY_ASK_AGAIN = new Set<Reason>(['timeout', 'interrupt']);
 export const HAS_ENDED: ReadonlySet<Reason> = new Set<Reason>(['drained', 'exit']);
-const HOLDER_ADVICE = `The heap is over ${SMALL_HEAP_BYTES / 2 ** 20} MiB, so it was not read. To see who holds the resolver of a promise, run again with --deep.`;
 
 /** The stacks and findings of a graph. Give `info` when the graph is not this thread's. */
 export function dumpOf(
@@ -40,9 +36,6 @@ export function dumpOf(
     ...unmappedNote(stacks),
     ...(HAS_ENDED.has(request.reason) ? [] : new Set(extraction.notes)),
   ];
-  const isVague = ({ isPlain, proof, hasSettler }: Waiting): boolean => isPlain && !proof && !hasSettler;
-  if (!graph.viewOf && !heapIsSmall() && MAY_ASK_AGAIN.has(request.reason) && tasks.some(isVague))
-    notes.push(HOLDER_ADVICE);
   if (request.reason === 'exit' && stacks.length > 0) notes.push(exitNote(found, folder));
   const facts = request.factsOnly && tasks.map(({ stack: _, ...rest }) => rest);
   return { version: 1, process: info, stacks, findings, ...(facts && { facts }), ...(notes.length > 0 && { notes }) };

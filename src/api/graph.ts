@@ -13,7 +13,7 @@ import { heapNeedOf, type Focus, type HeapNeed } from './heap-need.js';
 const HAS_FAILED = new Set<Reason>(['timeout', 'interrupt', 'test-timeout']);
 /** Someone waits for an answer, but the program goes on. */
 const IS_ASKED = new Set<Reason>(['signal', 'attach']);
-/** The program is over, so the pause of a heap snapshot can harm nothing. */
+/** The program is over, so the pause in which its heap is read can harm nothing. */
 export const FINAL = new Set<Reason>(['timeout', 'interrupt', 'drained']);
 /** One cause often fails a whole file of tests, and each snapshot takes seconds. */
 const MAX_READS_FOR_TESTS = 2;
@@ -29,8 +29,7 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   if (!tracker) return { nodes: [], resources: [], notes: [NOT_TRACKING] };
   if (focus && readsForTests < MAX_READS_FOR_TESTS && (heapIsSmall() || isSmallWithoutGarbage(tracker)))
     return graphOfTest(tracker, request, focus);
-  const mayReadHeap = !request.blockedAt && heapIsSmall();
-  if (!mayReadHeap || !FINAL.has(request.reason)) {
+  if (request.blockedAt || !FINAL.has(request.reason)) {
     const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker, request);
     return uncollected ?? tracker.graph({ collectFirst: true });
   }

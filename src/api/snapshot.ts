@@ -1,9 +1,12 @@
 import { heapIsSmall } from '../engine/heap-size.js';
 import { Snapshot } from '../extract/snapshot.js';
+import { hasOwnGlue } from '../glue/registry.js';
+import { sendGraph } from '../heap/memory/sent-graph.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import type { ThreadDump } from '../model/thread-dump.js';
+import { activeTracker } from '../track/active.js';
 import { untracked } from '../track/own-work.js';
-import { dumpOf } from './dump-of.js';
+import { dumpOf, thisThread } from './dump-of.js';
 import { readGraph } from './graph.js';
 import { liveDump } from './live-dump.js';
 import { hasRoomForDump } from './room.js';
@@ -31,6 +34,15 @@ export function takeDump(asked: DumpRequest, isCalled = false): ThreadDump {
   const request = asked.locals && heapIsSmall() ? { ...asked, deep: true } : asked;
   return untracked(() => {
     if (!hasRoomForDump()) return smallDump(request);
+    const tracked = request.readsMemory && !hasOwnGlue() ? activeTracker()?.graph() : undefined;
+    if (tracked)
+      return {
+        version: 1,
+        process: thisThread(request),
+        stacks: [],
+        findings: [],
+        graph: sendGraph(tracked, request.blockedAt),
+      };
     const graph = readGraph(request);
     const noted = request.locals && !request.deep ? { ...graph, notes: [...graph.notes, NO_LOCALS] } : graph;
     const isDeep = request.deep === true && hasRoomForDump({ deep: true });

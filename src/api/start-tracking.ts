@@ -33,6 +33,7 @@ function start(takeDump: TakeDump): ActiveTracker {
   const stops = observers.map((observe) => observe(tools));
   const endpoint = shared<Endpoint>('endpoint', () => ({}));
   endpoint.dump = takeDump;
+  endpoint.knowsMemory = true;
   setActiveTracker(tracker);
   return tracker;
 }

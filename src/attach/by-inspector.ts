@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
+import type { ThreadDump } from '../model/thread-dump.js';
 import { GoneError, type Channel } from '../threads/channel.js';
 import { joinThreads } from '../threads/join-threads.js';
 import { checkCost } from './cost.js';
@@ -16,26 +17,37 @@ export interface InspectorOptions extends SnapshotOptions, VisitOptions {}
 
 /** The dump of every thread, each of which is paused in turn. Throws a `CommandError`, or the reason of `signal`. */
 export async function dumpByInspector(target: Target, options: InspectorOptions): Promise<Dump> {
+  return joinThreads(await askThreads(target, options), { reason: 'attach', all: options.all });
+}
+
+/** What each thread says. With `readsMemory`, a tracker may answer with its graph. */
+export async function askThreads(
+  target: Target,
+  options: InspectorOptions,
+  readsMemory = false,
+): Promise<ThreadDump[]> {
   // We share the machine with a process that needs memory for its snapshot, so our young generation stays small.
-  setFlagsFromString('--semi-space-growth-factor=1');
+  if (!readsMemory) setFlagsFromString('--semi-space-growth-factor=1');
   try {
-    const makers = await visit(target, options, (main) => readThreads(target, main, options));
+    const makers = await visit(target, options, (main) => readThreads(target, main, options, readsMemory));
     options.signal.throwIfAborted();
     options.report('building the tree');
-    return joinThreads(
-      makers.map((make) => make()),
-      { reason: 'attach', all: options.all },
-    );
+    return makers.map((make) => make());
   } catch (error) {
     options.signal.throwIfAborted();
     throw error instanceof GoneError ? await whyGone(target) : error;
   }
 }
 
-async function readThreads(target: Target, main: Channel, options: InspectorOptions): Promise<Maker[]> {
+async function readThreads(
+  target: Target,
+  main: Channel,
+  options: InspectorOptions,
+  readsMemory: boolean,
+): Promise<Maker[]> {
   const { pid } = target;
   const { deep, locals, all, force, report } = options;
-  const request: DumpRequest = { reason: 'attach', deep, locals, all, factsOnly: true };
+  const request: DumpRequest = { reason: 'attach', deep, locals, all, readsMemory, factsOnly: true };
   const read = (thread: Thread): Promise<Maker> => {
     const { threadId } = thread.info;
     return readThread(thread, request, (status) => report(threadId ? `worker ${threadId}: ${status}` : status));

@@ -4,7 +4,7 @@ import { NoRoomError } from '../heap/memory/room.js';
 import { UnreadableError } from '../heap/memory/unreadable.js';
 import { CommandError } from '../host/command-error.js';
 import type { Dump } from '../model/dump.js';
-import { dumpByInspector, type InspectorOptions } from './by-inspector.js';
+import { askThreads, dumpByInspector, type InspectorOptions } from './by-inspector.js';
 import { findOpenInspector } from './inspector-port.js';
 import { dumpByMemory } from './memory/by-memory.js';
 import { holdUpsOf } from './memory/hold-ups.js';
@@ -54,7 +54,12 @@ async function dumpReadable(target: Target, owner: NodeProcess, options: AttachO
     (!main.handlesSignal || (await findOpenInspector(target)) !== undefined);
   if (main.isTracked && !options.via && canAnswer) {
     try {
-      return await dumpByInspector(target, options);
+      if (!options.deep) return await dumpByInspector(target, options);
+      const answers = await askThreads(target, options, true);
+      return await dumpByMemory(
+        { target, owner, threads: owner.threads(), holdUps: new Map(), mayPause: false, answers },
+        options,
+      );
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       options.warn(`reading memory, since the tracker could not be asked: ${error.message}`);

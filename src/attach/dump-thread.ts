@@ -50,8 +50,8 @@ export function readThread(thread: Thread, asked: DumpRequest, report: (status: 
 }
 
 /** Whether reading the thread takes a snapshot of its heap. */
-export function takesSnapshot({ isTracked }: ThreadInfo, { deep }: DumpRequest): boolean {
-  return !isTracked || deep === true;
+export function takesSnapshot({ isTracked, knowsMemory }: ThreadInfo, { deep, readsMemory }: DumpRequest): boolean {
+  return !isTracked || (deep === true && !(knowsMemory && readsMemory));
 }
 
 async function readHeapOf(

@@ -20,6 +20,8 @@ export interface ThreadInfo {
   /** Within its container's limit, if it has one. */
   readonly freeBytes: number;
   readonly isTracked: boolean;
+  /** Whether its tracker can leave its heap to be read from memory. */
+  readonly knowsMemory: boolean;
 }
 
 /** Where a running tracker offers its dumps. */
@@ -47,6 +49,7 @@ const INFO = `(() => {
       process.availableMemory?.() ?? limit - process.memoryUsage.rss(),
     ),
     isTracked: typeof ${ENDPOINT}?.dump === 'function',
+    knowsMemory: ${ENDPOINT}?.knowsMemory === true,
   };
 })()`;
 

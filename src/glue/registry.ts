@@ -1,4 +1,4 @@
-import { shared } from '../engine/shared.js';
+import { findShared, shared } from '../engine/shared.js';
 import { nearestOf } from '../model/nearest.js';
 import { annotate } from './annotate.js';
 import { compiledUsingGlue } from './compiled-using.js';
@@ -72,6 +72,12 @@ export function activeGlue(): readonly Glue[] {
     if (!byName.has(glue.name)) byName.set(glue.name, glue);
   }
   return [...faults, ...customizationGlue(), ...byName.values()];
+}
+
+/** Whether the program or its libraries have taught us anything. Such glue can run only in their own thread. */
+export function hasOwnGlue(): boolean {
+  const queue: unknown = Reflect.get(globalThis, QUEUE);
+  return registrations().size > 0 || findShared('own-glue') !== undefined || (Array.isArray(queue) && queue.length > 0);
 }
 
 /** What the heap shows goes first, then what origins and the source tell, and last what only says where a resolver is. */

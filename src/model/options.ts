@@ -82,6 +82,8 @@ export interface DumpRequest extends SnapshotOptions {
   readonly blockedAt?: readonly Site[];
   /** Set when the thread was in native code until its child processes were ended, and `blockedAt` is where it went on. */
   readonly wasReleased?: boolean;
+  /** With `deep`: the asker can read this thread's memory, and so may be given the tracker's graph in place of a dump. */
+  readonly readsMemory?: boolean;
   /** Leave the findings to the asker, which joins the facts of several threads first. */
   readonly factsOnly?: boolean;
 }

@@ -9,6 +9,16 @@ export interface ThreadDump extends Dump {
    * A tracker of 0.1.0 does not know that request, and gives its findings.
    */
   readonly facts?: readonly Omit<Waiting, 'stack'>[];
+  /** For a request with `readsMemory`: the tracker's graph, in place of the stacks. */
+  readonly graph?: SentGraph;
+}
+
+/** A `WaitGraph` as JSON. */
+export interface SentGraph {
+  /** Of the numbering that stands for the program's objects. */
+  readonly serial: number;
+  readonly parts: readonly object[];
+  readonly blockedAt: DumpRequest['blockedAt'];
 }
 
 export type TakeDump = (request: DumpRequest) => ThreadDump;
@@ -16,4 +26,6 @@ export type TakeDump = (request: DumpRequest) => ThreadDump;
 /** Where a running tracker offers its dumps. */
 export interface Endpoint {
   dump?: TakeDump | undefined;
+  /** Set when `dump` knows `readsMemory`, and then never takes a snapshot of a large heap. */
+  knowsMemory?: boolean;
 }

@@ -213,3 +213,55 @@ describe.runIf(READS_MEMORY)('by default', () => {
     );
   });
 });
+
+describe.runIf(READS_MEMORY)('with the tracker, and a heap that is too large for a snapshot unasked,', () => {
+  const LEAKING = `globalThis.ballast = Array.from({ length: 10 }, () => Array.from({ length: 1e6 }, (_, index) => index));
+    class Pool {
+      max = 1; free = [{ id: 1 }]; used = []; waiters = [];
+      acquire() {
+        return new Promise((resolve) => (this.free.length > 0 ? resolve(this.used[0] = this.free.pop()) : this.waiters.push(resolve)));
+      }
+    }
+    const pool = (globalThis.pool = new Pool());
+    async function rename() {
+      await pool.acquire(); // leak
+    }
+    async function list() {
+      await pool.acquire(); // list
+    }`;
+  const CAUSE = /Pool.*1 of 1 in use.*No task or callback refers to it.*rename/s;
+
+  test('--deep adds the cause from outside, and takes no snapshot', async () => {
+    const target = await start(`import { task, track } from 'taskscope'; track(); ${LEAKING}
+      await rename(); task('GET /schemas', list); setInterval(ready, 50);`);
+    const peak = () => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${target.pid}/status`, 'utf8'))[1]) / 1024;
+    const before = peak();
+    const dump = await target.dump('--deep');
+    expect(dump.at('list')).toMatchObject({ name: 'GET /schemas', waitingMs: expect.any(Number) });
+    expect(dump.findings).toMatchObject([{ kind: 'leak', message: expect.stringMatching(CAUSE) }]);
+    expect(dump.stacks.map(({ leaf }) => leaf.description)).toContain('interval of 50 ms');
+    expect(peak() - before).toBeLessThan(60);
+    expect(await target.inspector()).toBe('closed');
+  });
+
+  test("--deep keeps the words of the program's own glue", async () => {
+    const target = await start(`import { annotate, track } from 'taskscope'; track(); ${LEAKING}
+      void (async () => await annotate(new Promise((keep) => (globalThis.keep = keep)), () => ({ description: 'our own words' })))(); // own
+      await rename(); void list(); setImmediate(ready);`);
+    const dump = await target.dump('--deep');
+    expect(dump.at('own').leaf.description).toBe('our own words');
+    expect(dump.findings).toMatchObject([{ message: expect.stringMatching(CAUSE) }]);
+  });
+
+  test('run names the cause when the program is interrupted', async () => {
+    const cwd = writeFiles({
+      'app.mjs': `${LEAKING} await rename(); void list(); setInterval(() => console.log('ready'), 50);`,
+    });
+    const run = startNode([CLI, 'run', 'app.mjs'], { cwd, detached: true });
+    await run.printed(/ready/);
+    process.kill(-run.child.pid, 'SIGINT');
+    const { stderr } = await run.ended;
+    expect(stderr).toMatch(CAUSE);
+    expect(stderr).not.toContain('note:');
+  });
+});

@@ -4,6 +4,8 @@ import { unknownLayout, UnreadableError } from '../../heap/memory/unreadable.js'
 import { DYING_NOTE } from '../../heap/notes.js';
 import type { Dump, Finding } from '../../model/dump.js';
 import type { Site } from '../../model/site.js';
+import type { ThreadDump } from '../../model/thread-dump.js';
+import { unknownDump } from '../../threads/blank-dump.js';
 import { joinThreads } from '../../threads/join-threads.js';
 import type { InspectorOptions } from '../by-inspector.js';
 import type { Target } from '../os/target.js';
@@ -19,6 +21,8 @@ export interface Opened {
   readonly holdUps: ReadonlyMap<Thread, HoldUp>;
   /** Whether its inspector may be opened, to learn where a thread spins. */
   readonly mayPause: boolean;
+  /** What its threads have said through the inspector. Only those that gave their tracker's graph are then read. */
+  readonly answers?: readonly ThreadDump[];
 }
 
 /** A look at every thread. */
@@ -53,7 +57,11 @@ export async function dumpByMemory(opened: Opened, options: InspectorOptions): P
   const partial = round.looks.flatMap(({ state, isWhole }) =>
     isWhole ? [] : PARTIAL_NOTES[state === 'old' || state === 'moved' ? state : 'running'],
   );
-  const notes = [...(round.dump.notes ?? []), ...reading.notes, ...(partial.length > 0 ? partial : [DYING_NOTE])];
+  const notes = [
+    ...(round.dump.notes ?? []),
+    ...reading.notes,
+    ...(partial.length > 0 || opened.answers ? partial : [DYING_NOTE]),
+  ];
   return { ...round.dump, findings: round.dump.findings.filter(holds), notes: [...new Set(notes)] };
 }
 
@@ -84,14 +92,18 @@ class ProcessReading {
   }
 
   async next(earlier: Round | undefined): Promise<Round> {
-    const { target, owner, threads } = this.#opened;
+    const { target, owner, threads, answers } = this.#opened;
     const lost = new Set<string>();
     const confirms = (key: string): boolean => (lost.add(key), earlier?.lost.has(key) ?? true);
     const looks: Look[] = [];
     for (const thread of threads) {
+      const answer = answers?.find(({ graph }) => graph && graph.serial === thread.numbering);
+      if (answers && !answer) continue;
       const blockedAt = (threadId: number): Promise<readonly Site[] | undefined> => this.#blockedAt(thread, threadId);
       try {
-        looks.push(await lookAt(target, owner, thread, { ...this.#options, spare: this.#spare, confirms, blockedAt }));
+        looks.push(
+          await lookAt(target, owner, thread, { ...this.#options, spare: this.#spare, confirms, blockedAt, answer }),
+        );
         this.#spare = looks.at(-1)!.spare;
       } catch (error) {
         const cause = error instanceof UnknownShapeError ? unknownLayout(error.what) : error;
@@ -100,7 +112,14 @@ class ProcessReading {
         if (owner.has(thread)) this.notes.push(`A worker could not be read, since ${cause.message}.`);
       }
     }
-    const dumps = looks.flatMap(({ dump }) => dump ?? []);
+    const read = looks.flatMap(({ dump }) => dump ?? []);
+    const isRead = ({ process: { threadId } }: Dump): boolean =>
+      read.some(({ process }) => process.threadId === threadId);
+    const others = (answers ?? []).filter((answer) => !isRead(answer));
+    const dumps = [
+      ...read,
+      ...others.map((each) => (each.graph ? unknownDump(each.process, 'its memory was not found') : each)),
+    ];
     return {
       dump: joinThreads(dumps, { reason: 'attach', all: this.#options.all }),
       looks,

@@ -6,6 +6,7 @@ import { graphOfHeap } from '../../heap/graph.js';
 import type { Heap } from '../../heap/heap.js';
 import type { NodeProcess, Thread } from '../../heap/memory/node-process.js';
 import { readHeap, type Reading, type ReadingOptions } from '../../heap/memory/reading.js';
+import { joinedGraphOf } from '../../heap/memory/sent-graph.js';
 import { objectsWithFields } from '../../heap/noted.js';
 import { HeapValues } from '../../heap/values/values.js';
 import { pushTo } from '../../model/lists.js';
@@ -21,6 +22,8 @@ import type { VisitOptions } from '../visit.js';
 export interface LookOptions extends ReadingOptions, Pick<VisitOptions, 'signal' | 'report'> {
   /** The calls that hold the thread's event loop, if any do. */
   readonly blockedAt: (threadId: number) => Promise<readonly Site[] | undefined>;
+  /** What the thread's tracker has said, if it was asked. */
+  readonly answer?: ThreadDump | undefined;
 }
 
 /** One thread's dump, from one copy of its heap. */
@@ -49,6 +52,12 @@ export async function lookAt(target: Target, owner: NodeProcess, thread: Thread,
     ...new Set(texts.get(fileOfScript(name))?.flatMap((text) => text() ?? [])),
   ];
   locateForProcess({ startedAt: owner.startedAt, root: target.root, textsOf });
+  const { answer, all } = options;
+  if (answer?.graph) {
+    const { blockedAt } = answer.graph;
+    const graph = joinedGraphOf(answer.graph, reading);
+    return { ...look, dump: dumpOf(graph, { reason: 'attach', all, factsOnly: true, blockedAt }, answer.process) };
+  }
   const scan = reading.scan();
   const graph = graphOfHeap(scan, { answers: reading.answers(scan) });
 
@@ -58,7 +67,7 @@ export async function lookAt(target: Target, owner: NodeProcess, thread: Thread,
   const script = thread.script ?? (firstArgument.startsWith('/') && isScript ? firstArgument : undefined);
   const cwd = orElse(() => readlinkSync(`/proc/${target.pid}/cwd`), undefined);
   const blockedAt = await options.blockedAt(threadId);
-  const request: DumpRequest = { reason: 'attach', all: options.all, factsOnly: true, blockedAt };
+  const request: DumpRequest = { reason: 'attach', all, factsOnly: true, blockedAt };
   return {
     ...look,
     dump: dumpOf(graph, request, { pid: target.pid, threadId, node, takenAt, reason: 'attach', script, cwd }),

@@ -29,10 +29,10 @@ const REGION = /^(\w+)-(\w+) (\S+) (\w+) \S+ \d+ *(.*)$/gm;
 
 /** Reads through `/proc/PID/mem`, which is opened for reading only. The process is neither stopped nor told. */
 export class ProcessMemory implements Memory {
-  readonly pid: number;
+  readonly pid: number | 'self';
   readonly #file: number;
 
-  constructor(pid: number) {
+  constructor(pid: number | 'self') {
     this.pid = pid;
     if (process.platform !== 'linux') throw new UnreadableError('only Linux lets its memory be read');
     try {

@@ -13,6 +13,8 @@ export interface ThreadState {
   readonly firstArgument: string | undefined;
   readonly isMain: boolean;
   readonly isTracked: boolean;
+  /** The serial of the thread's latest `Numbering`. */
+  readonly numbering: number | undefined;
   /** Whether the program listens for SIGUSR1, which then opens no inspector. */
   readonly handlesSignal: boolean;
   /** The names of the built-ins that have a part in waits, by their ids. */
@@ -43,6 +45,10 @@ export function threadStateOf(reader: Reader, roots: Roots): ThreadState {
     // Node takes this function from each worker.
     isMain: properties.get(process, '_debugProcess') !== NOTHING,
     isTracked: objects.kindOf(properties.get(global, '<symbol taskscope.endpoint>', 'dump')) === 'function',
+    numbering: objects.smi(
+      properties.wordOf(properties.get(global, '<symbol taskscope.numbering>', 'latest'), 'serial'),
+      0,
+    ),
     handlesSignal: ['function', 'object'].includes(objects.kindOf(properties.get(process, '_events', 'SIGUSR1'))!),
     builtins: reader.functions.builtinsOf(context),
     processHandle: address,
