@@ -27,8 +27,7 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   const tracker = activeTracker();
   if (request.deep) return deepGraph(tracker?.graph(), request);
   if (!tracker) return { nodes: [], resources: [], notes: [NOT_TRACKING] };
-  if (focus && readsForTests < MAX_READS_FOR_TESTS && (heapIsSmall() || isSmallWithoutGarbage(tracker)))
-    return graphOfTest(tracker, request, focus);
+  if (focus && readsForTests < MAX_READS_FOR_TESTS) return graphOfTest(tracker, request, focus);
   if (request.blockedAt || !FINAL.has(request.reason)) {
     const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker, request);
     return uncollected ?? tracker.graph({ collectFirst: true });
@@ -36,7 +35,7 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   // A collection would take the objects that tell why a task is stuck. The snapshot proves all that it would.
   const tracked = tracker.graph();
   const isNeeded = heapNeedOf(tracked, request.reason) !== 'none' || (request.reason !== 'drained' && hasScheduler());
-  return isNeeded ? deepGraph(tracked, request) : tracked;
+  return isNeeded ? withHeap(tracker, tracked, request) : tracked;
 }
 
 /** What seems to pile up may be garbage. Undefined where it is worth a collection to find out. */
@@ -58,16 +57,15 @@ function graphOfTest(tracker: ActiveTracker, request: DumpRequest, focus: Focus)
   const tracked = tracker.graph({ collectFirst: needOf(tracker.graph()) !== 'state' });
   if (needOf(tracked) === 'none') return tracked;
   readsForTests++;
-  return deepGraph(tracked, request);
+  // Where only a snapshot can be had, the heap must be small. Much of a runner's is what its compiler left behind.
+  if (process.platform !== 'linux' && !heapIsSmall()) collectGarbage();
+  return withHeap(tracker, tracked, request);
 }
 
-/** Much of a runner's heap is what its compiler left behind. */
-function isSmallWithoutGarbage(tracker: ActiveTracker): boolean {
-  // The graph holds the pending promises meanwhile, and with them the objects that tell why a task is stuck.
-  const held = new Set([tracker.graph()]);
-  collectGarbage();
-  held.clear();
-  return heapIsSmall();
+/** Where the heap can't be read, a collection gives at least the proofs. */
+function withHeap(tracker: ActiveTracker, tracked: WaitGraph, request: DumpRequest): WaitGraph {
+  const { viewOf, notes } = (tracked = deepGraph(tracked, request));
+  return viewOf ? tracked : { ...tracker.graph({ collectFirst: true }), notes };
 }
 
 function isWorthACollection(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): boolean {

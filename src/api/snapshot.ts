@@ -1,6 +1,6 @@
 import { heapIsSmall } from '../engine/heap-size.js';
 import { Snapshot } from '../extract/snapshot.js';
-import { hasOwnGlue } from '../glue/registry.js';
+import { hasProgramGlue } from '../glue/registry.js';
 import { sendGraph } from '../heap/memory/sent-graph.js';
 import type { DumpRequest, SnapshotOptions } from '../model/options.js';
 import type { ThreadDump } from '../model/thread-dump.js';
@@ -34,7 +34,7 @@ export function takeDump(asked: DumpRequest, isCalled = false): ThreadDump {
   const request = asked.locals && heapIsSmall() ? { ...asked, deep: true } : asked;
   return untracked(() => {
     if (!hasRoomForDump()) return smallDump(request);
-    const tracked = request.readsMemory && !hasOwnGlue() ? activeTracker()?.graph() : undefined;
+    const tracked = request.readsMemory && !hasProgramGlue() ? activeTracker()?.graph() : undefined;
     if (tracked)
       return {
         version: 1,

@@ -3,6 +3,7 @@ import { EndedError } from '../heap/memory/process/process-memory.js';
 import { NoRoomError } from '../heap/memory/room.js';
 import { UnreadableError } from '../heap/memory/unreadable.js';
 import { CommandError } from '../host/command-error.js';
+import { hasOwnGlue } from '../host/own-glue.js';
 import type { Dump } from '../model/dump.js';
 import { askThreads, dumpByInspector, type InspectorOptions } from './by-inspector.js';
 import { findOpenInspector } from './inspector-port.js';
@@ -52,7 +53,8 @@ async function dumpReadable(target: Target, owner: NodeProcess, options: AttachO
     !target.whyNoAnswer &&
     !holdUps.get(main)?.sites &&
     (!main.handlesSignal || (await findOpenInspector(target)) !== undefined);
-  if (main.isTracked && !options.via && canAnswer) {
+  // The tracker's own dump would be made without the glue that we have loaded.
+  if (main.isTracked && !options.via && !hasOwnGlue() && canAnswer) {
     try {
       if (!options.deep) return await dumpByInspector(target, options);
       const answers = await askThreads(target, options, true);

@@ -16,7 +16,7 @@ export type SharedKey =
   | 'item-ids' // The id of each task that glue has listed.
   | 'node-test' // Set once the adapter for node:test is in place.
   | 'numbering' // The numbers by which a copy of memory is matched with the tracker's graph.
-  | 'own-glue' // Set once the program has annotated a promise or customized a function.
+  | 'program-glue' // Set once the program has annotated a promise or customized a function.
   | 'own-work' // Whether the running code is ours.
   | 'preload' // Set once `taskscope/register` has run.
   | 'registrations' // What `registerGlue()` was told.

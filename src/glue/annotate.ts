@@ -18,7 +18,7 @@ export function annotate<P extends object>(promise: P, describe: () => WaitMeani
     throw new TypeError(`annotate() expects a function that returns { description }, but got ${typeof describe}`);
   }
   annotations().set(promise, describe);
-  shared('own-glue', () => ({}));
+  shared('program-glue', () => ({}));
   if (!types.isPromise(promise)) activeTracker()?.noteThenable?.(promise, annotate);
   return promise;
 }

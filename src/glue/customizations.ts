@@ -23,7 +23,7 @@ const customizations = (): Customizations =>
 
 /** Remembers the rule for the function's code, and not for the function, which may then be collected. */
 export function addCustomization(fn: object, rule: Rule): void {
-  shared('own-glue', () => ({}));
+  shared('program-glue', () => ({}));
   let code: FunctionCode | undefined;
   try {
     code = withInspector((inspector) => codeOf(inspector, inspector.idOf(fn)));

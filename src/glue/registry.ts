@@ -75,9 +75,11 @@ export function activeGlue(): readonly Glue[] {
 }
 
 /** Whether the program or its libraries have taught us anything. Such glue can run only in their own thread. */
-export function hasOwnGlue(): boolean {
+export function hasProgramGlue(): boolean {
   const queue: unknown = Reflect.get(globalThis, QUEUE);
-  return registrations().size > 0 || findShared('own-glue') !== undefined || (Array.isArray(queue) && queue.length > 0);
+  return (
+    registrations().size > 0 || findShared('program-glue') !== undefined || (Array.isArray(queue) && queue.length > 0)
+  );
 }
 
 /** What the heap shows goes first, then what origins and the source tell, and last what only says where a resolver is. */
