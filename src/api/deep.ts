@@ -1,6 +1,6 @@
 import { heapIsSmall, SMALL_HEAP_BYTES } from '../engine/heap-size.js';
 import { formatBytes } from '../format/quantities.js';
-import { readOwnMemory } from '../heap/memory/own-memory.js';
+import { readOwnMemory } from '../heap/memory/own-graph.js';
 import { NoRoomError } from '../heap/memory/room.js';
 import { mergeGraphs } from '../heap/merge.js';
 import { COLLECTED_NOTE } from '../heap/notes.js';

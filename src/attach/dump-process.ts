@@ -58,8 +58,9 @@ async function dumpReadable(target: Target, owner: NodeProcess, options: AttachO
     try {
       if (!options.deep) return await dumpByInspector(target, options);
       const answers = await askThreads(target, options, true);
+      const asked = [...owner.threadsWith(answers.flatMap(({ graph }) => graph?.serial ?? [])).values()];
       return await dumpByMemory(
-        { target, owner, threads: owner.threads(), holdUps: new Map(), mayPause: false, answers },
+        { target, owner, threads: asked, holdUps: new Map(), mayPause: false, answers },
         options,
       );
     } catch (error) {

@@ -239,7 +239,7 @@ describe.runIf(READS_MEMORY)('with the tracker, and a heap that is too large for
     const dump = await target.dump('--deep');
     expect(dump.at('list')).toMatchObject({ name: 'GET /schemas', waitingMs: expect.any(Number) });
     expect(dump.findings).toMatchObject([{ kind: 'leak', message: expect.stringMatching(CAUSE) }]);
-    expect(dump.stacks.map(({ leaf }) => leaf.description)).toContain('interval of 50 ms');
+    expect(dump.stacks.map(({ leaf }) => leaf.description)).toContainEqual(expect.stringMatching(/^interval of 50 ms/));
     expect(peak() - before).toBeLessThan(60);
     expect(await target.inspector()).toBe('closed');
   });

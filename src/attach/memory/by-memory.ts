@@ -21,7 +21,7 @@ export interface Opened {
   readonly holdUps: ReadonlyMap<Thread, HoldUp>;
   /** Whether its inspector may be opened, to learn where a thread spins. */
   readonly mayPause: boolean;
-  /** What its threads have said through the inspector. Only those that gave their tracker's graph are then read. */
+  /** What its threads have said through the inspector. `threads` then has those that gave their tracker's graph. */
   readonly answers?: readonly ThreadDump[];
 }
 
@@ -98,7 +98,6 @@ class ProcessReading {
     const looks: Look[] = [];
     for (const thread of threads) {
       const answer = answers?.find(({ graph }) => graph && graph.serial === thread.numbering);
-      if (answers && !answer) continue;
       const blockedAt = (threadId: number): Promise<readonly Site[] | undefined> => this.#blockedAt(thread, threadId);
       try {
         looks.push(

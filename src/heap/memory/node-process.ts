@@ -58,6 +58,16 @@ export class NodeProcess {
     return [main, ...[...threads.values()].filter((thread) => thread !== main)];
   }
 
+  /** The threads that have these numberings. A glance misses one that a collection moves, so it looks again. */
+  threadsWith(serials: readonly number[]): Map<number, Thread> {
+    const found = new Map<number, Thread>();
+    for (let glances = 0; glances < MIN_GLANCES && found.size < serials.length; glances++) {
+      for (const thread of this.threads())
+        if (serials.includes(thread.numbering!)) found.set(thread.numbering!, thread);
+    }
+    return found;
+  }
+
   /** Whether the thread still has a heap. */
   has({ isolate }: Thread): boolean {
     return pagesOf(this.memory, this.layout).some(({ heap }) => heap === isolate.heap);

@@ -4,7 +4,7 @@ import type { SentGraph } from '../../model/thread-dump.js';
 import type { WaitGraph } from '../../model/wait-graph.js';
 import { mergeGraphs } from '../merge.js';
 import { numberedGraphOf, Numbering } from './numbering.js';
-import { takesByNumber } from './own-memory.js';
+import { takesByNumber } from './own-graph.js';
 import type { Reading } from './reading.js';
 
 interface Whole {

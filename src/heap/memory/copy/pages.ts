@@ -1,5 +1,5 @@
 import type { Layout } from '../layout/layout.js';
-import { bytesAt, isAddress, wordIn, wordsAt, type Bytes } from '../process/bytes.js';
+import { isAddress, wordIn, wordsAt, type Bytes } from '../process/bytes.js';
 import type { Memory } from '../process/process-memory.js';
 
 /** Each page starts at a multiple of this. One that holds a single large object may be longer. */
@@ -29,6 +29,9 @@ const HEADER_BYTES = 96;
 /** The `Heap` is a member of the `Isolate`, and points back to it in one of its first words. */
 const [MAX_HEAP_OFFSET, FIRST_WORDS] = [2 ** 18, 16];
 
+/** A large heap has thousands of pages, and they are listed while a collection may come at any moment. */
+const [header, apart] = [Buffer.alloc(HEADER_BYTES), Buffer.alloc(HEADER_BYTES)];
+
 /** The pages of every thread, but for those of machine code. */
 export function pagesOf(memory: Memory, layout: Layout): Page[] {
   const pages: Page[] = [];
@@ -55,10 +58,11 @@ export function isolatesOf(bytes: Bytes, pages: readonly Page[]): Isolate[] {
 }
 
 function pageAt(bytes: Bytes, { learnt: { page } }: Layout, start: number, end: number): Page | undefined {
-  const header = bytesAt(bytes, start, HEADER_BYTES);
+  if (bytes.readInto(header, start) < HEADER_BYTES) return undefined;
   const address = page.metadata === null ? start : wordIn(header, page.metadata);
   if (!isAddress(address)) return undefined;
-  const metadata = address === start ? header : bytesAt(bytes, address, HEADER_BYTES);
+  const metadata = address === start ? header : apart;
+  if (metadata === apart && bytes.readInto(apart, address) < HEADER_BYTES) return undefined;
   const [size, heap] = [wordIn(metadata, page.size), wordIn(metadata, page.heap)];
   // The address of the first object follows that of the heap. No other memory is likely to point just past itself there.
   const firstObject = wordIn(metadata, page.heap + 8) - start;

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { monotonicMs } from '../process/clock.js';
+import { collectYoung } from '../../../engine/collect-garbage.js';
 import type { Layout } from '../layout/layout.js';
 import { Shapes, type Shape } from '../objects/shapes.js';
 import { bytesAt, isTagged, WORD_BYTES, wordIn } from '../process/bytes.js';
@@ -111,6 +112,8 @@ class Copier {
     let roots: Roots | undefined;
     let [at, counts] = [monotonicMs(), first];
     for (let tries = 0; !roots && tries < YOUNG_TRIES && !this.#isFullSince(first); tries++) {
+      // In our own heap, what the copy itself allocates must fit in before the next collection.
+      if (isOwn) collectYoung();
       counts = this.#atRest();
       at = monotonicMs();
       roots = this.#copyYoung(counts, counts.all !== first.all, isStill);

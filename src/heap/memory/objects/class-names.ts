@@ -33,10 +33,10 @@ export class ClassNames {
     if (objects.is(ref, 'JSProxy')) return 'system / JSProxy';
     const made = objects.int(map, 12) & IS_BASE_BIT ? this.#nameOf(this.#constructorOf(map)) : undefined;
     if (made) return made;
-    let owner = ref;
+    // A tag of its own is left out: objects that keep their properties in dictionaries share one map.
+    let owner = properties.prototypeOf(ref);
     for (let steps = 0; owner !== NOTHING && steps < MAX_STEPS; steps++, owner = properties.prototypeOf(owner)) {
-      const name =
-        objects.textOf(properties.get(owner, TAG)) ?? (steps > 0 && this.#nameOf(properties.get(owner, 'constructor')));
+      const name = objects.textOf(properties.get(owner, TAG)) ?? this.#nameOf(properties.get(owner, 'constructor'));
       if (name) return name;
     }
     return objects.is(ref, 'JSArray') ? 'Array' : 'Object';

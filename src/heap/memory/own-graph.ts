@@ -1,3 +1,4 @@
+import { collectYoung } from '../../engine/collect-garbage.js';
 import { entriesOf } from '../../engine/weak-entries.js';
 import type { Take } from '../../model/take.js';
 import type { WaitGraph } from '../../model/wait-graph.js';
@@ -17,10 +18,13 @@ export function readOwnMemory(tracked: WaitGraph, all: boolean | undefined): Wai
   // In functions of their own, so that no object is left in this frame, where it would seem to be in use.
   known.forEach(({ object }) => object && numbering.of(object));
   const takes = takesByNumber(tracked, numbering);
+  // What has survived two collections is old, and no longer moves at each of those that our own work causes.
+  collectYoung();
+  collectYoung();
   const memory = new ProcessMemory('self');
   try {
     const owner = new NodeProcess(process.pid, memory);
-    const thread = owner.threads().find((each) => each.numbering === numbering.serial);
+    const thread = owner.threadsWith([numbering.serial]).get(numbering.serial);
     const reading = thread && toEnd(readHeap(owner, thread, { all, isOwn: true }));
     if (reading?.taken.state !== 'still') throw new UnreadableError('its memory did not stand still');
     const objects = new Map(known.flatMap(({ object }) => (object ? [[numbering.of(object), object]] : [])));
