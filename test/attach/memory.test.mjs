@@ -259,7 +259,7 @@ describe.runIf(READS_MEMORY)('with the tracker, and a heap that is too large for
     });
     const run = startNode([CLI, 'run', 'app.mjs'], { cwd, detached: true });
     await run.printed(/ready/);
-    process.kill(-run.child.pid, 'SIGINT');
+    process.kill(-Number(run.child.pid), 'SIGINT');
     const { stderr } = await run.ended;
     expect(stderr).toMatch(CAUSE);
     expect(stderr).not.toContain('note:');

@@ -29,7 +29,7 @@ try {
   const read = (size) =>
     onTarget(size, (target) => (via === 'memory' ? medianOf(() => attach(target)) : attach(target)));
   const small = await read(mib);
-  console.log(`Node ${process.versions.node}, by ${via}, ${TASKS} tasks, median of ${rounds}`);
+  console.log(`Node ${process.versions.node}, by ${String(via)}, ${TASKS} tasks, median of ${rounds}`);
   report(mib, small, `V8's snapshot (${seconds(snapshotMs)})`, snapshotMs);
   if (large > 0 && via === 'memory') report(large, await read(large), `that at ${mib} MiB`, small.ms);
 } finally {
