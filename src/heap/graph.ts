@@ -6,6 +6,7 @@ import { frameOfCall, frameOfCallback } from './frames.js';
 import { NONE } from './heap.js';
 import { isOnStack, nativeHolderOf } from './holders/native.js';
 import type { Answers } from './live/survey.js';
+import { objectsOfHeap } from './objects.js';
 import { requestHold } from './owners/requests.js';
 import { pilesIn } from './piles.js';
 import { isLostRace, membersOf } from './producers.js';
@@ -115,6 +116,7 @@ class GraphBuilder {
       piles: this.#piles(),
       notes: [],
       viewOf,
+      objects: objectsOfHeap(this.#scan, values, this.#options.answers),
       takesOf,
       ...running,
     };
@@ -125,12 +127,15 @@ class GraphBuilder {
     if (node) return node;
     const { heap, reactions } = this.#scan;
     const lostRace = (reactions.get(key) ?? []).some((each) => isLostRace(heap, each, (p) => this.#isSettled(p)));
-    const object = this.#options.objects?.get(key);
+    // To look into each idle generator would cost a walk of the heap.
+    const object = this.#idle.has(key) ? undefined : this.#options.objects?.get(key);
+    const value = this.#values.of(key);
     node = {
       ...NO_HISTORY,
       id: ++this.#lastId,
       task: this.#taskOf(key),
       object,
+      value,
       lostRace,
       type: 'step',
       frame: null,

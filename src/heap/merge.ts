@@ -74,6 +74,7 @@ export function mergeGraphs(tracked: WaitGraph, heap: WaitGraph): WaitGraph {
     piles: heap.piles?.map((pile) => ({ ...pile, origin: originOf(pile), raced: pile.raced && twinOf(pile.raced) })),
     notes: [...tracked.notes, ...heap.notes],
     viewOf: heap.viewOf,
+    objects: heap.objects,
     takesOf: heap.takesOf,
   };
 }

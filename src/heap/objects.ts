@@ -11,7 +11,7 @@ import type { HeapValues } from './values/values.js';
 
 /** The ways from a heap's objects to its tasks, for the glue of a library that schedules its own. */
 export function objectsOfHeap(scan: Scan, values: HeapValues, answers: Answers | undefined): HeapObjects<StepFrame> {
-  const { heap, reactions, resolvers, owners, awaits } = scan;
+  const { heap, reactions, resolvers, owners, awaits, sight } = scan;
   const generatorAt = (node: number): HeapGenerator<StepFrame> => {
     const [request] = promisesOf(heap, node);
     const place = answers?.places[heap.id(node)];
@@ -21,14 +21,14 @@ export function objectsOfHeap(scan: Scan, values: HeapValues, answers: Answers |
       frame: place === null ? null : frameOfCall(heap, node, 'yield', answers),
       delegate: delegate === NONE ? undefined : values.of(delegate),
       request: request === undefined ? undefined : values.of(request),
-      isLost: reachableIn(scan)[node] === 0,
+      isLost: sight.isWhole && reachableIn(scan)[node] === 0 && sight.confirms(node),
     };
   };
   return {
     withFields([first = '', ...others]) {
       const nodes = heap.edgesNamed(first, 'property').map((edge) => heap.source(edge));
       return nodes
-        .filter((node) => others.every((key) => heap.follow(node, key, 'property') !== NONE))
+        .filter((node) => !sight.isGarbage(node) && others.every((key) => heap.follow(node, key, 'property') !== NONE))
         .sort((a, b) => heap.id(a) - heap.id(b))
         .map((node) => values.of(node));
     },

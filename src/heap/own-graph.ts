@@ -39,7 +39,9 @@ export function readOwnGraph(
     const atHand = new Set(Array.from(objects.keys(), (node) => heap.id(node)));
     const all = questionsOf(scan, options);
     const questions = { ...all, texts: all.texts.filter(([id]) => !atHand.has(id)) };
-    const answers = survey(inspector, questions);
+    const answers = survey(inspector, questions, (found) => {
+      for (const node of scan.generators) if (found.has(heap.id(node))) objects.set(node, found.get(heap.id(node))!);
+    });
     const takes = handouts && (() => takesById(inspector, handouts(entriesOf)));
     const followers = new Set(known.flatMap(({ object, thenable }) => (thenable ? [object] : [])));
     const fetch = (ids: readonly number[]): Map<number, object> =>

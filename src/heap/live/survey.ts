@@ -64,8 +64,13 @@ const GENERATORS: Family = { prototypeOf: (generator) => parentOf(parentOf(gener
 /**
  * Answers in the thread itself, which must not have run since the snapshot.
  * No inspector session may have closed since then either, because V8 then forgets its ids.
+ * `onGenerators` is given the generators that were found, by their ids.
  */
-export function survey(inspector: Inspector, questions: Questions): Answers {
+export function survey(
+  inspector: Inspector,
+  questions: Questions,
+  onGenerators?: (found: ReadonlyMap<number, object>) => void,
+): Answers {
   const fetch = (ids: readonly number[], family: Family): Map<number, object> =>
     objectsByIds(inspector, ids, family, performance.now() + BUDGET_MS);
   const active = activeHandles();
@@ -99,6 +104,7 @@ export function survey(inspector: Inspector, questions: Questions): Answers {
   const keys = new Map(questions.texts);
   for (const [id, object] of fetch([...keys.keys()], NAMED)) answers.texts[id] = textsOf(object, keys.get(id)!);
   const generators = fetch(questions.generators, GENERATORS);
+  onGenerators?.(generators);
   for (const [id, call] of fetch(questions.locals, { ...GENERATORS, likely: [...generators.values()] })) {
     answers.locals[id] = localsOf(inspector, call);
   }

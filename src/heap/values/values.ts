@@ -7,6 +7,7 @@ import { unbound } from '../shapes.js';
 import { authorOfFunction, authorOfNode, classOf } from './authors.js';
 import { contentsOf, fieldsOf, isReference, primitiveOf, type Contents } from './contents.js';
 import { Names } from './names.js';
+import { slotOf } from './slots.js';
 
 const MAX_OUTER = 40;
 
@@ -132,9 +133,8 @@ class HeapValue extends PartialValue implements Value {
   }
 
   #slot(key: string): Reading {
-    const isScope = key === '[[Scope]]' && this.type !== 'object';
-    const bound = key === '[[BoundThis]]' ? this.#heap.follow(this.#node, 'bound_this') : NONE;
-    const node = isScope ? outerOf(this.#heap, this.#node) : bound;
+    if (key !== '[[Scope]]') return slotOf(this.#heap, this.#node, key, (node) => this.#values.readingOf(node));
+    const node = this.type === 'object' ? NONE : outerOf(this.#heap, this.#node);
     return node === NONE ? ABSENT : this.#values.readingOf(node);
   }
 
