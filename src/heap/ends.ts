@@ -56,9 +56,9 @@ export class Ends {
   /** For a promise that has resolvers. */
   held(promise: number): End {
     const resolvers = this.#scan.resolvers.get(promise) ?? [];
-    if (resolvers.every((resolver) => this.#scan.sight.isGarbage(resolver))) return this.orphaned(promise, undefined);
     const holding = this.#search.holdingOf(resolvers);
     this.#holdings.set(promise, { ...holding, places: [...this.#placesOfBodyRead(holding), ...holding.places] });
+    if (this.#isAbandoned(promise)) return this.orphaned(promise, undefined);
     const paths = this.#search.pathsOf(holding);
     const { holders, handles } = tell(this.#scan.heap, paths, holding);
     const resources = handles.flatMap(({ node }) => this.#resources.at(node) ?? []);
@@ -90,7 +90,10 @@ export class Ends {
   holds(): ReadonlyMap<number, readonly Hold<number>[]> {
     const isReachable = (node: number): boolean => this.#isReachable(node);
     const given = { scan: this.#scan, values: this.#values, search: this.#search, showsValues: this.#showsValues };
-    return holdsOf(this.#holdings, { ...given, isReachable });
+    const all = holdsOf(this.#holdings, { ...given, isReachable });
+    // A dead queue holds nothing up. But a dead emitter or stream still tells that its event has come already.
+    const tells = ({ type, owner }: Hold<number>): boolean => type === 'listener' || owner.package === 'node';
+    return new Map(Array.from(all, ([key, holds]) => [key, this.#isAbandoned(key) ? holds.filter(tells) : holds]));
   }
 
   /** Where a library keeps each of the handles that hold the thread open. */
@@ -134,6 +137,12 @@ export class Ends {
       promise = next;
     }
     return [];
+  }
+
+  /** Whether its resolvers are all dead, and only not yet collected. */
+  #isAbandoned(promise: number): boolean {
+    const { resolvers, sight } = this.#scan;
+    return resolvers.get(promise)?.every((resolver) => sight.isGarbage(resolver)) ?? false;
   }
 
   #isReachable(node: number): boolean {

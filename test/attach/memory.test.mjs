@@ -56,17 +56,28 @@ describe.runIf(READS_MEMORY)('by default', () => {
 
   test('a call that is garbage is a stuck task, and a pool that was thrown away is not its holder', async () => {
     const target = await start(
-      `class Pool { waiters = []; acquire() { return new Promise((resolve) => this.waiters.push(resolve)); } }
+      `import { createInterface } from 'node:readline'; import { PassThrough } from 'node:stream';
+      class Pool { waiters = []; acquire() { return new Promise((resolve) => this.waiters.push(resolve)); } }
       async function query(pool) {
         await pool.acquire(); // query
       }
-      setImmediate(() => (void query(new Pool()), setImmediate(ready)));`,
+      async function late() {
+        const input = new PassThrough().end();
+        const lines = createInterface({ input });
+        await new Promise((resolve) => lines.once('close', resolve));
+        setImmediate(ready);
+        for await (const line of lines) console.log(line); // late
+      }
+      setImmediate(() => (void query(new Pool()), void late()));`,
       // No collection must come before the read.
       { flags: ['--min-semi-space-size=32', '--no-memory-reducer'] },
     );
     const dump = await target.dump();
     expect(dump.at('query').leaf.description).toBe('a promise; nothing can resolve it');
-    expect(dump.findings).toMatchObject([{ kind: 'never-settles', proved: true }]);
+    expect(dump.at('late').leaf.description).toMatch(/closed, since .* has ended/);
+    expect(dump.findings.map(({ kind, proved }) => [kind, proved])).toEqual(
+      Array.from({ length: 2 }, () => ['never-settles', true]),
+    );
   });
 
   test.each([

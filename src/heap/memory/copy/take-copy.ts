@@ -5,6 +5,7 @@ import type { Layout } from '../layout/layout.js';
 import { Shapes, type Shape } from '../objects/shapes.js';
 import { bytesAt, isTagged, WORD_BYTES, wordIn } from '../process/bytes.js';
 import type { Memory } from '../process/process-memory.js';
+import { unknownLayout } from '../unreadable.js';
 import { Copy } from './copy.js';
 import { PAGE_BYTES, pagesOf, type Isolate, type Page } from './pages.js';
 import { copyReadOnly } from './read-only.js';
@@ -57,6 +58,8 @@ interface Counts {
 /** A copy is tried at least this often, and for at least this long. */
 const [MIN_TRIES, MIN_TRYING_MS] = [3, 10_000];
 const YOUNG_TRIES = 12;
+/** V8 has at most five states of collection. */
+const LAST_STATE = 4;
 /** A stopped process may be in the middle of a collection for ever. */
 const MAX_COLLECTION_MS = 2000;
 const BLOCK_BYTES = 4096;
@@ -233,6 +236,8 @@ class Copier {
     const { state, collections, fullCollections } = layout.learnt.heap;
     const fields = bytesAt(memory, isolate.heap, Math.max(state, collections, fullCollections) + 4);
     const [all, full] = [fields.readUInt32LE(collections), fields.readUInt32LE(fullCollections)];
+    // These offsets are the one part of the layout that no object vouches for.
+    if (full > all + 1 || fields.readUInt32LE(state) > LAST_STATE) throw unknownLayout('no counts of collections');
     return { all, full, isCollecting: fields.readUInt32LE(state) !== 0 };
   }
 }
