@@ -4,7 +4,7 @@ import { dirname, join, posix } from 'node:path';
 
 /** Each may import only from those before it. docs/architecture.md says what each is for. */
 const FOLDERS = `model engine source format diagnose host track heap glue extract inspect api output threads handler
-  watchdog run register testing attach cli`.split(/\s+/);
+  watchdog run register testing attach profile cli`.split(/\s+/);
 /** Built-in glue sees a program as a library's author does, so it may not reach for these. */
 const BUILT_IN_GLUE = /^glue\/[^/]+\//;
 const BELOW_GLUE = /^(?:engine|heap|track)\//;

@@ -4,7 +4,7 @@ import { CommandError, UsageError } from '../host/command-error.js';
 import { nearestOf } from '../model/nearest.js';
 import { showHelp, type Command } from './command.js';
 
-const COMMANDS = ['run', 'attach', 'show', 'diff', 'inspect'];
+const COMMANDS = ['run', 'attach', 'record', 'top', 'show', 'diff', 'inspect'];
 
 const HELP = `Shows what every async task in a Node.js program is waiting for.
 
@@ -12,6 +12,8 @@ Usage:
   taskscope run [options] app.js [args...]   run a program, and dump it when it hangs
   taskscope run [options] -- npm test        the same for each Node process of a command
   taskscope attach PID                       dump a process that is already running
+  taskscope record PID --for 10s             add up where a running process's calls wait
+  taskscope top PID                          the same, as a live table
   taskscope show FILE...                     print a saved dump or a .heapsnapshot
   taskscope diff BEFORE AFTER                compare two saved dumps
   taskscope inspect MODULE[:NAME]            describe a module, a class or a function

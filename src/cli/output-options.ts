@@ -79,8 +79,13 @@ export function print(contents: string | Uint8Array, target: Output['target'] = 
 
 function filterOf({ grep, 'older-than': age }: OutputValues): TaskFilter {
   if (grep === '') throw new UsageError('--grep needs some text');
+  return { grep, olderThanMs: age === undefined ? undefined : durationIn(age, '--older-than') };
+}
+
+/** An option's value in ms. */
+export function durationIn(text: string, option: string): number {
   try {
-    return { grep, olderThanMs: age === undefined ? undefined : parseDuration(age, '--older-than') };
+    return parseDuration(text, option);
   } catch (cause) {
     throw new UsageError((cause as RangeError).message, { cause });
   }

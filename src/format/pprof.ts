@@ -52,13 +52,17 @@ export function formatPprof(dumps: readonly Dump[], options: FormatOptions = {})
       value: [sample.tasks, Math.min(Math.round(sample.waitingMs), Number.MAX_SAFE_INTEGER)],
       label: sample.labels.map(([key, value]) => ({ key: text(key), str: text(value) })),
     })),
-    // Without a mapping that says it has names, pprof looks for a binary to read them from.
-    mapping: [{ id: 1, filename: text('node'), hasFunctions: true, hasFilenames: true, hasLineNumbers: true }],
+    mapping: mappingOf(text),
     location: code.locations,
     function: code.functions,
     comment: [...new Set(dumps.flatMap(({ notes = [] }) => notes))].map(text),
   });
   return gzipSync(profile.encode());
+}
+
+/** Without a mapping that says it has names, pprof looks for a binary to read them from. */
+export function mappingOf(text: (value: string) => number): Pprof.MappingInput[] {
+  return [{ id: 1, filename: text('node'), hasFunctions: true, hasFilenames: true, hasLineNumbers: true }];
 }
 
 /** A label of the user's comes before one of ours with the same key. */
@@ -79,7 +83,7 @@ function labelsOf(lineage: readonly StackData[], { process }: Dump, finding: str
 }
 
 /** The profile's functions and locations. Their ids start at 1. */
-class CodeTable {
+export class CodeTable {
   readonly functions: Pprof.FunctionInput[] = [];
   readonly locations: Pprof.LocationInput[] = [];
   readonly #functionIds = new Map<string, number>();
@@ -94,18 +98,23 @@ class CodeTable {
   /** Innermost first, up to the request. A task with no frame to show is named after its leaf, since pprof drops an empty one. */
   locationsOf(lineage: readonly StackData[], showHidden: boolean): number[] {
     const [own, ...callers] = lineage.map(({ frames }) =>
-      frames.flatMap((frame) => (showHidden || !frame.hidden ? this.#ofFrame(frame) : [])).reverse(),
+      frames.flatMap((frame) => (showHidden || !frame.hidden ? this.ofFrame(frame) : [])).reverse(),
     );
     const wait = own!.length === 0 ? [lineage[0]!.leaf?.kind ?? 'task'] : [];
     const request = lineage
       .flatMap(({ request }) => request?.name ?? [])
       .slice(-1)
       .map(withoutIds);
-    const named = (name: string): number => this.#location(`[${name}]`, '', 0);
+    const named = (name: string): number => this.named(name);
     return [...wait.map(named), ...own!, ...callers.flat(), ...request.map(named)];
   }
 
-  #ofFrame(frame: FrameData): number {
+  /** A location for what is no call, such as a request. */
+  named(name: string): number {
+    return this.#location(`[${name}]`, '', 0);
+  }
+
+  ofFrame(frame: FrameData): number {
     if (!this.#frames.has(frame)) {
       // pprof takes angle brackets for a C++ template and would drop them. It also merges functions by name.
       const file = frame.file ?? '';

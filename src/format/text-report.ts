@@ -44,7 +44,7 @@ export function headline(task: GroupView, theme: Theme, numbered = task.linked):
   return (numbered ? `[${task.number}] ` : '') + [subject, ...facts].join(', ') + mark;
 }
 
-function findingLines({ severity, label, lines, count }: FindingView, theme: Theme): string[] {
+export function findingLines({ severity, label, lines, count }: FindingView, theme: Theme): string[] {
   const times = count > 1 ? ` (${formatNumber(count)} times)` : '';
   const lead = theme[severity](theme.strong(`${theme.marks[severity]} ${label}${times}:`));
   return lines.map((line, index) => (index === 0 ? `${lead} ${line}` : `  ${line}`));

@@ -2,7 +2,7 @@ import { NONE, type Heap } from './heap.js';
 import { isResolver, settledBy } from './shapes.js';
 
 /** What tsc, esbuild, Babel, SWC and co call the callback that resumes the generator. */
-const DRIVERS = new Set(['fulfilled', '_next', 'onFulfilled']);
+export const DRIVERS: ReadonlySet<string> = new Set(['fulfilled', '_next', 'onFulfilled']);
 
 /** The generator and the promise of an async function that was compiled down, given a reaction's handler. */
 export function compiledAwaitOf(heap: Heap, handler: number): { generator: number; promise: number } | undefined {

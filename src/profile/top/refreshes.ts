@@ -1,0 +1,43 @@
+import { performance } from 'node:perf_hooks';
+import { joinPeriods, type Period } from '../period.js';
+import type { Profile } from '../profile.js';
+import type { Recorder } from '../recorder.js';
+
+/** The table is drawn this often, from the looks of this many refreshes. */
+const [REFRESH_MS, WINDOW] = [1000, 10];
+/** The first few refreshes each try a whole read, while that is quick and a busy line has had no call in one. */
+const [EARLY_SURVEYS, QUICK_MS, MIN_MEAN] = [4, 500, 0.2];
+
+/** The profile of the last ten seconds, once a second, until the signal aborts or the processes end. */
+export async function* refreshesOf(
+  recorder: Recorder,
+  signal: AbortSignal,
+  report: (text: string) => void,
+): AsyncGenerator<Profile> {
+  const isOver = (): boolean => signal.aborted || recorder.hasEnded;
+  const window: Period[] = [];
+  let [surveys, surveyMs] = [0, 0];
+  while (!signal.aborted) {
+    const looks: Period[] = [];
+    for (const end = performance.now() + REFRESH_MS; performance.now() < end && !isOver();) {
+      const look = await recorder.look(signal);
+      if (look) looks.push(look);
+    }
+    if (looks.length > 0 && window.push(looks.reduce(joinPeriods)) > WINDOW) window.shift();
+    if (signal.aborted) return;
+    if (window.length === 0) throw recorder.noLook(signal);
+    const profile = recorder.profileOf(window, performance.now());
+    const isLast = recorder.hasEnded;
+    yield profile;
+    if (isLast) return;
+    const hasGap = profile.lines.some(
+      ({ frame, meanWaiting }) => meanWaiting >= MIN_MEAN && !recorder.hasSurveyed(frame),
+    );
+    const isEarly = surveys === 0 || (hasGap && surveys < EARLY_SURVEYS && surveyMs < QUICK_MS);
+    if (isOver() || !(isEarly || recorder.isSurveyDue)) continue;
+    const began = performance.now();
+    await recorder.survey(signal, report);
+    [surveys, surveyMs] = [surveys + 1, performance.now() - began];
+    report('');
+  }
+}
