@@ -1,6 +1,6 @@
 import { notesOnChildren } from '../attach/children.js';
 import { NotNodeError } from '../attach/os/target.js';
-import { Recorder } from '../profile/recorder.js';
+import { Recorder, type RecorderOptions } from '../profile/recorder.js';
 import { GLUE_OPTION } from './glue-option.js';
 import { PORT_OPTION } from './target-options.js';
 
@@ -21,12 +21,12 @@ export const PROFILE_HELP = `\
 export async function withRecorder<Result>(
   command: string,
   pids: readonly number[],
-  all: boolean,
+  options: RecorderOptions,
   use: (recorder: Recorder) => Promise<Result>,
 ): Promise<Result> {
   let recorder: Recorder | undefined;
   try {
-    return await use((recorder = new Recorder(pids, all)));
+    return await use((recorder = new Recorder(pids, options)));
   } catch (error) {
     if (error instanceof NotNodeError)
       error.message = [error.message, ...notesOnChildren(pids[0]!, command)].join('\n');

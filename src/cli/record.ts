@@ -24,6 +24,9 @@ ${GLUE_HELP}
 ${PROFILE_HELP}
 `;
 
+/** Clients often move in step, and then a look is worth no more than one call. So a recording takes many. */
+const SLOT_MS = 25;
+
 const OPTIONS = {
   ...PROFILE_OPTIONS,
   for: { type: 'string' },
@@ -42,7 +45,9 @@ export async function main(args: readonly string[]): Promise<number> {
   const status = new StatusLine();
   const report = (text: string): void => status.show(text);
   const profile = await whileInterruptible((signal) =>
-    withRecorder('record', pids, all, (recorder) => record(recorder, { durationMs, signal, report })),
+    withRecorder('record', pids, { slotMs: SLOT_MS, all }, (recorder) =>
+      record(recorder, { durationMs, signal, report }),
+    ),
   ).finally(() => report(''));
   const notes = [...profile.notes, ...(pids.length === 1 ? notesOnChildren(pids[0]!, 'record') : [])];
   print(renderProfile({ ...profile, notes }, format, formatOptions), target);

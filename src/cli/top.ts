@@ -28,6 +28,8 @@ ${PROFILE_HELP}
 `;
 
 const MOST_LINES = 20;
+/** It may be left running, so it takes fewer looks than a recording does. */
+const SLOT_MS = 50;
 
 type Refreshes = (stop: AbortSignal, report: (text: string) => void) => AsyncIterable<Profile>;
 
@@ -51,7 +53,9 @@ export async function main(args: readonly string[]): Promise<number> {
       if (last && recorder.hasEnded) process.stdout.write(tableOf(last, options));
     } else await printEach(refreshes, options);
   };
-  await whileInterruptible((signal) => withRecorder('top', pids, all, (recorder) => follow(recorder, signal)));
+  await whileInterruptible((signal) =>
+    withRecorder('top', pids, { slotMs: SLOT_MS, all }, (recorder) => follow(recorder, signal)),
+  );
   return 0;
 }
 

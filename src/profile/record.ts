@@ -14,7 +14,7 @@ export interface RecordOptions {
 /** After Ctrl-C, a larger heap is not worth the wait for a whole read. */
 const MAX_QUICK_BYTES = 2 ** 27;
 /** A whole read is one moment, at which a line may have no call. So a few more are made, if they are quick. */
-const [MAX_SURVEYS, MAX_SURVEYING_MS] = [6, 2000];
+const [MAX_SURVEYS, MAX_SURVEYING_MS] = [6, 3000];
 /** A line with fewer calls than this is unlikely to have one at the next moment either. */
 const MIN_MEAN = 0.2;
 

@@ -2,7 +2,6 @@ import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EndedError } from '../heap/memory/process/process-memory.js';
 import { NoRoomError } from '../heap/memory/room.js';
-import { UnreadableError } from '../heap/memory/unreadable.js';
 import type { Sighting } from '../heap/memory/waits/scanner.js';
 import { CommandError } from '../host/command-error.js';
 import type { Dump, FrameData } from '../model/dump.js';
@@ -14,8 +13,13 @@ import { Subject } from './subject.js';
 import { summaryOf } from './summary.js';
 import { Survey } from './survey.js';
 
-/** Time is cut into slots, and each has one look, at a random moment. So no rhythm of the program's can hide a wait. */
-const SLOT_MS = 40;
+export interface RecorderOptions {
+  /** Time is cut into slots, and each has one look, at a random moment. So no rhythm of the program's can hide a wait. */
+  readonly slotMs: number;
+  /** Whether to keep the lines of packages and of Node. */
+  readonly all: boolean;
+}
+
 /** A slot is stretched to this many times what its look took, which leaves a part of the core to others. */
 const STRETCH = 1.25;
 /** How long a look is tried for. A process that was stopped in a collection stays in it. */
@@ -27,6 +31,7 @@ const [SURVEY_MS, SURVEY_SHARE] = [10_000, 20];
 export class Recorder {
   readonly #subjects: Set<Subject>;
   readonly #opened: readonly Subject[];
+  readonly #slotMs: number;
   readonly #all: boolean;
   readonly #lines = new Lines();
   readonly #survey = new Survey();
@@ -38,9 +43,10 @@ export class Recorder {
   #hasSurvey = false;
 
   /** Throws a `CommandError` that says why a process can't be read. */
-  constructor(pids: readonly number[], all: boolean) {
+  constructor(pids: readonly number[], { slotMs, all }: RecorderOptions) {
     this.#opened = pids.map((pid) => Subject.open(pid));
     this.#subjects = new Set(this.#opened);
+    this.#slotMs = slotMs;
     this.#all = all;
     for (const { target } of this.#opened.filter(({ target }) => target.isStopped))
       this.#notes.add(`Process ${target.pid} was stopped. To continue it: kill -CONT ${target.pid}`);
@@ -66,8 +72,8 @@ export class Recorder {
 
   /** The next look. Undefined when there is none: the processes have ended, or the collector left no time. */
   async look(signal: AbortSignal): Promise<Period | undefined> {
-    const start = Math.max(this.#slotStart, performance.now() - SLOT_MS / 2);
-    await sleep(Math.max(0, start + Math.random() * SLOT_MS - performance.now()));
+    const start = Math.max(this.#slotStart, performance.now() - this.#slotMs / 2);
+    await sleep(Math.max(0, start + Math.random() * this.#slotMs - performance.now()));
     const began = performance.now();
     const isTooLate = (): boolean => signal.aborted || performance.now() > began + MAX_LOOK_MS;
     const sightings: Sighting[] = [];
@@ -78,7 +84,7 @@ export class Recorder {
       sightings.push(...look.sightings);
     }
     // A look that took longer, as those of a busy spell do, stands for more time.
-    const ms = Math.max(SLOT_MS, STRETCH * (performance.now() - began));
+    const ms = Math.max(this.#slotMs, STRETCH * (performance.now() - began));
     this.#slotStart = start + ms;
     const dropped = this.#dropped;
     this.#dropped = 0;
@@ -98,8 +104,7 @@ export class Recorder {
       this.#surveyNote = undefined;
     } catch (error) {
       if (error instanceof NoRoomError) this.#surveyNote = `a whole read of the heap ${error.message}`;
-      else if (error instanceof UnreadableError) this.#surveyNote = error.message;
-      else if (!signal.aborted) throw error;
+      else if (!signal.aborted) this.#surveyNote = (error as Error).message;
     }
     if (dumps.length > 0) this.#survey.add(dumps);
     this.#hasSurvey ||= dumps.length > 0;

@@ -13,9 +13,10 @@ a.box { color: inherit; text-decoration: none; }
 .column:target, .column:has(:target) { width: 100% !important; }
 .column:has(:target) > .box { opacity: 0.65; }
 .column { scroll-margin-top: 100vh; }
+.box.still { background: light-dark(#ddd0f7, #4a3878); }
 pre { margin: 16px 0; overflow-x: auto; }
 `;
-const TONES = { growing: 'likely', still: 'library' } as const;
+const TONES = { growing: 'likely', still: 'still' } as const;
 
 /** A box is as wide as its own calls, or as those below it where one call waits for several. */
 const widthOf: (branch: Branch) => number = memo(({ meanWaiting, children }: Branch) =>
@@ -59,7 +60,7 @@ export function formatHtml(profile: Profile, hidden: boolean): string {
 <body>
 <main>
 <h1>Where calls wait</h1>
-<p class="faint">A box's number is the mean number of calls that waited there. Orange only grew, and grey never moved. Click to zoom.</p>
+<p class="faint">A box's number is the mean number of calls that waited there. Orange only grew, and violet never moved. Click to zoom.</p>
 <div class="flame">${profile.tree.length > 0 ? column(root, widthOf(root), 'all') : ''}</div>
 <pre>${escapeMarkup(formatText(profile, { hidden }, true))}</pre>
 </main>

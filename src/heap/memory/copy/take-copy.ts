@@ -3,9 +3,9 @@ import { monotonicMs } from '../process/clock.js';
 import { collectYoung } from '../../../engine/collect-garbage.js';
 import type { Layout } from '../layout/layout.js';
 import { Shapes, type Shape } from '../objects/shapes.js';
-import { bytesAt, isTagged, WORD_BYTES, wordIn } from '../process/bytes.js';
+import { isTagged, WORD_BYTES, wordIn } from '../process/bytes.js';
 import type { Memory } from '../process/process-memory.js';
-import { unknownLayout } from '../unreadable.js';
+import { collectionsOf, type Collections } from './collections.js';
 import { Copy } from './copy.js';
 import { PAGE_BYTES, pagesOf, type Isolate, type Page } from './pages.js';
 import { copyReadOnly } from './read-only.js';
@@ -49,17 +49,9 @@ interface Change {
   readonly value: number;
 }
 
-interface Counts {
-  readonly all: number;
-  readonly full: number;
-  readonly isCollecting: boolean;
-}
-
 /** A copy is tried at least this often, and for at least this long. */
 const [MIN_TRIES, MIN_TRYING_MS] = [3, 10_000];
 const YOUNG_TRIES = 12;
-/** V8 has at most five states of collection. */
-const LAST_STATE = 4;
 /** A stopped process may be in the middle of a collection for ever. */
 const MAX_COLLECTION_MS = 2000;
 const BLOCK_BYTES = 4096;
@@ -137,7 +129,7 @@ class Copier {
     return { ...taken, roots: { ...(roots ?? latest), changed }, state };
   }
 
-  #wasQuiet({ all }: Counts, roots: readonly Roots[]): boolean {
+  #wasQuiet({ all }: Collections, roots: readonly Roots[]): boolean {
     const isBusy = roots.some(({ stack, microtasks }) => stack.length + microtasks.length > 0);
     if (isBusy || this.#counts().all !== all || this.#changes.length >= MAX_CHANGES) return false;
     const { layout } = this.#options;
@@ -163,7 +155,7 @@ class Copier {
   }
 
   /** The roots, unless a collection came in between. One that came before has changed the old pages' young references. */
-  #copyYoung(before: Counts, hasMoved: boolean, isStill: () => boolean): Roots | undefined {
+  #copyYoung(before: Collections, hasMoved: boolean, isStill: () => boolean): Roots | undefined {
     const pages = this.#pages();
     this.#copyOld(pages);
     const blocks = hasMoved ? this.#young.blocks() : [];
@@ -220,24 +212,19 @@ class Copier {
     return pagesOf(memory, layout).filter(({ heap }) => heap === isolate.heap);
   }
 
-  #isFullSince({ full }: Counts): boolean {
+  #isFullSince({ full }: Collections): boolean {
     return this.#counts().full !== full;
   }
 
-  #atRest(): Counts {
+  #atRest(): Collections {
     const deadline = performance.now() + MAX_COLLECTION_MS;
     let counts = this.#counts();
     while (counts.isCollecting && performance.now() < deadline) counts = this.#counts();
     return counts;
   }
 
-  #counts(): Counts {
+  #counts(): Collections {
     const { memory, layout, isolate } = this.#options;
-    const { state, collections, fullCollections } = layout.learnt.heap;
-    const fields = bytesAt(memory, isolate.heap, Math.max(state, collections, fullCollections) + 4);
-    const [all, full] = [fields.readUInt32LE(collections), fields.readUInt32LE(fullCollections)];
-    // These offsets are the one part of the layout that no object vouches for.
-    if (full > all + 1 || fields.readUInt32LE(state) > LAST_STATE) throw unknownLayout('no counts of collections');
-    return { all, full, isCollecting: fields.readUInt32LE(state) !== 0 };
+    return collectionsOf(memory, layout, isolate);
   }
 }
