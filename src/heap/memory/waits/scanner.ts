@@ -63,7 +63,7 @@ export class Scanner {
   readonly #calls: Calls;
   readonly #map: number;
   readonly #pages = new Map<number, Known>();
-  #full = -1;
+  #full: number;
   /** As of the first and the latest look that were whole. */
   #first: Collections | undefined;
   #last: Collections | undefined;
@@ -80,6 +80,7 @@ export class Scanner {
     const map = fields.find((address) => objects.shapes.describedBy(objects.copy.refAt(address))?.type === type);
     if (map === undefined) throw unknownLayout("no map of a promise's reactions");
     this.#map = map;
+    this.#full = this.#collections().full;
   }
 
   get isCollecting(): boolean {
