@@ -43,7 +43,7 @@ type Shape =
       'type' | 'resources' | 'heldBy' | 'settlers' | 'holders' | 'holds' | 'meaning' | 'proof' | 'needsSettlers'
     >;
 
-const NO_HISTORY = { origin: [], waitingMs: null, task: null, startedBy: null, proof: null } as const;
+const NO_ORIGIN: WaitNode['origin'] = [];
 
 /** What the heap's thread waits for. */
 export function graphOfHeap(scan: Scan, options: GraphOptions = {}): WaitGraph {
@@ -131,8 +131,11 @@ class GraphBuilder {
     const object = this.#idle.has(key) ? undefined : this.#options.objects?.get(key);
     const value = this.#values.of(key);
     node = {
-      ...NO_HISTORY,
       id: ++this.#lastId,
+      origin: NO_ORIGIN,
+      waitingMs: null,
+      startedBy: null,
+      proof: null,
       task: this.#taskOf(key),
       object,
       value,

@@ -2,8 +2,10 @@ import { lastAtMost } from '../model/lists.js';
 
 // What ends a line for V8 and for the parser.
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
-/** A longer line is taken for the work of a minifier. */
+/** A longer line is not shown whole. */
 const LONGEST_LINE = 200;
+/** People do write long lines, but not this long, and with at least this share of spaces. */
+const [LONGEST_BY_HAND, SPACES_BY_HAND] = [1000, 0.08];
 /** How much of a longer line is shown. */
 const EXCERPT_LENGTH = 80;
 const BEFORE_COLUMN = 30;
@@ -49,9 +51,11 @@ export class SourceText {
     return `${start > 0 ? '…' : ''}${part}${end < text.length ? '…' : ''}`;
   }
 
-  /** Whether the line is so long that only a column says where in it something is. */
+  /** Whether the line looks like a minifier's work, in which only a column says where something is. */
   isMinified(line: number): boolean {
-    return (this.line(line)?.trim().length ?? 0) > LONGEST_LINE;
+    const text = this.line(line)?.trim() ?? '';
+    if (text.length <= LONGEST_LINE) return false;
+    return text.length > LONGEST_BY_HAND || text.split(' ').length < text.length * SPACES_BY_HAND;
   }
 
   /** The position of an index in `text`. */

@@ -5,8 +5,8 @@ const SCREEN_LINES = 24;
 // A program that stays alive says when it has got as far as it can. Ctrl-C then asks why it has not ended.
 const READY = `const ready = () => setImmediate(() => console.log('ready'));`;
 
-async function firstScreen(source) {
-  const run = startRun(['app.mjs'], { 'app.mjs': READY + source });
+async function firstScreen(source, files) {
+  const run = startRun(['app.mjs'], { ...files, 'app.mjs': READY + source });
   if (source.includes('ready')) {
     await run.printed(/ready/);
     run.child.kill('SIGINT');
@@ -75,13 +75,17 @@ test('a ws client that waits for a reply names the event and the peer', async ()
 });
 
 test("a promise that a package made is put down to the package's function", async () => {
-  const screen = await firstScreen(`
-    import { firstValueFrom, Subject } from 'rxjs';
-    async function whenOpen() { await firstValueFrom(new Subject()); }
-    whenOpen();`);
-  expect(screen).toMatch(
-    /Nothing can resolve the promise made at app.mjs:3 by rxjs \d+\.\d+\.\d+ \(firstValueFrom\)\./,
+  const screen = await firstScreen(
+    `
+    import { opened } from 'gate';
+    async function whenOpen() { await opened(); }
+    whenOpen();`,
+    {
+      'node_modules/gate/package.json': '{ "version": "1.2.3" }',
+      'node_modules/gate/index.js': 'exports.opened = function opened() { return new Promise(() => {}); };',
+    },
   );
+  expect(screen).toMatch(/Nothing can resolve the promise made at app.mjs:3 by gate 1\.2\.3 \(opened\)\./);
 });
 
 test('an await of a Bluebird promise that never settles is a finding', async () => {
