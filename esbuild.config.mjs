@@ -21,7 +21,8 @@ const PAYLOADS = {
  * to find and link our modules as to run them, and it can't load one synchronously while the program is importing the same.
  */
 const BUNDLES = `index.js register.js register/on-demand.js threads/open.js run/agent/agent-thread.js
-  run/agent/on-demand.js testing/report/reports.js cli/run.js cli/attach.js cli/record.js cli/top.js`.split(/\s+/);
+  run/agent/on-demand.js testing/report/reports.js cli/run.js cli/attach.js cli/record.js cli/top.js
+  profile/survey-thread.js`.split(/\s+/);
 /** It imports the schema from docs/, and dist/ is to work without that. So it is always joined. */
 const CHECK_DUMP = 'format/check-dump.js';
 /** Our dependencies load through this in a bundle of ours. In index.js they must stay where a user's bundler sees them. */

@@ -45,7 +45,7 @@ export async function main(args: readonly string[]): Promise<number> {
   const status = new StatusLine();
   const report = (text: string): void => status.show(text);
   const profile = await whileInterruptible((signal) =>
-    withRecorder('record', pids, { slotMs: SLOT_MS, all }, (recorder) =>
+    withRecorder('record', pids, { slotMs: SLOT_MS, all, glue: values.glue ?? [] }, (recorder) =>
       record(recorder, { durationMs, signal, report }),
     ),
   ).finally(() => report(''));

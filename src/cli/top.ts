@@ -31,19 +31,19 @@ const MOST_LINES = 20;
 /** It may be left running, so it takes fewer looks than a recording does. */
 const SLOT_MS = 50;
 
-type Refreshes = (stop: AbortSignal, report: (text: string) => void) => AsyncIterable<Profile>;
+type Refreshes = (stop: AbortSignal) => AsyncIterable<Profile>;
 
 export async function main(args: readonly string[]): Promise<number> {
   const { values, positionals } = parseArguments('top', args, PROFILE_OPTIONS);
   if (values.help) return showHelp(HELP);
-  const { all = false, ascii = false } = values;
+  const { all = false, ascii = false, glue = [] } = values;
   const pids = await pidsIn('top', positionals, values.port);
   await loadGlue(values.glue);
   const options = { ascii, hidden: all, color: wantsColor(1) };
   const hints = pids.length === 1 ? notesOnChildren(pids[0]!, 'top') : [];
   const follow = async (recorder: Recorder, signal: AbortSignal): Promise<void> => {
-    const refreshes: Refreshes = async function* (stop, report) {
-      for await (const profile of refreshesOf(recorder, AbortSignal.any([signal, stop]), report)) {
+    const refreshes: Refreshes = async function* (stop) {
+      for await (const profile of refreshesOf(recorder, AbortSignal.any([signal, stop]))) {
         // A process that only starts others has no lines, and its children are what the user is after.
         yield profile.lines.length > 0 ? profile : { ...profile, notes: [...profile.notes, ...hints] };
       }
@@ -54,7 +54,7 @@ export async function main(args: readonly string[]): Promise<number> {
     } else await printEach(refreshes, options);
   };
   await whileInterruptible((signal) =>
-    withRecorder('top', pids, { slotMs: SLOT_MS, all }, (recorder) => follow(recorder, signal)),
+    withRecorder('top', pids, { slotMs: SLOT_MS, all, glue }, (recorder) => follow(recorder, signal)),
   );
   return 0;
 }
@@ -75,8 +75,7 @@ async function showLive(refreshes: Refreshes, options: FormatOptions): Promise<P
   let last: Profile | undefined;
   try {
     draw();
-    for await (last of refreshes(quit.signal, (text) => ((screen.status = text), draw()))) {
-      screen.status = '';
+    for await (last of refreshes(quit.signal)) {
       screen.show(last);
       draw();
     }
@@ -90,8 +89,7 @@ async function printEach(refreshes: Refreshes, options: FormatOptions): Promise<
   // As under `| head`.
   const readerGone = new AbortController();
   process.stdout.once('error', () => readerGone.abort());
-  for await (const profile of refreshes(readerGone.signal, () => {}))
-    process.stdout.write(`${tableOf(profile, options)}\n`);
+  for await (const profile of refreshes(readerGone.signal)) process.stdout.write(`${tableOf(profile, options)}\n`);
 }
 
 function tableOf(profile: Profile, options: FormatOptions): string {

@@ -1,11 +1,11 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EndedError } from '../heap/memory/process/process-memory.js';
-import { NoRoomError } from '../heap/memory/room.js';
 import type { Sighting } from '../heap/memory/waits/scanner.js';
 import { CommandError } from '../host/command-error.js';
-import type { Dump, FrameData } from '../model/dump.js';
+import type { FrameData } from '../model/dump.js';
 import { locateForProcess } from '../source/script.js';
+import type { SurveyOptions } from './digest.js';
 import { Lines } from './lines.js';
 import { addPath, NO_CALLS, pathKeyOf, type Counts, type Path, type Period } from './period.js';
 import type { Profile } from './profile.js';
@@ -13,41 +13,35 @@ import { Subject } from './subject.js';
 import { summaryOf } from './summary.js';
 import { Survey } from './survey.js';
 
-export interface RecorderOptions {
+export interface RecorderOptions extends SurveyOptions {
   /** Time is cut into slots, and each has one look, at a random moment. So no rhythm of the program's can hide a wait. */
   readonly slotMs: number;
-  /** Whether to keep the lines of packages and of Node. */
-  readonly all: boolean;
 }
 
 /** A slot is stretched to this many times what its look took, which leaves a part of the core to others. */
 const STRETCH = 1.25;
 /** How long a look is tried for. A process that was stopped in a collection stays in it. */
 const MAX_LOOK_MS = 2000;
-/** No look is taken during a whole read, so those are kept this far apart, and to a twentieth of the time. */
-const [SURVEY_MS, SURVEY_SHARE] = [10_000, 20];
 
 /** Looks at some processes again and again. It never signals or pauses them. */
 export class Recorder {
+  readonly survey: Survey;
   readonly #subjects: Set<Subject>;
   readonly #opened: readonly Subject[];
   readonly #slotMs: number;
   readonly #all: boolean;
   readonly #lines = new Lines();
-  readonly #survey = new Survey();
   readonly #notes = new Set<string>();
-  #surveyNote: string | undefined;
   #slotStart = 0;
   #dropped = 0;
-  #nextSurvey = performance.now() + SURVEY_MS;
-  #hasSurvey = false;
 
   /** Throws a `CommandError` that says why a process can't be read. */
-  constructor(pids: readonly number[], { slotMs, all }: RecorderOptions) {
+  constructor(pids: readonly number[], { slotMs, all, glue }: RecorderOptions) {
     this.#opened = pids.map((pid) => Subject.open(pid));
     this.#subjects = new Set(this.#opened);
     this.#slotMs = slotMs;
     this.#all = all;
+    this.survey = new Survey({ all, glue });
     for (const { target } of this.#opened.filter(({ target }) => target.isStopped))
       this.#notes.add(`Process ${target.pid} was stopped. To continue it: kill -CONT ${target.pid}`);
     locateForProcess(this.#opened[0]!.sources);
@@ -57,17 +51,9 @@ export class Recorder {
     return this.#subjects.size === 0;
   }
 
-  get heapBytes(): number {
-    return [...this.#subjects].reduce((sum, { heapBytes }) => sum + heapBytes, 0);
-  }
-
-  /** Whether a whole read has met a call at that line. */
-  hasSurveyed(frame: FrameData): boolean {
-    return this.#survey.waitOf(frame) !== null;
-  }
-
-  get isSurveyDue(): boolean {
-    return performance.now() >= this.#nextSurvey;
+  /** Those that have not ended. */
+  get pids(): number[] {
+    return [...this.#subjects].map(({ target }) => target.pid);
   }
 
   /** The next look. Undefined when there is none: the processes have ended, or the collector left no time. */
@@ -91,36 +77,17 @@ export class Recorder {
     return this.hasEnded ? undefined : { start, ms, looks: 1, dropped, ...this.#byLine(sightings, ms) };
   }
 
-  /** Reads the heaps whole. A failure costs only what that would have added, and becomes a note. */
-  async survey(signal: AbortSignal, report: (text: string) => void): Promise<void> {
-    const began = performance.now();
-    const dumps: Dump[] = [];
-    try {
-      for (const subject of this.#subjects) {
-        const options = { all: this.#all, force: false, signal, report };
-        const dump = await this.#whileAlive(subject, () => subject.dump(options));
-        if (dump) dumps.push(dump);
-      }
-      this.#surveyNote = undefined;
-    } catch (error) {
-      if (error instanceof NoRoomError) this.#surveyNote = `a whole read of the heap ${error.message}`;
-      else if (!signal.aborted) this.#surveyNote = (error as Error).message;
-    }
-    if (dumps.length > 0) this.#survey.add(dumps);
-    this.#hasSurvey ||= dumps.length > 0;
-    const now = performance.now();
-    this.#nextSurvey = now + Math.max(SURVEY_MS, SURVEY_SHARE * (now - began));
-    locateForProcess(this.#opened[0]!.sources);
-  }
-
   /** There must be a period. `end` is on the clock of `performance.now()`. */
   profileOf(periods: readonly Period[], end: number): Profile {
-    const [survey, { start }] = [this.#survey, periods[0]!];
-    const why = this.#surveyNote ?? (this.hasEnded ? 'the process ended before its heap was read whole' : undefined);
+    const [survey, { start }] = [this.survey, periods[0]!];
+    const why = this.hasEnded ? 'the process ended before its heap was read whole' : survey.failure;
     const gap =
-      why && !this.#hasSurvey ? [`The requests, the findings and what lines wait for are unknown: ${why}.`] : [];
+      why && !survey.latest ? [`The requests, the findings and what lines wait for are unknown: ${why}.`] : [];
     return {
-      processes: this.#opened.map(({ info }) => ({ ...info, script: info.script ?? survey.scripts.get(info.pid) })),
+      processes: this.#opened.map(({ info }) => ({
+        ...info,
+        script: info.script ?? survey.latest?.scripts.get(info.pid),
+      })),
       startedAt: new Date(performance.timeOrigin + start).toISOString(),
       seconds: Math.round(end - start) / 1000,
       ...summaryOf(periods, { lines: this.#lines, survey, all: this.#all }),
@@ -136,6 +103,7 @@ export class Recorder {
   }
 
   close(): void {
+    this.survey.close();
     for (const subject of this.#opened) subject.close();
   }
 

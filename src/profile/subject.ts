@@ -1,16 +1,12 @@
 import { readlinkSync } from 'node:fs';
 import { setImmediate as turn } from 'node:timers/promises';
-import { dumpByMemory } from '../attach/memory/by-memory.js';
-import { holdUpsOf } from '../attach/memory/hold-ups.js';
 import { findTarget } from '../attach/os/find.js';
 import type { Target } from '../attach/os/target.js';
-import type { VisitOptions } from '../attach/visit.js';
 import { NodeProcess, type Thread } from '../heap/memory/node-process.js';
 import { EndedError, ProcessMemory } from '../heap/memory/process/process-memory.js';
 import { UnreadableError } from '../heap/memory/unreadable.js';
 import { Scanner, type Sighting } from '../heap/memory/waits/scanner.js';
 import { CommandError } from '../host/command-error.js';
-import type { Dump } from '../model/dump.js';
 import { orElse } from '../model/or-else.js';
 import { fileOfScript } from '../source/files.js';
 import type { Owner } from '../source/script.js';
@@ -57,10 +53,6 @@ export class Subject {
     this.info = { pid, node, script, cwd: orElse(() => readlinkSync(`/proc/${pid}/cwd`), undefined) };
   }
 
-  get heapBytes(): number {
-    return [...this.#scanners.keys()].reduce((sum, { isolate }) => sum + isolate.heapBytes, 0);
-  }
-
   /** Where the sources of its sites are. */
   get sources(): Owner {
     const textsOf = (name: string): string[] =>
@@ -93,14 +85,6 @@ export class Subject {
       }
     }
     return { sightings, dropped };
-  }
-
-  /** A whole read, which neither signals nor pauses the process. */
-  async dump(options: VisitOptions & { readonly all: boolean }): Promise<Dump> {
-    const [target, owner] = [this.target, this.#owner];
-    const threads = [...this.#scanners.keys()].filter((thread) => thread.isMain || owner.has(thread));
-    const holdUps = await holdUpsOf(target, owner, threads, options);
-    return dumpByMemory({ target, owner, threads, holdUps, mayPause: false }, options);
   }
 
   close(): void {

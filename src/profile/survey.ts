@@ -1,43 +1,58 @@
-import { lineagesOf } from '../format/lineage.js';
-import { foldIds, withoutIds } from '../format/path-ids.js';
-import { formatSome, tally } from '../format/quantities.js';
-import type { Dump, Finding, FrameData, Leaf } from '../model/dump.js';
-import { pushTo } from '../model/lists.js';
+import { once } from 'node:events';
+import { performance } from 'node:perf_hooks';
+import { Worker } from 'node:worker_threads';
+import { foldIds } from '../format/path-ids.js';
+import { formatSome } from '../format/quantities.js';
+import type { Finding, FrameData } from '../model/dump.js';
+import type { Answer, Digest, SurveyOptions } from './digest.js';
 import { lineKeyOf } from './lines.js';
+import type { Line } from './profile.js';
 
-/** The descriptions of these have a time or a count that is true of one call, at one moment. */
-const GENERAL: Readonly<Record<string, string>> = {
-  timer: 'timer',
-  all: 'Promise.all',
-  allSettled: 'Promise.allSettled',
-  any: 'Promise.any',
-  race: 'Promise.race',
-};
+/** A whole read takes a second core. So those are kept this far apart, and to a twentieth of the time. */
+const [GAP_MS, GAP_FACTOR] = [10_000, 20];
+/** A line with fewer calls than this is unlikely to have one at the next moment either. */
+const MIN_MEAN = 0.2;
 
 /** What whole reads of the heap add to the looks: what a line waits for, the requests that reach it, and the findings. */
 export class Survey {
-  findings: readonly Finding[] = [];
-  readonly scripts = new Map<number, string | undefined>();
+  /** Unset until a read has succeeded. */
+  latest: Digest | undefined;
+  /** Why the last read gave nothing. */
+  failure: string | undefined;
+  /** How many reads have ended, and how long the last one took. */
+  reads = 0;
+  readMs = 0;
+  readonly #options: SurveyOptions;
   readonly #waits = new Map<string, string>();
   readonly #requests = new Map<string, readonly string[]>();
+  #thread: Worker | undefined;
+  #reading: Promise<void> | undefined;
+  #endedAt = performance.now();
 
-  /** Takes a dump of each process. A line at which nothing waits in them keeps what an earlier one said. */
-  add(dumps: readonly Dump[]): void {
-    const [leaves, requests] = [new Map<string, Leaf[]>(), new Map<string, string[]>()];
-    for (const lineage of dumps.flatMap(({ stacks }) => lineagesOf(stacks))) {
-      const { frames, leaf } = lineage[0]!;
-      const request = lineage.findLast((stack) => stack.request?.name)?.request?.name;
-      for (const key of frames.map(lineKeyOf)) {
-        if (leaf && leaf.kind !== 'unknown') pushTo(leaves, key, leaf);
-        if (request) pushTo(requests, key, request);
-      }
-    }
-    for (const [key, all] of leaves) this.#waits.set(key, commonWait(all));
-    for (const [key, names] of requests)
-      this.#requests.set(key, [...new Set(foldIds([...(this.#requests.get(key) ?? []), ...names]))]);
-    // That a server's sockets keep it alive is no news.
-    this.findings = dumps.flatMap(({ findings }) => findings.filter(({ kind }) => kind !== 'keeps-alive'));
-    for (const { process } of dumps) this.scripts.set(process.pid, process.script);
+  constructor(options: SurveyOptions) {
+    this.#options = options;
+  }
+
+  get findings(): readonly Finding[] {
+    return this.latest?.findings ?? [];
+  }
+
+  get isReading(): boolean {
+    return this.#reading !== undefined;
+  }
+
+  get isDue(): boolean {
+    return performance.now() > this.#endedAt + Math.max(GAP_MS, GAP_FACTOR * this.readMs);
+  }
+
+  /** Starts a read in another thread, or joins the one that is under way. It never rejects. */
+  read(pids: readonly number[]): Promise<void> {
+    return (this.#reading ??= this.#read(pids).finally(() => (this.#reading = undefined)));
+  }
+
+  /** Whether a busy line has had no call at the moment of any read. */
+  hasMissed(lines: readonly Line[]): boolean {
+    return lines.some(({ frame, meanWaiting }) => meanWaiting >= MIN_MEAN && this.waitOf(frame) === null);
   }
 
   waitOf(frame: FrameData): string | null {
@@ -48,12 +63,33 @@ export class Survey {
   requestOf(keys: readonly string[]): string | null {
     return formatSome(foldIds(keys.flatMap((key) => this.#requests.get(key) ?? []))) || null;
   }
-}
 
-/** The commonest wait of each of the two commonest kinds. */
-function commonWait(leaves: readonly Leaf[]): string {
-  const kinds = tally(leaves.map(({ kind }) => kind)).slice(0, 2);
-  const wordsFor = (kind: string): string =>
-    tally(leaves.flatMap((leaf) => (leaf.kind === kind ? withoutIds(leaf.description) : [])))[0]![0];
-  return kinds.map(([kind]) => (Object.hasOwn(GENERAL, kind) ? GENERAL[kind]! : wordsFor(kind))).join(' | ');
+  close(): void {
+    void this.#thread?.terminate();
+    this.#thread = undefined;
+  }
+
+  /** A line at which nothing waits now keeps what an earlier read said. */
+  async #read(pids: readonly number[]): Promise<void> {
+    const began = performance.now();
+    const answer = await this.#ask(pids).catch((error: Error) => (this.close(), error.message));
+    this.#endedAt = performance.now();
+    this.readMs = this.#endedAt - began;
+    this.reads++;
+    this.failure = typeof answer === 'string' ? answer : undefined;
+    if (typeof answer === 'string') return;
+    this.latest = answer;
+    for (const [key, wait] of answer.waits) this.#waits.set(key, wait);
+    for (const [key, names] of answer.requests)
+      this.#requests.set(key, [...new Set(foldIds([...(this.#requests.get(key) ?? []), ...names]))]);
+  }
+
+  async #ask(pids: readonly number[]): Promise<Answer> {
+    // This path holds in a command's bundle too.
+    const entry = new URL('../profile/survey-thread.js', import.meta.url);
+    this.#thread ??= new Worker(entry, { workerData: this.#options }).on('error', () => this.close());
+    this.#thread.postMessage(pids);
+    const [answer] = (await once(this.#thread, 'message')) as [Answer];
+    return answer;
+  }
 }

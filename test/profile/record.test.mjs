@@ -176,6 +176,14 @@ describe.runIf(READS_MEMORY)('record', () => {
     expect(page).not.toContain('<b>');
   });
 
+  test('glue from a file names what a line waits for', { tags: ['one-node'] }, async () => {
+    const glue = `export default { name: 'mine', describeLeaf: () => ({ description: 'the ledger lock' }) };`;
+    const program = `(async () => { await new Promise((resolve) => (globalThis.unlock = resolve)); })(); ready();`;
+    const { pid, cwd } = await startProgram(program, { files: { 'glue.mjs': glue } });
+    const { lines } = await recordJson(pid, '--for', '100ms', '--glue', join(cwd, 'glue.mjs'));
+    expect(lines).toMatchObject([{ waitsFor: 'the ledger lock' }]);
+  });
+
   test.each(['Ctrl-C', "the target's exit"])('%s prints what there is', { tags: ['one-node'] }, async (way) => {
     const target = await startProgram(STUCK);
     const recording = startNode([CLI, 'record', target.pid, '--for', '1h', '--format', 'json']);

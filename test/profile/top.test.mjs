@@ -53,7 +53,7 @@ function startTop({ pid, cwd }) {
 describe.runIf(READS_MEMORY && HAS_SCRIPT)('top on a terminal', { tags: ['one-node'] }, () => {
   test("shows the lines and the findings, and its keys open a line's stacks, pause and quit", async () => {
     const top = startTop(await startProgram(PROGRAM));
-    expect(await top.shows(/> +3\.0 +still +query at app\.mjs:5 +timer\n.*await sleep/)).toMatch(/never settles: lost/);
+    await top.shows(/never settles: lost.*> +3\.0 +still +query at app\.mjs:5 +timer\n.*await sleep/s);
     top.press('\x1b[B');
     await top.shows(/> +2\.0 +still +list at app\.mjs:8/);
     top.press('\r');

@@ -6,17 +6,13 @@ import type { Recorder } from '../recorder.js';
 /** The table is drawn this often, from the looks of this many refreshes. */
 const [REFRESH_MS, WINDOW] = [1000, 10];
 /** The first few refreshes each try a whole read, while that is quick and a busy line has had no call in one. */
-const [EARLY_SURVEYS, QUICK_MS, MIN_MEAN] = [4, 500, 0.2];
+const [EARLY_SURVEYS, QUICK_MS] = [4, 2000];
 
 /** The profile of the last ten seconds, once a second, until the signal aborts or the processes end. */
-export async function* refreshesOf(
-  recorder: Recorder,
-  signal: AbortSignal,
-  report: (text: string) => void,
-): AsyncGenerator<Profile> {
+export async function* refreshesOf(recorder: Recorder, signal: AbortSignal): AsyncGenerator<Profile> {
   const isOver = (): boolean => signal.aborted || recorder.hasEnded;
   const window: Period[] = [];
-  let [surveys, surveyMs] = [0, 0];
+  const { survey } = recorder;
   while (!signal.aborted) {
     const looks: Period[] = [];
     for (const end = performance.now() + REFRESH_MS; performance.now() < end && !isOver();) {
@@ -30,14 +26,7 @@ export async function* refreshesOf(
     const isLast = recorder.hasEnded;
     yield profile;
     if (isLast) return;
-    const hasGap = profile.lines.some(
-      ({ frame, meanWaiting }) => meanWaiting >= MIN_MEAN && !recorder.hasSurveyed(frame),
-    );
-    const isEarly = surveys === 0 || (hasGap && surveys < EARLY_SURVEYS && surveyMs < QUICK_MS);
-    if (isOver() || !(isEarly || recorder.isSurveyDue)) continue;
-    const began = performance.now();
-    await recorder.survey(signal, report);
-    [surveys, surveyMs] = [surveys + 1, performance.now() - began];
-    report('');
+    const isEarly = survey.reads < EARLY_SURVEYS && survey.readMs < QUICK_MS && survey.hasMissed(profile.lines);
+    if (!isOver() && (survey.reads === 0 || isEarly || survey.isDue)) void survey.read(recorder.pids);
   }
 }

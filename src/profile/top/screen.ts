@@ -12,8 +12,6 @@ const MOST_FINDINGS = 3;
 
 /** What `top` shows, and what each key does to it. It knows nothing of the terminal. */
 export class Screen {
-  /** What is under way, such as a whole read. */
-  status = '';
   readonly #options: FormatOptions;
   #latest: Profile | undefined;
   #paused: Profile | undefined;
@@ -45,7 +43,7 @@ export class Screen {
   /** Exactly that many rows, once there is a profile. */
   rows(height: number): string[] {
     const profile = this.#paused ?? this.#latest;
-    if (!profile) return [this.status || 'taking the first looks'];
+    if (!profile) return ['taking the first looks'];
     const text = new ProfileText(profile, this.#options);
     const { strong, faint, warning } = text.theme;
     const findings = text.findings(MOST_FINDINGS).slice(0, Math.floor(height / 3));
@@ -53,7 +51,7 @@ export class Screen {
     const head = [state + strong(text.heading()), ...findings, ...text.notes(), ''];
     const room = Math.max(2, height - head.length - 1);
     const body = this.#scroll === undefined ? this.#table(text, profile, room) : this.#stacks(text, profile, room);
-    const keys = faint(`${KEYS[this.#scroll === undefined ? 'table' : 'stacks']}   ${this.status}`.trimEnd());
+    const keys = faint(KEYS[this.#scroll === undefined ? 'table' : 'stacks']);
     const rows = [...head, ...body];
     return [...Array.from({ length: height - 1 }, (_, row) => rows[row] ?? ''), keys];
   }

@@ -28,9 +28,9 @@ interface Known {
   /** While this is the same, an address on the page means the same object. */
   readonly era: string;
   readonly header: string;
-  /** By the address of the reaction, in order. Null for one that resumes no call. */
+  /** By the address of the reaction. Null for one that resumes no call. */
   readonly reactions: ReadonlyMap<number, Wait | null>;
-  /** The addresses of those that do. */
+  /** The addresses of those that do, in order. */
   readonly awaits: readonly number[];
 }
 
@@ -40,8 +40,10 @@ interface Found {
   readonly samples: { readonly callers: readonly Place[]; readonly weight: number }[];
 }
 
-/** How many calls have their callers read at each look, shared out among the sites. */
-const SAMPLES = 64;
+/** How many calls have their callers read at a look, shared out among the sites. Fewer make it fit between collections. */
+const [MOST_SAMPLES, LEAST_SAMPLES] = [64, 8];
+/** What is known of a crowded page is kept after each so many reactions, so that it is finished however often a look is dropped. */
+const BATCH = 256;
 /** A second read costs about as much as this many bytes more in the first. */
 const MAX_GAP_BYTES = 8192;
 /** After so many collections, whatever was young has been moved to the old generation. */
@@ -64,6 +66,7 @@ export class Scanner {
   readonly #map: number;
   readonly #pages = new Map<number, Known>();
   #full: number;
+  #samples = MOST_SAMPLES;
   /** As of the first and the latest look that were whole. */
   #first: Collections | undefined;
   #last: Collections | undefined;
@@ -89,12 +92,14 @@ export class Scanner {
 
   /** Undefined when a collection overlapped it. The old pages that it got through need no second read. */
   look(): Sighting[] | undefined {
+    const sightings = this.#look();
+    this.#samples = sightings ? Math.min(MOST_SAMPLES, 2 * this.#samples) : Math.max(LEAST_SAMPLES, this.#samples / 2);
+    return sightings;
+  }
+
+  #look(): Sighting[] | undefined {
     const { memory, layout } = this.#owner;
     const before = this.#collections();
-    const isCurrent = (): boolean => {
-      const { all, isCollecting } = this.#collections();
-      return all === before.all && !isCollecting;
-    };
     this.code.refresh(before.full !== this.#full);
     if (before.full !== this.#full) this.#peek.forgetMaps();
     this.#full = before.full;
@@ -110,15 +115,16 @@ export class Scanner {
       const isSame = page.space === 'old' && earlier?.header === page.header;
       if (isSame && earlier.awaits.length === 0) continue;
       const known = isSame ? this.#recheck(earlier) : this.#read(page, era, earlier, before);
+      if (!known) return undefined;
       for (const address of known.awaits) {
         const wait = known.reactions.get(address)!;
         this.#count(found, address, wait);
         if (wait.isNew) waits.push(wait);
       }
-      if (!isCurrent()) return undefined;
+      if (!this.#isCurrent(before)) return undefined;
       this.#pages.set(page.start, known);
     }
-    if (!isCurrent()) return undefined;
+    if (!this.#isCurrent(before)) return undefined;
     const sightings = this.#withSites(found);
     const after = this.#collections();
     if (after.full !== before.full) return undefined;
@@ -129,20 +135,28 @@ export class Scanner {
     return sightings;
   }
 
-  #read(page: Page, era: string, earlier: Known | undefined, now: Collections): Known {
+  #read(page: Page, era: string, earlier: Known | undefined, now: Collections): Known | undefined {
     const addresses = this.#peek.scan(page.start, page.bytes, this.#map);
-    // A call on another page may move on at any moment, so all the calls are read before their functions are.
-    const calls = addresses.map((address) =>
-      earlier?.reactions.has(address) ? undefined : this.#calls.resumedBy(this.#peek.at(address)),
-    );
     const isNew = this.#provesArrival(page, now);
     const reactions = new Map<number, Wait | null>();
-    for (const [index, address] of addresses.entries()) {
-      const call = calls[index];
-      const place = call && this.#calls.placeOf(call);
+    const unknown: number[] = [];
+    for (const address of addresses) {
+      const wait = earlier?.reactions.get(address);
+      if (wait === undefined) unknown.push(address);
+      else reactions.set(address, wait);
+    }
+    for (let from = 0; from < unknown.length; from += BATCH) {
+      // A call on another page may move on at any moment, so the calls are read before their functions are.
+      const batch = unknown.slice(from, from + BATCH);
+      const calls = batch.map((address) => this.#calls.resumedBy(this.#peek.at(address)));
+      const places = calls.map((call) => (call ? this.#calls.placeOf(call) : null));
+      if (!this.#isCurrent(now)) {
+        this.#pages.set(page.start, { era, header: '', reactions, awaits: [] });
+        return undefined;
+      }
       // A call that has made its reaction, and has yet to be suspended, is left for the next look.
-      if (place) reactions.set(address, { place, isNew });
-      else if (!call) reactions.set(address, earlier?.reactions.get(address) ?? null);
+      for (const [index, place] of places.entries())
+        if (place !== undefined) reactions.set(batch[index]!, place && { place, isNew });
     }
     return { era, header: page.header, reactions, awaits: addresses.filter((address) => reactions.get(address)) };
   }
@@ -171,7 +185,7 @@ export class Scanner {
     here.count++;
     here.hasArrival ||= isNew;
     const expected = Math.max(here.count, this.#lastFound.get(place)?.count ?? 0);
-    const weight = Math.max(1, (expected * Math.max(found.size, this.#lastFound.size)) / SAMPLES);
+    const weight = Math.max(1, (expected * Math.max(found.size, this.#lastFound.size)) / this.#samples);
     if (Math.random() * weight >= 1) return;
     const call = this.#calls.resumedBy(this.#peek.at(address));
     const callers = call && this.#calls.callersOf(call);
@@ -190,6 +204,11 @@ export class Scanner {
       }));
       return site ? { site, ...rest, samples: located } : [];
     });
+  }
+
+  #isCurrent(before: Collections): boolean {
+    const { all, isCollecting } = this.#collections();
+    return all === before.all && !isCollecting;
   }
 
   #collections(): Collections {
