@@ -1,12 +1,8 @@
 import type { Answers, Questions } from './live/survey.js';
 
-/** A snapshot starts with a collection, which takes the very tasks that are most surely stuck. */
+/** A collection takes the very tasks that are most surely stuck, and a snapshot starts with one. */
 export const COLLECTED_NOTE =
-  'A task that nothing refers to is garbage, and is not in the heap. To see those too, start the program with "taskscope run".';
-
-/** In memory they last until the collector comes by. */
-export const DYING_NOTE =
-  'A task that nothing refers to is garbage, and is shown until it is collected. To see all, start the program with "taskscope run".';
+  'A task that nothing refers to is garbage, and may be gone from the heap. To see those too, start the program with "taskscope run".';
 
 /** What a dump should say about the questions that got no answer. */
 export function notesOn(questions: Questions, answers: Answers): string[] {

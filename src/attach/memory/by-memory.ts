@@ -1,7 +1,7 @@
 import { UnknownShapeError } from '../../heap/links.js';
 import type { NodeProcess, Thread } from '../../heap/memory/node-process.js';
 import { unknownLayout, UnreadableError } from '../../heap/memory/unreadable.js';
-import { DYING_NOTE } from '../../heap/notes.js';
+import { COLLECTED_NOTE } from '../../heap/notes.js';
 import type { Dump, Finding } from '../../model/dump.js';
 import type { Site } from '../../model/site.js';
 import type { ThreadDump } from '../../model/thread-dump.js';
@@ -60,7 +60,7 @@ export async function dumpByMemory(opened: Opened, options: InspectorOptions): P
   const notes = [
     ...(round.dump.notes ?? []),
     ...reading.notes,
-    ...(partial.length > 0 || opened.answers ? partial : [DYING_NOTE]),
+    ...(partial.length > 0 || opened.answers ? partial : [COLLECTED_NOTE]),
   ];
   return { ...round.dump, findings: round.dump.findings.filter(holds), notes: [...new Set(notes)] };
 }

@@ -30,11 +30,18 @@ export function exportsOf(bytes: Bytes, base: number, prefixes: readonly string[
   if (count > MAX_SYMBOLS || nameBytes > MAX_NAME_BYTES) return found;
   const symbols = bytesAt(bytes, addressOf(DT_SYMTAB), count * SYMBOL_BYTES);
   const names = bytesAt(bytes, addressOf(DT_STRTAB), nameBytes);
-  const wanted = prefixes.map((prefix) => Buffer.from(prefix));
+  const hasPrefix = (start: number): boolean => {
+    for (const prefix of prefixes) {
+      let same = 0;
+      while (same < prefix.length && names[start + same] === prefix.charCodeAt(same)) same++;
+      if (same === prefix.length) return true;
+    }
+    return false;
+  };
   for (let at = 0; at < symbols.length; at += SYMBOL_BYTES) {
     const start = symbols.readUInt32LE(at);
     const isDefined = symbols.readUInt16LE(at + 6) !== 0;
-    if (!isDefined || !wanted.some((prefix) => prefix.every((byte, index) => names[start + index] === byte))) continue;
+    if (!isDefined || !hasPrefix(start)) continue;
     const [name = ''] = names.toString('latin1', start, start + MAX_NAME_LENGTH).split('\0', 1);
     found.set(name, bias + wordIn(symbols, at + 8));
   }
