@@ -37,6 +37,9 @@ export interface Look {
   readonly spare: ArrayBuffer;
 }
 
+/** The system knows a start only to a hundredth of a second, and Node reads no file of the program's for longer than that. */
+const START_UP_MS = 25;
+
 export async function lookAt(target: Target, owner: NodeProcess, thread: Thread, options: LookOptions): Promise<Look> {
   const takenAt = new Date().toISOString();
   const reading = await inSteps(readHeap(owner, thread, options), formatBytes(thread.isolate.heapBytes), options);
@@ -51,7 +54,7 @@ export async function lookAt(target: Target, owner: NodeProcess, thread: Thread,
   const textsOf = (name: string): string[] => [
     ...new Set(texts.get(fileOfScript(name))?.flatMap((text) => text() ?? [])),
   ];
-  locateForProcess({ startedAt: owner.startedAt, root: target.root, textsOf });
+  locateForProcess({ startedAt: owner.startedAt + START_UP_MS, root: target.root, textsOf });
   const { answer, all } = options;
   if (answer?.graph) {
     const { blockedAt } = answer.graph;
