@@ -5,10 +5,12 @@ import { CommandError } from '../../host/command-error.js';
 import { pause } from '../../host/delays.js';
 import { descendantsOf, isAlive, send } from '../../host/processes.js';
 import type { Dump } from '../../model/dump.js';
+import { orElse } from '../../model/or-else.js';
 import type { DumpRequest } from '../../model/options.js';
 import { isSilent, unknownDump } from '../../threads/blank-dump.js';
 import { RUN, RunFolder, type Member, type Question } from '../folder.js';
 
+const MAX_REMOVALS = 5;
 const POLL_MS = 20;
 /** How long a process may take to hear a question. Its thread for that may still be starting. */
 const HEARING_MS = 5000;
@@ -65,8 +67,10 @@ export class Members {
     return known;
   }
 
+  /** A process that outlives the run may write there meanwhile. Node's own retries do not list the folder again. */
   close(): void {
-    rmSync(this.folder.path, { recursive: true, force: true, maxRetries: 3 });
+    const remove = (): boolean => (rmSync(this.folder.path, { recursive: true, force: true }), true);
+    for (let tries = 1; !orElse(remove, false) && tries < MAX_REMOVALS; tries++);
   }
 
   async #answerOf(member: Member, { round, request }: Question, giveUp: AbortSignal): Promise<Dump | undefined> {
