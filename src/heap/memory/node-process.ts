@@ -25,6 +25,8 @@ export class NodeProcess {
   readonly memory: Memory;
   readonly layout: Layout;
   readonly isolates: readonly Isolate[];
+  /** The address of the `Environment` of each thread that was found. */
+  readonly environments = new Set<number>();
   /** In ms since the epoch. */
   readonly startedAt: number;
 
@@ -55,6 +57,7 @@ export class NodeProcess {
       main = [...threads.values()].find(({ isMain }) => isMain);
     }
     if (!main) throw cause;
+    for (const { environment } of threads.values()) if (environment) this.environments.add(environment);
     return [main, ...[...threads.values()].filter((thread) => thread !== main)];
   }
 

@@ -34,7 +34,7 @@ export function answersOf(
     objects,
     roots.handles,
     owner.pid,
-    owner.isolates.map(({ address }) => address),
+    [...owner.environments].filter((other) => other !== environment),
   );
   const handles = [...new Set(scan.handles.values())].filter(({ type }) => type !== 'Timeout');
   const process = objects.at(roots.handles.find(({ address }) => address === processHandle)?.object ?? 0);

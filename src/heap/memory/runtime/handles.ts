@@ -2,7 +2,7 @@ import { descriptorsOf, socketsOf, type Socket } from '../../../host/sockets.js'
 import type { HandleFacts } from '../../../model/host.js';
 import type { GlobalHandle } from '../copy/roots.js';
 import type { Objects } from '../objects/objects.js';
-import { bytesAt, isAddress, WORD_BYTES, wordAt, wordIn, wordsAt } from '../process/bytes.js';
+import { bytesAt, isAddress, WORD_BYTES, wordAt, wordIn } from '../process/bytes.js';
 
 /** The C++ half of a wrapper has the address of its global handle after that of its methods. */
 const OWN_HANDLE = 8;
@@ -19,13 +19,13 @@ const [BYTES_READ, BYTES_WRITTEN] = [16, 24];
 export class NativeHandles {
   readonly #objects: Objects;
   readonly #pid: number;
-  readonly #isolates: readonly number[];
+  readonly #environments: readonly number[];
   readonly #handles: ReadonlySet<number>;
   #sockets: ReadonlyMap<number, Socket | undefined> | undefined;
 
-  /** `isolates` has the address of each thread's. */
-  constructor(objects: Objects, handles: readonly GlobalHandle[], pid: number, isolates: readonly number[]) {
-    this.#isolates = isolates;
+  /** `environments` has the address of each other thread's. */
+  constructor(objects: Objects, handles: readonly GlobalHandle[], pid: number, environments: readonly number[]) {
+    this.#environments = environments;
     this.#objects = objects;
     this.#pid = pid;
     this.#handles = new Set(handles.map(({ address }) => address));
@@ -61,19 +61,10 @@ export class NativeHandles {
     };
   }
 
-  /**
-   * A `Worker` has its thread's isolate. Later come two booleans, of which the second is the answer, a word of flags, and
-   * that thread's `Environment`, which has the isolate too.
-   */
+  /** A `Worker` has two booleans, of which the second is the answer, a word of flags, and its thread's `Environment`. */
   #isWorkerReferenced(bytes: Buffer): boolean | undefined {
     const words = Array.from({ length: WRAP_BYTES / WORD_BYTES }, (_, index) => wordIn(bytes, index * WORD_BYTES));
-    const isolate = words.find((word) => this.#isolates.includes(word));
-    const isEnvironment = (word: number, index: number): boolean =>
-      isAddress(word) &&
-      words[index - 1]! < 2 ** 16 &&
-      word !== isolate &&
-      wordsAt(this.#objects.outside, word, 64).includes(isolate!);
-    const index = words.findIndex(isEnvironment);
+    const index = words.findIndex((word) => this.#environments.includes(word));
     const booleans = index < 2 ? undefined : bytes.readUInt16LE((index - 2) * WORD_BYTES);
     return booleans === 0 ? false : booleans === 0x100 ? true : undefined;
   }
