@@ -20,6 +20,9 @@ const MAX_READS_FOR_TESTS = 2;
 
 const NOT_TRACKING = 'No tracker is running. Call track() before the work starts, or ask for deep, which needs none.';
 
+/** What is left when the heap could not be read. */
+type Unread = Pick<WaitGraph, 'notes'>;
+
 let readsForTests = 0;
 
 /** What this thread waits for now. For a test's timeout, `focus` tells that test's work. */
@@ -27,15 +30,19 @@ export function readGraph(request: DumpRequest, focus?: Focus): WaitGraph {
   const tracker = activeTracker();
   if (request.deep) return deepGraph(tracker?.graph(), request);
   if (!tracker) return { nodes: [], resources: [], notes: [NOT_TRACKING] };
-  if (focus && readsForTests < MAX_READS_FOR_TESTS) return graphOfTest(tracker, request, focus);
+  if (focus && readsForTests < MAX_READS_FOR_TESTS) return orCollected(tracker, graphOfTest(tracker, request, focus));
   if (request.blockedAt || !FINAL.has(request.reason)) {
     const uncollected = isWorthACollection(tracker, request) ? undefined : withoutPiles(tracker, request);
     return uncollected ?? tracker.graph({ collectFirst: true });
   }
+  return orCollected(tracker, finalGraph(tracker, request));
+}
+
+function finalGraph(tracker: ActiveTracker, request: DumpRequest): WaitGraph | Unread {
   // A collection would take the objects that tell why a task is stuck. The snapshot proves all that it would.
   const tracked = tracker.graph();
   const isNeeded = heapNeedOf(tracked, request.reason) !== 'none' || (request.reason !== 'drained' && hasScheduler());
-  return isNeeded ? withHeap(tracker, tracked, request) : tracked;
+  return isNeeded ? withHeap(tracked, request) : tracked;
 }
 
 /** What seems to pile up may be garbage. Undefined where it is worth a collection to find out. */
@@ -52,20 +59,24 @@ function hasScheduler(): boolean {
 }
 
 /** Other tests are still to run. So where a collection may prove all that there is to say, that is tried first. */
-function graphOfTest(tracker: ActiveTracker, request: DumpRequest, focus: Focus): WaitGraph {
+function graphOfTest(tracker: ActiveTracker, request: DumpRequest, focus: Focus): WaitGraph | Unread {
   const needOf = (graph: WaitGraph): HeapNeed => heapNeedOf(graph, request.reason, focus);
   const tracked = tracker.graph({ collectFirst: needOf(tracker.graph()) !== 'state' });
   if (needOf(tracked) === 'none') return tracked;
   readsForTests++;
   // Where only a snapshot can be had, the heap must be small. Much of a runner's is what its compiler left behind.
   if (process.platform !== 'linux' && !heapIsSmall()) collectGarbage();
-  return withHeap(tracker, tracked, request);
+  return withHeap(tracked, request);
 }
 
-/** Where the heap can't be read, a collection gives at least the proofs. */
-function withHeap(tracker: ActiveTracker, tracked: WaitGraph, request: DumpRequest): WaitGraph {
-  const { viewOf, notes } = (tracked = deepGraph(tracked, request));
-  return viewOf ? tracked : { ...tracker.graph({ collectFirst: true }), notes };
+function withHeap(tracked: WaitGraph, request: DumpRequest): WaitGraph | Unread {
+  const graph = deepGraph(tracked, request);
+  return graph.viewOf ? graph : { notes: graph.notes };
+}
+
+/** A collection gives at least the proofs. No earlier graph may be on the stack by then, for it holds every promise. */
+function orCollected(tracker: ActiveTracker, read: WaitGraph | Unread): WaitGraph {
+  return 'nodes' in read ? read : { ...tracker.graph({ collectFirst: true }), notes: read.notes };
 }
 
 function isWorthACollection(tracker: ActiveTracker, { reason, blockedAt }: DumpRequest): boolean {

@@ -264,6 +264,15 @@ describe.runIf(READS_MEMORY)('with the tracker, and a heap that is too large for
     expect(dump.findings).toMatchObject([{ message: expect.stringMatching(CAUSE) }]);
   });
 
+  test('where there is no room for a copy, run says so, and still proves what a collection can', async () => {
+    const source = `${LEAKING} process.availableMemory = () => 0;
+      void (async function lost() { await new Promise(() => {}); })(); setInterval(() => console.log('ready'), 50);`;
+    const run = startNode([CLI, 'run', 'app.mjs'], { cwd: writeFiles({ 'app.mjs': source }), detached: true });
+    await run.printed(/ready/);
+    process.kill(-Number(run.child.pid), 'SIGINT');
+    expect((await run.ended).stderr).toMatch(/never settles: lost.*The heap was not read.*only 0 MiB is free/s);
+  });
+
   test('run names the cause when the program is interrupted', async () => {
     const cwd = writeFiles({
       'app.mjs': `${LEAKING} await rename(); void list(); setInterval(() => console.log('ready'), 50);`,
