@@ -1,8 +1,6 @@
-import { createContext, runInContext } from 'node:vm';
 import type { Site } from '../model/site.js';
 import { toSite } from './call-sites.js';
-
-type Probe = (promise: object) => { site?: NodeJS.CallSite };
+import { runProbe } from './run-probe.js';
 
 // V8 builds an async stack trace by following the running microtask's promise downstream. A species constructor makes
 // "downstream" be the program's promise, which gets no reaction and is not changed. There is room for one async frame.
@@ -37,14 +35,6 @@ const PROBE_SOURCE = `(() => {
  * passes through any other reaction, and in a ring of those it goes round for ever.
  */
 export function awaitsAfter(promises: readonly object[]): (Site | undefined)[] {
-  if (promises.length === 0) return [];
-  // The context has a microtask queue of its own, which is drained whenever a script has run in it.
-  const context = createContext({}, { microtaskMode: 'afterEvaluate' });
-  const probe = (runInContext(PROBE_SOURCE, context, { filename: 'node:taskscope/probe' }) as () => Probe)();
-  const results = promises.map((promise) => probe(promise));
-  runInContext('', context);
   // A combinator has a frame too, but no line.
-  return results.map(({ site }) =>
-    typeof site === 'object' && site.isAsync() && site.getLineNumber() ? toSite(site) : undefined,
-  );
+  return runProbe(PROBE_SOURCE, promises).map((site) => (site?.getLineNumber() ? toSite(site) : undefined));
 }

@@ -25,7 +25,7 @@ export class SourceText {
   }
 
   get #starts(): number[] {
-    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
+    this.#lineStarts ??= lineStartsOf(this.text);
     return this.#lineStarts;
   }
 
@@ -77,4 +77,9 @@ export class SourceText {
     const offset = start + column - 1;
     return offset < (this.#starts[line] ?? this.text.length + 1) ? offset : null;
   }
+}
+
+/** The index at which each line of the text starts. */
+export function lineStartsOf(text: string): number[] {
+  return [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
 }

@@ -1,8 +1,6 @@
-import { createContext, runInContext } from 'node:vm';
 import { MAX_FRAMES, toSite } from '../../engine/call-sites.js';
+import { runProbe } from '../../engine/run-probe.js';
 import type { Site } from '../../model/site.js';
-
-type Probe = (handler: object) => { site?: NodeJS.CallSite };
 
 // V8 builds an async stack trace by following the running microtask's promise downstream, and gives the exact place of
 // a function when it meets the handler that would resume it. So the handler is put behind a promise of ours that never
@@ -34,11 +32,5 @@ const PROBE_SOURCE = `(() => {
  * Any other function, or a handler whose `await` is over, can crash V8.
  */
 export function awaitSitesOf(handlers: readonly object[]): (Site | undefined)[] {
-  if (handlers.length === 0) return [];
-  // The context has a microtask queue of its own, which is drained whenever a script has run in it.
-  const context = createContext({}, { microtaskMode: 'afterEvaluate' });
-  const probe = (runInContext(PROBE_SOURCE, context, { filename: 'node:taskscope/probe' }) as () => Probe)();
-  const results = handlers.map((handler) => probe(handler));
-  runInContext('', context);
-  return results.map(({ site }) => (typeof site === 'object' && site.isAsync() ? toSite(site) : undefined));
+  return runProbe(PROBE_SOURCE, handlers).map((site) => site && toSite(site));
 }

@@ -1,9 +1,10 @@
+import { lastAtMost } from '../../../model/lists.js';
+import { lineStartsOf } from '../../../source/text.js';
 import type { Objects } from './objects.js';
 
 const [SOURCE, NAME] = [1, 2];
 /** The largest string that V8 makes. */
 const MAX_SOURCE = 2 ** 29;
-const LINE_END = /\r\n|[\n\r\u2028\u2029]/g;
 
 /** A script that V8 has compiled. */
 export class Script {
@@ -30,19 +31,14 @@ export class Script {
   /** From 1. A loader that wraps a script may have put its start before the first line or column. */
   placeOf(offset: number): { line: number; column: number } | undefined {
     if (this.#lineStarts === undefined) {
-      const ends = this.text()?.matchAll(LINE_END);
-      this.#lineStarts = ends ? [0, ...Array.from(ends, (end) => end.index + end[0].length)] : null;
+      const text = this.text();
+      this.#lineStarts = text === undefined ? null : lineStartsOf(text);
     }
     const starts = this.#lineStarts;
     if (!starts || offset < 0) return undefined;
-    let low = 0;
-    for (let high = starts.length - 1; low < high;) {
-      const middle = (low + high + 1) >>> 1;
-      if (starts[middle]! <= offset) low = middle;
-      else high = middle - 1;
-    }
+    const index = lastAtMost(starts, offset);
     const [lines, columns] = this.#offsets;
-    const [line, column] = [low + lines, offset - starts[low]! + (low === 0 ? columns : 0)];
+    const [line, column] = [index + lines, offset - starts[index]! + (index === 0 ? columns : 0)];
     return { line: Math.max(0, line) + 1, column: Math.max(0, column) + 1 };
   }
 }

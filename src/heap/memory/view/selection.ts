@@ -19,11 +19,11 @@ const [MIN_DATA, DATA_PER_LEADER] = [100_000, 1];
 /** Of a list's members, only the first are kept for being near. */
 export const NEAR_MEMBERS = 1024;
 
-export function select(objects: Objects, { marks, ephemerons }: Liveness, minData = MIN_DATA): Selection {
+export function select(objects: Objects, { marks, ephemerons }: Liveness): Selection {
   const { copy, shapes } = objects;
   const queue: number[] = [];
   marks.each(LEADS, 0, (ref) => void queue.push(ref));
-  const count = minData + (1 + DATA_PER_LEADER) * queue.length;
+  const count = MIN_DATA + (1 + DATA_PER_LEADER) * queue.length;
   if (marks.count <= count) return { isAll: true, count: marks.count, referred: [] };
 
   const keep = (ref: number): void => {
