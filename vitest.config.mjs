@@ -30,7 +30,16 @@ export default defineConfig({
           env: { ...shared.env, NODE_EXTRA_CA_CERTS: '' },
         },
       },
-      { test: { ...shared, name: 'system', include: ['test/system/*.test.mjs'] } },
+      {
+        test: {
+          ...shared,
+          name: 'system',
+          include: ['test/system/*.test.mjs'],
+          // These install whole projects and remove them again. On a busy disk, removing alone takes minutes.
+          hookTimeout: 900_000,
+          testTimeout: 300_000,
+        },
+      },
     ],
   },
 });

@@ -16,7 +16,7 @@ describe.each(Object.entries(APPS))('a %s app', (name, app) => {
     cwd = realpathSync(mkdtempSync(join(tmpdir(), 'taskscope-app-')));
     await build(app, cwd);
     return () => rmSync(cwd, { recursive: true, force: true });
-  }, 600_000);
+  });
 
   describe.each(['run', 'attach'])('under %s', (mode) => {
     test.each(Object.entries(app.routes))('stuck at %s has its own line on the first screen', async (path, file) => {

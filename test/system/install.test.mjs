@@ -24,7 +24,7 @@ beforeAll(async () => {
   await inFolder(clone)`npm ci ${QUICK}`;
   writeFileSync(join(clone, 'dist/stale.js'), '');
   [packed] = Object.values(JSON.parse((await inFolder(clone)`npm pack --silent --json`).stdout));
-}, INSTALL_MS);
+});
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
@@ -68,7 +68,7 @@ describe.each([
     cpSync(join(ROOT, 'test/fixtures/user'), user, { recursive: true });
     const tools = ['@types/node', 'vitest', 'jest'].map((tool) => `${tool}@${manifest.devDependencies[tool]}`);
     await inFolder(user)`npm install ${QUICK} ${source()} ${tools}`;
-  }, INSTALL_MS);
+  });
 
   test('npx taskscope run shows where a program hangs', async () => {
     const { exitCode, stderr } = await run`npx --no -- taskscope run --strict hang.cjs`;

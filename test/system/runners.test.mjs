@@ -5,7 +5,6 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { lineOf } from '../support/program.mjs';
 import { packForProjects } from './runner-projects.mjs';
 
-const INSTALL_MS = 900_000;
 /** Runners that share a project share its install. Vitest 4.0 differs from 4.1 in where it keeps its runner. */
 const PROJECTS = [
   ['jest@29', 'vitest@2', 'mocha@10'],
@@ -35,7 +34,7 @@ beforeAll(async () => {
     for (const name of packages) projects.set(name, project);
   }
   return remove;
-}, INSTALL_MS);
+});
 
 test.each(PROJECTS.flat())('beside %s, the packed project explains a timeout and a leak', (name) =>
   projects.get(name).checkExplains(name.split('@')[0]),
