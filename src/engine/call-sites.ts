@@ -6,38 +6,45 @@ export interface Capture {
   readonly stack: readonly NodeJS.CallSite[] | string | undefined;
 }
 
-type Callee = (...args: never[]) => unknown;
-type Capturer = (limit: number, below: Callee) => Capture;
+export type Callee = (...args: never[]) => unknown;
+
+/** The two halves of `capture`. V8 pays for each frame that it skips as for one that it keeps, and `fill` adds none. */
+export interface Capturer {
+  /** An empty capture, which must be filled before the next is made. */
+  readonly blank: (limit: number) => Capture;
+  readonly fill: (blank: Capture, below: Callee) => void;
+}
 
 // A context of our own has its own Error, so the program's stackTraceLimit and prepareStackTrace are neither
 // obeyed nor touched. The holder has to be made in that context too.
 const CAPTURER_SOURCE = `(() => {
   'use strict';
   const OwnError = Error;
-  const { captureStackTrace } = OwnError;
   OwnError.prepareStackTrace = (holder, sites) => sites;
   class Holder {}
-  return (limit, below) => {
+  const blank = (limit) => {
     OwnError.stackTraceLimit = limit;
-    const holder = new Holder();
-    captureStackTrace(holder, below);
-    return holder;
+    return new Holder();
   };
+  return { blank, fill: OwnError.captureStackTrace };
 })()`;
 
 /** More than any stack has. With `Infinity`, Node 26 aborts while an inspector has `Runtime` enabled, as DevTools does. */
 export const MAX_FRAMES = 10_000_000;
 
-let capturer: Capturer | undefined;
+let ownCapturer: Capturer | undefined;
 
 /** Captures up to `limit` frames below the innermost call of `below`. Reading them costs as much again. */
 export function capture(limit: number, below: Callee): Capture {
-  return bareCapture()(Math.min(limit, MAX_FRAMES), below);
+  const { blank, fill } = capturer();
+  const captured = blank(Math.min(limit, MAX_FRAMES));
+  fill(captured, below);
+  return captured;
 }
 
-/** `capture` with one call less on the stack. V8 pays for each frame that it skips, as for one that it keeps. */
-export function bareCapture(): Capturer {
-  return (capturer ??= runInNewContext(CAPTURER_SOURCE, undefined, { filename: 'node:taskscope/capture' }) as Capturer);
+export function capturer(): Capturer {
+  ownCapturer ??= runInNewContext(CAPTURER_SOURCE, undefined, { filename: 'node:taskscope/capture' }) as Capturer;
+  return ownCapturer;
 }
 
 /** V8's own frames, innermost first, with the async callers that V8 could find. */

@@ -10,9 +10,10 @@ import { linkScopes } from './link/scopes.js';
 import { linkThenables, type Annotated } from './link/thenables.js';
 import { LiveTraces, isStillOpen } from './live.js';
 import { internOrigin } from './origins.js';
+import { withoutFinishedRuns } from './shed.js';
 import { keepAsker } from './takes/askers.js';
 import { Ledger } from './takes/ledger.js';
-import type { Trace } from './trace.js';
+import { retire, type Trace } from './trace.js';
 
 // Under load, waiting this long lets most work finish before anything is read.
 const BUSY_DELAY_MS = 100;
@@ -28,11 +29,14 @@ export class Journal implements Iterable<Trace> {
   readonly ledger = new Ledger();
   /** How many traces may gather before they are read, when the event loop does not turn. */
   batchSize = 8192;
+  /** How many may gather before finished work is shed. These still fit into the processor's cache. */
+  shedSize = 1024;
   #traces: Trace[] = [];
   #annotated: Annotated[] = [];
   #capacity = 0;
   /** The length at which the journal is next flushed. Up to it, `capacity` grows in batches. */
   #flushAt = 0;
+  #shedAt = 0;
   #isScheduled = false;
   readonly #promptFlushes = new Allowance(PROMPT_FLUSHES);
   readonly #guard: (action: () => void) => void;
@@ -43,7 +47,7 @@ export class Journal implements Iterable<Trace> {
   }
 
   get isFull(): boolean {
-    return this.#traces.length >= this.#capacity;
+    return this.#traces.length >= Math.min(this.#capacity, this.#shedAt);
   }
 
   /** Whether nothing has been added since the event loop last turned. */
@@ -59,6 +63,12 @@ export class Journal implements Iterable<Trace> {
   add(trace: Trace): void {
     this.#traces.push(trace);
     if (!this.#isScheduled) this.#schedule();
+  }
+
+  settle(promise: Trace): void {
+    promise.isSettled = true;
+    promise.object = promise.awaited = undefined;
+    if (promise.isRetired) this.live.remove(promise);
   }
 
   /** Keeps a thenable that was given to `annotate()` until the wait for it is linked. */
@@ -93,16 +103,27 @@ export class Journal implements Iterable<Trace> {
     return false;
   }
 
-  /** Returns false when so much is pending that nothing more may be added. */
-  makeRoom(running: Trace | undefined, run: number): boolean {
+  /** `run` is under way, for `trigger`. Returns false when so much is pending that nothing more may be added. */
+  makeRoom(running: Trace | undefined, run: number, trigger: Trace | undefined): boolean {
     if (this.#capacity === 0 && this.size >= this.live.limit) {
       this.live.sweepNowAndThen();
       return false;
     }
     requireStackRoom();
-    if (this.#traces.length < this.#flushAt) this.#readBatch();
-    else this.#flush(running, run);
+    const { length } = this.#traces;
+    this.#shed(run, trigger);
+    if (length >= this.#flushAt) this.#flush(running, run);
+    else if (length >= this.#capacity) this.#readBatch();
     return this.#capacity > 0;
+  }
+
+  #shed(run?: number, trigger?: Trace): void {
+    this.#keep(withoutFinishedRuns(this.#traces, run, trigger));
+  }
+
+  #keep(traces: Trace[]): void {
+    this.#traces = traces;
+    this.#shedAt = traces.length + Math.max(this.shedSize, traces.length);
   }
 
   /** Empties the journal, but for what is pending in the run that is under way: its calls may yet await. */
@@ -124,7 +145,7 @@ export class Journal implements Iterable<Trace> {
       if (trace === kept[next]) next++;
       else retire(trace);
     }
-    this.#traces = kept;
+    this.#keep(kept);
     const room = this.live.limit - this.live.size - kept.length;
     // What is kept is linked again at each flush, so the flushes must grow further apart.
     this.#flushAt = room <= 0 ? 0 : kept.length + Math.max(this.batchSize, Math.min(room, kept.length));
@@ -152,7 +173,10 @@ export class Journal implements Iterable<Trace> {
     const flush = (): void => {
       if (!isDue) return;
       isDue = this.#isScheduled = false;
-      this.#guard(() => this.#flush());
+      this.#guard(() => {
+        this.#shed();
+        this.#flush();
+      });
     };
     this.#guard(() => {
       // An unreferenced immediate comes first when the loop turns, but only a timer wakes a loop that sleeps.
@@ -186,12 +210,4 @@ function inheritOrigin(resource: Trace): void {
 /** A combinator may still gain members, and the wrapper of `await 1` is what ties that await to its call. */
 function isNeededForLinks({ facts, parent, jobs }: Trace): boolean {
   return facts?.role === 'combinator' || (jobs === 0 && parent?.isSettled === false);
-}
-
-function retire(trace: Trace): void {
-  trace.isRetired = true;
-  trace.object = trace.awaited = trace.capture = trace.trigger = trace.previous = trace.successor = undefined;
-  // A queue of the form `tail = tail.then(…)` would otherwise be remembered for ever.
-  if (trace.isSettled) trace.parent = trace.serves = undefined;
-  else if (trace.parent?.isSettled) trace.parent.parent = undefined;
 }

@@ -1,5 +1,5 @@
 import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
-import { bareCapture, type Capture } from '../engine/call-sites.js';
+import { capture, capturer, type Callee, type Capture } from '../engine/call-sites.js';
 import { now } from '../host/timers.js';
 import { Allowance } from './allowance.js';
 import { PROMISE_EXTRA_FRAMES, RESOURCE_EXTRA_FRAMES, ROUTINE_CAPTURES } from './capture-limits.js';
@@ -7,8 +7,8 @@ import { factsOf } from './facts.js';
 import { installHooks, type Hooks } from './hooks.js';
 import { Journal } from './journal.js';
 import { resourceKindOf, isHandle, isConnection, isRoutineResource } from './resources.js';
-import type { Sampler } from './sampler.js';
-import { Stamp } from './stamp.js';
+import { Shutter } from './shutter.js';
+import { PromiseStamp, ResourceStamp } from './stamp.js';
 import { Tasks, type Task } from './tasks.js';
 import { objectOf, Trace, unseenTrace } from './trace.js';
 
@@ -28,8 +28,7 @@ export class Recorder {
   readonly notedTypes = new Map<string, (object: object) => boolean>();
   onTick: ((tick: object, args: readonly unknown[]) => void) | undefined;
   originDepth = 0;
-  /** Undefined in full mode. */
-  sampler: Sampler | undefined;
+  readonly shutter = new Shutter();
   /** The promise whose job is running. */
   running: Trace | undefined;
   run = 1;
@@ -43,20 +42,26 @@ export class Recorder {
   readonly #routineCaptures = new Allowance(ROUTINE_CAPTURES);
   #isPaused = false;
   #isInJob = false;
-  #isCapturing = true;
-  #wasDerived = false;
   /** Outside a promise job: the id of the running callback, and the trace of its resource. */
   #callbackId = -1;
   #callback: Trace | undefined;
-  #time = 0;
   #unseenCount = 0;
 
   constructor() {
+    const { fill } = capturer();
     // An error that leaves a hook ends the process. At the end of the stack any call can throw, so no `catch` makes one.
     const init: Hooks['init'] = (promise, parent, entry) => {
       if (this.#isPaused) return;
       try {
-        this.#addPromise(promise, parent, entry ?? init);
+        const trace = this.#traceForPromise(promise, parent);
+        if (!trace) return;
+        // Here, so that V8 has only one frame of ours to skip.
+        if (trace.capture && trace.capture !== trace.parent?.capture) {
+          fill(trace.capture, entry ?? init);
+          this.shutter.charge();
+        }
+        new PromiseStamp(promise, trace);
+        this.journal.add(trace);
       } catch (error) {
         this.fault = error;
       }
@@ -75,7 +80,8 @@ export class Recorder {
     };
     const settled: Hooks['settled'] = (promise) => {
       try {
-        this.#settle(promise);
+        const trace = PromiseStamp.read(promise);
+        if (trace) this.journal.settle(trace);
       } catch (error) {
         this.fault = error;
       }
@@ -106,9 +112,13 @@ export class Recorder {
     for (const stop of this.#stops) stop();
   }
 
-  /** The trace of a promise or resource, unless it dates from before this recorder. */
-  traceOf(object: object): Trace | undefined {
-    return this.#own(Stamp.read(object));
+  /** Undefined for one that dates from before this recorder. */
+  traceOfPromise(promise: object): Trace | undefined {
+    return this.#own(PromiseStamp.read(promise));
+  }
+
+  traceOfResource(resource: object): Trace | undefined {
+    return this.#own(ResourceStamp.read(resource));
   }
 
   untracked<Result>(action: () => Result): Result {
@@ -133,7 +143,7 @@ export class Recorder {
     const trace = new Trace(nextId++, this.run, type, object, undefined, undefined, undefined, task, now());
     this.#unseenCount++;
     factsOf(trace).isOpen = isOpen;
-    Stamp.write(object, trace);
+    ResourceStamp.write(object, trace);
     this.journal.add(trace);
   }
 
@@ -141,63 +151,60 @@ export class Recorder {
     return trace && trace.id >= this.#firstId ? trace : undefined;
   }
 
-  #addPromise(promise: object, parentPromise: object | undefined, hook: Callee): void {
-    const known = parentPromise && this.#own(Stamp.readPromise(parentPromise));
-    if (this.journal.isFull && !mayBeFreshWrapper(known) && !this.#makeRoom()) return;
+  /** A capture of its own is still blank. */
+  #traceForPromise(promise: object, parentPromise: object | undefined): Trace | undefined {
+    const { shutter } = this;
+    const known = parentPromise && this.traceOfPromise(parentPromise);
+    if (this.journal.isFull && !mayBeFreshWrapper(known) && !this.#makeRoom()) return undefined;
     const trigger = this.#trigger();
     const task = this.#tasks.current;
     const parent = known ?? (parentPromise && this.#addUnseen(parentPromise));
     if (parent?.firstWaiterId === 0) parent.firstWaiterId = nextId;
-    // A run that starts task after task is cut between two of them: where one has just suspended.
-    if (this.sampler && !parent && this.#wasDerived && !this.sampler.hasOverdraft) this.#isCapturing = false;
-    this.#wasDerived = parent !== undefined;
+    shutter.cutBetweenTasks(parent !== undefined);
+    if (!shutter.isOpen && task?.isEntered !== false) {
+      return new Trace(nextId++, this.run, undefined, promise, trigger, parent, undefined, task, shutter.time);
+    }
 
     const mayBeThen = this.#isInJob && !trigger?.parent?.isSettled && this.journal.lacks(this.run);
     const depth = this.originDepth + (mayBeThen ? RESOURCE_EXTRA_FRAMES : PROMISE_EXTRA_FRAMES);
-    let captured: Capture | undefined;
-    if (this.#isCapturing || task?.isEntered === false) {
-      // `await 1` has just wrapped the value in a promise, at the same place.
-      captured = parent?.isSettled && parent.jobs === 0 && mayBeFreshWrapper(parent) ? parent.capture : undefined;
-      if (!captured) {
-        this.#time = now();
-        captured = bareCapture()(depth, hook);
-        this.sampler?.charge(now() - this.#time);
-      }
-      this.capturedCount++;
-    }
-    const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, this.#time);
-    if (captured) {
-      trace.frameLimit = depth;
-      if (!parent?.isRetired || parent.isSettled) trace.awaited = parentPromise;
-    }
-    new Stamp(promise, trace);
-    this.journal.add(trace);
+    // `await 1` has just wrapped the value in a promise, at the same place.
+    const shared = parent?.isSettled && parent.jobs === 0 && mayBeFreshWrapper(parent) ? parent.capture : undefined;
+    if (!shared) shutter.readClock();
+    const captured = shared ?? capturer().blank(depth);
+    this.capturedCount++;
+    const trace = new Trace(nextId++, this.run, undefined, promise, trigger, parent, captured, task, shutter.time);
+    trace.frameLimit = depth;
+    if (!parent?.isRetired || parent.isSettled) trace.awaited = parentPromise;
+    return trace;
   }
 
   #addResource(type: string, resource: object, hook: Callee): Trace | undefined {
     const trigger = this.#trigger();
     const task = this.#tasks.current;
-    const isCaptured = this.#isCapturing || task?.isEntered === false;
+    const { shutter } = this;
+    const isCaptured = shutter.isOpen || task?.isEntered === false;
     const isRoutine = isRoutineResource(type, resource);
     if (!isCaptured && (isRoutine || !resourceKindOf(type))) {
-      this.#tasks.passOnTo(resource);
+      // A timer may be announced more than once.
+      if (isRoutine && type !== 'Timeout') this.#tasks.passOnToStep(resource);
+      else this.#tasks.passOnTo(resource);
       return undefined;
     }
     if (this.journal.isFull && !this.#makeRoom()) return undefined;
     let captured: Capture | undefined;
-    if (isCaptured && (!isRoutine || this.#routineCaptures.take(this.#time))) {
-      this.#time = now();
-      captured = bareCapture()(this.originDepth + RESOURCE_EXTRA_FRAMES, hook);
-      this.sampler?.charge(now() - this.#time);
+    if (isCaptured && (!isRoutine || this.#routineCaptures.take(shutter.time))) {
+      shutter.readClock();
+      captured = capture(this.originDepth + RESOURCE_EXTRA_FRAMES, hook);
+      shutter.charge();
     }
     if (isCaptured) this.capturedCount++;
-    const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, this.#time);
+    const trace = new Trace(nextId++, this.run, type, resource, trigger, undefined, captured, task, shutter.time);
     trace.frameLimit = this.originDepth + RESOURCE_EXTRA_FRAMES;
     if (resourceKindOf(type)) {
       // A timer that is refreshed after it has fired is announced again.
-      const earlier = this.traceOf(resource);
+      const earlier = this.traceOfResource(resource);
       if (earlier) earlier.isSettled = true;
-      Stamp.write(resource, trace);
+      ResourceStamp.write(resource, trace);
     }
     this.journal.add(trace);
     return trace;
@@ -206,7 +213,7 @@ export class Recorder {
   #addUnseen(promise: object): Trace {
     const trace = unseenTrace(nextId++, promise);
     this.#unseenCount++;
-    Stamp.write(promise, trace);
+    PromiseStamp.write(promise, trace);
     return trace;
   }
 
@@ -217,21 +224,21 @@ export class Recorder {
     if (id === this.#callbackId) return this.#callback;
     this.#callbackId = id;
     const resource = executionAsyncResource();
-    const callback = (this.#callback = this.traceOf(resource));
+    if (this.#tasks.resumeInStep(resource)) {
+      this.shutter.resume(false, this.journal.isResting);
+      return (this.#callback = undefined);
+    }
+    const callback = (this.#callback = this.traceOfResource(resource));
     // A socket's or a server's events are not the work of whoever happened to open it.
     if (callback && isHandle(callback.type ?? '')) this.#tasks.resume(undefined);
     else this.#tasks.resumeIn(resource, callback?.task);
-    this.#time = now();
-    const { sampler } = this;
-    sampler?.refill(this.#time);
-    const continues = callback?.isCaptured && !callback.isRetired;
-    this.#isCapturing = !sampler || (continues ? sampler.hasOverdraft : sampler.hasCredit);
+    this.shutter.begin(callback?.isCaptured === true && !callback.isRetired);
     return callback;
   }
 
   #beginJob(promise: object): void {
     if (this.#isPaused) return; // It is a job of our own, in a context that has its own queue.
-    const trace = (this.running = this.#own(Stamp.readPromise(promise)));
+    const trace = (this.running = this.traceOfPromise(promise));
     this.#tasks.resume(trace?.task);
     this.#isInJob = true;
     this.run++;
@@ -239,9 +246,7 @@ export class Recorder {
       if (trace.jobs++ === 0 && trace.parent?.isSettled) this.#receive(trace, trace.parent);
       trace.lastJobRun = this.run;
     }
-    const { sampler } = this;
-    if (sampler && this.journal.isResting) sampler.refill((this.#time = now()));
-    this.#isCapturing = !sampler || (trace?.isCaptured ? sampler.hasOverdraft : sampler.isIdle);
+    this.shutter.resume(trace?.isCaptured === true, this.journal.isResting);
   }
 
   /** An await or a callback is about to get the result of the promise that it waited for. */
@@ -255,9 +260,10 @@ export class Recorder {
     const wasPaused = this.#isPaused;
     this.#isPaused = true;
     try {
-      const start = this.sampler ? now() : 0;
-      ledger.note(receiver.awaited ?? objectOf(promise), promise, receiver, nextId, this.#time);
-      this.sampler?.charge(now() - start);
+      const { shutter } = this;
+      if (shutter.sampler) shutter.readClock();
+      ledger.note(receiver.awaited ?? objectOf(promise), promise, receiver, nextId, shutter.time);
+      shutter.charge();
     } catch (error) {
       this.fault = error;
     }
@@ -273,18 +279,10 @@ export class Recorder {
     this.run++;
   }
 
-  #settle(promise: object): void {
-    const trace = Stamp.readPromise(promise);
-    if (!trace) return;
-    trace.isSettled = true;
-    trace.object = trace.awaited = undefined;
-    if (trace.isRetired) this.journal.live.remove(trace);
-  }
-
   /** For a program that does not let the event loop turn. Returns whether there is room for another trace. */
   #makeRoom(): boolean {
-    if (this.journal.makeRoom(this.running, this.run)) {
-      this.sampler?.refill((this.#time = now()));
+    if (this.journal.makeRoom(this.running, this.run, this.#trigger())) {
+      this.shutter.readClock();
       return true;
     }
     this.droppedCount++;
@@ -296,5 +294,3 @@ export class Recorder {
 function mayBeFreshWrapper(trace: Trace | undefined): boolean {
   return trace?.id === nextId - 1 && trace.parent !== undefined && trace.parent.parent === undefined;
 }
-
-type Callee = Parameters<ReturnType<typeof bareCapture>>[1];

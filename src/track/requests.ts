@@ -15,7 +15,7 @@ export function requestToolsOf(recorder: Recorder): Pick<ObserverTools, 'startRe
     },
     resumeRequest(response, name) {
       const { tasks } = recorder;
-      const task = recorder.traceOf(response)?.task;
+      const task = recorder.traceOfResource(response)?.task;
       if (task instanceof EnteredTask) task.rename(name);
       tasks.resume(task);
       // The request came by no socket, or a hook has put the rest of it inside `task()`.

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage, executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import type { TaskIdentity } from '../model/wait-graph.js';
-import { Adopt } from './adopt.js';
+import { StepStamp, TaskStamp } from './stamp.js';
 
 /** A {@link TaskIdentity} as the tracker keeps it. */
 export interface Task extends TaskIdentity {
@@ -59,6 +59,18 @@ export class Tasks {
     if (task) TaskStamp.write(resource, task);
   }
 
+  /** The same for a new tick, microtask or immediate that is not captured. A busy server has many. */
+  passOnToStep(resource: object): void {
+    if (this.#entered) new StepStamp(resource, this.#entered);
+  }
+
+  /** Takes up the task that `passOnToStep` gave the resource. Returns whether it has one. */
+  resumeInStep(resource: object): boolean {
+    const task = StepStamp.read(resource);
+    if (task) this.#entered = task;
+    return task !== undefined;
+  }
+
   /** What `resume` does, for the callback of a resource. `traced` is the task that its trace has. */
   resumeIn(resource: object, traced: Task | undefined): void {
     this.resume(TaskStamp.read(resource) ?? traced);
@@ -107,24 +119,5 @@ export class EnteredTask implements Task {
 
   get labels(): Readonly<Record<string, string>> {
     return this.parent?.labels ?? {};
-  }
-}
-
-/** Ties a task to a resource that has no trace to carry it. */
-class TaskStamp extends Adopt {
-  #task: Task;
-
-  private constructor(object: object, task: Task) {
-    super(object);
-    this.#task = task;
-  }
-
-  static read(object: object): Task | undefined {
-    return #task in object ? object.#task : undefined;
-  }
-
-  static write(object: object, task: Task): void {
-    if (#task in object) object.#task = task;
-    else new TaskStamp(object, task);
   }
 }

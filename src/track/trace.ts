@@ -165,3 +165,12 @@ export function isFollowing(trace: Trace): boolean {
   const hasCallback = role === 'then' || role === 'member' || (role === 'uncaptured' && trace.parent?.isSettled);
   return trace.jobs > (hasCallback ? 1 : 0);
 }
+
+/** For a trace that leaves the journal: lets go of what only linking needs. */
+export function retire(trace: Trace): void {
+  trace.isRetired = true;
+  trace.object = trace.awaited = trace.capture = trace.trigger = trace.previous = trace.successor = undefined;
+  // A queue of the form `tail = tail.then(…)` would otherwise be remembered for ever.
+  if (trace.isSettled) trace.parent = trace.serves = undefined;
+  else if (trace.parent?.isSettled) trace.parent.parent = undefined;
+}

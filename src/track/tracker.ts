@@ -77,7 +77,7 @@ export class ThreadTracker implements ActiveTracker {
   noteThenable(object: object, below: (...args: never[]) => unknown): void {
     const { recorder } = this;
     // In sampled mode, most waits have no line to match it with.
-    if (recorder.sampler && !recorder.sampler.hasCredit) return;
+    if (recorder.shutter.sampler && !recorder.shutter.sampler.hasCredit) return;
     recorder.journal.addAnnotated({ object, run: recorder.run, capture: capture(MAX_ANNOTATED_FRAMES, below) });
   }
 
@@ -97,7 +97,7 @@ export class ThreadTracker implements ActiveTracker {
   }
 
   idOf(promise: object): number | undefined {
-    const trace = this.recorder.traceOf(promise);
+    const trace = this.recorder.traceOfPromise(promise);
     return trace && trace.type === undefined && !trace.isSettled ? trace.id : undefined;
   }
 
@@ -117,7 +117,7 @@ export class ThreadTracker implements ActiveTracker {
   runTask<Result>(name: string | null, labels: Readonly<Record<string, string>>, action: () => Result): Result {
     return this.recorder.tasks.run(name, labels, (task) => {
       const result = action();
-      if (types.isPromise(result)) task.rootId = this.recorder.traceOf(result)?.id ?? null;
+      if (types.isPromise(result)) task.rootId = this.recorder.traceOfPromise(result)?.id ?? null;
       return result;
     });
   }
@@ -131,13 +131,13 @@ export class ThreadTracker implements ActiveTracker {
     const users = [...this.#users];
     const budget = Math.max(...users.map((user) => user.budget));
     this.recorder.originDepth = Math.max(...users.map((user) => user.originDepth));
-    this.recorder.sampler = users.some(({ mode }) => mode === 'full') ? undefined : new Sampler(budget);
+    this.recorder.shutter.sampler = users.some(({ mode }) => mode === 'full') ? undefined : new Sampler(budget);
   }
 
   #notes(): string[] {
     const { capturedCount, recordedCount, droppedCount, fault, journal } = this.recorder;
     const notes: string[] = [];
-    if (this.recorder.sampler || capturedCount < recordedCount) {
+    if (this.recorder.shutter.sampler || capturedCount < recordedCount) {
       const share = recordedCount === 0 ? 100 : Math.floor((1000 * capturedCount) / recordedCount) / 10;
       notes.push(`Sampled mode captured ${share}% of the work.`);
     }

@@ -1,7 +1,11 @@
 import { execFileSync, fork, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import autocannon from 'autocannon';
+
+const WARM_MS = 7000;
+const MEASURED_MS = 3000;
 
 const workload = (name) => fileURLToPath(new URL(`workloads/${name}.mjs`, import.meta.url));
 const resultOf = (...args) => JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
@@ -21,12 +25,14 @@ export function startUpMs(flags) {
   return performance.now() - start;
 }
 
+/** Both readings are taken during one load. Closing the connections would make V8 compile the server's code anew. */
 export function microsecondsPerRequest(contender) {
   return withServer(contender, async (load, counters) => {
-    await load({ amount: 20_000 });
+    const loaded = load({ duration: (WARM_MS + MEASURED_MS) / 1000 + 0.2 });
+    await sleep(WARM_MS);
     const before = await counters('read');
-    await load({ amount: 20_000 });
-    const after = await counters('read');
+    await sleep(MEASURED_MS);
+    const [after] = await Promise.all([counters('read'), loaded]);
     return (after.cpu - before.cpu) / (after.requests - before.requests);
   });
 }

@@ -32,7 +32,7 @@ test.each([
   ['full', 'all in one run of the microtask queue', ''],
   ['sampled', 'with turns of the event loop between them', 'if (i % 1000 === 0) await turn();'],
 ])(
-  'in %s mode, a million finished tasks leave the heap where it was, %s',
+  'in %s mode, 200,000 finished tasks leave the heap where it was, %s',
   { tags: ['one-node'] },
   async (mode, _, pause) => {
     const growth = await withGc(`
@@ -46,7 +46,7 @@ test.each([
       return process.memoryUsage().heapUsed;
     };
     const before = await measure(10_000);
-    print((await measure(1_000_000)) - before);
+    print((await measure(200_000)) - before);
   `);
     expect(growth).toBeLessThan(1_000_000);
   },

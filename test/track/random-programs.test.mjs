@@ -32,6 +32,15 @@ test.each([
   }
 });
 
+test('work that is not captured has the same tree, however often the finished part of it is shed', async () => {
+  const [seldom, often] = await Promise.all(['spent', 'shed'].map(run));
+  const treeOf = ({ dump }) =>
+    JSON.stringify(dump.stacks, (key, value) => (/^(id|\w+Ms)$/.test(key) ? undefined : value));
+  expect(seldom.filter(({ dump }) => dump.stacks.some(({ frames }) => frames.length > 1))).not.toEqual([]);
+  for (const [index, { source }] of programs.entries())
+    expect(treeOf(often[index]), source).toBe(treeOf(seldom[index]));
+});
+
 test('a random program logs the same events in the same order with the tracker and without it', async () => {
   const [bare, full, sampled] = await Promise.all(['untracked', 'full', 'sampled'].map(run));
   const eventsOf = (results) => results.map(({ events }) => events);

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { evaluate } from '../support/program.mjs';
+import { evaluate, ROOT } from '../support/program.mjs';
 
 /** `spend()` uses up a budget, and `print()` gives each task as the names of its frames. */
 const PRELUDE = `import { snapshot, task, track } from 'taskscope';
@@ -49,4 +51,28 @@ test('under load, each task is captured whole or not at all, and every one is co
   expect(tasks).toHaveLength(2000);
   expect(new Set(tasks.map(String))).toEqual(new Set([WHOLE, UNKNOWN].map(String)));
   expect(findings).toEqual([]);
+});
+
+test('uncaptured work that has finished is dropped before the event loop turns, and what is pending keeps its frames', async () => {
+  const { most, frames } = await evaluate(`${PRELUDE}
+    import { activeTracker } from '${pathToFileURL(join(ROOT, 'dist/track/active.js')).href}';
+    track({ mode: 'sampled', budget: 1e-9 });
+    spend();
+    let most = 0;
+    async function slow() { for (let count = 0; count < 5; count++) await finishMany(); await gate; }
+    const finishMany = () => new Promise((resolve) => {
+      let left = 500;
+      const next = () => {
+        most = Math.max(most, activeTracker().recordCount());
+        if (left-- > 0) Promise.resolve().then(() => process.nextTick(next));
+        else resolve();
+      };
+      next();
+    });
+    later(1, () => {
+      (async () => await slow())();
+      later(1, () => console.log(JSON.stringify({ most, frames: snapshot().stacks.map(({ frames }) => frames.length) })));
+    });`);
+  expect(most).toBeLessThan(1500);
+  expect(frames.filter(Boolean)).toEqual([2]);
 });
