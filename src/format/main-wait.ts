@@ -6,6 +6,7 @@ import { placeLabel } from './positions.js';
 import { formatWhen } from './quantities.js';
 import { edgesOf, sourcesOf } from './roots.js';
 import { andMore, routeOf, timeLimitAlong } from './route.js';
+import { variantsOf } from './variants.js';
 import type { Wording } from './wording.js';
 
 const RELAYS = new Set(['task', 'all', 'allSettled', 'any', 'race']);
@@ -44,7 +45,7 @@ export function mainWaitOf(
     pushTo(alike, `${leaf.kind}:${placeLabel(step.owner.frames.findLast(isUserFrame)!, null)}`, step);
   }
   const [main] = [...alike.values()]
-    .map((steps) => ({ step: steps.reduce(older), count: new Set(steps.map(({ owner }) => owner)).size }))
+    .map((steps) => ({ steps, step: steps.reduce(older), count: new Set(steps.map(({ owner }) => owner)).size }))
     .sort((a, b) => isTimer(a.step) - isTimer(b.step) || b.count - a.count || ageOf(b.step) - ageOf(a.step));
   if (!main) return undefined;
   const route: StackData[] = [];
@@ -55,7 +56,14 @@ export function mainWaitOf(
   // A leaf's own time limit is in its description.
   const ms = timeLimitAlong(route);
   const limit = ms === undefined || ms === leaf.timeLimitMs ? '' : `; time limit ${formatWhen(ms)}`;
-  return { stack: main.step.stack, text: sentence(`${subject} on: ${leaf.description}${limit}`) };
+  const wait = others ? sharedWait(main.steps, leaf) : leaf.description;
+  return { stack: main.step.stack, text: sentence(`${subject} on: ${wait}${limit}`) };
+}
+
+/** What is true of one task, such as its place in a queue or its URL, is not said of them all. */
+function sharedWait(steps: readonly Step[], oldest: Leaf): string {
+  const variants = variantsOf(steps.map(({ stack }) => stack.leaf!.description));
+  return variants.length === 1 ? variants[0]![0] : `${oldest.description}, among others`;
 }
 
 /** Whether the leaf only passes the wait on to other tasks. */

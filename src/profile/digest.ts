@@ -1,6 +1,7 @@
 import { lineagesOf } from '../format/lineage.js';
 import { foldIds, withoutIds } from '../format/path-ids.js';
 import { tally } from '../format/quantities.js';
+import { variantsOf } from '../format/variants.js';
 import type { Dump, Finding, Leaf } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import { lineKeyOf } from './lines.js';
@@ -56,6 +57,6 @@ export function digestOf(dumps: readonly Dump[]): Digest {
 function commonWait(leaves: readonly Leaf[]): string {
   const kinds = tally(leaves.map(({ kind }) => kind)).slice(0, 2);
   const wordsFor = (kind: string): string =>
-    tally(leaves.flatMap((leaf) => (leaf.kind === kind ? withoutIds(leaf.description) : [])))[0]![0];
+    variantsOf(leaves.flatMap((leaf) => (leaf.kind === kind ? withoutIds(leaf.description) : [])))[0]![0];
   return kinds.map(([kind]) => (Object.hasOwn(GENERAL, kind) ? GENERAL[kind]! : wordsFor(kind))).join(' | ');
 }

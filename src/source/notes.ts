@@ -1,4 +1,5 @@
 import type { StackData } from '../model/dump.js';
+import { pushTo } from '../model/lists.js';
 import { isUserFrame } from '../model/user-code.js';
 
 /** What was seen of a file that may not hold the code that runs. */
@@ -11,13 +12,25 @@ const SENTENCES = {
   missing: 'is not on disk',
 };
 
-const states = new Map<string, keyof typeof SENTENCES>();
+type State = keyof typeof SENTENCES;
+
+const MOST_NOTES = 3;
+const states = new Map<string, State>();
 
 /** What a dump should say about the files among `files` that may not hold the code that runs. */
 export function sourceNotes(files: Iterable<string | null> = states.keys()): string[] {
-  return [...new Set(files)].flatMap((file) => {
+  const byState = new Map<State, string[]>();
+  for (const file of new Set(files)) {
     const state = file === null ? undefined : states.get(file);
-    return state ? `${file} ${SENTENCES[state]}. Line numbers are those of the loaded code.` : [];
+    if (state) pushTo(byState, state, file);
+  }
+  return [...byState].flatMap(([state, alike]) => {
+    // A deploy replaces every file at once.
+    const isMany = alike.length > MOST_NOTES;
+    const others = isMany ? ` The same goes for ${alike.length - 1} more files.` : '';
+    return (isMany ? alike.slice(0, 1) : alike).map(
+      (file) => `${file} ${SENTENCES[state]}.${others} Line numbers are those of the loaded code.`,
+    );
   });
 }
 
@@ -34,6 +47,6 @@ export function unmappedNote(stacks: readonly StackData[]): string[] {
 }
 
 /** Records why a file on disk is not taken for the one that the program loaded. */
-export function noteFile(file: string, state: keyof typeof SENTENCES): void {
+export function noteFile(file: string, state: State): void {
   states.set(file, state);
 }

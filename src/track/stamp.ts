@@ -1,9 +1,7 @@
-// V8 tunes each of these classes to the shapes that it has seen, so objects that have few shapes get a class of their own.
 import { Adopt } from './adopt.js';
-import type { Task } from './tasks.js';
 import type { Trace } from './trace.js';
 
-/** Ties traces to their promises. */
+/** Ties traces to their promises. V8 tunes each class to the shapes that it has seen, and promises have few. */
 export class PromiseStamp extends Adopt {
   #trace: Trace;
 
@@ -23,7 +21,7 @@ export class PromiseStamp extends Adopt {
   }
 }
 
-/** Ties traces to their resources. */
+/** The same for resources, which have many. */
 export class ResourceStamp extends Adopt {
   #trace: Trace;
 
@@ -39,38 +37,5 @@ export class ResourceStamp extends Adopt {
   static write(resource: object, trace: Trace): void {
     if (#trace in resource) resource.#trace = trace;
     else new ResourceStamp(resource, trace);
-  }
-}
-
-/** Ties a task to a resource that has no trace to carry it. */
-export class TaskStamp extends Adopt {
-  #task: Task;
-
-  private constructor(object: object, task: Task) {
-    super(object);
-    this.#task = task;
-  }
-
-  static read(object: object): Task | undefined {
-    return #task in object ? object.#task : undefined;
-  }
-
-  static write(object: object, task: Task): void {
-    if (#task in object) object.#task = task;
-    else new TaskStamp(object, task);
-  }
-}
-
-/** The same for a new tick, microtask or immediate. */
-export class StepStamp extends Adopt {
-  readonly #task: Task;
-
-  constructor(step: object, task: Task) {
-    super(step);
-    this.#task = task;
-  }
-
-  static read(resource: object): Task | undefined {
-    return #task in resource ? resource.#task : undefined;
   }
 }

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage, executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import type { TaskIdentity } from '../model/wait-graph.js';
-import { StepStamp, TaskStamp } from './stamp.js';
+import { Adopt } from './adopt.js';
 
 /** A {@link TaskIdentity} as the tracker keeps it. */
 export interface Task extends TaskIdentity {
@@ -119,5 +119,38 @@ export class EnteredTask implements Task {
 
   get labels(): Readonly<Record<string, string>> {
     return this.parent?.labels ?? {};
+  }
+}
+
+/** Ties a task to a resource that has no trace to carry it. */
+class TaskStamp extends Adopt {
+  #task: Task;
+
+  private constructor(object: object, task: Task) {
+    super(object);
+    this.#task = task;
+  }
+
+  static read(object: object): Task | undefined {
+    return #task in object ? object.#task : undefined;
+  }
+
+  static write(object: object, task: Task): void {
+    if (#task in object) object.#task = task;
+    else new TaskStamp(object, task);
+  }
+}
+
+/** The same for a new tick, microtask or immediate. These have few shapes, which V8 can then tune the class to. */
+class StepStamp extends Adopt {
+  readonly #task: Task;
+
+  constructor(step: object, task: Task) {
+    super(step);
+    this.#task = task;
+  }
+
+  static read(resource: object): Task | undefined {
+    return #task in resource ? resource.#task : undefined;
   }
 }

@@ -59,6 +59,14 @@ test('with no finding, the first line names the most shared wait, then the oldes
   );
 });
 
+test.each([
+  [['1st in the queue', '2nd in the queue', '3rd in the queue'], '1st to 3rd in the queue'],
+  [['GET /prices', 'GET /stock', 'GET /stock'], 'GET /prices, among others'],
+])('the first line does not say of all its tasks what is true of one: %s', (descriptions, shared) => {
+  const stacks = descriptions.map((text, id) => ({ ...waiting(1, 'load', leaf('lock', text), 100 - id), id }));
+  expect(firstLine(stacks)).toBe(`load (app.js:1), and 2 more tasks, wait on: ${shared}`);
+});
+
 test('the first line follows a combinator to what its member waits on', () => {
   const stacks = [waiting(1, 'main', leaf('all', 'Promise.all', [2])), waiting(2, 'load', leaf('http', 'GET /'))];
   expect(firstLine(stacks)).toBe('main → load (app.js:2) waits on: GET /');

@@ -98,6 +98,17 @@ async function outer() {
 }
 void outer(), outer(), ready();`;
 
+const CLUSTER = `import cluster from 'node:cluster';
+import { createServer } from 'node:http';
+async function nap() {
+  await sleep(1e6);
+}
+let listening = 0;
+if (cluster.isPrimary) {
+  cluster.on('listening', (worker, { port }) => ++listening === 2 && console.log('port', port, 'ready'));
+  cluster.fork(), cluster.fork();
+} else void nap(), nap(), createServer().listen(0, '127.0.0.1');`;
+
 async function recordJson(...args) {
   const { code, stdout, stderr } = await runNode([CLI, 'record', ...args, '--format', 'json']);
   expect([code, stderr]).toEqual([0, '']);
@@ -139,6 +150,7 @@ describe.runIf(READS_MEMORY)('record', () => {
     const at = (label) => profile.lines.find(({ file, line }) => file === target.file && line === target.line(label));
     expect(at('stuck')).toMatchObject({ functionName: 'stuck', meanWaiting: 3, trend: 'still', package: null });
     expect(at('stuck').waitsFor).toContain('held');
+    expect(at('pile').waitsFor).toMatch(/held\[\d+ to \d+\]/);
     expect(at('poll').trend).toBe('moving');
     expect(at('pile').trend).toBe('growing');
     expect(at('member')).toMatchObject({ meanWaiting: 2, trend: 'still', waitsFor: 'timer' });
@@ -152,6 +164,15 @@ describe.runIf(READS_MEMORY)('record', () => {
     });
     expect(JSON.stringify(profile)).not.toContain('secret');
     expect(target.output.stderr).toBe('');
+  });
+
+  test("--port adds up a cluster's workers", { tags: ['one-node'] }, async () => {
+    const target = await startProgram(CLUSTER);
+    const { processes, lines } = await recordJson('--port', (await target.printed(/port (\d+)/))[1], '--for', '500ms');
+    expect(processes.map(({ pid }) => String(pid))).toSatisfy(
+      (pids) => pids.length === 2 && !pids.includes(target.pid),
+    );
+    expect(lines).toMatchObject([{ functionName: 'nap', meanWaiting: 4 }]);
   });
 
   test('writes text, pprof and a flame graph', { tags: ['one-node'] }, async () => {

@@ -21,9 +21,9 @@ async function lost() {
 void query(), list(), list(), lost(), ready();`;
 
 /** Runs `top` on a pseudo-terminal, between two prints of that terminal's settings. */
-function startTop({ pid, cwd }) {
+function startTop({ pid, cwd }, asJob = (top) => top) {
   const top = `sh -c 'echo "pid $$"; exec "$NODE" "$CLI" top ${pid}'`;
-  const command = `stty rows 20 cols 120; stty -g; ${top}; echo "code $?"; stty -g`;
+  const command = `stty rows 20 cols 120; stty -g; ${asJob(top)}; echo "code $?"; stty -g`;
   const env = { ...process.env, NODE: process.execPath, CLI, TERM: 'xterm', SHELL: '/bin/sh', FORCE_COLOR: '0' };
   const child = spawn('script', ['-qec', command, '/dev/null'], { cwd, env });
   afterTest(() => void child.kill('SIGKILL'));
@@ -39,13 +39,17 @@ function startTop({ pid, cwd }) {
       while (!pattern.test(screen()) || !screen().includes('q quit')) await once(child.stdout, 'data');
       return screen();
     },
-    /** What was printed once the screen was given back. */
-    async ended() {
+    async printed(pattern) {
+      while (!pattern.test(output)) await once(child.stdout, 'data');
+      return output;
+    },
+    /** What was printed once the screen was given back, which it was that many times. */
+    async ended(times = 1) {
       await closed;
       const lines = output.trim().split(/\r?\n/);
       expect(lines.at(-1)).toBe(lines[0]);
-      expect(output.split(LEAVE)).toHaveLength(2);
-      return output.split(LEAVE)[1];
+      expect(output.split(LEAVE)).toHaveLength(times + 1);
+      return output.split(LEAVE).at(-1);
     },
   };
 }
@@ -64,6 +68,16 @@ describe.runIf(READS_MEMORY && HAS_SCRIPT)('top on a terminal', { tags: ['one-no
     await top.shows(/^\nprocess \d+/);
     top.press('q');
     expect(await top.ended()).toMatch(/^code 0/);
+  });
+
+  test('Ctrl-Z gives the terminal back to the shell, and fg takes it again', async () => {
+    const top = startTop(await startProgram(PROGRAM), (job) => `set -m; ${job}; echo "shell $(stty -g)"; fg`);
+    await top.shows(/query at/);
+    top.press('\x1a');
+    const output = await top.printed(/shell \S+\r\n.*q quit/s);
+    expect(/shell (\S+)/.exec(output)[1]).toBe(output.split('\r\n')[0]);
+    top.press('q');
+    expect(await top.ended(2)).toMatch(/^code 0/);
   });
 
   test.each([

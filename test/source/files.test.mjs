@@ -28,6 +28,21 @@ test.for(KINDS)('a byte-order mark is no column in %s', async (name) => {
   expect(found).toMatchObject({ className: 'Größe', line: 1, column: 45, source: expect.stringMatching(/^class/) });
 });
 
+test('many files that have gone get one note', async () => {
+  const names = ['a', 'b', 'c', 'd', 'e'].map((name) => `${name}.mjs`);
+  const files = Object.fromEntries(
+    names.map((name) => [name, 'export default async () => { await globalThis.never; };']),
+  );
+  const program = `import { rmSync } from 'node:fs'; import { snapshot, track } from 'taskscope';
+    track();
+    globalThis.never = new Promise((resolve) => (globalThis.end = resolve));
+    for (const name of ${JSON.stringify(names)}) void (await import('./' + name)).default(), rmSync(name);
+    console.log(JSON.stringify(snapshot().notes));`;
+  expect(await evaluate(program, { files })).toEqual([
+    expect.stringMatching(/a\.mjs is not on disk\. The same goes for 4 more files\./),
+  ]);
+});
+
 test('a byte-order mark is no column in a file that was required', async () => {
   const program = `${PRELUDE} import Module from 'node:module'; print(Module.createRequire(import.meta.url)('./lib.cjs'));`;
   const found = await evaluate(program, { files: { 'lib.cjs': '\uFEFFmodule.exports = site();' } });

@@ -6,8 +6,8 @@ import { render } from '../../dist/format/render.js';
 import { writeFiles } from './program.mjs';
 
 /**
- * Keeps a browser for the tests of one file. Returns a function that opens the page of some dumps, and fails the test
- * if the page logs an error or asks for any other file.
+ * Keeps a browser for the tests of one file. Returns a function that opens the page of some dumps, or a given page,
+ * and fails the test if the page logs an error or asks for any other file.
  */
 export function pageOpener() {
   let browser;
@@ -17,7 +17,7 @@ export function pageOpener() {
   afterAll(() => browser?.close());
 
   return async (dumps, { format, ...options } = {}) => {
-    const folder = writeFiles({ 'tasks.html': render(dumps, 'html', format) });
+    const folder = writeFiles({ 'tasks.html': typeof dumps === 'string' ? dumps : render(dumps, 'html', format) });
     const url = pathToFileURL(join(folder, 'tasks.html')).href;
     const page = await browser.newPage({ offline: true, ...options });
     const faults = [];
