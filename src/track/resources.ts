@@ -40,8 +40,13 @@ export function resourceKindOf(type: string): ResourceKind | undefined {
 
 /** Whether a new resource is a tick, an immediate, or one of the timers that Node sets on each idle socket. */
 export function isRoutineResource(type: string, resource: Internals): boolean {
-  if (type === 'Timeout') return resource.hasRef?.() === false && resource._onTimeout?.name === 'bound _onTimeout';
+  if (type === 'Timeout') return resource.hasRef?.() === false && isSocketsCallback(resource._onTimeout?.name);
   return type === 'Immediate' || type === 'TickObject' || type === 'Microtask';
+}
+
+/** The second name is Node 26's. */
+function isSocketsCallback(name: string | undefined): boolean {
+  return name === 'bound ' || name === 'onStreamTimeout';
 }
 
 /** Whether the resource calls back again and again, for whoever listens at the time. */

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { evaluate, NODE_MAJOR, runNode, writeFiles } from '../support/program.mjs';
+import { evaluate, NODE_MAJOR, ROOT, runNode, writeFiles } from '../support/program.mjs';
 
 const PRELUDE = `
   import { AsyncLocalStorage, createHook } from 'node:async_hooks';
@@ -77,4 +79,19 @@ test.each([
     ['store', 0, true],
     [null, 1, true],
   ]);
+});
+
+test("in this Node, the timer that a socket sets is told from the program's own", async () => {
+  const routine = await evaluate(`
+    import { createHook } from 'node:async_hooks';
+    import { Socket } from 'node:net';
+    import { setTimeout as sleep } from 'node:timers/promises';
+    import { isRoutineResource } from '${pathToFileURL(join(ROOT, 'dist/track/resources.js')).href}';
+    const routine = [];
+    createHook({ init: (id, type, trigger, timer) => type === 'Timeout' && routine.push(isRoutineResource(type, timer)) }).enable();
+    new Socket().setTimeout(60_000);
+    setTimeout((() => {}).bind(), 1).unref();
+    void sleep(1, undefined, { ref: false });
+    console.log(JSON.stringify(routine));`);
+  expect(routine).toEqual([true, false, false]);
 });
