@@ -7,6 +7,9 @@ import type { Liveness } from './liveness.js';
 import { andMore, causeKey, routeOf, significantFrames } from './words.js';
 
 const MAX_NAMED = 2;
+/** For slots whose holders are unknown. */
+const NO_RELEASE =
+  'No code that can still run could release it. Look for a path, such as a throw, that takes it and never gives it back.';
 
 /** One finding for each place that made promises which are proved never to settle, and which a task needs. */
 export function neverSettles(liveness: Liveness, folder: string | null, threadId: number): Finding[] {
@@ -93,7 +96,8 @@ function cutShort({ unreferenced, subject }: Waiting, threadId: number): string 
 
 function explain({ stack, isPlain, summary, cause }: Waiting, folder: string | null): string {
   const { kind, origin } = stack.leaf!;
-  if (cause) return `It waits for ${cause.waitsFor}. ${cause.why}`;
+  if (cause?.kind === 'bottleneck' && !cause.why) return `It waits for ${cause.waitsFor}. ${NO_RELEASE}`;
+  if (cause) return `It waits for ${cause.waitsFor}. ${cause.why}`.trimEnd();
   if (kind === 'race') return 'Promise.race was given nothing to wait for.';
   if (!isPlain) return `Nothing is left that could end its wait: ${summary}.`;
   const made = originFrame(origin, false);

@@ -21,8 +21,10 @@ export function leafLines(stacks: readonly StackData[], wording: Wording): strin
   const hasTitle = first.frames.length > 0 || first.leaf.kind === 'request';
   const lines = shown.map(([description, count], index) => {
     const text = variants.length > 1 || !hasTitle ? counted(description, count) : description;
-    const isNews = made && index === 0 && !mentions(description, made);
-    return wording.sentence(text) + (isNews ? `, made ${whereabouts([made], wording)}` : '');
+    const where = made && index === 0 && !mentions(description, made) ? whereabouts([made], wording) : undefined;
+    // A description has a package as in `pool (tarn 3.0.2 Pool)`.
+    const isNews = where && !(where === `by ${made?.package}` && description.includes(`(${made?.package} `));
+    return wording.sentence(text) + (isNews ? `, made ${where}` : '');
   });
   const rest = stacks.length - shown.reduce((sum, [, count]) => sum + count, 0);
   return rest > 0 ? [...lines, `and ${formatNumber(rest)} more like these`] : lines;

@@ -40,19 +40,28 @@ function sentenceOn(group: Leases, total: number, owner: Value): string {
     ? (['It is', 'Both are'][total - 1] ?? `All ${formatNumber(total)} are`)
     : `${formatNumber(group.length)} ${group.length === 1 ? 'is' : 'are'}`;
   const tasks = formatSome(new Set(group.flatMap((lease) => lease.tasks.map((task) => labelOf(task, owner)))), ' and ');
-  if (keeper === 'work') return `${subject} held by ${tasks}.`;
-  const taken = takenAt(group);
+  const taken = takenAt(
+    group.map((lease) => (keeper === 'work' ? outerCallOf(lease, owner) : lease.takenAt?.findLast(isUserFrame))),
+  );
+  if (keeper === 'work') return `${subject} held by ${tasks}${taken && `, and ${taken}`}.`;
   if (keeper === 'task') return `${subject} referred to only by ${tasks}${taken && `, and ${taken}`}.`;
   if (keeper === 'running')
     return `${subject} kept by ${formatSome(new Set(group.map(({ place }) => place!)), ' and ')}${taken && `, and ${taken}`}.`;
+  if (group[0]!.values.length === 0) return 'No job is running, and nothing has the callback that would release it.';
   const which = total === 1 ? 'it' : isAll ? 'any of them' : `${formatNumber(group.length)} of them`;
   return `No task or callback refers to ${which}.${taken && ` ${group.length === 1 ? 'It' : 'They'} ${taken}.`}`;
 }
 
-function takenAt(group: Leases): string {
-  const frames = group.map((lease) => lease.takenAt?.findLast(isUserFrame));
+/** For a job that calls the owner's package again, and so is named by that line: the user's call that began the job. */
+function outerCallOf({ tasks }: Lease<TaskView>, owner: Value): FrameData | undefined {
+  const frames = tasks.length === 1 && owner.package ? tasks[0]!.frames : [];
+  const calls = frames.filter((frame, index) => isUserFrame(frame) && frames[index + 1]?.package === owner.package);
+  return calls.at(-2);
+}
+
+function takenAt(frames: readonly (FrameData | undefined)[]): string {
   const known = frames.filter((frame) => frame !== undefined);
   if (known.length === 0) return '';
-  const part = known.length < group.length ? ` (${formatNumber(known.length)} of them)` : '';
-  return `${group.length === 1 ? 'was' : 'were'} last taken at ${formatSome(new Set(known.map(frameLabel)), ' and ')}${part}`;
+  const part = known.length < frames.length ? ` (${formatNumber(known.length)} of them)` : '';
+  return `${frames.length === 1 ? 'was' : 'were'} last taken at ${formatSome(new Set(known.map(frameLabel)), ' and ')}${part}`;
 }

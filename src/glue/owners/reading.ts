@@ -32,14 +32,16 @@ const read = memo((wait: Wait): OwnerReading | undefined => {
   if (!hold || (hold !== wait.holds[0] && hold.type === 'field')) return undefined;
   const slots = hold.slots?.owner === hold.owner ? hold.slots : undefined;
   if (slots && DRAIN.test(plainKey(hold.key))) return draining(wait, hold, slots);
-  return slots && hold.type === 'queue' && isFull(slots) ? contending(hold, slots) : served(wait, hold, slots);
+  const isInLine = hold.type === 'queue' || (hold.type === 'field' && wordsFor(hold).kind === 'lock');
+  return slots && isInLine && isFull(slots) ? contending(hold, slots) : served(wait, hold, slots);
 });
 
 /** A wait for a slot, when all are taken. */
 function contending(hold: Held, slots: Slots<TaskView>): OwnerReading {
   const { kind, thing } = wordsFor(hold);
   const subject = `waiting for ${thing}`;
-  const description = `${subject}, ${placeIn(hold)} ${titleOf(hold, [...countsOf(slots), ...flagsOf(hold.owner)])}`;
+  const place = hold.type === 'queue' ? `, ${placeIn(hold)}` : ' of';
+  const description = `${subject}${place} ${titleOf(hold, [...countsOf(slots), ...flagsOf(hold.owner)])}`;
   const waitsFor = `${thing} ${thing === 'the lock' ? 'of' : 'from'} ${titleOf(hold)}${useOf(slots) ? `, ${useOf(slots)}` : ''}`;
   return {
     meaning: { kind, description, subject, ...edgesTo(slots, hold.length ?? 1) },

@@ -9,7 +9,7 @@ import { connectionOf } from './connection.js';
 import { labelOf } from './keepers.js';
 import { isPgClient, wordsFor } from './known.js';
 import type { OwnerReading } from './owner-reading.js';
-import { countsOf, flagsOf } from './state.js';
+import { countsOf, flagsOf, spentBudgetOf } from './state.js';
 import { makerOf, nameOf, placeIn, titleOf } from './titles.js';
 import { idleTransaction } from './transaction.js';
 
@@ -83,6 +83,9 @@ function causeOf(hold: Held, waitsFor: string, ahead: TaskView | undefined): Cau
   );
   if (halted.length > 0)
     return { kind: 'stall', waitsFor, why: `Nothing moves there, since ${nameOf(hold)} is ${halted.join(' and ')}.` };
+  const budget = hold.type === 'queue' ? spentBudgetOf(hold.owner) : undefined;
+  if (budget)
+    return { kind: 'bottleneck', waitsFor, why: `Its ${budget} is 0, so nothing starts until that is refilled.` };
   return (
     ahead && {
       kind: 'bottleneck',

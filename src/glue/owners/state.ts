@@ -30,6 +30,9 @@ const FLAGS: Readonly<Record<string, readonly [boolean, string]>> = {
 const STATE = /^(?:connection|ready)?(?:state|status)$/;
 /** Anything longer, or with a digit in it, may be data. */
 const SHORT_WORD = /^[a-z]{2,14}(?:[_-][a-z]{2,14})?$/i;
+const BUDGET = /^(?:reservoir|budget|quota|credits?)$/;
+const SETTINGS = /^store$|options$/;
+const MAX_SETTINGS = 6;
 const MAX_KEYS = 300;
 
 /** Such as `paused` and `not connected`. The variables of the user's whole module say nothing of one queue in it. */
@@ -48,6 +51,20 @@ export const flagsOf = memo((owner: Value): readonly string[] => {
       return state !== undefined && SHORT_WORD.test(state) ? [state.toLowerCase()] : [];
     });
   return [...new Set([...words, ...(facade ? flagsOf(facade) : [])])];
+});
+
+/** The name of a rate limiter's allowance, such as `reservoir`, if that is 0. It may be in a store, or in its options. */
+export const spentBudgetOf = memo((owner: Value): string | undefined => {
+  const parts = new Set([owner]);
+  for (const part of parts) {
+    for (const key of part.keys().slice(0, MAX_KEYS)) {
+      const word = plainKey(key);
+      if (BUDGET.test(word) && part.number(key) === 0) return word;
+      const inner = SETTINGS.test(word) && parts.size < MAX_SETTINGS ? part.object(key) : undefined;
+      if (inner) parts.add(inner);
+    }
+  }
+  return undefined;
 });
 
 /** `3 used`, `0 free` and `max 3`, as far as each is known. */

@@ -63,7 +63,8 @@ export function streamReadAt(runtimeCall: RuntimeCall): Subject | undefined {
 function waitOnStream(search: Search | undefined, wait: Wait, phrase: (name: string) => string): WaitMeaning {
   const target = search && targetOf(search, wait);
   if (target) return { ...waitOn(target, phrase), kind: target.kind === 'http' ? 'http' : 'stream' };
-  return { kind: 'stream', description: phrase(search ? `stream ${search.subject.label}` : 'a stream') };
+  const label = search?.subject.label;
+  return { kind: 'stream', description: phrase(label === 'stream' ? label : label ? `stream ${label}` : 'a stream') };
 }
 
 function targetOf(search: Search, wait: Wait): Endpoint | undefined {

@@ -14,6 +14,7 @@ export const FAULTS = [
   'destroyed',
   'no-callback',
   'no-destroy-callback',
+  'no-close',
   'ended',
   'slow-reader',
   'no-output-end',
@@ -47,7 +48,7 @@ export class StallSearch {
   from(value: Value, need: Need): Stall | undefined {
     const stream = streamOf(value);
     if (!stream) return need === 'give' ? undefined : this.#inside(value);
-    if (stream.life === 'closing') return isOwnWork(stream, '_destroy') ? at(stream, 'no-destroy-callback') : undefined;
+    if (stream.life === 'closing') return this.#close(stream);
     if (need === 'take') return this.#take(value);
     if (need === 'finish') return this.#take(value) ?? this.#feed(stream);
     if (need === 'give') return this.#give(stream);
@@ -58,6 +59,12 @@ export class StallSearch {
   /** For a reader that is no stream itself, such as readline. */
   behind(source: Value): Stall | undefined {
     return via('source', source, this.#supply(source));
+  }
+
+  /** Why it has not closed, though it is destroyed. Older streams set the flag by hand, and Node then emits nothing. */
+  #close(stream: Stream): Stall | undefined {
+    if (isOwnWork(stream, '_destroy')) return at(stream, 'no-destroy-callback');
+    return this.#isLost || isOwnWork(stream, 'destroy') ? at(stream, 'no-close') : undefined;
   }
 
   /** Why it takes no more input. */

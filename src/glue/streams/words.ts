@@ -62,6 +62,7 @@ export function stateOf({ fault, stream }: Stall, hasCounts: boolean): string {
   }
   if (fault === 'no-callback') return `in ${stepOf(stream)}()`;
   if (fault === 'no-destroy-callback') return 'in destroy()';
+  if (fault === 'no-close') return 'marked as destroyed';
   return fault === 'no-input-end' || fault === 'no-output-end' ? 'not ended' : fault;
 }
 
@@ -88,6 +89,8 @@ function predicateOf({ fault, stream, route }: Stall): string {
       return `is in its ${stepOf(stream)}(), which has not ${isWeb ? 'finished' : 'called back'}`;
     case 'no-destroy-callback':
       return 'is in its destroy(), which has not called back';
+    case 'no-close':
+      return 'is marked as destroyed, so it passes no more data on, but it has not emitted "close"';
     case 'ended':
       return 'has ended already, and so gives no more data and no "end"';
     case 'no-output-end':

@@ -5,6 +5,7 @@ import { listenersOf } from '../runtime/internals.js';
 
 export type Placed = Pick<Hold<unknown>, 'type' | 'owner' | 'key' | 'entry' | 'within'>;
 
+const SENDERS = ['postMessage', 'post', 'send'];
 const MAX_DEPTH = 3;
 const MAX_KEYS = 100;
 const MAX_PARTS = 300;
@@ -74,7 +75,20 @@ function variablesBeside(scope: Value, key: string): Value[] {
   );
 }
 
-const nodesIn = memo((scope: Value) => fieldsOf(scope).filter(isNodes));
+const nodesIn = memo((scope: Value) => {
+  const fields = fieldsOf(scope);
+  const senders = [scope, ...fields].flatMap((each) => SENDERS.flatMap((key) => each.object(key) ?? []));
+  return [...new Set([...fields, ...senders.flatMap(receiverOf)].filter(isNodes))];
+});
+
+/** An RPC library is given its worker in an adapter: a bound `postMessage`, or a function that calls one. */
+function receiverOf(send: Value): Value[] {
+  if (send.type !== 'function') return [];
+  const bound = send.object('[[BoundThis]]');
+  if (bound) return [bound];
+  const variables = send.object('[[Scope]]')?.keys().slice(0, MAX_KEYS) ?? [];
+  return variables.flatMap((key) => (send.mayUse(key) && send.object(key)) || []);
+}
 
 /** By depth. The way leads only through objects of the same package. */
 const partsOf = memo((start: Value): Value[][] => {

@@ -14,7 +14,7 @@ import { Places, type Place } from './places.js';
 import { relayedBy } from './relays.js';
 import type { Sources } from './slots.js';
 import { Surroundings } from './surroundings.js';
-import { FAILURE, PARAMETER } from './vocabulary.js';
+import { FAILURE, PARAMETER, QUEUE } from './vocabulary.js';
 
 /** What the search for holds is given. */
 export interface Given {
@@ -102,7 +102,7 @@ export function holdsOf(holdings: ReadonlyMap<number, Holding>, given: Given): M
 /** The one that the owner's normal work would call comes first, and a listener for a failure last. */
 function ranked(heap: Heap, places: readonly Place[]): Place[] {
   const rank = ({ type, owner, key }: Place): number => {
-    if (type === 'queue') return 0;
+    if (type === 'queue') return QUEUE.test(plainKey(key)) ? 0 : 0.5;
     if (FAILURE.test(plainKey(key))) return 5;
     if (type === 'listener') return LAST_EVENT.test(key) ? 2 : 1;
     // A client has more fields than a request that was made for one wait.

@@ -15,6 +15,8 @@ export interface Work {
   readonly jobs: readonly number[];
   /** The calls of the owner that wait on its own queue. */
   readonly queued: readonly number[];
+  /** Those of them that another call of the same function waits for, as when a job asks for a second slot. */
+  readonly nested: readonly number[];
   /** The functions that it has made for one caller each, and that may give a slot back. */
   readonly releasers: readonly number[];
 }
@@ -31,6 +33,7 @@ export function workOf(scan: Scan, calls: Calls, owner: number, isQueued: (promi
   const isOwn = (node: number): boolean => code.has(node) || code.has(unbound(heap, node));
   const jobs = new Set<number>();
   const queued = new Set<number>();
+  const nested = new Set<number>();
   const releasers: number[] = [];
   for (const node of code) {
     const holders =
@@ -41,13 +44,13 @@ export function workOf(scan: Scan, calls: Calls, owner: number, isQueued: (promi
       .map((holder) => calls.promiseOf(holder))
       .filter((promise) => promise !== NONE && isOwn(calls.stepOf(promise)!.code));
     for (const promise of promises) {
-      const [last, beyond] = lastOwnStep(scan, calls, promise, isOwn);
-      if (isQueued(beyond)) queued.add(last);
-      else jobs.add(calls.stepOf(beyond) ? beyond : last);
+      const { last, beyond, isNested } = lastOwnStep(scan, calls, promise, isOwn);
+      if (!isQueued(beyond)) jobs.add(calls.stepOf(beyond) ? beyond : last);
+      else for (const set of isNested ? [queued, nested] : [queued]) set.add(last);
     }
     if (promises.length === 0 && isReleaser(scan, node, owner)) releasers.push(node);
   }
-  return { jobs: [...jobs], queued: [...queued], releasers };
+  return { jobs: [...jobs], queued: [...queued], nested: [...nested], releasers };
 }
 
 /**
@@ -66,7 +69,7 @@ export function jobsOfPackage(
   const isOwn = (code: number): boolean => packageOf(calls.functionOf(code)) === own;
   const jobs = new Set<number>();
   for (const promise of own ? calls.inPackage(own) : []) {
-    const [, beyond] = lastOwnStep(scan, calls, promise, isOwn);
+    const { beyond } = lastOwnStep(scan, calls, promise, isOwn);
     if (
       !isQueued(beyond) &&
       calls.firstOfUser(beyond) !== undefined &&
@@ -94,16 +97,28 @@ function canGetAt({ heap }: Scan, code: number, owner: number): boolean {
   return false;
 }
 
-/** Follows a chain through the owner's code. It gives the last promise of that code, and the first that is not. */
-function lastOwnStep({ heap }: Scan, calls: Calls, start: number, isOwn: (code: number) => boolean): [number, number] {
+interface Passage {
+  /** The last promise of the owner's code, and the first that is not. */
+  readonly last: number;
+  readonly beyond: number;
+  /** Whether one function was passed twice. */
+  readonly isNested: boolean;
+}
+
+/** Follows a chain through the owner's code. */
+function lastOwnStep({ heap }: Scan, calls: Calls, start: number, isOwn: (code: number) => boolean): Passage {
+  const passed: number[] = [];
   let [last, promise] = [start, start];
   for (let step = calls.stepOf(promise), count = 0; step && count < MAX_STEPS; step = calls.stepOf(promise), count++) {
     const isRelay = step.code === NONE || authorOfNode(heap, calls.functionOf(step.code)) === undefined;
     if (!isRelay && !isOwn(step.code)) break;
-    if (!isRelay) last = promise;
+    if (!isRelay) {
+      last = promise;
+      passed.push(calls.functionOf(step.code));
+    }
     promise = step.target;
   }
-  return [last, promise];
+  return { last, beyond: promise, isNested: new Set(passed).size < passed.length };
 }
 
 /** The suspended calls and the closures that have the owner for `this`, or that were made in its scope. */

@@ -8,7 +8,7 @@ import { isFieldName, isPlainObject, isTopScope, type Names } from '../values/na
 import type { Collection, Collections } from './collections.js';
 import { listeningAt } from './listeners.js';
 import { linkOf, linksTo, type Link } from './referrers.js';
-import { ALL, QUEUE, USED } from './vocabulary.js';
+import { ALL, LOCK_CLASS, QUEUE, USED } from './vocabulary.js';
 
 /** A hold, in nodes. */
 export interface Place {
@@ -84,7 +84,8 @@ export class Places {
     if (this.#scan.handles.has(link.from)) return [];
     const own: Place = { type: 'field', owner: link.from, key: this.#keyOf(link), entry: link.to };
     if (link.type === 'variable') return depth === 0 ? [own] : [];
-    const isWrapper = depth < MAX_WRAPPERS && !this.#names().isVariable(link.from);
+    const isWrapper =
+      depth < MAX_WRAPPERS && !this.#names().isVariable(link.from) && !LOCK_CLASS.test(this.#heap.name(link.from));
     const above = isWrapper ? this.#placesOf(link.from, depth + 1) : [];
     const better = above.filter(({ type }) => type !== 'field');
     if (better.length > 0) return better;

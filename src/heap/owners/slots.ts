@@ -13,7 +13,7 @@ import { jobsOfPackage, workOf } from './jobs.js';
 import type { Keepers, Lender } from './keepers.js';
 import type { Place, Places } from './places.js';
 import { linksTo } from './referrers.js';
-import { FAILURE, LOCK_CLASS, PAYLOAD } from './vocabulary.js';
+import { FAILURE, LOCK_CLASS, MUTEX_CLASS, PAYLOAD } from './vocabulary.js';
 
 /** What the search for slots draws on. */
 export interface Sources {
@@ -38,7 +38,11 @@ const NO_LEASE = { values: [], referrers: [] };
 export function slotsOf(owner: number, key: string, sources: Sources): Slots<number> | undefined {
   const { scan, values, collections, waits } = sources;
   const own = waits.get(owner) ?? [];
-  const queues = new Set(own.filter(([, { type }]) => type === 'queue').map(([, { key }]) => key));
+  // All who wait for a lock may share one promise, whose resolver is in a field.
+  const isLock = LOCK_CLASS.test(scan.heap.name(owner));
+  const queues = new Set(
+    own.filter(([, { type }]) => type === 'queue' || (isLock && type === 'field')).map(([, { key }]) => key),
+  );
   const isRelated = relatedTo(owner, key, sources);
   const counts = countsOf(
     scan.heap,
@@ -118,30 +122,31 @@ function jobsOf(lender: Lender, { used, free, limit }: Counts, hasQueue: boolean
   if (used === 0 || (hasQueue && (used ?? free ?? limit) === undefined)) return [];
   const waiting = new Set((waits.get(owner) ?? []).map(([promise]) => promise));
   const isQueued = (promise: number): boolean => waiting.has(promise);
-  const { jobs, queued, releasers } = workOf(scan, calls, owner, isQueued);
+  const { jobs, queued, nested, releasers } = workOf(scan, calls, owner, isQueued);
   const running = (promises: readonly number[]): Lease<number>[] =>
     promises.map((job) => ({ ...NO_LEASE, keeper: 'work', tasks: [job] }));
   const handed = (hasQueue ? releasers.filter((node) => !callbacks.has(node)) : [])
     .map((node): Lease<number> => ({ ...NO_LEASE, values: [values.of(node)], ...keepers.of([node], lender) }))
     .filter(({ keeper }) => keeper !== 'nobody');
   // A job that returns the promise of another job leaves no frame of its own, and so looks as if it were queued.
-  const choices = [running(jobs), handed, [...running(jobs), ...handed], running([...jobs, ...queued])];
-  if (used !== undefined && !choices.some(({ length }) => length === used))
-    choices.push(running(jobsOfPackage(scan, calls, owner, isQueued)));
+  // But where a method gives a slot back, a slot can be taken with no trace, and the waiters may add up by chance.
+  const hasKey = hasReleaseMethod(scan, owner);
+  const unseen = hasKey ? nested : queued;
+  const choices = [running(jobs), handed, [...running(jobs), ...handed], running([...jobs, ...unseen])];
+  const inPackage = (): Lease<number>[] => running(jobsOfPackage(scan, calls, owner, isQueued));
+  if (used !== undefined && !choices.some(({ length }) => length === used)) choices.push(inPackage());
   // Only a job or a release function can unlock a lock that has no method for it.
-  if (jobs.length + handed.length === 0 && hasQueue && isLockWithoutKey(scan, lender))
+  if (jobs.length + handed.length === 0 && hasQueue && !hasKey && LOCK_CLASS.test(scan.heap.name(owner)))
     return [{ ...NO_LEASE, keeper: 'nobody', tasks: [] }];
   const leases =
     used === undefined
-      ? choices.slice(0, 2).find(({ length }) => length > 0)
+      ? (choices.slice(0, 2).find(({ length }) => length > 0) ??
+        (hasQueue && MUTEX_CLASS.test(scan.heap.name(owner)) ? [inPackage()] : []).find(({ length }) => length === 1))
       : choices.find(({ length }) => length === used);
   return leases && leases.length <= MAX_LEASES ? leases : [];
 }
 
-function isLockWithoutKey({ heap }: Scan, { owner }: Lender): boolean {
+function hasReleaseMethod({ heap }: Scan, owner: number): boolean {
   const keys = [...heap.withPrototypes(owner)].flatMap((node) => [...fieldsOf(heap, node).keys()]);
-  return (
-    LOCK_CLASS.test(heap.name(owner)) &&
-    !keys.some((key) => /^_?(?:release|unlock|signal|leave|free|exit|up|post)/i.test(key))
-  );
+  return keys.some((key) => /^_?(?:release|unlock|signal|leave|free|exit|up|post)/i.test(key));
 }

@@ -30,6 +30,8 @@ export const OPTIONS = /(?:options|opts|config|settings|^factory)$/;
 export const STORE = /^(?:store|state|counts|counters)$/;
 /** Nothing waits in the queue of such a class unless it is taken. */
 export const LOCK_CLASS = /(?:Lock|Mutex|Semaphore|Sema)$/;
+/** A lock that has one holder at a time. */
+export const MUTEX_CLASS = /Mutex$/;
 /** The key under which a pool's wrapper has what it lends. */
 export const PAYLOAD = /^(?:resource|pooledresource|obj|object|client|connection|conn|value|item|worker|instance)$/;
 /** Every resolver begins as a parameter of a promise's executor. This is for the name as it is written. */

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { CLI, runNode, writeFiles } from '../../support/program.mjs';
 import { read } from './read.mjs';
 
 const PACKAGE = {
@@ -82,4 +83,27 @@ test("a promise that relays one in a queue has that one's place, and leads to a 
   expect(finding('behind').message).toMatch(
     /^behind \S+ waits for .*1 of 1 in use\.\nIt is (?:held|referred to only) by encode /,
   );
+});
+
+test('slots that are only counted, and that nothing can give back, are said to lack a release, and no waiter to hold one', async () => {
+  const { stdout, stderr } = await runNode([CLI, 'run', 'app.mjs'], {
+    cwd: writeFiles({
+      'app.mjs': `class Semaphore {
+        max = 1; free = 1; waiting = [];
+        async acquire() { if (this.free-- <= 0) await new Promise((resolve) => ((this.free = 0), this.waiting.push(resolve))); }
+        release() { this.waiting.length > 0 ? this.waiting.shift()() : this.free++; }
+      }
+      const permits = new Semaphore();
+      async function download() { await permits.acquire(); }
+      download().then(download);
+      const turns = new Semaphore();
+      turns.run = async function (job) { await this.acquire(); try { return await job(); } finally { this.release(); } };
+      async function crawl() { await turns.run(() => turns.run(() => {})); }
+      crawl();`,
+    }),
+  });
+  expect(stdout + stderr).toMatch(
+    /a slot from permits .*1 of 1 in use\. No code that can still run could release it\./,
+  );
+  expect((stdout + stderr).match(/^. deadlock: \w+/gm)).toEqual(['✖ deadlock: crawl']);
 });

@@ -23,13 +23,25 @@ const PACKAGE = {
         return new Promise((resolve) => (this.queues[key] ? this.queues[key].push(() => resolve(job(done))) : ((this.queues[key] = []), job(done))));
       }
     };
+    class ConnectionMutex {
+      async lock() { while (this.promise) await this.promise; this.promise = new Promise((resolve) => (this.wake = resolve)); }
+      unlock() { this.promise = undefined; this.wake(); }
+    }
+    exports.Store = class Store {
+      mutex = new ConnectionMutex();
+      async use(job) { await this.mutex.lock(); try { return await job(); } finally { this.mutex.unlock(); } }
+    };
+    exports.Throttle = class Throttle {
+      calls = { args: [] }; store = { storeOptions: { reservoir: 0 } }; queue = [];
+      schedule() { return new Promise((resolve) => { const job = { resolve }; this.calls.args.push(job); this.queue.push(job); }); }
+    };
     exports.Consumer = class Consumer extends EventEmitter {
       async consume(handler) { await handler(); this.emit('stopped'); }
       async stop() { await new Promise((resolve) => this.once('stopped', resolve)); }
     };`,
 };
 
-const PROGRAM = `import { Consumer, Gate, KeyLock, Lanes } from 'lanes';
+const PROGRAM = `import { Consumer, Gate, KeyLock, Lanes, Store, Throttle } from 'lanes';
 
 const app = { jobs: { lanes: new Lanes({ concurrency: 2, paused: true, password: 'hunter2', pin: 4242, status: 'token-81f3' }) } };
 const idle = new Lanes({ concurrency: 2 });
@@ -41,6 +53,25 @@ const takeTurn = () => active < maxActive || new Promise((resolve) => turns.push
 const [consumer, gate2, locks] = [new Consumer(), new Gate(), new KeyLock()];
 keep(() => [app, idle, replies, byToken, consumer, gate2, locks]);
 keep(takeTurn);
+const [store, busyStore, throttle] = [new Store(), new Store(), new Throttle()];
+keep(() => [store, busyStore, throttle]);
+async function findUser() {
+  await store.use(() => {}); // inner
+}
+async function transfer() {
+  await store.use(findUser); // outer
+}
+async function report() {
+  await never(); // report
+}
+async function behindReport() {
+  busyStore.use(report);
+  await busyStore.use(() => {}); // behind
+}
+async function throttled() {
+  await throttle.schedule(); // throttled
+}
+transfer(), behindReport(), throttled();
 async function first() {
   await app.jobs.lanes.add(); // first
 }
@@ -115,6 +146,21 @@ describe.each([
   test('a lock that only a dropped callback could release is a likely leak', async () => {
     const { finding } = await program();
     expect(finding('never-done')).toMatchObject({ kind: 'leak', proved: false });
+    expect(finding('never-done').message).toContain('No job is running, and nothing has the callback');
+  });
+
+  test('a mutex whose waiters share one promise has its holder, and a job that asks for it again is a deadlock', async () => {
+    const { finding } = await program();
+    expect(finding('inner').kind).toBe('deadlock');
+    expect(finding('inner').message).toMatch(
+      /the lock of store \(lanes 2\.4\.1 Store\)\.\nIt is held by findUser .*, and was last taken at transfer /,
+    );
+    expect(finding('behind').kind).toBe('bottleneck');
+    expect(finding('behind').message).toMatch(/\nIt is held by report \([^)]*\)\.$/);
+  });
+
+  test('a rate limiter says that its allowance is spent', async () => {
+    expect((await program()).finding('throttled').message).toMatch(/its turn in throttle .*\nIts reservoir is 0/);
   });
 
   test('a variable of a block is a name too, as all are under Vitest', async () => {

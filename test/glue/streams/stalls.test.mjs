@@ -36,6 +36,7 @@ test("a wait on one of Node's streams names the stream that does not move, and i
       write: `await new Promise((resolve) => slow.write('a', () => resolve()));`,
       corked: `corked.cork(); await new Promise((resolve) => corked.write('a', resolve));`,
       destroyed: `broken.on('error', () => {}).pipe(file); broken.destroy(Object.assign(new Error('SECRET'), { code: 'EIO' })); await once(file, 'finish');`,
+      marked: `await text(keep(Object.assign(new Readable({ read() { setImmediate(() => ((this.destroyed = true), this.push(null))); } }), { destroy() {} })));`,
       open: `unended.write('a'); await once(unended, 'finish');`,
       endless: `await text(keep(new Readable({ read() {} })));`,
       sent: `await once(keep(new Request()).end(), 'response');`,
@@ -67,6 +68,8 @@ test("a wait on one of Node's streams names the stream that does not move, and i
     corked: 'stall: corked (Writable) to take its input. It is corked, and writes nothing until uncork() is called.',
     destroyed:
       'stall: the "finish" event of file (Writable). It is fed by broken (PassThrough). That was destroyed by an error (EIO) before its end, and pipe() does not pass that on.',
+    marked:
+      'stall: the next chunk of a Readable. It is marked as destroyed, so it passes no more data on, but it has not emitted "close".',
     open: 'stall: the "finish" event of unended (Writable). It has dealt with all that was written to it, and its end() has not been called.',
     endless: 'stall: the next chunk of a Readable. It is empty, and has not been ended with push(null).',
     sent: undefined,

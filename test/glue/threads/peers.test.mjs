@@ -7,6 +7,10 @@ const FILES = {
     `exports.Remote = class Remote {
       constructor(peer) { this.link = { peer }; this.pending = new Map(); }
       call(id) { return new Promise((resolve) => this.pending.set(id, { resolve })); }
+    };
+    exports.wrap = (endpoint) => {
+      const pending = new Map();
+      return (id) => new Promise((resolve) => (pending.set(id, resolve), endpoint.postMessage(id)));
     };`,
   ),
   ...packageOf(
@@ -29,7 +33,7 @@ const PEERS = `
   import { setTimeout as sleep } from 'node:timers/promises';
   import { Worker } from 'node:worker_threads';
   import { execa } from 'execa';
-  import { Remote } from 'remote';
+  import { Remote, wrap } from 'remote';
   import { Ticker } from 'ticker';
   const IDLE = "require('node:worker_threads').parentPort.on('message', () => {})";
   const gone = new Remote(new Worker('', { eval: true }));
@@ -44,6 +48,12 @@ const PEERS = `
   const app = new (class App { child = quick; remote = new Remote({}); })();
   async function askOther() { await app.remote.call(1); }
   globalThis.keep = () => [app, gone, died, alive, ticker, quick, loud, revived];
+  const [first, second] = [gone.link.peer, new Worker('', { eval: true })];
+  const bound = wrap({ postMessage: first.postMessage.bind(first) });
+  const wrapped = wrap({ postMessage: (message) => second.postMessage(message) });
+  globalThis.adapters = [bound, wrapped];
+  async function askBound() { await bound(1); }
+  async function askWrapped() { await wrapped(1); }
   async function askGone() { await gone.call(1); }
   async function askDied() { await died.call(1); }
   async function askAlive() { await alive.call(1); }
@@ -55,7 +65,8 @@ const PEERS = `
     ends.push(once(silent, 'exit'));
     await once(silent, 'message');
   }
-  const ends = [once(gone.link.peer, 'exit'), once(died.link.peer, 'close'), once(quick, 'close')];
+  const ends = [once(gone.link.peer, 'exit'), once(died.link.peer, 'close'), once(quick, 'close'), once(second, 'exit')];
+  askBound(), askWrapped();
   count(), askOther(), askGone(), askDied(), askAlive(), finishLoud(), askSilent();
   await ticker.start(); // start
   await Promise.all([...ends, once(alive.link.peer, 'online')]);
@@ -69,6 +80,8 @@ describe.each(['run', 'attach'])('under %s', (way) => {
     expect(dump.findingOf('askGone')).toMatchObject({ kind: 'ended-worker', proved: false });
     expect(dump.findingOf('askGone').message).toContain('through gone (remote 1.2.3 Remote).\nThe worker has exited');
     expect(dump.findingOf('askDied').message).toMatch(/from child process exit \(pid \d+\).*exited with code 3/s);
+    expect(dump.findingOf('askBound')).toMatchObject({ kind: 'ended-worker' });
+    expect(dump.findingOf('askWrapped').message).toContain('an answer from second (a worker)');
     expect(dump.findingOf('stopLate')).toMatchObject({ kind: 'missed-event' });
     expect(dump.findingOf('finishLoud').message).toContain('Its stdout is full and is not being read');
 
