@@ -6,6 +6,7 @@ import { PROMISE_EXTRA_FRAMES, RESOURCE_EXTRA_FRAMES, ROUTINE_CAPTURES } from '.
 import { factsOf } from './facts.js';
 import { installHooks, type Hooks } from './hooks.js';
 import { Journal } from './journal.js';
+import { PipedStreams } from './piped.js';
 import { resourceKindOf, isHandle, isConnection, isRoutineResource } from './resources.js';
 import { Shutter } from './shutter.js';
 import { PromiseStamp, ResourceStamp } from './stamp.js';
@@ -29,6 +30,7 @@ export class Recorder {
   onTick: ((tick: object, args: readonly unknown[]) => void) | undefined;
   originDepth = 0;
   readonly shutter = new Shutter();
+  readonly piped = new PipedStreams();
   /** The promise whose job is running. */
   running: Trace | undefined;
   run = 1;
@@ -71,6 +73,7 @@ export class Recorder {
       try {
         const args = type === 'TickObject' && (object as { args?: unknown[] }).args;
         if (args) this.onTick?.(object, args);
+        if (args && this.shutter.isOpen) this.piped.noteTick(object, args);
         if (resourceKindOf(type)) this.#addResource(type, object, resource);
         else if (this.notedTypes.has(type)) this.noteResource(type, object, this.notedTypes.get(type)!, resource);
         else if (!isConnection(type)) this.tasks.passOnTo(object);

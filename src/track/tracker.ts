@@ -45,6 +45,7 @@ export class ThreadTracker implements ActiveTracker {
     const { recorder } = this;
     keepTimeoutSignals(recorder.journal);
     if (collectFirst) collectGarbage();
+    recorder.piped.keep();
     const stack = sitesOf(capture(MAX_RUNNING_FRAMES, capture));
     const hasGaps = recorder.droppedCount > 0 || recorder.fault !== undefined;
     const { running: job, run, originDepth, tasks } = recorder;
@@ -64,6 +65,7 @@ export class ThreadTracker implements ActiveTracker {
   keepPending(): void {
     // V8 keeps the target of a WeakRef that was read, for the rest of the job.
     for (const trace of this.recorder.journal) objectOf(trace);
+    this.recorder.piped.keep();
   }
 
   recordCount(): number {

@@ -47,3 +47,13 @@ test('a question whose input has ended is explained when the loop runs dry, thou
   const { stderr } = await runNode([CLI, 'run', 'app.mjs'], { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
   expect(stderr).toMatch(/never settles: .*confirm.*\n.*Its input, stdin, has ended, and so it has closed already/);
 });
+
+test('a stalled pipe is explained when the loop runs dry, though no variable has any of its streams', async () => {
+  const cwd = writeFiles({
+    'app.mjs': `import { PassThrough, Readable } from 'node:stream';
+      await new Promise((resolve) =>
+        Readable.from(Array(100).fill('a')).pipe(new PassThrough({ objectMode: true })).on('finish', resolve));`,
+  });
+  const { stderr } = await runNode([CLI, 'run', 'app.mjs'], { cwd });
+  expect(stderr).toMatch(/never settles: .*\n.*the "finish" event of a PassThrough\. It is full, and nothing reads it/);
+});
