@@ -1,6 +1,7 @@
 import type { Reason } from '../model/options.js';
 import { WANTS_PILES } from '../model/pile.js';
 import { reach } from '../model/reach.js';
+import { RETRIES } from '../model/retry.js';
 import { isRuntimeSite, type Site } from '../model/site.js';
 import type { EndNode, WaitGraph, WaitNode } from '../model/wait-graph.js';
 import { authorOf } from '../source/authors.js';
@@ -18,6 +19,9 @@ export interface Focus {
  * - `state`: that of a library's or Node's objects, which a collection may take.
  */
 export type HeapNeed = 'none' | 'holder' | 'state';
+
+/** The promise's constructor, the timer's function and its caller. */
+const MAX_SLEEP_FRAMES = 3;
 
 export function heapNeedOf({ nodes, resources, piles }: WaitGraph, reason: Reason, focus?: Focus): HeapNeed {
   const awaited = reach(new Set(nodes.filter(focus?.has ?? ((node) => isWanted(node, reason)))), targetsOf);
@@ -47,7 +51,8 @@ function isWanted(node: WaitNode, reason: Reason): boolean {
 /** A timer beside a promise of the user's may be only its time limit. Where time counts, it is taken for the cause. */
 function isSleep({ origin, resources }: EndNode, isInHurry: boolean): boolean {
   const maker = makerOf(origin);
-  if (maker?.script?.startsWith('node:timers')) return true;
+  const isBackingOff = origin.slice(0, MAX_SLEEP_FRAMES).some(({ functionName }) => RETRIES.test(functionName ?? ''));
+  if (maker?.script?.startsWith('node:timers')) return isInHurry || !isBackingOff;
   return isInHurry && !isInPackage(maker) && resources.some(({ type }) => type === 'Timeout');
 }
 

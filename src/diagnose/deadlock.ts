@@ -74,7 +74,9 @@ function hasPlace({ stack }: Waiting): boolean {
 }
 
 function describe(ring: readonly Waiting[], held: string | undefined, folder: string | null): Words {
-  const routes = [...new Set(ring.map(({ stack }) => routeOf([stack], folder)))];
+  const isOwn = ({ stack }: Waiting): number => Number(stack.frames.some(isUserFrame));
+  const ownFirst = ring.toSorted((a, b) => isOwn(b) - isOwn(a));
+  const routes = [...new Set(ownFirst.map(({ stack }) => routeOf([stack], folder)))];
   const where = routes.slice(0, MAX_NAMED).join(' and ') + andMore(routes.length - MAX_NAMED, 'task');
   if (ring.length > 1) {
     const subject = routes.length === 1 ? `${formatNumber(ring.length)} of these tasks` : 'They';

@@ -7,6 +7,7 @@ import { customize } from './customize.js';
 import { libraryGlue } from './libraries/index.js';
 import { rxjs } from './libraries/rxjs.js';
 import { lastOwnerGlue, ownerGlue } from './owners/index.js';
+import { retryGlue } from './owners/retry.js';
 import { connectionGlue } from './runtime/connection-causes.js';
 import { heldGlue, lastHeldGlue, requestGlue } from './runtime/held.js';
 import { runtimeGlue } from './runtime/index.js';
@@ -90,6 +91,7 @@ function builtIn(): Glue[] {
     ...threadGlue,
     rxjs,
     connectionGlue,
+    retryGlue,
     requestGlue,
     streamStateGlue([...libraryGlue, heldGlue, ...runtimeGlue, lastHeldGlue]),
     ownerGlue,

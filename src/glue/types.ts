@@ -152,6 +152,8 @@ export interface TaskView {
   readonly leafOrder: number;
   /** The calls that started the frame at this index, outermost first. */
   originOf(frameIndex: number): readonly FrameData[];
+  /** The variables of the call at this index, as a {@link FrameCall} has them. Known only when the heap was read. */
+  variablesOf(frameIndex: number): Value | undefined;
   /** The origins of the first and the last few promises that the frame at this index awaited before, latest first. */
   earlier(frameIndex: number): readonly (readonly FrameData[])[];
 }

@@ -1,6 +1,7 @@
 import type { TaskView } from '../../glue/types.js';
 import type { FrameData, Leaf, StackData } from '../../model/dump.js';
 import type { ThreadFacts } from '../../model/thread-facts.js';
+import type { Value } from '../../model/value.js';
 import type { Resource, StepNode, TaskIdentity, WaitNode } from '../../model/wait-graph.js';
 import type { Waiting } from '../../model/waiting.js';
 import { contextsOf } from '../contexts/index.js';
@@ -83,6 +84,11 @@ export class Draft implements TaskView {
 
   originOf(frameIndex: number): readonly FrameData[] {
     return this.#extraction.origin(this.#steps[frameIndex]?.origin ?? NONE);
+  }
+
+  variablesOf(frameIndex: number): Value | undefined {
+    const step = this.#steps[frameIndex];
+    return step && this.#extraction.generatorOf(step)?.object('[[Variables]]');
   }
 
   earlier(frameIndex: number): readonly (readonly FrameData[])[] {

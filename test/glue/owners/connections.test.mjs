@@ -51,3 +51,37 @@ test("a wait in a client's queue says what has become of its socket", async () =
     /^waiting for an answer through silent \(Client: socket to 127\.0\.0\.1:\d+\)/,
   );
 });
+
+test('a call that sleeps before a retry says why its last connection failed, and one that only sleeps does not', async () => {
+  const { finding } = await read(`import net from 'node:net';
+    const server = net.createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const held = net.connect(server.address().port, '127.0.0.1');
+    await once(held, 'connect');
+    const failures = [];
+    const dial = () => {
+      const socket = net.connect(held.localPort, '127.0.0.1');
+      failures.push(new Promise((resolve) => socket.on('close', resolve)));
+      return once(socket, 'connect');
+    };
+    async function connectWithRetry() {
+      for (;;) {
+        try {
+          return await dial();
+        } catch (error) {
+          await never(); // retry
+        }
+      }
+    }
+    async function poll() {
+      const error = await dial().catch((error) => error);
+      await never(); // poll
+      console.error(error);
+    }
+    connectWithRetry(), poll();
+    await Promise.all(failures);`);
+  expect(finding('retry').message).toMatch(
+    /waits for a timer, before it tries again\.\nIts last connection to 127\.0\.0\.1:\d+ was refused \(ECONNREFUSED\)\.$/,
+  );
+  expect(finding('poll')?.kind).not.toBe('connection-fault');
+});
