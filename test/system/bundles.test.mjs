@@ -73,7 +73,8 @@ test.each([
   ]);
   expect(shown(stack.origin).at(-1).source).toMatch(/\(['"]login['"], getToken\)/);
   expect(statuses).toEqual([200, 200, 200]);
-  expect(blocked).toMatch(/spin \(/);
+  // The loop may be interrupted inside its condition.
+  expect(blocked).toMatch(/spin (?:→ saw )?(?:→ <anonymous> )?\(/);
   expect(notes).toEqual([expect.stringContaining("Other threads can't be read from inside a bundle")]);
 });
 
