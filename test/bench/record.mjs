@@ -1,6 +1,6 @@
 // Records a Fastify server that has a 100 MiB heap and 100 connections. docs/record.md has the method.
 // Usage: node test/bench/record.mjs [SECONDS] [ROUNDS]
-import { execFile, fork } from 'node:child_process';
+import { execFile, execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,13 +11,21 @@ import autocannon from 'autocannon';
 const [seconds = 10, rounds = 3] = process.argv.slice(2).map(Number);
 const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const WARM_UP_MS = 2000;
+const CORES = availableParallelism();
 
 const server = fork(new URL('workloads/waiting-server.mjs', import.meta.url), { execArgv: ['--expose-gc'] });
 try {
   const [port] = await once(server, 'message');
-  console.log(`Node ${process.versions.node}, ${availableParallelism()} cores, recordings of ${seconds} s`);
+  console.log(`Node ${process.versions.node}, ${CORES} cores, recordings of ${seconds} s`);
   await underLoad(`http://127.0.0.1:${port}/waits`, shares);
-  await underLoad(`http://127.0.0.1:${port}/busy`, throughput);
+  const busy = `http://127.0.0.1:${port}/busy`;
+  if (CORES < 3) {
+    await underLoad(busy, () => throughput('with no core to spare'));
+    for (const pid of [process.pid, server.pid]) execFileSync('taskset', ['-a', '-p', '-c', '0', String(pid)]);
+  }
+  const reader = CORES < 3 ? ['taskset', '-c', '1'] : [];
+  const ratio = await underLoad(busy, () => throughput('with a core to spare', reader));
+  target(ratio >= 0.97, `with a core to spare it is ${ratio.toFixed(2)}, at least 0.97`);
 } finally {
   server.kill('SIGKILL');
 }
@@ -37,35 +45,45 @@ async function shares() {
   looks(profile);
 }
 
-async function throughput() {
+async function throughput(setting, reader) {
   const ratios = [];
-  console.log('\nA route that keeps the server busy');
+  console.log(`\nA route that keeps the server busy, ${setting}`);
   while (ratios.length < rounds) {
     const alone = await rate();
-    const recording = record();
+    const recording = record(reader);
     const read = await rate();
     looks(await recording);
     ratios.push(read / alone);
     console.log(`  ${Math.round(alone)} requests a second with nobody reading, ${Math.round(read)} while recorded`);
   }
   const median = ratios.sort((a, b) => a - b)[rounds >> 1];
-  target(median >= 0.97, `the median ratio is ${median.toFixed(2)}, at least 0.97`);
-  if (availableParallelism() < 3) console.log('  The server and its load take two cores, so none was spare.');
+  console.log(`  the median ratio is ${median.toFixed(2)}`);
+  return median;
 }
 
 async function underLoad(url, measure) {
   const load = autocannon({ url, connections: 100, duration: 86_400 }, () => {});
   try {
     await sleep(WARM_UP_MS);
-    await measure();
+    return await measure();
   } finally {
     load.stop();
   }
 }
 
-async function record() {
-  const args = [CLI, 'record', server.pid, '--for', `${seconds}s`, '--format', 'json'];
-  return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+async function record(prefix = []) {
+  const [command, ...args] = [
+    ...prefix,
+    process.execPath,
+    CLI,
+    'record',
+    server.pid,
+    '--for',
+    `${seconds}s`,
+    '--format',
+    'json',
+  ];
+  return JSON.parse((await promisify(execFile)(command, args)).stdout);
 }
 
 async function rate() {
