@@ -30,7 +30,8 @@ const FLAGS: Readonly<Record<string, readonly [boolean, string]>> = {
 const STATE = /^(?:connection|ready)?(?:state|status)$/;
 /** Anything longer, or with a digit in it, may be data. */
 const SHORT_WORD = /^[a-z]{2,14}(?:[_-][a-z]{2,14})?$/i;
-const BUDGET = /^(?:reservoir|budget|quota|credits?)$/;
+/** No `quota` or `budget`, for which 0 often means that there is no limit. */
+const BUDGET = /^(?:reservoir|credits?)$/;
 const SETTINGS = /^store$|options$/;
 const MAX_SETTINGS = 6;
 const MAX_KEYS = 300;
