@@ -53,10 +53,11 @@ function sentenceOn(group: Leases, total: number, owner: Value): string {
 }
 
 /** For a job that calls the owner's package again, and so is named by that line: the user's call that began the job. */
-function outerCallOf({ tasks }: Lease<TaskView>, owner: Value): FrameData | undefined {
-  const frames = tasks.length === 1 && owner.package ? tasks[0]!.frames : [];
+function outerCallOf({ tasks, values }: Lease<TaskView>, owner: Value): FrameData | undefined {
+  const frames = values.length === 0 && tasks.length === 1 && owner.package ? tasks[0]!.frames : [];
   const calls = frames.filter((frame, index) => isUserFrame(frame) && frames[index + 1]?.package === owner.package);
-  return calls.at(-2);
+  // With more calls, or with a second job begun, it is unknown which of them took this owner's slot.
+  return calls.length === 2 && calls[1] === frames.findLast(isUserFrame) ? calls[0] : undefined;
 }
 
 function takenAt(frames: readonly (FrameData | undefined)[]): string {

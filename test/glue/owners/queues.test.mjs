@@ -65,7 +65,8 @@ async function report() {
   await never(); // report
 }
 async function behindReport() {
-  busyStore.use(report);
+  new Store().use(async () => await busyStore.use(report));
+  await null, await null;
   await busyStore.use(() => {}); // behind
 }
 async function throttled() {
