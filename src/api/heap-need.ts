@@ -51,9 +51,12 @@ function isWanted(node: WaitNode, reason: Reason): boolean {
 /** A timer beside a promise of the user's may be only its time limit. Where time counts, it is taken for the cause. */
 function isSleep({ origin, resources }: EndNode, isInHurry: boolean): boolean {
   const maker = makerOf(origin);
-  const isBackingOff = origin.slice(0, MAX_SLEEP_FRAMES).some(({ functionName }) => RETRIES.test(functionName ?? ''));
-  if (maker?.script?.startsWith('node:timers')) return isInHurry || !isBackingOff;
+  if (maker?.script?.startsWith('node:timers')) return isInHurry || !isBackingOff(origin);
   return isInHurry && !isInPackage(maker) && resources.some(({ type }) => type === 'Timeout');
+}
+
+function isBackingOff(origin: readonly Site[]): boolean {
+  return origin.slice(0, MAX_SLEEP_FRAMES).some(({ functionName }) => RETRIES.test(functionName ?? ''));
 }
 
 function makerOf(origin: readonly Site[]): Site | undefined {

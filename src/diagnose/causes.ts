@@ -2,11 +2,10 @@ import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
 import type { Reason } from '../model/options.js';
 import { reach } from '../model/reach.js';
-import { isUserFrame } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 import { WAY_OUT } from './deadlock.js';
 import type { Liveness } from './liveness.js';
-import { andMore, routeOf } from './words.js';
+import { andMore, hasUserFrame, routeOf } from './words.js';
 
 const IN_TURN = 'Each holder waits for the same in turn.';
 /** Nobody has asked why a task waits. */
@@ -56,8 +55,4 @@ function ringMemberOf(
   const members = new Set(group);
   const awaited = reach(new Set(holders), ({ stack }) => stack.leaf?.waitsOn.flatMap((id) => byId.get(id) ?? []) ?? []);
   return [...awaited].find((task) => members.has(task));
-}
-
-function hasUserFrame({ stack }: Waiting): boolean {
-  return stack.frames.some(isUserFrame);
 }

@@ -2,11 +2,11 @@ import { functionLabel, placeLabel } from '../format/positions.js';
 import { formatNumber, formatSome } from '../format/quantities.js';
 import type { Finding } from '../model/dump.js';
 import { pushTo } from '../model/lists.js';
-import { isShown, isUserFrame } from '../model/user-code.js';
+import { isShown } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 import type { Liveness } from './liveness.js';
 import { ringsOf } from './rings.js';
-import { andMore, routeOf, significantFrames } from './words.js';
+import { andMore, hasUserFrame, routeOf, significantFrames } from './words.js';
 
 const MAX_NAMED = 3;
 const BARE_RING = 'It waits on promises that were resolved with each other, so none can settle.';
@@ -58,7 +58,7 @@ interface Words {
 function withCause(task: Waiting, ring: readonly Waiting[], liveness: Liveness, folder: string | null): Words {
   const { waitsFor, why } = task.cause!;
   const callers = liveness.withWaiters([task]);
-  const waiter = callers.find(({ stack }) => stack.frames.some(isUserFrame)) ?? task;
+  const waiter = callers.find(hasUserFrame) ?? task;
   const waits = ring.filter(({ cause }) => cause);
   const others = new Set(waits.map(({ cause }) => cause!.waitsFor));
   others.delete(waitsFor);
@@ -74,8 +74,7 @@ function hasPlace({ stack }: Waiting): boolean {
 }
 
 function describe(ring: readonly Waiting[], held: string | undefined, folder: string | null): Words {
-  const isOwn = ({ stack }: Waiting): number => Number(stack.frames.some(isUserFrame));
-  const ownFirst = ring.toSorted((a, b) => isOwn(b) - isOwn(a));
+  const ownFirst = ring.toSorted((a, b) => Number(hasUserFrame(b)) - Number(hasUserFrame(a)));
   const routes = [...new Set(ownFirst.map(({ stack }) => routeOf([stack], folder)))];
   const where = routes.slice(0, MAX_NAMED).join(' and ') + andMore(routes.length - MAX_NAMED, 'task');
   if (ring.length > 1) {

@@ -1,6 +1,7 @@
 import { originFrame } from '../format/positions.js';
 import { significantFrames } from '../format/route.js';
 import type { FrameData, StackData } from '../model/dump.js';
+import { isUserFrame } from '../model/user-code.js';
 import type { Waiting } from '../model/waiting.js';
 
 export { andMore, routeOf, significantFrames } from '../format/route.js';
@@ -14,4 +15,8 @@ export function leafFrame({ leaf, frames }: StackData): FrameData | undefined {
 export function causeKey({ stack, subject }: Waiting): string {
   const frame = leafFrame(stack);
   return `${stack.threadId}:${stack.leaf?.kind}:${frame ? `${frame.line}:${frame.column}:${frame.file}` : subject}`;
+}
+
+export function hasUserFrame({ stack }: Waiting): boolean {
+  return stack.frames.some(isUserFrame);
 }

@@ -32,16 +32,26 @@ export function troubleOf(socket: Value | undefined, owner = socket!): string | 
   const address = addressOf(owner, socket);
   const to = address ? ` to ${address}` : '';
   const retry = isRetrying(owner) ? ', and it keeps trying to reconnect' : '';
-  const code = errorOf(socket)?.string('code');
-  if (code && /^E[A-Z_]+$/.test(code)) {
-    return `Its connection${to} ${code === 'ECONNREFUSED' ? 'was refused' : 'failed'} (${code})${retry}.`;
-  }
+  const failure = failureOf(errorOf(socket));
+  if (failure) return `Its connection${to} ${failure}${retry}.`;
   if (socket?.boolean('connecting')) return `It is still connecting${to}${retry}.`;
   if (socket?.object('_handle')) return undefined;
   if (socket?.boolean('destroyed') === false || (socket && !hasClosed(socket))) {
     return `It has never connected${to}, so nothing was sent.`;
   }
   return `${socket ? `Its connection${to} has closed` : `It is not connected${to}`}${retry}.`;
+}
+
+/** `was refused (ECONNREFUSED)`. Undefined for an error that has no code of the system's. */
+export function failureOf(error: Value | undefined): string | undefined {
+  const code = error?.string('code');
+  if (!code || !/^E[A-Z_]+$/.test(code)) return undefined;
+  return `${code === 'ECONNREFUSED' ? 'was refused' : 'failed'} (${code})`;
+}
+
+/** Any other text may be data. */
+export function isHost(text: string | undefined): text is string {
+  return /^[\w.:-]{1,253}$/.test(text ?? '');
 }
 
 function socketOf(value: Value, depth: number): Value | undefined {
@@ -76,9 +86,7 @@ function addressOf(owner: Value, socket: Value | undefined): string | undefined 
     ...value.keys().flatMap((key) => (SETTINGS.test(plainKey(key)) && value.object(key)) || []),
   ];
   for (const source of [errorOf(socket), ...[owner, ...partsOf(owner)].flatMap(withSettings)]) {
-    const host = ['address', 'hostname', 'host']
-      .map((key) => source?.string(key))
-      .find((each) => /^[\w.:-]{1,253}$/.test(each ?? ''));
+    const host = ['address', 'hostname', 'host'].map((key) => source?.string(key)).find(isHost);
     const port = source?.number('port') ?? Number(source?.string('port'));
     if (host && port) return hostAndPort(host, port);
   }

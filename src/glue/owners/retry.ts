@@ -4,6 +4,7 @@ import { RETRIES } from '../../model/retry.js';
 import type { Value } from '../../model/value.js';
 import { firesOnce } from '../runtime/timer.js';
 import type { Glue } from '../types.js';
+import { failureOf, isHost } from './connection.js';
 
 /** The loop, its step, and a function that sleeps. */
 const MAX_FRAMES = 3;
@@ -33,11 +34,11 @@ function caughtIn(value: Value): Value | undefined {
 /** `fetch` has the error for its cause, and a host with several addresses gives a list. */
 function failureIn(error: Value | undefined, depth: number): string | undefined {
   if (!error || depth === 0) return undefined;
-  const [code, call, host] = ['code', 'syscall', 'address'].map((key) => error.string(key));
-  if (/^E[A-Z_]+$/.test(code ?? '') && (call === 'connect' || call === 'getaddrinfo')) {
-    const port = error.number('port');
-    const to = host && port && /^[\w.:-]{1,253}$/.test(host) ? ` to ${hostAndPort(host, port)}` : '';
-    return `Its last connection${to} ${code === 'ECONNREFUSED' ? 'was refused' : 'failed'} (${code}).`;
+  const call = error.string('syscall');
+  const failure = (call === 'connect' || call === 'getaddrinfo') && failureOf(error);
+  if (failure) {
+    const [host, port] = [error.string('address'), error.number('port')];
+    return `Its last connection${isHost(host) && port ? ` to ${hostAndPort(host, port)}` : ''} ${failure}.`;
   }
   const [first] = error.object('errors')?.members().filter(isValue) ?? [];
   return failureIn(first ?? error.object('cause'), depth - 1);

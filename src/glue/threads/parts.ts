@@ -78,11 +78,11 @@ function variablesBeside(scope: Value, key: string): Value[] {
 const nodesIn = memo((scope: Value) => {
   const fields = fieldsOf(scope);
   const senders = [scope, ...fields].flatMap((each) => SENDERS.flatMap((key) => each.object(key) ?? []));
-  return [...new Set([...fields, ...senders.flatMap(receiverOf)].filter(isNodes))];
+  return [...new Set([...fields, ...senders.flatMap(objectsBehind)].filter(isNodes))];
 });
 
 /** An RPC library is given its worker in an adapter: a bound `postMessage`, or a function that calls one. */
-function receiverOf(send: Value): Value[] {
+function objectsBehind(send: Value): Value[] {
   if (send.type !== 'function') return [];
   const bound = send.object('[[BoundThis]]');
   if (bound) return [bound];

@@ -140,9 +140,13 @@ function jobsOf(lender: Lender, { used, free, limit }: Counts, hasQueue: boolean
     return [{ ...NO_LEASE, keeper: 'nobody', tasks: [] }];
   const leases =
     used === undefined
-      ? (choices.slice(0, 2).find(({ length }) => length > 0) ??
-        (hasQueue && MUTEX_CLASS.test(scan.heap.name(owner)) ? [inPackage()] : []).find(({ length }) => length === 1))
+      ? choices.slice(0, 2).find(({ length }) => length > 0)
       : choices.find(({ length }) => length === used);
+  // A mutex keeps no count, but has one holder.
+  if (!leases && used === undefined && hasQueue && MUTEX_CLASS.test(scan.heap.name(owner))) {
+    const found = inPackage();
+    return found.length === 1 ? found : [];
+  }
   return leases && leases.length <= MAX_LEASES ? leases : [];
 }
 
