@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { isDeepStrictEqual } from 'node:util';
 import { LazyCopy } from './copy/lazy-copy.js';
 import { isolatesOf, pagesOf, type Isolate } from './copy/pages.js';
 import { copyReadOnly } from './copy/read-only.js';
@@ -39,16 +40,23 @@ export class NodeProcess {
     this.startedAt = Date.now() - ageOf(pid);
   }
 
-  /** The main thread comes first. A worker that is starting or ending is left out. */
+  /**
+   * The main thread comes first. A worker that is starting or ending is left out.
+   * What a collection moves during a glance looks absent, so a thread counts when two glances agree on it.
+   */
   threads(): [Thread, ...Thread[]] {
     const threads = new Map<Isolate, Thread>();
+    const seen = new Map<Isolate, ThreadState>();
     const deadline = performance.now() + MAX_GLANCING_MS;
     let cause = unknownLayout('no heap');
     let main: Thread | undefined;
     for (let glances = 0; glances < MIN_GLANCES || (!main && performance.now() < deadline); glances++) {
-      for (const isolate of this.isolates.filter((each) => !threads.has(each))) {
+      // One collection can outlast two glances, and make the main thread look like a worker.
+      for (const isolate of this.isolates.filter((each) => !main || !threads.has(each))) {
         try {
-          threads.set(isolate, { ...threadStateOf(...this.glance(isolate)), isolate });
+          const state = threadStateOf(...this.glance(isolate));
+          if (isDeepStrictEqual(state, seen.get(isolate))) threads.set(isolate, { ...state, isolate });
+          seen.set(isolate, state);
         } catch (error) {
           if (!(error instanceof UnreadableError)) throw error;
           cause = error;
