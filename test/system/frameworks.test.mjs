@@ -95,7 +95,12 @@ async function serve({ start }, cwd, mode) {
       await expect.poll(async () => (await ask(`${url}/api/health`)).text, { timeout: 60_000 }).toBe('3');
     },
     async dump() {
-      if (mode === 'attach') return (await runNode([CLI, 'attach', String(child.pid)], { cwd, env })).stdout;
+      if (mode === 'attach') {
+        const { stdout, stderr } = await runNode([CLI, 'attach', String(child.pid)], { cwd, env });
+        // A fall back to the inspector would be announced here.
+        expect(stderr).toBe('');
+        return stdout;
+      }
       child.kill('SIGINT');
       await printed(/keeps alive/, 'stderr');
       hangUp();

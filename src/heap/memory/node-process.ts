@@ -1,7 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import { isDeepStrictEqual } from 'node:util';
+import { isolatesOf, type Isolate } from './copy/isolates.js';
 import { LazyCopy } from './copy/lazy-copy.js';
-import { isolatesOf, pagesOf, type Isolate } from './copy/pages.js';
+import { pagesOf } from './copy/pages.js';
 import { copyReadOnly } from './copy/read-only.js';
 import { RootLists, type Roots } from './copy/roots.js';
 import { constantsOf } from './layout/constants.js';

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { withMemory } from '../../../dist/attach/memory/with-memory.js';
+import { NodeProcess } from '../../../dist/heap/memory/node-process.js';
 import { NOTHING } from '../../../dist/heap/memory/objects/objects.js';
 import { READS_MEMORY, startTarget } from '../../attach/target.mjs';
 
@@ -28,4 +29,17 @@ test.runIf(READS_MEMORY).each([
   expect(threads).toMatchObject([
     { isMain: true, handlesSignal: true, firstArgument: expect.stringMatching(/app\.mjs$/) },
   ]);
+});
+
+test.runIf(READS_MEMORY)('a word of the Heap that points just before it is not taken for its isolate', async () => {
+  const target = await startTarget();
+  await withMemory(Number(target.pid), async ({ pid, memory, isolates: [isolate] }) => {
+    const readInto = (bytes, address) => {
+      const length = memory.readInto(bytes, address);
+      if (address === isolate.heap) bytes.writeBigUInt64LE(BigInt(isolate.address - 4096));
+      return length;
+    };
+    const [main] = new NodeProcess(pid, { readInto, regions: () => memory.regions() }).threads();
+    expect(main.isolate.address).toBe(isolate.address);
+  });
 });

@@ -1,7 +1,7 @@
 import type { Layout } from '../layout/layout.js';
 import { bytesAt, type Bytes } from '../process/bytes.js';
 import { unknownLayout } from '../unreadable.js';
-import type { Isolate } from './pages.js';
+import type { Isolate } from './isolates.js';
 
 /** How many collections a heap has had. Between two equal counts, with none under way, no object has moved. */
 export interface Collections {

@@ -1,5 +1,5 @@
 import type { Layout } from '../layout/layout.js';
-import { isAddress, wordIn, wordsAt, type Bytes } from '../process/bytes.js';
+import { isAddress, wordIn, type Bytes } from '../process/bytes.js';
 import type { Memory } from '../process/process-memory.js';
 
 /** Each page starts at a multiple of this. One that holds a single large object may be longer. */
@@ -17,17 +17,7 @@ export interface Page {
   readonly header: string;
 }
 
-/** A thread's instance of V8. */
-export interface Isolate {
-  readonly address: number;
-  readonly heap: number;
-  /** What a copy of its heap takes. */
-  readonly heapBytes: number;
-}
-
 const HEADER_BYTES = 96;
-/** The `Heap` is a member of the `Isolate`, and points back to it in one of its first words. */
-const [MAX_HEAP_OFFSET, FIRST_WORDS] = [2 ** 18, 16];
 
 /** A large heap has thousands of pages, and they are listed while a collection may come at any moment. */
 const [header, apart] = [Buffer.alloc(HEADER_BYTES), Buffer.alloc(HEADER_BYTES)];
@@ -44,17 +34,6 @@ export function pagesOf(memory: Memory, layout: Layout): Page[] {
     }
   }
   return pages;
-}
-
-export function isolatesOf(bytes: Bytes, pages: readonly Page[]): Isolate[] {
-  const sizes = new Map<number, number>();
-  for (const { heap, space, bytes: size } of pages)
-    sizes.set(heap, (sizes.get(heap) ?? 0) + (space === 'spare' ? 0 : size));
-  return [...sizes].flatMap(([heap, heapBytes]) => {
-    const isOwner = (word: number): boolean => isAddress(word) && word < heap && heap - word < MAX_HEAP_OFFSET;
-    const address = wordsAt(bytes, heap, FIRST_WORDS).find(isOwner);
-    return address === undefined ? [] : { address, heap, heapBytes };
-  });
 }
 
 function pageAt(bytes: Bytes, { learnt: { page } }: Layout, start: number, end: number): Page | undefined {

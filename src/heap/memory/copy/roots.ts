@@ -2,7 +2,7 @@ import { reach } from '../../../model/reach.js';
 import type { Layout } from '../layout/layout.js';
 import { bytesAt, isAddress, isTagged, WORD_BYTES, wordAt, wordIn, wordsAt, type Bytes } from '../process/bytes.js';
 import { unknownLayout } from '../unreadable.js';
-import type { Isolate } from './pages.js';
+import { globalHandlesOf, membersOf, type Isolate } from './isolates.js';
 
 /** The references into a heap from outside it. Each is a tagged address. */
 export interface Roots {
@@ -24,8 +24,8 @@ export interface GlobalHandle {
   readonly isWeak: boolean;
 }
 
-/** How far past the start of the `Heap` an isolate's own references reach, and its other members. */
-const [HEAP_BYTES, MEMBERS_BYTES] = [2048, 2 ** 14];
+/** How far past the start of the `Heap` an isolate's own references reach. */
+const HEAP_BYTES = 2048;
 /** A block has its handles first, and then the address of the next block. */
 const [HANDLES_PER_BLOCK, HANDLE_BYTES, HANDLE_STATE] = [256, 32, 11];
 const [STRONG, WEAK] = [1, 2];
@@ -43,9 +43,8 @@ export class RootLists {
     this.#bytes = bytes;
     this.#layout = layout;
     this.#isolate = isolate;
-    const members = wordsAt(bytes, isolate.heap, MEMBERS_BYTES / WORD_BYTES).filter(isAddress);
-    const handles = members.find((member) => isGlobalHandles(bytes, member, isolate));
-    const queue = members.find((member) => isMicrotaskQueue(bytes, member));
+    const handles = globalHandlesOf(bytes, isolate);
+    const queue = membersOf(bytes, isolate).find((member) => isMicrotaskQueue(bytes, member));
     if (handles === undefined || queue === undefined) throw unknownLayout('no list of roots');
     this.#handles = wordAt(bytes, handles + WORD_BYTES);
     this.#queue = queue;
@@ -103,12 +102,6 @@ export function stackOf(bytes: Bytes, layout: Layout, { address }: Isolate): { e
   const { exitFrame, entryStack } = layout.learnt.isolate;
   const fields = bytesAt(bytes, address + exitFrame, entryStack - exitFrame + WORD_BYTES);
   return { exitFrame: wordIn(fields, 0), entryStack: wordIn(fields, entryStack - exitFrame) };
-}
-
-/** It starts with its isolate and its space of handles, which points back to it. */
-function isGlobalHandles(bytes: Bytes, address: number, isolate: Isolate): boolean {
-  const [owner, space = 0] = wordsAt(bytes, address, 2);
-  return owner === isolate.address && isAddress(space) && wordAt(bytes, space) === address;
 }
 
 function isMicrotaskQueue(bytes: Bytes, address: number): boolean {

@@ -1,7 +1,7 @@
 import { pushTo } from '../../../model/lists.js';
 import type { Site } from '../../../model/site.js';
 import { DRIVERS } from '../../compiled.js';
-import type { Isolate } from '../copy/pages.js';
+import type { Isolate } from '../copy/isolates.js';
 import type { NodeProcess } from '../node-process.js';
 import type { Shared } from '../objects/functions.js';
 import type { Reader } from '../objects/reader.js';

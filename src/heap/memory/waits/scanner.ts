@@ -1,6 +1,7 @@
 import type { Site } from '../../../model/site.js';
 import { collectionsOf, type Collections } from '../copy/collections.js';
-import { PAGE_BYTES, pagesOf, type Isolate, type Page } from '../copy/pages.js';
+import type { Isolate } from '../copy/isolates.js';
+import { PAGE_BYTES, pagesOf, type Page } from '../copy/pages.js';
 import type { NodeProcess } from '../node-process.js';
 import { WORD_BYTES } from '../process/bytes.js';
 import { unknownLayout } from '../unreadable.js';
